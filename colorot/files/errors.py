@@ -1,0 +1,47 @@
+"""Refusals: one line that names the file and the cause."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+StrPath = str | os.PathLike[str]
+
+
+class FileError(ValueError):
+    """A file that cannot be read or written. The message is "<file name>: <cause>"."""
+
+
+class UnusableError(Exception):
+    """The cause of a refusal, from code that does not know the file's name."""
+
+
+def message(name: StrPath, text: str) -> str:
+    """One printable line, even when the name holds line breaks or undecodable bytes."""
+    line = f"{os.fspath(name)}: {text}"
+    return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in line)
+
+
+@contextmanager
+def blaming(name: StrPath) -> Iterator[None]:
+    """Turn what goes wrong with a file into a FileError that carries its name."""
+    try:
+        yield
+    except UnusableError as error:
+        raise FileError(message(name, str(error))) from error
+    except OSError as error:
+        # str(error) would show the full path, which `name` may be there to hide.
+        cause = error.strerror or "input/output error"
+        raise FileError(message(name, cause[0].lower() + cause[1:])) from error
+    except MemoryError as error:
+        raise FileError(message(name, "not enough memory for this file")) from error
+
+
+@contextmanager
+def codec_failure_means(cause: str) -> Iterator[None]:
+    """Codecs signal bad data with nearly every exception type, so all are caught."""
+    try:
+        yield
+    except (UnusableError, MemoryError):
+        raise
+    except Exception as error:
+        raise UnusableError(cause) from error

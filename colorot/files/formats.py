@@ -1,0 +1,86 @@
+"""The picture formats: how to recognize each, and what it can hold."""
+
+import os
+import re
+import stat
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+from .errors import StrPath, UnusableError
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    suffixes: tuple[str, ...]
+    signature: bytes
+    """A regular expression for the start of the file."""
+    max_side: int
+    holds_alpha: bool = True
+    holds_metadata: bool = True
+
+
+# AVIF comes before HEIC because their files share the generic brands.
+FORMATS = {
+    known.name: known
+    for known in (
+        Format("JPEG", (".jpg", ".jpeg", ".jpe", ".jfif"), rb"\xff\xd8\xff", 65_500, False),
+        Format("PNG", (".png",), rb"\x89PNG\r\n\x1a\n", 1_000_000),
+        Format("TIFF", (".tif", ".tiff"), rb"II[*+]\0|MM\0[*+]", 2**32 - 1),
+        Format("WebP", (".webp",), rb"RIFF.{4}WEBP", 16_383),
+        Format("AVIF", (".avif",), rb".{4}ftyp(.{4})*?avi[fs]", 32_768),
+        Format("HEIC", (".heic", ".heif", ".hif"), rb".{4}ftyp(he[iv][cxms]|m[is]f1)", 16_384),
+        Format("BMP", (".bmp",), rb"BM.{12}[\x0c-\x7c]\0\0\0", 2**31 - 1, False, False),
+        Format("GIF", (".gif",), rb"GIF8[79]a", 65_535, True, False),
+    )
+}
+BY_SUFFIX = {suffix: known for known in FORMATS.values() for suffix in known.suffixes}
+HEAD_BYTES = 64
+
+CAMERA_RAW = "this is a camera RAW file; export a TIFF from your RAW converter and use that"
+RAW_SUFFIXES = frozenset(
+    {".3fr", ".arw", ".cr2", ".cr3", ".crw", ".dcr", ".dng", ".erf", ".fff", ".iiq", ".kdc"}
+    | {".mef", ".mos", ".mrw", ".nef", ".nrw", ".orf", ".pef", ".raf", ".rw2", ".rwl", ".sr2"}
+    | {".srf", ".srw", ".x3f"}
+)
+_RAW_SIGNATURE = (
+    rb"II\*\0.{4}CR\x02|.{4}ftypcrx |II.{4}HEAPCCDR|FUJIFILMCCD-RAW|IIR[OS]|MMOR|IIU\0|FOVb|\0MRM"
+)
+
+
+def open_input(path: StrPath) -> BinaryIO:
+    """Open a file that has something in it. A pipe is refused, since opening one can hang."""
+    status = os.stat(path)
+    if stat.S_ISDIR(status.st_mode):
+        raise UnusableError("this is a folder, not a file")
+    if not stat.S_ISREG(status.st_mode):
+        raise UnusableError("this is not a regular file")
+    if status.st_size == 0:
+        raise UnusableError("the file is empty")
+    return open(path, "rb")
+
+
+def sniff(head: bytes) -> Format | None:
+    matches = (known for known in FORMATS.values() if re.match(known.signature, head, re.DOTALL))
+    return next(matches, None)
+
+
+def identify(head: bytes, suffix: str) -> Format:
+    """The format of a file that starts with `head`."""
+    found = sniff(head)
+    # Most RAW files are TIFFs that start with a preview, and not all of them say so inside.
+    named_raw = suffix.lower() in RAW_SUFFIXES and (found is None or found.name == "TIFF")
+    if named_raw or re.match(_RAW_SIGNATURE, head, re.DOTALL):
+        raise UnusableError(CAMERA_RAW)
+    if found is None:
+        raise UnusableError(f"not a picture in a known format ({', '.join(FORMATS)})")
+    return found
+
+
+def output_format(path: StrPath) -> Format:
+    found = BY_SUFFIX.get(Path(path).suffix.lower())
+    if found is None:
+        choices = ", ".join(known.suffixes[0] for known in FORMATS.values())
+        raise UnusableError(f"unknown output format; end the name with one of {choices}")
+    return found
