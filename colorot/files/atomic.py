@@ -1,0 +1,76 @@
+"""Files that appear whole or not at all."""
+
+import os
+import secrets
+import stat
+from collections.abc import Iterable
+from pathlib import Path
+
+from .errors import StrPath, UnusableError
+
+_EXISTS = "the file already exists; use --force to replace it"
+
+
+def check_replaceable(path: StrPath, force: bool) -> None:
+    try:
+        mode = os.lstat(path).st_mode
+    except FileNotFoundError:
+        return
+    if os.path.isdir(path):
+        raise UnusableError("this is a folder, not a file")
+    if not (stat.S_ISREG(mode) or stat.S_ISLNK(mode)):
+        raise UnusableError("this is not a regular file")
+    if not force:
+        raise UnusableError(_EXISTS)
+
+
+def check_folder(path: StrPath) -> None:
+    """Try the folder out: permission bits know nothing of read-only disks or access lists."""
+    if not Path(path).parent.is_dir():
+        raise UnusableError("the output folder does not exist")
+    draft = _draft_beside(path)
+    try:
+        draft.touch(exist_ok=False)
+    except OSError as error:
+        raise UnusableError(f"the output folder is not writable ({error.strerror})") from error
+    draft.unlink()
+
+
+def write_whole(path: StrPath, parts: Iterable[bytes], force: bool) -> None:
+    """Write a hidden draft, and give it its name only once it is safely on disk."""
+    draft = _draft_beside(path)
+    try:
+        # Unlike tempfile's files, this one gets the usual permissions.
+        with open(draft, "xb") as file:
+            file.writelines(parts)
+            file.flush()
+            os.fsync(file.fileno())
+        if force:
+            os.replace(draft, path)
+        else:
+            _publish_new(draft, path)
+    except FileExistsError as error:
+        raise UnusableError(_EXISTS) from error
+    finally:
+        if os.path.lexists(draft):
+            draft.unlink()
+
+
+def _draft_beside(path: StrPath) -> Path:
+    return Path(path).parent / f".colorot-{secrets.token_hex(8)}.part"
+
+
+def _publish_new(draft: Path, path: StrPath) -> None:
+    """Unlike a rename, a hard link fails when someone else has taken the name meanwhile."""
+    try:
+        os.link(draft, path)
+    except FileExistsError:
+        raise
+    except OSError:
+        # Memory cards and some network shares have no hard links: claim the name first.
+        Path(path).touch(exist_ok=False)
+        try:
+            os.replace(draft, path)
+        except BaseException:
+            os.unlink(path)
+            raise

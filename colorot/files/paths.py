@@ -1,0 +1,98 @@
+"""Which files to read and where to write, settled before any work starts."""
+
+import os
+import unicodedata
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+from typing import Literal
+
+from .atomic import check_folder, check_replaceable
+from .errors import StrPath, UnusableError, blaming
+from .formats import BY_SUFFIX, HEAD_BYTES, RAW_SUFFIXES, output_format, sniff
+from .table_files import table_suffix
+
+# Cameras put these JPEG thumbnails beside their videos.
+_SIDECAR_SUFFIXES = (".thm",)
+
+
+def check_output(
+    path: StrPath,
+    *,
+    inputs: Iterable[StrPath],
+    force: bool,
+    kind: Literal["picture", "look"] = "picture",
+) -> None:
+    """Refuse an output that could not be written, or that would destroy something."""
+    with blaming(path):
+        if kind == "look":
+            table_suffix(path)
+        else:
+            output_format(path)
+        check_folder(path)
+        if os.path.exists(path) and any(_same_file(path, source) for source in inputs):
+            raise UnusableError("the output is also an input; choose another name or folder")
+        check_replaceable(path, force)
+
+
+def expand_inputs(paths: Iterable[StrPath]) -> list[Path]:
+    """Put the pictures directly in each folder in its place. Other paths pass unchecked."""
+    expanded = []
+    for path in map(Path, paths):
+        if not os.path.isdir(path):
+            expanded.append(path)
+            continue
+        with blaming(path):
+            pictures = [entry for entry in path.iterdir() if _is_picture(entry)]
+            if not pictures:
+                raise UnusableError("the folder holds no pictures")
+        expanded += sorted(pictures, key=lambda entry: (_folded(entry.name), entry.name))
+    return expanded
+
+
+def output_paths(inputs: Iterable[StrPath], folder: StrPath) -> list[Path]:
+    """One path in `folder` for each input, all distinct even where letter case is ignored."""
+    wanted = [_writable_name(Path(source)) for source in inputs]
+    reserved = {_folded(name.name) for name in wanted}
+    taken: set[str] = set()
+    outputs = []
+    for name in wanted:
+        chosen = name.name
+        if _folded(chosen) in taken:
+            numbered = (f"{name.stem}-{number}{name.suffix}" for number in count(2))
+            chosen = next(option for option in numbered if _folded(option) not in reserved)
+            reserved.add(_folded(chosen))
+        taken.add(_folded(chosen))
+        outputs.append(Path(folder) / chosen)
+    return outputs
+
+
+def _same_file(first: StrPath, second: StrPath) -> bool:
+    with suppress(OSError):
+        return os.path.samefile(first, second)
+    return False
+
+
+def _is_picture(path: Path) -> bool:
+    suffix = path.suffix.lower()
+    if path.name.startswith(".") or suffix in _SIDECAR_SUFFIXES or not os.path.isfile(path):
+        return False
+    # Damaged pictures and RAW files count, so that they are reported and not passed over.
+    if suffix in BY_SUFFIX or suffix in RAW_SUFFIXES:
+        return True
+    with suppress(OSError), path.open("rb") as file:
+        return sniff(file.read(HEAD_BYTES)) is not None
+    return False
+
+
+def _writable_name(source: Path) -> Path:
+    if source.suffix.lower() in BY_SUFFIX:
+        return Path(source.name)
+    if source.suffix.lower() == ".mpo":
+        return Path(f"{source.stem}.jpg")
+    return Path(f"{source.name}.png")
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFD", name).casefold()

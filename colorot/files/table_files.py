@@ -1,0 +1,42 @@
+"""Color tables to and from disk: read by content, written by extension."""
+
+from pathlib import Path
+
+import numpy as np
+
+from .atomic import check_replaceable, write_whole
+from .cube import decode_cube, encode_cube
+from .errors import StrPath, UnusableError, blaming
+from .formats import HEAD_BYTES, open_input, sniff
+from .hald import decode_hald, encode_hald
+from .table import Table
+
+
+def read_table(path: StrPath, *, name: str | None = None) -> Table:
+    """Read a .cube file or a Hald PNG. `name` stands for the path in refusals."""
+    with blaming(name or path), open_input(path) as file:
+        picture_format = sniff(file.read(HEAD_BYTES))
+        file.seek(0)
+        if picture_format is None:
+            return decode_cube(file)
+        if picture_format.name == "PNG":
+            return decode_hald(file)
+        raise UnusableError(f"this is a {picture_format.name} picture, not a .cube or a Hald PNG")
+
+
+def write_table(table: Table, path: StrPath, *, force: bool = False) -> None:
+    """Write a .cube file or a 16-bit Hald PNG, whole or not at all."""
+    shape = table.values.shape
+    if shape != (*shape[:1] * 3, 3) or not np.isfinite(table.values).all():
+        raise ValueError(f"expected finite values of shape (N, N, N, 3), got shape {shape}")
+    with blaming(path):
+        is_cube = table_suffix(path) == ".cube"
+        check_replaceable(path, force)
+        write_whole(path, encode_cube(table) if is_cube else [encode_hald(table)], force)
+
+
+def table_suffix(path: StrPath) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".cube", ".png"):
+        raise UnusableError("unknown format for a look; end the name with .cube or .png (Hald)")
+    return suffix
