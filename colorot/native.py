@@ -1,0 +1,53 @@
+"""Compiled loops: how they are built, cached and spread over the cores.
+
+The loops release the GIL and run on plain Python threads. Numba's own pools would abort the
+process when two callers enter at once (macOS, Windows) or after a fork (GNU OpenMP).
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Follows the process's CPU affinity and NUMBA_NUM_THREADS.
+CORES: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+
+
+def compiled(function: Function) -> Function:
+    """Compile on first use, and keep the machine code for later runs where a disk allows."""
+    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    with suppress(RuntimeError):  # neither the install nor the user's cache folder is writable
+        dispatcher.enable_caching()
+    return cast(Function, dispatcher)
+
+
+def inlined(function: Function) -> Function:
+    """Compile a helper into the loops that call it."""
+    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+
+def spread(loop: Callable[..., Any], parts: int, *arguments: Any) -> list[Any]:
+    """Run `loop(part, parts, *arguments)` for every part at once, and list the results."""
+    others = [_pool.submit(loop, part, parts, *arguments) for part in range(1, parts)]
+    results = [loop(0, parts, *arguments)]
+    for part, other in enumerate(others, start=1):
+        # A part that is still queued behind another caller's work is done sooner here.
+        results.append(loop(part, parts, *arguments) if other.cancel() else other.result())
+    return results
+
+
+def _start_pool() -> None:
+    global _pool
+    _pool = ThreadPoolExecutor(max(1, CORES - 1), thread_name_prefix="colorot")
+
+
+_pool: ThreadPoolExecutor
+_start_pool()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_start_pool)

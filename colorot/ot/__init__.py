@@ -1,0 +1,1 @@
+"""Optimal transport between point clouds by MDOT-PNCG. Knows no pictures."""

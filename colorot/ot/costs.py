@@ -1,0 +1,51 @@
+"""The two ground costs, and what can be said of their matrix without building it."""
+
+import numpy as np
+
+from colorot.ot.kernels.base import Array, Floats
+
+_BOX = 64
+
+
+def pairwise(x: Array, y: Array, cost: str) -> Array:
+    """The dense cost matrix, for NumPy arrays or torch tensors."""
+    return sum(_along_axis(x[:, None, axis] - y[None, :, axis], cost) for axis in range(x.shape[1]))
+
+
+def largest_cost(x: Floats, y: Floats, cost: str) -> float:
+    """max C, exactly. Quick for clouds in k-d order, where most pairs of boxes are ruled out."""
+    i, largest = 0, 0.0
+    for _ in range(2):  # hopping to the farthest point gives a good first value
+        j = pairwise(x[i : i + 1], y, cost).argmax()
+        column = pairwise(x, y[j : j + 1], cost)
+        i, largest = column.argmax(), float(column.max())
+    starts = np.arange(0, len(y), _BOX)
+    low, high = np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)
+    for start in range(0, len(x), _BOX):
+        box = x[start : start + _BOX]
+        reach = np.maximum(high - box.min(axis=0), box.max(axis=0) - low)
+        far = _along_axis(reach, cost).sum(axis=1) > largest
+        if far.any():
+            candidates = y[far.repeat(_BOX)[: len(y)]]
+            largest = max(largest, float(pairwise(box, candidates, cost).max()))
+    return largest
+
+
+def mean_costs(x: Floats, y: Floats, weights: Floats, cost: str) -> Floats:
+    """C @ weights for weights that sum to 1. Both costs are sums over the axes."""
+    center = weights @ y
+    x, y = x - center, y - center
+    if cost == "l2sq":
+        return np.asarray((x**2).sum(axis=1) + weights @ (y**2).sum(axis=1))
+    means = np.zeros(len(x))
+    for at, values in zip(x.T, y.T, strict=True):
+        order = values.argsort()
+        below = np.searchsorted(values[order], at)
+        mass = np.append(0, weights[order].cumsum())[below]
+        moment = np.append(0, (weights * values)[order].cumsum())[below]
+        means += at * (2 * mass - 1) - 2 * moment  # y is centered, so its moments cancel
+    return means
+
+
+def _along_axis(difference: Array, cost: str) -> Array:
+    return difference * difference if cost == "l2sq" else abs(difference)

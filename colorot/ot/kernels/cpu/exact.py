@@ -1,0 +1,86 @@
+"""Row reductions of v_j - gamma C_ij, good to float64. They keep no state between calls.
+
+Each lane holds one row. The loops take the row groups listed in `groups`, dealt out among `parts`.
+"""
+
+import numpy as np
+
+from colorot.native import compiled
+from colorot.ot.kernels.base import Floats, Indices
+from colorot.ot.kernels.cpu.geometry import GROUP, ceiling, costs, leaf_points, one_point
+from colorot.ot.kernels.cpu.lanes import WIDTH, exp, fma, item, load, maximum, splat, store
+
+
+@compiled
+def find_peaks(
+    part: int, parts: int, groups: Indices, x: Floats, y: Floats, v: Floats, samples: Indices,
+    gamma: float, squared: bool, u: Floats,
+) -> None:  # fmt: skip
+    """Set u_i = -max_j (v_j - gamma C_ij), by branch and bound from a few sample columns."""
+    zero, scale = splat(0.0), splat(-gamma)
+    for turn in range(part, len(groups), parts):
+        first = groups[turn] * WIDTH
+        for i in range(first, first + WIDTH):
+            rows, peak = leaf_points(x, i), splat(-np.inf)
+            for k in range(len(samples)):
+                column = item(samples, k)
+                cost = costs(rows, one_point(y, column // WIDTH, column % WIDTH), squared)
+                peak = maximum(fma(scale, cost, splat(item(v, column))), peak)
+            store(u, i * WIDTH, zero - peak)
+        for start in range(0, len(y), WIDTH):
+            if ceiling(x, u, first, y, v, start, WIDTH, gamma, squared) <= 0:
+                continue
+            for i in range(first, first + WIDTH):
+                rows = leaf_points(x, i)
+                for j in range(start, start + WIDTH):
+                    if ceiling(x, u, i, y, v, j, 1, gamma, squared) <= 0:
+                        continue
+                    peak = zero - load(u, i * WIDTH)
+                    for lane in range(WIDTH):
+                        cost = costs(rows, one_point(y, j, lane), squared)
+                        peak = maximum(fma(scale, cost, splat(item(v, j * WIDTH + lane))), peak)
+                    store(u, i * WIDTH, zero - peak)
+
+
+@compiled
+def sum_rows(
+    part: int, parts: int, groups: Indices, x: Floats, y: Floats, u: Floats, v: Floats,
+    gamma: float, squared: bool, floor: float, sums: Floats,
+) -> None:  # fmt: skip
+    """Add each row's exp(u + v - gamma C) to sums[0], leaving out tiles wholly below `floor`.
+
+    If `sums` has five rows, the others get the same sum weighted by the cost and by y's axes.
+    """
+    scale, stride, moments = splat(-gamma), len(u), len(sums) > 1
+    terms = np.empty(GROUP)
+    for turn in range(part, len(groups), parts):
+        first = groups[turn] * WIDTH
+        for start in range(0, len(y), WIDTH):
+            if ceiling(x, u, first, y, v, start, WIDTH, gamma, squared) < floor:
+                continue
+            for i in range(first, first + WIDTH):
+                rows, shift = leaf_points(x, i), load(u, i * WIDTH)
+                mass = spent = y0 = y1 = y2 = splat(0.0)
+                for j in range(start, start + WIDTH):
+                    if ceiling(x, u, i, y, v, j, 1, gamma, squared) < floor:
+                        continue
+                    # Short separate loops let the processor overlap their long dependency chains.
+                    for lane in range(WIDTH):
+                        cost = costs(rows, one_point(y, j, lane), squared)
+                        exponent = fma(scale, cost, splat(item(v, j * WIDTH + lane))) + shift
+                        store(terms, lane * WIDTH, exponent)
+                    for lane in range(WIDTH):
+                        term = exp(load(terms, lane * WIDTH))
+                        store(terms, lane * WIDTH, term)
+                        mass = mass + term
+                    if moments:
+                        for lane in range(WIDTH):
+                            term, point = load(terms, lane * WIDTH), one_point(y, j, lane)
+                            spent = fma(term, costs(rows, point, squared), spent)
+                            y0 = fma(term, point[0], y0)
+                            y1 = fma(term, point[1], y1)
+                            y2 = fma(term, point[2], y2)
+                found = (mass, spent, y0, y1, y2)
+                for kind in range(len(sums)):
+                    at = kind * stride + i * WIDTH
+                    store(sums, at, load(sums, at) + found[kind])

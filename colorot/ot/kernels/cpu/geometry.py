@@ -1,0 +1,101 @@
+"""Clouds laid out for vector loads, their costs, and the bound that lets whole tiles be skipped.
+
+A cloud comes in k-d order, so neighbors in memory are neighbors in space. A *leaf* is 8 points, a
+*group* is 8 leaves, and a *tile* is the 8 x 8 entries between two leaves.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from colorot.native import inlined
+from colorot.ot.kernels.base import NO_MASS, Floats
+from colorot.ot.kernels.cpu.lanes import WIDTH, fma, item, largest, load, maximum, splat
+
+AXES = 3
+GROUP = WIDTH * WIDTH
+# A leaf's record: 8 values for each axis, then its own center and its group's.
+LEAF_CENTER = AXES * WIDTH
+GROUP_CENTER = LEAF_CENTER + 4
+RECORD = LEAF_CENTER + WIDTH
+
+
+def pack(points: Floats) -> Floats:
+    """One record a leaf. Missing axes are zero, and the last point fills the last group."""
+    count, axes = points.shape
+    full = np.pad(np.pad(points, ((0, -count % GROUP), (0, 0)), "edge"), ((0, 0), (0, AXES - axes)))
+    leaves = full.reshape(-1, WIDTH, AXES)
+    records = np.zeros((len(leaves), RECORD))
+    records[:, :LEAF_CENTER] = leaves.transpose(0, 2, 1).reshape(len(leaves), -1)
+    records[:, LEAF_CENTER : LEAF_CENTER + AXES] = leaves.mean(axis=1)
+    group_centers = full.reshape(-1, GROUP, AXES).mean(axis=1)
+    records[:, GROUP_CENTER : GROUP_CENTER + AXES] = group_centers.repeat(WIDTH, axis=0)
+    return records
+
+
+def pad(values: Floats, filler: float = NO_MASS) -> Floats:
+    """One value a point, filled up to whole groups."""
+    padded = np.full(len(values) + -len(values) % GROUP, filler)
+    padded[: len(values)] = values
+    return padded
+
+
+@inlined
+def leaf_points(cloud: Floats, leaf: int) -> Any:
+    at = leaf * RECORD
+    return load(cloud, at), load(cloud, at + WIDTH), load(cloud, at + 2 * WIDTH)
+
+
+@inlined
+def one_point(cloud: Floats, leaf: int, lane: int) -> Any:
+    at = leaf * RECORD + lane
+    return (
+        splat(item(cloud, at)),
+        splat(item(cloud, at + WIDTH)),
+        splat(item(cloud, at + 2 * WIDTH)),
+    )
+
+
+@inlined
+def costs(a: Any, b: Any, squared: bool) -> Any:
+    d0, d1, d2 = a[0] - b[0], a[1] - b[1], a[2] - b[2]
+    if squared:
+        return fma(d0, d0, fma(d1, d1, d2 * d2))
+    return abs(d0) + abs(d1) + abs(d2)
+
+
+@inlined
+def _highest(cloud: Floats, potential: Floats, first: int, leaves: int, slope: Any) -> Any:
+    """The largest potential + slope . point over some leaves."""
+    s0, s1, s2 = splat(slope[0]), splat(slope[1]), splat(slope[2])
+    best = splat(-np.inf)
+    for leaf in range(first, first + leaves):
+        p0, p1, p2 = leaf_points(cloud, leaf)
+        best = maximum(fma(s0, p0, fma(s1, p1, fma(s2, p2, load(potential, leaf * WIDTH)))), best)
+    return largest(best)
+
+
+@inlined
+def ceiling(
+    x: Floats, u: Floats, i: int, y: Floats, v: Floats, j: int,
+    leaves: int, gamma: float, squared: bool,
+) -> Any:  # fmt: skip
+    """An upper bound on u + v - gamma C between two leaves, or groups, that start at leaves i, j.
+
+    The cost is convex in x - y, so it lies above its tangent at the difference of the centers,
+    and the tangent splits into a term for each side. Unlike a bound from box distances, this one
+    stays tight when the potentials are steep, as they are whenever mass moves far.
+    """
+    center = LEAF_CENTER if leaves == 1 else GROUP_CENTER
+    a, b = i * RECORD + center, j * RECORD + center
+    z0 = item(x, a) - item(y, b)
+    z1 = item(x, a + 1) - item(y, b + 1)
+    z2 = item(x, a + 2) - item(y, b + 2)
+    if squared:
+        g0, g1, g2 = 2 * gamma * z0, 2 * gamma * z1, 2 * gamma * z2
+        offset = gamma * (z0 * z0 + z1 * z1 + z2 * z2)
+    else:
+        g0, g1, g2 = np.copysign(gamma, z0), np.copysign(gamma, z1), np.copysign(gamma, z2)
+        offset = 0.0
+    rows = _highest(x, u, i, leaves, (-g0, -g1, -g2))
+    return rows + _highest(y, v, j, leaves, (g0, g1, g2)) + offset

@@ -1,0 +1,41 @@
+"""The secant and bisection line search of the paper's appendix."""
+
+from colorot.ot.dual import Dual, Point
+from colorot.ot.kernels.base import Array
+
+MAX_TRIALS = 40
+FLAT_ENOUGH = 0.4  # of the first slope: the approximate Wolfe conditions with c1 = 0.3, c2 = 0.4
+MAX_GROWTH = 4.0
+
+
+def search(
+    dual: Dual, start: Array, direction: Array, first_slope: float, step: float
+) -> tuple[float, Point]:
+    """A step at which the objective is nearly flat along `direction`, and the pass made there."""
+    low, low_slope = 0.0, first_slope
+    high, high_slope = float("inf"), 0.0
+    for trial in range(1, MAX_TRIALS + 1):
+        point = dual.at(start + step * direction, direction)
+        flat = abs(point.slope) <= FLAT_ENOUGH * -first_slope
+        if flat or point.error <= dual.goal or trial == MAX_TRIALS:
+            break
+        if point.slope > 0:
+            high, high_slope = step, point.slope
+        elif high == float("inf"):  # no bracket yet, so reach further
+            further = min(secant(low, low_slope, step, point.slope), MAX_GROWTH * step)
+            low, low_slope, step = step, point.slope, further
+            continue
+        else:
+            low, low_slope = step, point.slope
+        step = secant(low, low_slope, high, high_slope)
+        # Near the solution the first secant is all but exact; if it was not, bisection helps.
+        if trial > 1 or high_slope > -MAX_GROWTH * low_slope:
+            step = (step + (low + high) / 2) / 2
+    return step, point
+
+
+def secant(a: float, slope_a: float, b: float, slope_b: float) -> float:
+    """Where the slope, taken as linear through two steps a < b, is zero."""
+    if slope_b <= slope_a:
+        return float("inf")
+    return (a * slope_b - b * slope_a) / (slope_b - slope_a)

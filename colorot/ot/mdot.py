@@ -1,0 +1,63 @@
+"""Algorithm 1: mirror descent for optimal transport, as a sequence of ever colder stages."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from colorot.ot.correction import CoarseCorrection
+from colorot.ot.dual import Dual
+from colorot.ot.kernels.base import Array
+from colorot.ot.levels import Ladder, Level, Stage
+from colorot.ot.monitor import Monitor
+from colorot.ot.options import Options
+from colorot.ot.pncg import pncg
+from colorot.ot.sinkhorn import sinkhorn
+
+
+def mdot(ladder: Ladder, h_min: float, options: Options, monitor: Monitor) -> Iterator[Stage]:
+    """Yield each stage as it is finished. The last is at gamma_f, on the full clouds."""
+    last = None
+    for gamma, level in _schedule(ladder, options):  # L1, L7, L8
+        epsilon = dual_tolerance(h_min, gamma, options.p)  # L3
+        target = level.smoothed(epsilon)  # L4
+        independent = Stage.at_zero(level, np.log(target))  # L5
+        last = last or independent
+        z = _warm_start(last, gamma, options.warm_start)  # L9
+        if level is not last.level:  # on new points, the only past is gamma = 0
+            z, last = ladder.lift(z, gamma, last.level, level, target), independent
+        dual = Dual(level.kernel, gamma, target, epsilon / 2, monitor)
+        z, error = _project(dual, z, options)  # L6
+        if gamma == options.gamma_f and level is ladder.full and dual.sharpen():
+            z, error = _project(dual, z, options)  # the stopping rule must hold for the true sums
+        last = Stage(level, gamma, z, (z - last.z) / (gamma - last.gamma), error, epsilon / 2)
+        yield last
+
+
+def dual_tolerance(h_min: float, gamma: float, p: float) -> float:
+    """H_min / gamma^p; at most 1, so that smoothing leaves a distribution for any gamma."""
+    logarithm = math.log(max(h_min, 1e-300)) - p * math.log(gamma)
+    return math.exp(min(max(logarithm, -50.0), 0.0))
+
+
+def _schedule(ladder: Ladder, options: Options) -> Iterator[tuple[float, Level]]:
+    """Gamma grows by q on the coarsest clouds that resolve it; gamma_f runs on up to the full."""
+    gamma = float(options.gamma_i)
+    while gamma < options.gamma_f * (1 - 1e-9):  # or rounding could leave a last step of nothing
+        yield gamma, ladder.levels_for(gamma)[0]
+        gamma *= options.q
+    for level in ladder.levels_for(options.gamma_f):
+        yield float(options.gamma_f), level
+
+
+def _warm_start(last: Stage, gamma: float, kind: str) -> Array:
+    if kind == "scaling" and last.gamma > 0:
+        return last.z * (gamma / last.gamma)
+    return last.z + (gamma - last.gamma) * last.rate
+
+
+def _project(dual: Dual, z: Array, options: Options) -> tuple[Array, float]:
+    if options.projector == "sinkhorn":
+        return sinkhorn(dual, z)
+    corrected = options.multiscale and dual.sums.has_blocks
+    return pncg(dual, z, CoarseCorrection(dual) if corrected else None)

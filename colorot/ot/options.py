@@ -1,0 +1,74 @@
+"""The settings of a solve, checked."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from colorot.ot.monitor import Step
+
+COSTS = ("l1", "l2sq")
+PROJECTORS = ("pncg", "sinkhorn")
+WARM_STARTS = ("taylor", "scaling")
+BACKENDS = ("auto", "cpu", "keops", "torch")
+
+
+@dataclass(frozen=True)
+class Options:
+    """See `colorot.solve` for what each one means."""
+
+    cost: str = "l2sq"
+    gamma_f: float = 2**12
+    q: float = 2.0
+    p: float = 1.5
+    gamma_i: float = 2**4
+    projector: str = "pncg"
+    backend: str = "auto"
+    warm_start: str = "taylor"
+    multiscale: bool = True
+    time_limit: float | None = None
+    progress: Callable[["Step"], object] | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("cost", self.cost, COSTS)
+        check_choice("projector", self.projector, PROJECTORS)
+        check_choice("backend", self.backend, BACKENDS)
+        check_choice("warm_start", self.warm_start, WARM_STARTS)
+        check_number("gamma_f", self.gamma_f, above=0)
+        check_number("gamma_i", self.gamma_i, above=0)
+        check_number("q", self.q, above=1)
+        check_number("p", self.p, least=1)
+        if self.time_limit is not None:
+            check_number("time_limit", self.time_limit, above=0)
+        if self.progress is not None and not callable(self.progress):
+            raise TypeError(f"progress must be a function of one step, got {self.progress!r}")
+
+
+def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, got {value!r}")
+
+
+def check_number(
+    name: str,
+    value: float,
+    *,
+    above: float = -math.inf,
+    least: float = -math.inf,
+    most: float = math.inf,
+    whole: bool = False,
+) -> None:
+    """Refuse by name anything but a finite number in the given range."""
+    given: object = value
+    if isinstance(given, bool) or not isinstance(given, Integral if whole else Real):
+        raise TypeError(f"{name} must be a {'whole ' * whole}number, got {value!r}")
+    if not (math.isfinite(value) and above < value and least <= value <= most):
+        if most < math.inf:
+            wanted = f"from {least:,g} to {most:,g}"
+        elif least > above:
+            wanted = f"finite and at least {least:g}"
+        else:
+            wanted = f"finite and above {above:g}"
+        raise ValueError(f"{name} must be {wanted}, got {value}")

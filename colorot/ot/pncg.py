@@ -1,0 +1,38 @@
+"""Algorithm 2: preconditioned non-linear conjugate gradients."""
+
+import math
+
+from colorot.ot.correction import CoarseCorrection
+from colorot.ot.dual import Dual, dot
+from colorot.ot.kernels.base import Array
+from colorot.ot.linesearch import MAX_GROWTH, search, secant
+from colorot.ot.monitor import Status, Stopped
+
+FIRST_STEP = 0.5  # rows and columns each make up half of a common error
+MAX_MOVE = 6.0  # of any potential, in a line search's first trial
+
+
+def pncg(dual: Dual, z: Array, correction: CoarseCorrection | None = None) -> tuple[Array, float]:
+    """Minimize the dual from z until its gradient is within tolerance. Gives z and its error."""
+    xp = dual.kernel.xp
+    point, step = dual.at(z), FIRST_STEP
+    p = last_gradient = None
+    while dual.unfinished(point.error):
+        s = dual.log_target - point.log_marginals  # L6, the Sinkhorn direction
+        if correction is not None:
+            s = correction.improve(s, point)
+        if p is not None:  # L7, with the preconditioned Hestenes-Stiefel beta
+            change = point.gradient - last_gradient
+            curvature = dot(change, p)
+            p = s - dot(change, s) / xp.where(curvature > 0, curvature, math.inf) * p
+            slope, reach = xp.stack([dot(p, point.gradient), abs(p).max()]).tolist()
+        if p is None or not slope < 0:  # L8
+            p = s
+            slope, reach = xp.stack([dot(p, point.gradient), abs(p).max()]).tolist()
+        if not slope < 0:
+            raise Stopped(Status.PRECISION_LIMIT)
+        last_gradient = point.gradient
+        taken, point = search(dual, point.z, p, slope, min(step, MAX_MOVE / reach))  # L11
+        # The best step swings between iterations, so the next trial moves only halfway to it.
+        step = math.sqrt(step * min(secant(0, slope, taken, point.slope), MAX_GROWTH * taken))
+    return point.z, point.error
