@@ -1,14 +1,14 @@
 """Pictures and color tables to and from disk, and color profiles."""
 
-from .errors import FileError
-from .masks import read_mask
-from .paths import check_output, expand_inputs, output_paths
-from .picture import MAX_PIXELS, Picture
-from .profiles import convert_pixels
-from .reading import read_picture
-from .table import Table
-from .table_files import read_table, write_table
-from .writing import default_suffix, write_picture
+from colorot.files.errors import FileError
+from colorot.files.masks import read_mask
+from colorot.files.paths import check_output, check_output_folder, expand_inputs, output_paths
+from colorot.files.picture import MAX_PIXELS, Picture
+from colorot.files.profiles import convert_pixels, measure_profile
+from colorot.files.reading import read_picture
+from colorot.files.table import Table
+from colorot.files.table_files import read_table, write_table
+from colorot.files.writing import default_suffix, write_picture
 
 __all__ = [
     "MAX_PIXELS",
@@ -16,9 +16,11 @@ __all__ = [
     "Picture",
     "Table",
     "check_output",
+    "check_output_folder",
     "convert_pixels",
     "default_suffix",
     "expand_inputs",
+    "measure_profile",
     "output_paths",
     "read_mask",
     "read_picture",

@@ -6,7 +6,7 @@ import stat
 from collections.abc import Iterable
 from pathlib import Path
 
-from .errors import StrPath, UnusableError
+from colorot.files.errors import StrPath, UnusableError
 
 _EXISTS = "the file already exists; use --force to replace it"
 

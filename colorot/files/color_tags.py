@@ -5,8 +5,8 @@ import struct
 import imagecodecs
 import numpy as np
 
-from .picture import Decoded, Pixels
-from .samples import bands, rescale, white
+from colorot.files.picture import Decoded, Pixels
+from colorot.files.samples import bands, rescale, white
 
 # x and y of white, red, green and blue.
 Chromaticities = tuple[float, ...]

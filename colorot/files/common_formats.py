@@ -14,10 +14,10 @@ from PIL import (
     WebPImagePlugin,
 )
 
-from . import exif
-from .picture import FURTHER_FRAMES, GAIN_MAP, ColorModel, Decoded, Picture, Pixels, check_size
-from .quiet import pillow_limit, quiet_pillow
-from .samples import bands, has_transparency
+from colorot.files import exif
+from colorot.files.picture import FURTHER_FRAMES, GAIN_MAP, ColorModel, Decoded, Picture, Pixels, check_size
+from colorot.files.quiet import pillow_limit, quiet_pillow
+from colorot.files.samples import bands, has_transparency
 
 GAIN_MAP_MARKS = (b"hdr-gain-map", b"HDRGainMap", b"hdrgainmap", b"urn:iso:std:iso:ts:21496")
 JPEG_EXIF_BYTES = 65_533

@@ -12,8 +12,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from .errors import UnusableError
-from .table import Table, Triple, swap_red_and_blue_axes
+from colorot.files.errors import UnusableError
+from colorot.files.table import Table, Triple, swap_red_and_blue_axes
 
 MAX_NODES = 129
 MAX_BYTES = 128_000_000

@@ -8,9 +8,9 @@ from typing import Any
 from PIL import Image, TiffImagePlugin, TiffTags
 from PIL.ExifTags import IFD, Base
 
-from .color_tags import adobe_rgb
-from .picture import Decoded, Picture, Resolution
-from .quiet import quiet_pillow
+from colorot.files.color_tags import adobe_rgb
+from colorot.files.picture import Decoded, Picture, Resolution
+from colorot.files.quiet import quiet_pillow
 
 Directory = dict[int, Any]
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from .errors import StrPath, UnusableError
+from colorot.files.errors import StrPath, UnusableError
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from typing import BinaryIO
 
 import numpy as np
 
-from .errors import UnusableError, codec_failure_means
-from .picture import Picture, Pixels
-from .png import decode_bare_png, encode_png
-from .samples import rescale
-from .table import Table, swap_red_and_blue_axes
+from colorot.files.errors import UnusableError, codec_failure_means
+from colorot.files.picture import Picture, Pixels
+from colorot.files.png import decode_bare_png, encode_png
+from colorot.files.samples import rescale
+from colorot.files.table import Table, swap_red_and_blue_axes
 
 MAX_LEVEL = 16
 _LEVELS_BY_SIDE = {level**3: level for level in range(2, MAX_LEVEL + 1)}

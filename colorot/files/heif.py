@@ -8,10 +8,10 @@ import numpy as np
 import pillow_heif
 from PIL import AvifImagePlugin
 
-from . import color_tags, exif
-from .common_formats import GAIN_MAP_MARKS, decode_image, open_header, save
-from .picture import FURTHER_FRAMES, GAIN_MAP, Decoded, Picture, Pixels, check_size
-from .samples import rescale, unpremultiply
+from colorot.files import color_tags, exif
+from colorot.files.common_formats import GAIN_MAP_MARKS, decode_image, open_header, save
+from colorot.files.picture import FURTHER_FRAMES, GAIN_MAP, Decoded, Picture, Pixels, check_size
+from colorot.files.samples import rescale, unpremultiply
 
 _HEIC_QUALITY = 80
 _AVIF_QUALITY = 90

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from .errors import StrPath, UnusableError, blaming
-from .picture import MAX_PIXELS, Decoded, Pixels
-from .profiles import to_rgb
-from .reading import decode
-from .samples import bands, rescale, upright, white
+from colorot.files.errors import StrPath, UnusableError, blaming
+from colorot.files.picture import MAX_PIXELS, Decoded, Pixels
+from colorot.files.profiles import to_rgb
+from colorot.files.reading import decode
+from colorot.files.samples import bands, rescale, upright, white
 
 _LUMA = np.array([0.299, 0.587, 0.114])
 

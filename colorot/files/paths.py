@@ -8,10 +8,10 @@ from itertools import count
 from pathlib import Path
 from typing import Literal
 
-from .atomic import check_folder, check_replaceable
-from .errors import StrPath, UnusableError, blaming
-from .formats import BY_SUFFIX, HEAD_BYTES, RAW_SUFFIXES, output_format, sniff
-from .table_files import table_suffix
+from colorot.files.atomic import check_folder, check_replaceable
+from colorot.files.errors import StrPath, UnusableError, blaming
+from colorot.files.formats import BY_SUFFIX, HEAD_BYTES, RAW_SUFFIXES, output_format, sniff
+from colorot.files.table_files import table_suffix
 
 # Cameras put these JPEG thumbnails beside their videos.
 _SIDECAR_SUFFIXES = (".thm",)
@@ -34,6 +34,17 @@ def check_output(
         if os.path.exists(path) and any(_same_file(path, source) for source in inputs):
             raise UnusableError("the output is also an input; choose another name or folder")
         check_replaceable(path, force)
+
+
+def check_output_folder(folder: Path) -> None:
+    """Refuse a folder for several results that is not one, or that could not be made."""
+    with blaming(folder):
+        if folder.suffix.lower() in BY_SUFFIX and not folder.is_dir():
+            raise UnusableError("several inputs need a folder as the output, not a picture's name")
+        nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        if not nearest.is_dir():
+            raise UnusableError("a file is in the way of the output folder")
+        check_folder(nearest / "result")
 
 
 def expand_inputs(paths: Iterable[StrPath]) -> list[Path]:

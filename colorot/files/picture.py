@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from numpy.typing import NDArray
 
-from .errors import UnusableError
+from colorot.files.errors import UnusableError
 
 MAX_PIXELS = 250_000_000
 FURTHER_FRAMES = "only the first frame is used; further frames are dropped"

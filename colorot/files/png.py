@@ -8,9 +8,9 @@ from typing import BinaryIO
 
 import imagecodecs
 
-from . import color_tags, exif
-from .errors import UnusableError
-from .picture import FURTHER_FRAMES, Decoded, Picture, check_size
+from colorot.files import color_tags, exif
+from colorot.files.errors import UnusableError
+from colorot.files.picture import FURTHER_FRAMES, Decoded, Picture, check_size
 
 _SIGNATURE_BYTES = 8
 _HEADER_END = 33

@@ -4,11 +4,19 @@ from functools import cache
 
 import imagecodecs
 import numpy as np
+from numpy.typing import NDArray
 
-from .picture import ColorModel, Decoded, Pixels
-from .samples import bands, rescale, white
+from colorot.files.picture import ColorModel, Decoded, Pixels
+from colorot.files.samples import bands, rescale, white
 
 _SIGNATURES = {"gray": b"GRAY", "rgb": b"RGB ", "cmyk": b"CMYK"}
+_D50_TO_D65 = np.array(  # Bradford adaptation
+    [
+        [0.955473, -0.023098, 0.063259],
+        [-0.028370, 1.009995, 0.021041],
+        [0.012314, -0.020508, 1.330366],
+    ]
+)
 
 
 def convert_pixels(pixels: Pixels, from_profile: bytes | None, to_profile: bytes | None) -> Pixels:
@@ -23,6 +31,24 @@ def convert_pixels(pixels: Pixels, from_profile: bytes | None, to_profile: bytes
     result[..., 3:] = rows[..., 3:]
     _transform(rows[..., :3], "rgb", from_profile, to_profile, out=result[..., :3])
     return result.reshape(pixels.shape)
+
+
+def measure_profile(
+    profile: bytes, levels: NDArray[np.float64]
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The luminance of each gray level, and the XYZ (D65) of red, green and blue as columns."""
+    probes = np.vstack([np.eye(3), np.outer(levels, np.ones(3))]).astype(np.float32)
+    xyz = imagecodecs.cms_transform(
+        probes[:, None],
+        profile,
+        _built_in("xyz"),
+        colorspace="rgb",
+        outcolorspace="xyz",
+        planar=False,
+        outplanar=False,
+        intent=imagecodecs.CMS.INTENT.RELATIVE_COLORIMETRIC,
+    )[:, 0].astype(np.float64)
+    return xyz[3:, 1], _D50_TO_D65 @ xyz[:3].T
 
 
 def to_rgb(decoded: Decoded) -> tuple[Pixels, bytes | None, list[str]]:

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 
 from PIL import Image
 
-from .errors import UnusableError
-from .picture import over_limit
+from colorot.files.errors import UnusableError
+from colorot.files.picture import over_limit
 
 # Without a handler, Python prints these libraries' remarks about harmless quirks to stderr.
 for _library in ("imagecodecs", "tifffile", "PIL"):

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from . import common_formats, heif, png, tiff
-from .errors import StrPath, UnusableError, blaming, codec_failure_means, message
-from .formats import HEAD_BYTES, identify, open_input
-from .picture import MAX_PIXELS, Decoded, Picture
-from .profiles import to_rgb
-from .samples import upright
+from colorot.files import common_formats, heif, png, tiff
+from colorot.files.errors import StrPath, UnusableError, blaming, codec_failure_means, message
+from colorot.files.formats import HEAD_BYTES, identify, open_input
+from colorot.files.picture import MAX_PIXELS, Decoded, Picture
+from colorot.files.profiles import to_rgb
+from colorot.files.samples import upright
 
 _DECODERS = {
     "JPEG": common_formats.decode_jpeg,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .picture import Pixels
+from colorot.files.picture import Pixels
 
 _BAND_PIXELS = 1 << 18
 

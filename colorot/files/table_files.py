@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
-from .atomic import check_replaceable, write_whole
-from .cube import decode_cube, encode_cube
-from .errors import StrPath, UnusableError, blaming
-from .formats import HEAD_BYTES, open_input, sniff
-from .hald import decode_hald, encode_hald
-from .table import Table
+from colorot.files.atomic import check_replaceable, write_whole
+from colorot.files.cube import decode_cube, encode_cube
+from colorot.files.errors import StrPath, UnusableError, blaming
+from colorot.files.formats import HEAD_BYTES, open_input, sniff
+from colorot.files.hald import decode_hald, encode_hald
+from colorot.files.table import Table
 
 
 def read_table(path: StrPath, *, name: str | None = None) -> Table:

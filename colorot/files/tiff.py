@@ -9,12 +9,12 @@ from PIL import Image
 from PIL.ExifTags import IFD, Base
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 
-from . import exif
-from .errors import UnusableError
-from .formats import CAMERA_RAW
-from .picture import FURTHER_FRAMES, ColorModel, Decoded, Picture, Pixels, check_size
-from .quiet import quiet_pillow
-from .samples import rescale, unpremultiply, white
+from colorot.files import exif
+from colorot.files.errors import UnusableError
+from colorot.files.formats import CAMERA_RAW
+from colorot.files.picture import FURTHER_FRAMES, ColorModel, Decoded, Picture, Pixels, check_size
+from colorot.files.quiet import quiet_pillow
+from colorot.files.samples import rescale, unpremultiply, white
 
 _MODELS: dict[int, ColorModel] = {
     PHOTOMETRIC.MINISWHITE: "gray",

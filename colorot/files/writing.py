@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from . import common_formats, exif, heif, png, tiff
-from .atomic import check_replaceable, write_whole
-from .errors import StrPath, UnusableError, blaming, codec_failure_means, message
-from .formats import FORMATS, Format, output_format
-from .picture import Picture
-from .profiles import convert_pixels
-from .samples import flatten_on_white, has_transparency, rescale
+from colorot.files import common_formats, exif, heif, png, tiff
+from colorot.files.atomic import check_replaceable, write_whole
+from colorot.files.errors import StrPath, UnusableError, blaming, codec_failure_means, message
+from colorot.files.formats import FORMATS, Format, output_format
+from colorot.files.picture import Picture
+from colorot.files.profiles import convert_pixels
+from colorot.files.samples import flatten_on_white, has_transparency, rescale
 
 _ENCODERS = {
     "JPEG": common_formats.encode_jpeg,

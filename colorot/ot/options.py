@@ -13,6 +13,7 @@ COSTS = ("l1", "l2sq")
 PROJECTORS = ("pncg", "sinkhorn")
 WARM_STARTS = ("taylor", "scaling")
 BACKENDS = ("auto", "cpu", "keops", "torch")
+POINTS, MAX_POINTS = 4096, 2**17  # the size of a picture's cloud: by default, and at most
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ def check_number(
         raise TypeError(f"{name} must be a {'whole ' * whole}number, got {value!r}")
     if not (math.isfinite(value) and above < value and least <= value <= most):
         if most < math.inf:
-            wanted = f"from {least:,g} to {most:,g}"
+            wanted = f"from {least:,} to {most:,}"
         elif least > above:
             wanted = f"finite and at least {least:g}"
         else:

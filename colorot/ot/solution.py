@@ -9,7 +9,7 @@ import numpy as np
 from colorot.ot.bound import lower_bound
 from colorot.ot.kernels.base import Array
 from colorot.ot.levels import Ladder, Stage
-from colorot.ot.monitor import Status, Step
+from colorot.ot.monitor import Monitor, Status, Step
 from colorot.ot.problem import Problem
 from colorot.ot.rounding import Rounded, dense_plan, round_plan
 
@@ -26,6 +26,7 @@ class Solution:
             "pass limit" or "precision limit". "running" for a stage seen through `progress`.
         gamma: The plan's gamma: gamma_f, or that of the last finished stage (0 if none).
         passes: The number of sweeps over rows and columns that the stages took.
+        seconds: The time of the stages, the rounding and the bound.
         backend: The back end that did the work.
         trace: One step for each iteration.
     """
@@ -36,6 +37,7 @@ class Solution:
     status: str
     gamma: float
     passes: int
+    seconds: float
     backend: str
     trace: tuple[Step, ...] = field(repr=False)
     _plan: Callable[[], Array] = field(repr=False)
@@ -59,9 +61,8 @@ def conclude(
     ladder: Ladder,
     stage: Stage,
     status: Status,
-    passes: int,
     backend: str,
-    trace: tuple[Step, ...],
+    monitor: Monitor,
 ) -> Solution:
     """Round a stage's plan (Algorithm 1, L12 and L13) and bound its error."""
     full, z, gamma = ladder.full, stage.z, stage.gamma
@@ -82,9 +83,10 @@ def conclude(
         barycentric=problem.export(barycentric),
         status=status.value,
         gamma=gamma,
-        passes=passes,
+        passes=monitor.passes,
+        seconds=monitor.seconds,
         backend=backend,
-        trace=trace,
+        trace=tuple(monitor.trace),
         _plan=partial(_callers_plan, problem, rounded, gamma),
     )
 

@@ -66,10 +66,8 @@ def solve(
     stages = () if problem.is_trivial else mdot(ladder, problem.least_entropy, options, monitor)
     try:
         for stage in stages:
-            so_far = partial(
-                conclude, problem, ladder, stage, Status.RUNNING, monitor.passes, name, ()
-            )
+            so_far = partial(conclude, problem, ladder, stage, Status.RUNNING, name, monitor)
             monitor.report(stage.gamma, stage.error, stage.tolerance, len(stage.level.x), so_far)
     except Stopped as stop:
         status = stop.status
-    return conclude(problem, ladder, stage, status, monitor.passes, name, tuple(monitor.trace))
+    return conclude(problem, ladder, stage, status, name, monitor)

@@ -8,7 +8,7 @@ import numpy as np
 from colorot.native import compiled
 from colorot.ot.kernels.base import Floats, Indices
 from colorot.ot.kernels.cpu.geometry import GROUP, ceiling, costs, leaf_points, one_point
-from colorot.ot.kernels.cpu.lanes import WIDTH, exp, fma, item, load, maximum, splat, store
+from colorot.native.lanes import WIDTH, exp, fma, item, load, maximum, splat, store
 
 
 @compiled

@@ -10,7 +10,7 @@ import numpy as np
 
 from colorot.native import inlined
 from colorot.ot.kernels.base import NO_MASS, Floats
-from colorot.ot.kernels.cpu.lanes import WIDTH, fma, item, largest, load, maximum, splat
+from colorot.native.lanes import WIDTH, fma, item, largest, load, maximum, splat
 
 AXES = 3
 GROUP = WIDTH * WIDTH

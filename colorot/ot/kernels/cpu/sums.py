@@ -9,7 +9,7 @@ from colorot.native import spread
 from colorot.ot.kernels.base import COLUMNS, ROWS, Floats, Sums
 from colorot.ot.kernels.cpu import tiles
 from colorot.ot.kernels.cpu.geometry import GROUP, pad
-from colorot.ot.kernels.cpu.lanes import WIDTH
+from colorot.native.lanes import WIDTH
 
 if TYPE_CHECKING:
     from colorot.ot.kernels.cpu.kernel import CpuKernel

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from colorot.native import compiled, inlined
 from colorot.ot.kernels.base import Floats, Indices
 from colorot.ot.kernels.cpu.geometry import GROUP, ceiling, costs, leaf_points, one_point
-from colorot.ot.kernels.cpu.lanes import (
+from colorot.native.lanes import (
     WIDTH,
     convert,
     exp,

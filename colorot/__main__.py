@@ -1,0 +1,5 @@
+import sys
+
+from colorot.cli import main
+
+sys.exit(main())

@@ -1,0 +1,32 @@
+"""The `colorot` command. Parsing loads nothing heavy, so `--help` is instant."""
+
+import io
+import sys
+from collections.abc import Sequence
+
+from colorot.cli.arguments import parse
+
+INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):  # a file's name may not fit the console's encoding
+            stream.reconfigure(errors="backslashreplace")
+    arguments = parse(argv)
+    try:
+        if arguments.command == "serve":
+            from colorot.ui.server import serve
+
+            serve(arguments.host, arguments.port, not arguments.no_browser, arguments.public)
+            return 0
+        from colorot.cli import commands
+
+        command = commands.transfer if arguments.command == "transfer" else commands.apply
+        return command(arguments)
+    except (ValueError, OSError, RuntimeError) as error:
+        print(f"colorot: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("colorot: interrupted", file=sys.stderr)
+        return INTERRUPTED

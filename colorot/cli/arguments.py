@@ -1,0 +1,133 @@
+"""The commands' flags and help."""
+
+import argparse
+import math
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from colorot.ot.options import BACKENDS, COSTS, POINTS, Options
+
+_EXAMPLES = """examples:
+  colorot
+  colorot transfer photo.jpg --target sunset.jpg -o result.jpg --lut sunset.cube
+  colorot apply sunset.cube holiday/ -o graded/
+"""
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="colorot",
+        description="Give a photo the colors of another. With no command, opens the app.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"colorot {version('colorot')}")
+    commands = parser.add_subparsers(dest="command", required=True, title="commands")
+    for name, summary, add_flags in (
+        ("serve", "run the app", _serve),
+        ("transfer", "give photos the colors of a target, each by its own match", _transfer),
+        ("apply", "give photos a saved look", _apply),
+    ):
+        add_flags(commands.add_parser(name, help=summary, description=summary, allow_abbrev=False))
+    return parser.parse_args(list(sys.argv[1:] if argv is None else argv) or ["serve"])
+
+
+def _serve(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--host", default="127.0.0.1", help="the address to listen on (default: this machine only)")
+    add("--port", type=int, help="default: the first free one from 7860")
+    add("--no-browser", action="store_true", help="do not open a browser")
+    add("--public", action="store_true", help="limit what each visitor may use, for hosting")
+
+
+def _transfer(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("inputs", nargs="+", metavar="SOURCE", help="your photos, or folders of them")
+    add("--target", required=True, metavar="FILE", help="the photo to take colors from")
+    _output(parser, smooth=1)
+    add(
+        "--keep-lightness",
+        type=float,
+        default=0,
+        metavar="K",
+        help="0 to 1, where 1 changes only the colors (default: 0)",
+    )
+    add("--lut", metavar="FILE", help="also save the look, as .cube or as a Hald .png")
+    add("--source-mask", metavar="FILE", help="white where your photo is matched and changed")
+    add("--target-mask", metavar="FILE", help="white where colors are taken from")
+    add = parser.add_argument_group("solver").add_argument
+    add(
+        "--cost",
+        choices=COSTS,
+        default=Options.cost,
+        help="distance between colors (default: %(default)s)",
+    )
+    add(
+        "--gamma-f",
+        type=_power,
+        default=Options.gamma_f,
+        metavar="G",
+        help="final precision, such as 4096 or 2^12; higher is slower (default: %(default)s)",
+    )
+    add(
+        "--q",
+        type=_power,
+        default=Options.q,
+        help="growth of gamma from stage to stage, above 1 (default: %(default)s)",
+    )
+    add(
+        "--p",
+        type=float,
+        default=Options.p,
+        help="how fast the tolerance tightens, 1 or more (default: %(default)s)",
+    )
+    add(
+        "--points",
+        type=int,
+        default=POINTS,
+        metavar="N",
+        help="colors that stand for each photo (default: %(default)s)",
+    )
+    add(
+        "--backend",
+        choices=BACKENDS,
+        default=Options.backend,
+        help="auto takes a GPU if there is one (default: %(default)s)",
+    )
+
+
+def _apply(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("look", metavar="LOOK", help="a .cube file or a Hald .png")
+    parser.add_argument("inputs", nargs="+", metavar="IMAGE", help="photos, or folders of them")
+    _output(parser, smooth=0)
+
+
+def _output(parser: argparse.ArgumentParser, smooth: float) -> None:
+    add = parser.add_argument
+    add(
+        "-o",
+        "--output",
+        required=True,
+        metavar="OUT",
+        help="a file for one input (its extension chooses the format), a folder for several",
+    )
+    add("--force", action="store_true", help="replace existing files; never an input")
+    add("--strength", type=float, default=1, metavar="S", help="0 (no change) to 1 (default: 1)")
+    add(
+        "--smooth",
+        type=float,
+        default=smooth,
+        metavar="S",
+        help="0 (plain look-up) to 1 (no added noise or blocks) (default: %(default)s)",
+    )
+
+
+def _power(text: str) -> float:
+    base, caret, exponent = text.replace("**", "^").partition("^")
+    try:
+        return math.pow(float(base), float(exponent) if caret else 1)
+    except (ValueError, OverflowError):
+        message = f"expected a number such as 4096 or 2^12, got {text!r}"
+        raise argparse.ArgumentTypeError(message) from None

@@ -1,0 +1,1 @@
+"""Clouds, tables and clean-up. Arrays in, arrays out."""

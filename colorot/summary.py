@@ -1,0 +1,30 @@
+"""A solve's outcome in plain words, for the command line and the page."""
+
+import math
+
+from colorot.ot.solution import Solution
+
+
+def summarize(solution: Solution) -> str:
+    """For instance "within 0.5 % of the optimum, 0.4 s, CPU"."""
+    seconds = solution.seconds
+    where = "CPU" if solution.backend == "cpu" else f"{solution.backend} back end"
+    parts = [closeness(solution), f"{seconds:.{2 if seconds < 0.1 else 1}f} s", where]
+    if not solution.converged:
+        parts.insert(0, f"stopped at γ = {power_of_two(solution.gamma)} ({solution.status})")
+    return ", ".join(parts)
+
+
+def closeness(solution: Solution) -> str:
+    if solution.gap == 0:
+        return "the exact optimum"
+    if solution.gap > 0.5:  # a ratio to an optimum near zero says nothing
+        return f"cost {solution.cost:.2g}, and the optimum is at least {solution.lower_bound:.2g}"
+    percent = 100 * (solution.cost / solution.lower_bound - 1)
+    decimals = min(max(1 - math.floor(math.log10(percent)), 0), 6)
+    rounded_up = math.ceil(percent * 10**decimals) / 10**decimals  # it is a promise
+    return f"within {rounded_up:.{decimals}f} % of the optimum"
+
+
+def power_of_two(gamma: float) -> str:
+    return f"2^{math.log2(gamma):.3g}" if gamma > 0 else "0"
