@@ -62,6 +62,8 @@ def _fold(builder: Any, value: Any, combine: Callable[[Any, Any], Any]) -> Any:
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, offset: Any) -> Any:
+    if array_type.layout != "C":
+        raise TypeError(f"flat offsets need a C-contiguous array, got {array_type}")
     return builder.gep(context.make_array(array_type)(context, builder, array).data, [offset])
 
 
