@@ -1,0 +1,1 @@
+"""Benchmarks of colorot against its peers. Run `python -m benchmarks --help`."""

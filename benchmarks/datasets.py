@@ -1,0 +1,71 @@
+"""Photos, color clouds and histograms from the data folder."""
+
+import csv
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from colorot.color.cloud import color_cloud, sample_colors
+from colorot.color.pixels import make_canvas
+from colorot.ot.kernels.base import Floats
+
+Rgb: TypeAlias = NDArray[np.uint8]
+Histograms: TypeAlias = tuple[Floats, Floats]
+
+SIDE = 64
+GRID = np.indices((SIDE, SIDE), dtype=np.float64).reshape(2, -1).T  # a histogram's points
+
+
+class Pair(NamedTuple):
+    source: Path
+    target: Path
+
+    @property
+    def name(self) -> str:
+        return f"{self.source.stem} → {self.target.stem}"
+
+    def clouds(self, points: int) -> tuple[Floats, Floats]:
+        """The clouds that `colorot.fit` would match, shuffled: k-d order can slow POT down."""
+        rng = np.random.default_rng(0)
+        samples = (sample_colors(make_canvas(read_rgb(p)), points, p.name) for p in self)
+        x, y = (rng.permutation(color_cloud(colors)) for colors in samples)
+        return x, y
+
+
+def photo_pairs(data: Path) -> list[Pair]:
+    folder = data / "photos"
+    with (folder / "pairs.csv").open(newline="", encoding="utf-8") as file:
+        return [Pair(folder / r["source"], folder / r["target"]) for r in csv.DictReader(file)]
+
+
+def read_rgb(path: Path) -> Rgb:
+    with Image.open(path) as image:
+        return np.array(image.convert("RGB"))
+
+
+def mnist_pairs(data: Path, count: int) -> list[Histograms]:
+    """Digits upsampled bilinearly, drawn at random because the file is sorted by digit."""
+    rows = np.loadtxt(data / "mnist" / "mnist_5k.csv.gz", np.float32, delimiter=",")
+    digits = []
+    for row in np.random.default_rng(0).permutation(len(rows))[: 2 * count]:
+        digit = Image.fromarray(rows[row, :-1].reshape(28, 28))
+        digits.append(_histogram(np.array(digit.resize((SIDE, SIDE), Image.Resampling.BILINEAR))))
+    return list(zip(digits[:count], digits[count:], strict=True))
+
+
+def dotmark_pairs(data: Path) -> dict[str, Histograms]:
+    """The first two pictures of each class."""
+    pairs = {}
+    for folder in sorted(path for path in (data / "dotmark").iterdir() if path.is_dir()):
+        files = sorted(folder.glob(f"data{SIDE}_*.csv"))[:2]
+        r, c = (_histogram(np.loadtxt(file, delimiter=",")) for file in files)
+        pairs[folder.name] = r, c
+    return pairs
+
+
+def _histogram(picture: Floats) -> Floats:
+    weights = picture.ravel().astype(np.float64)
+    return weights / weights.sum()
