@@ -16,7 +16,7 @@ def check_replaceable(path: StrPath, force: bool) -> None:
         mode = os.lstat(path).st_mode
     except FileNotFoundError:
         return
-    if os.path.isdir(path):
+    if Path(path).is_dir():
         raise UnusableError("this is a folder, not a file")
     if not (stat.S_ISREG(mode) or stat.S_ISLNK(mode)):
         raise UnusableError("this is not a regular file")
@@ -41,12 +41,12 @@ def write_whole(path: StrPath, parts: Iterable[bytes], force: bool) -> None:
     draft = _draft_beside(path)
     try:
         # Unlike tempfile's files, this one gets the usual permissions.
-        with open(draft, "xb") as file:
+        with draft.open("xb") as file:
             file.writelines(parts)
             file.flush()
             os.fsync(file.fileno())
         if force:
-            os.replace(draft, path)
+            draft.replace(path)
         else:
             _publish_new(draft, path)
     except FileExistsError as error:
@@ -70,7 +70,7 @@ def _publish_new(draft: Path, path: StrPath) -> None:
         # Memory cards and some network shares have no hard links: claim the name first.
         Path(path).touch(exist_ok=False)
         try:
-            os.replace(draft, path)
+            draft.replace(path)
         except BaseException:
-            os.unlink(path)
+            Path(path).unlink()
             raise

@@ -15,7 +15,15 @@ from PIL import (
 )
 
 from colorot.files import exif
-from colorot.files.picture import FURTHER_FRAMES, GAIN_MAP, ColorModel, Decoded, Picture, Pixels, check_size
+from colorot.files.picture import (
+    FURTHER_FRAMES,
+    GAIN_MAP,
+    ColorModel,
+    Decoded,
+    Picture,
+    Pixels,
+    check_size,
+)
 from colorot.files.quiet import pillow_limit, quiet_pillow
 from colorot.files.samples import bands, has_transparency
 

@@ -16,9 +16,12 @@ class UnusableError(Exception):
 
 
 def message(name: StrPath, text: str) -> str:
-    """One printable line, even when the name holds line breaks or undecodable bytes."""
-    line = f"{os.fspath(name)}: {text}"
-    return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in line)
+    return one_line(f"{os.fspath(name)}: {text}")
+
+
+def one_line(text: str) -> str:
+    """One printable line, even when a name in it holds line breaks or undecodable bytes."""
+    return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text)
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """The picture formats: how to recognize each, and what it can hold."""
 
-import os
 import re
 import stat
 from dataclasses import dataclass
@@ -51,14 +50,14 @@ _RAW_SIGNATURE = (
 
 def open_input(path: StrPath) -> BinaryIO:
     """Open a file that has something in it. A pipe is refused, since opening one can hang."""
-    status = os.stat(path)
+    status = Path(path).stat()
     if stat.S_ISDIR(status.st_mode):
         raise UnusableError("this is a folder, not a file")
     if not stat.S_ISREG(status.st_mode):
         raise UnusableError("this is not a regular file")
     if status.st_size == 0:
         raise UnusableError("the file is empty")
-    return open(path, "rb")
+    return Path(path).open("rb")
 
 
 def sniff(head: bytes) -> Format | None:

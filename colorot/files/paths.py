@@ -31,7 +31,7 @@ def check_output(
         else:
             output_format(path)
         check_folder(path)
-        if os.path.exists(path) and any(_same_file(path, source) for source in inputs):
+        if os.path.lexists(path) and any(_same_file(path, source) for source in inputs):
             raise UnusableError("the output is also an input; choose another name or folder")
         check_replaceable(path, force)
 
@@ -51,7 +51,7 @@ def expand_inputs(paths: Iterable[StrPath]) -> list[Path]:
     """Put the pictures directly in each folder in its place. Other paths pass unchecked."""
     expanded = []
     for path in map(Path, paths):
-        if not os.path.isdir(path):
+        if not os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a forbidden path
             expanded.append(path)
             continue
         with blaming(path):
@@ -81,13 +81,13 @@ def output_paths(inputs: Iterable[StrPath], folder: StrPath) -> list[Path]:
 
 def _same_file(first: StrPath, second: StrPath) -> bool:
     with suppress(OSError):
-        return os.path.samefile(first, second)
+        return Path(first).samefile(second)
     return False
 
 
 def _is_picture(path: Path) -> bool:
     suffix = path.suffix.lower()
-    if path.name.startswith(".") or suffix in _SIDECAR_SUFFIXES or not os.path.isfile(path):
+    if path.name.startswith(".") or suffix in _SIDECAR_SUFFIXES or not path.is_file():
         return False
     # Damaged pictures and RAW files count, so that they are reported and not passed over.
     if suffix in BY_SUFFIX or suffix in RAW_SUFFIXES:
