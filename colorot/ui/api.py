@@ -1,0 +1,69 @@
+"""`/transfer`, the one endpoint for programs."""
+
+from pathlib import Path
+
+import gradio as gr
+from gradio.data_classes import FileData
+
+from colorot.color.render import Controls
+from colorot.ot.options import POINTS, Options
+from colorot.summary import summarize
+from colorot.ui.downloads import result_name, store_picture
+from colorot.ui.picks import Pick, download_suffix
+from colorot.ui.studio import Studio
+from colorot.ui.workers import explain
+
+
+def add_api(studio: Studio) -> None:
+    def transfer(
+        source: FileData,
+        target: FileData,
+        strength: float = Controls.strength,
+        smooth: float = Controls.smooth,
+        keep_lightness: float = Controls.keep_lightness,
+        cost: str = Options.cost,
+        gamma_f: float = Options.gamma_f,
+        q: float = Options.q,
+        p: float = Options.p,
+        points: int = POINTS,
+    ) -> tuple[FileData, str]:
+        """The source in the target's colors at full size, and a report of the solve."""
+        try:
+            controls = Controls(strength, smooth, keep_lightness)
+            options = {"cost": cost, "gamma_f": gamma_f, "q": q, "p": p}
+            studio.check(points, options)
+            picks = _pick("source", source), _pick("target", target)
+            path, report = studio.workers.submit(
+                lambda: _transfer(studio, *picks, controls, points, options)
+            ).result()
+        except Exception as error:
+            raise gr.Error(explain(error), print_exception=False) from None
+        return FileData(path=str(path), orig_name=path.name), report
+
+    gr.api(transfer, api_name="transfer", concurrency_limit=None)
+
+
+def _pick(role: str, file: object) -> Pick:
+    path = file.get("path") if isinstance(file, dict) else None
+    pick = Pick.parse({"name": Path(path).name, "upload": path}) if isinstance(path, str) else None
+    if pick is None:
+        raise ValueError(f"{role} must be an uploaded file; pass it through handle_file()")
+    return pick
+
+
+def _transfer(
+    studio: Studio,
+    source: Pick,
+    target: Pick,
+    controls: Controls,
+    points: int,
+    options: dict[str, object],
+) -> tuple[Path, str]:
+    storage, limits = studio.storage, studio.limits
+    studio.warm.wait()
+    palette = target.read("target", storage, limits.pixels).palette(points)
+    photo = source.read("source", storage, limits.pixels)
+    lattice, solution = photo.clouds(palette).match(time_limit=limits.solve_seconds, **options)
+    name = result_name(source.stem, download_suffix(photo.picture))
+    path, notes = store_picture(storage, photo.recolored(lattice, controls), name)
+    return path, "\n".join([summarize(solution), *photo.picture.notes, *notes])

@@ -1,0 +1,99 @@
+"""The whole page."""
+
+import tempfile
+from importlib.resources import files
+from typing import Any
+
+import gradio as gr
+from starlette.middleware import Middleware
+
+from colorot.ui.api import add_api
+from colorot.ui.explore_tab import add_explore_tab
+from colorot.ui.guard import Guard
+from colorot.ui.limits import DESKTOP, MEGABYTE, Limits
+from colorot.ui.recolor_tab import add_recolor_tab
+from colorot.ui.studio import Studio
+from colorot.ui.widgets import static, view
+
+_SCRIPTS = ("events.js", "pickers.js", "brush.js", "result.js", "clouds.js", "explore.js")
+_THREADS = 80  # each job's watcher holds one, and quick events need some too
+
+
+class Page(gr.Blocks):
+    """Blocks whose `launch` brings its own guard, limits and looks, whoever calls it."""
+
+    def __init__(self, limits: Limits) -> None:
+        self.studio = Studio(limits)
+        super().__init__(title="colorot", analytics_enabled=False, fill_width=True)
+        with self:
+            view(static("header.html").format(icon=static("icon.svg")))
+            with gr.Tab("Recolor"):
+                add_recolor_tab(self.studio)
+            with gr.Tab("Explore", render_children=True):
+                add_explore_tab(self.studio)
+            view(f'<p class="small-print">{_small_print(limits)}</p>')
+            add_api(self.studio)
+            self.unload(self._leave)
+        self.queue(max_size=_THREADS, api_open=False)
+
+    def launch(self, **options: Any) -> Any:  # type: ignore[override]
+        limits, storage = self.studio.limits, self.studio.storage
+        tempfile.tempdir = str(storage.folder)  # so that half-finished uploads are swept too
+        self.studio.start()
+        script = "\n".join(static(name) for name in _SCRIPTS)
+        defaults = {
+            "theme": _theme(),
+            "css": static("page.css"),
+            "head": f"<script>(() => {{'use strict';\n{script}}})()</script>",
+            "favicon_path": str(files("colorot.ui") / "static" / "icon.svg"),
+            "pwa": True,
+            "footer_links": [],
+            "run_history": False,
+            "enable_monitoring": False,
+            "ssr_mode": False,
+            "mcp_server": False,
+            "max_threads": _THREADS,
+            "state_session_capacity": 4 * limits.visitors,
+            "max_file_size": limits.upload_bytes,
+            "app_kwargs": {"middleware": [Middleware(Guard, limits, storage)]},
+        }
+        return super().launch(**defaults | options)
+
+    def _leave(self, request: gr.Request) -> None:
+        self.studio.visits.forget(request.session_hash)
+
+
+def _small_print(limits: Limits) -> str:
+    if limits is DESKTOP:
+        return "Your photos go no further than the computer that runs colorot."
+    return (
+        f"Uploads and results are deleted {limits.keep_minutes:g} minutes after their last use."
+        f" This server takes files of up to {limits.upload_bytes // MEGABYTE} MB and"
+        f" {limits.pixels // 10**6} megapixels, and allows {limits.solve_seconds:g} s a solve."
+    )
+
+
+def _theme() -> Any:
+    """Neutral grays, so that nothing tints the photos, and only the system's own fonts."""
+    return gr.themes.Base(
+        primary_hue="orange",
+        secondary_hue="orange",
+        neutral_hue="neutral",
+        font=["Inter", "Segoe UI", "system-ui", "sans-serif"],
+        font_mono=["ui-monospace", "Consolas", "monospace"],
+    ).set(
+        body_background_fill="#f6f6f5",
+        body_text_color_subdued="#646464",
+        body_text_color_subdued_dark="#a8a8a8",
+        block_background_fill_dark="#191919",
+        block_border_color_dark="#303030",
+        border_color_primary_dark="#303030",
+        block_title_text_color="*body_text_color",
+        block_title_text_color_dark="*body_text_color",
+        block_title_text_weight="600",
+        block_padding="8px 12px",
+        block_radius="10px",
+        layout_gap="12px",
+        slider_color="#dd5410",
+        slider_color_dark="#f47a36",
+    )

@@ -1,0 +1,22 @@
+"""Running the page."""
+
+from colorot.ui.limits import DESKTOP, PUBLIC
+from colorot.ui.page import Page
+
+
+def serve(host: str, port: int | None, browser: bool, public: bool) -> None:
+    page = Page(PUBLIC if public else DESKTOP)
+    try:
+        page.launch(
+            server_name=host,
+            server_port=port,
+            inbrowser=browser,
+            quiet=True,
+            prevent_thread_lock=True,
+            share=False,
+        )
+    except OSError as error:
+        where = host if port is None else f"{host}:{port}"
+        raise OSError(f"cannot listen on {where}; choose another --port or --host") from error
+    print(f"colorot is at {page.local_url} (Ctrl-C stops it)", flush=True)
+    page.block_thread()

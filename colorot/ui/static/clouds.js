@@ -1,0 +1,67 @@
+// The color clouds, in an RGB cube that stands on its black corner.
+
+const PATH_EVERY = 12;
+const TILT = 0.25;
+let cloudPanels = [];
+let clouds = [];
+let packedClouds = "";
+let turn = 0.5;
+
+/** A color's place on a canvas of side 1, and its depth. */
+function project([r, g, b]) {
+  const up = (r + g + b - 382.5) / 441.7;
+  const [u, v] = [(r - b) / 360.6, (r - 2 * g + b) / 624.6];
+  const across = u * Math.cos(turn) + v * Math.sin(turn);
+  const depth = v * Math.cos(turn) - u * Math.sin(turn);
+  return [0.5 + 0.56 * across, 0.5 - 0.56 * (up * Math.cos(TILT) - depth * Math.sin(TILT)), depth];
+}
+
+function drawCloud(canvas, colors, origins = []) {
+  const context = canvas.getContext("2d");
+  context.setTransform(canvas.width, 0, 0, canvas.height, 0, 0);
+  context.clearRect(0, 0, 1, 1);
+  const line = (from, to, style) => {
+    Object.assign(context, { strokeStyle: style, lineWidth: 0.003 });
+    context.beginPath();
+    context.moveTo(...project(from).slice(0, 2));
+    context.lineTo(...project(to).slice(0, 2));
+    context.stroke();
+  };
+  const corner = (bits) => [1, 2, 4].map((bit) => (bits & bit ? 255 : 0));
+  for (let bits = 0; bits < 8; bits++) {
+    for (const bit of [1, 2, 4]) {
+      if (!(bits & bit)) line(corner(bits), corner(bits | bit), "rgb(128 128 128 / 35%)");
+    }
+  }
+  const dots = colors.map((color) => [...project(color), color]).sort((a, b) => a[2] - b[2]);
+  origins.forEach((origin, k) => k % PATH_EVERY || line(origin, colors[k], `rgb(${origin.join(" ")} / 70%)`));
+  for (const [x, y, , color] of dots) {
+    context.fillStyle = `rgb(${color.join(" ")})`;
+    context.beginPath();
+    context.arc(x, y, 0.007, 0, 2 * Math.PI);
+    context.fill();
+  }
+}
+
+function drawClouds() {
+  clouds.forEach((colors, k) => drawCloud(cloudPanels[k], colors, k === 2 ? clouds[0] : []));
+}
+
+function showClouds(packed) {
+  if (packed.join() === packedClouds) return;
+  packedClouds = packed.join();
+  clouds = [...packed].map((text) => {
+    const levels = [...atob(text)].map((character) => character.charCodeAt(0));
+    return Array.from({ length: levels.length / 3 }, (_, k) => levels.slice(3 * k, 3 * k + 3));
+  });
+  requestAnimationFrame(drawClouds);
+}
+
+function mountClouds(card) {
+  cloudPanels = [...card.querySelectorAll("canvas")];
+  card.onpointermove = (event) => {
+    if (!event.buttons) return;
+    turn += event.movementX / 100;
+    drawClouds();
+  };
+}

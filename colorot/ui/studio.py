@@ -1,0 +1,73 @@
+"""What all pages and API callers of one server share."""
+
+import threading
+import time
+from typing import Any
+
+import numpy as np
+
+from colorot.color.match import check_settings
+from colorot.look import transfer
+from colorot.ot.kernels import has_gpu
+from colorot.ot.options import COSTS, check_number
+from colorot.ui.limits import Limits
+from colorot.ui.picks import Opened, Pick
+from colorot.ui.storage import Storage
+from colorot.ui.visits import Visit, Visits
+from colorot.ui.workers import Job, Workers
+
+_SWEEPS_PER_LIFETIME = 30
+
+
+class Studio:
+    def __init__(self, limits: Limits) -> None:
+        self.limits = limits
+        self.storage = Storage(limits)
+        self.workers = Workers(limits)
+        self.visits = Visits(limits)
+        self.warm = threading.Event()
+
+    def start(self) -> None:
+        for task in self._warm_up, self._tidy:
+            threading.Thread(target=task, daemon=True).start()
+
+    def check(self, points: int, options: dict[str, Any]) -> None:
+        check_settings(points, options)
+        if points > self.limits.points:
+            raise ValueError(f"Sorry, this server takes up to {self.limits.points:,} points.")
+
+    def open(self, visit: Visit, pick: Pick, role: str) -> Opened:
+        """The pick, read from its file unless the visit already holds it."""
+        opened = visit.opened.get(pick)
+        if opened is None:
+            photo = pick.read(role, self.storage, self.limits.pixels)
+            opened = Opened(pick, photo, self.limits.points)
+        return opened
+
+    def wait_until_warm(self, job: Job) -> None:
+        while not self.warm.is_set():
+            job.status = "Preparing the solver. The very first start takes about half a minute…"
+            job.check_stop()
+            self.warm.wait(0.1)
+
+    def _warm_up(self) -> None:
+        """Compile or load every loop, so that no visitor's times include that."""
+        try:
+            noise = np.random.default_rng(0).integers(0, 256, (2, 32, 32, 4), dtype=np.uint8)
+            for cost in COSTS if has_gpu() else COSTS[:1]:  # only KeOps compiles each cost
+                # This p ends in float64 tiles, after a start in float32.
+                transfer(*noise, points=64, cost=cost, gamma_f=2**6, p=4)
+        finally:
+            self.warm.set()
+
+    def _tidy(self) -> None:
+        while True:
+            time.sleep(60 * self.limits.keep_minutes / _SWEEPS_PER_LIFETIME)
+            self.storage.sweep()
+            self.visits.sweep()
+
+
+def from_exponent(name: str, exponent: float) -> int:
+    """The value behind a slider that moves in powers of two."""
+    check_number(name, exponent, least=0, most=30)
+    return 1 << round(exponent)

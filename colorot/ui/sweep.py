@@ -1,0 +1,146 @@
+"""The Explore tab's work: whole solves at rising gamma_f, for each method."""
+
+import csv
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from skimage.color import deltaE_ciede2000, rgb2lab
+
+from colorot.color.match import Clouds
+from colorot.color.render import Controls
+from colorot.files import Picture
+from colorot.ot.solution import Solution
+from colorot.ot.solve import solve
+from colorot.photo import Photo
+from colorot.ui.charts import RUN_COLORS, gamma_label, gap_chart
+from colorot.ui.picks import ROLES, Pick
+from colorot.ui.previews import data_url, in_srgb, reduced
+from colorot.ui.studio import Studio
+from colorot.ui.visits import Run, Visit
+from colorot.ui.workers import Job
+
+METHODS = ("MDOT-PNCG", "MDOT-Sinkhorn", "Sinkhorn")
+EXPONENTS = range(4, 21)
+MOST_RUNS = 18
+STRIP_SIDE = 320
+_MEASURES = ("gamma_f", "seconds", "passes", "gap", "transport_cost", "lower_bound")
+_SETTINGS = ("method", "source", "target", "points", "cost", "q", "p", "warm_start", "multiscale")
+
+
+class Sweep(Job):
+    def __init__(
+        self, studio: Studio, visit: Visit, sent: dict[str, Any], methods: list[str],
+        seconds: float, points: int, options: dict[str, Any],
+    ) -> None:  # fmt: skip
+        super().__init__()
+        self._studio, self._visit, self._sent = studio, visit, sent
+        self._methods = [method for method in METHODS if method in methods]
+        self._seconds = min(seconds, studio.limits.sweep_seconds)
+        self._points, self._options = points, options
+        self._pictures: dict[float, tuple[Picture, str]] = {}
+        self._strip: list[dict[str, str]] = []
+
+    def run(self) -> None:
+        self._studio.check(self._points, self._options)
+        source, target = (Pick.parse(self._sent.get(role)) for role in ROLES)
+        if source is None or target is None:
+            raise ValueError("Add two photos on the Recolor tab first, or pick an example there.")
+        if not self._methods:
+            raise ValueError("Choose at least one method.")
+        self._studio.wait_until_warm(self)
+        own = self._studio.open(self._visit, source, "source")
+        other = self._studio.open(self._visit, target, "target")
+        clouds = own.clouds(other, self._points)
+        shared = {"source": source.name, "target": target.name, "points": self._points}
+        runs = [Run({"method": method} | shared | self._options) for method in self._methods]
+        self._visit.runs = [*self._visit.runs, *runs][-MOST_RUNS:]
+        self._sweep(runs, clouds, reduced(own.small, STRIP_SIDE))
+        self.status = "Done. Change a setting and run again to compare."
+
+    def frame(self) -> dict[str, Any]:
+        return super().frame() | runs_frame(self._visit.runs) | {"strip": self._strip}
+
+    def _sweep(self, runs: list[Run], clouds: Clouds, thumbnail: Photo) -> None:
+        """The methods take turns, so that their curves grow side by side."""
+        for exponent in EXPONENTS:
+            for run in runs:
+                if run.ending:
+                    continue
+                self.status = f"{run.settings['method']} at γ = {gamma_label(2**exponent)}…"
+                solution = self._solve(run, clouds, 2**exponent)
+                self.check_stop()
+                if not solution.converged:
+                    run.ending = f"{solution.status} at {gamma_label(2**exponent)}"
+                    continue
+                measures = solution.seconds, solution.passes, solution.gap, solution.cost
+                row = 2**exponent, *measures, solution.lower_bound
+                run.rows.append(dict(zip(_MEASURES, row, strict=True)))
+                if exponent % 2 == 0 and 2**exponent not in self._pictures:
+                    raw = thumbnail.recolored(clouds.lattice(solution), Controls(smooth=0))
+                    self._add_to_strip(2**exponent, in_srgb(raw))
+
+    def _solve(self, run: Run, clouds: Clouds, gamma: float) -> Solution:
+        method = run.settings["method"]
+        options = self._options | {"projector": "pncg" if method == "MDOT-PNCG" else "sinkhorn"}
+        if method == "Sinkhorn":
+            options |= {"gamma_i": gamma, "multiscale": False}
+        left = max(self._seconds - sum(row["seconds"] for row in run.rows), 1e-9)
+        return solve(*clouds, gamma_f=gamma, time_limit=left, progress=self.check_stop, **options)
+
+    def _add_to_strip(self, gamma: float, sharpest: Picture) -> None:
+        self._pictures[gamma] = sharpest, data_url(sharpest)
+        self._strip = [
+            {
+                "image": url,
+                "gamma": f"γ = {gamma_label(at)}",
+                "distance": "sharpest" if at == gamma else f"ΔE {_distance(picture, sharpest):.2f}",
+            }
+            for at, (picture, url) in self._pictures.items()
+        ]
+
+
+def runs_frame(runs: list[Run]) -> dict[str, Any]:
+    several_pairs = len({(run.settings["source"], run.settings["target"]) for run in runs}) > 1
+    legend = [
+        {
+            "style": f"run{k % RUN_COLORS}",
+            "method": run.settings["method"],
+            "text": _describe(run, several_pairs),
+        }
+        for k, run in enumerate(runs)
+    ]
+    return {"legend": legend} | {key: gap_chart(runs, key) for key in ("seconds", "passes")}
+
+
+def write_csv(runs: list[Run], path: Path) -> None:
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, _SETTINGS + _MEASURES)
+        writer.writeheader()
+        for run in runs:
+            names = {role: _as_text(run.settings[role]) for role in ROLES}
+            writer.writerows(run.settings | names | row for row in run.rows)
+
+
+def _as_text(cell: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+
+
+def _describe(run: Run, with_names: bool) -> str:
+    settings = run.settings
+    parts = [{"l1": "L1", "l2sq": "L2²"}[settings["cost"]], f"p = {settings['p']:g}"]
+    if settings["method"] != "Sinkhorn":  # which has one stage
+        parts += [
+            f"q = {settings['q']:g}",
+            {"taylor": "Taylor", "scaling": "ε-scaling"}[settings["warm_start"]],
+        ]
+        parts += ["multiscale"] * settings["multiscale"]
+    parts.append(f"{settings['points']:,} points")
+    parts += [f"{settings['source']} → {settings['target']}"] * with_names
+    return ", ".join(parts) + (f" · {run.ending}" if run.ending else "")
+
+
+def _distance(a: Picture, b: Picture) -> float:
+    labs = (rgb2lab(picture.pixels[::2, ::2, :3]) for picture in (a, b))
+    return float(np.mean(deltaE_ciede2000(*labs)))

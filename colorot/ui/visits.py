@@ -1,0 +1,106 @@
+"""What the server remembers of each open page."""
+
+import threading
+import time
+from collections import OrderedDict
+from dataclasses import dataclass, field
+from typing import Any
+
+from colorot.color.render import Controls
+from colorot.color.table import Lattice
+from colorot.ui.limits import Limits
+from colorot.ui.picks import Opened, Pick
+from colorot.ui.workers import Job
+
+
+@dataclass(frozen=True)
+class Match:
+    """A solve's result: enough to paint the picture again with other controls."""
+
+    source: Opened
+    target: Opened
+    lattice: Lattice
+    options: dict[str, Any]  # what reproduces it
+
+
+@dataclass
+class Run:
+    """One method's curve in the Explore tab."""
+
+    settings: dict[str, Any]
+    rows: list[dict[str, float]] = field(default_factory=list)
+    ending: str = ""
+
+
+class Visit:
+    """Requests may overtake each other, so each carries a stamp that the page counts up."""
+
+    def __init__(self) -> None:
+        self.opened: dict[Pick, Opened] = {}
+        self.match: Match | None = None
+        self.controls = Controls()
+        self.runs: list[Run] = []
+        self.paint_lock = threading.Lock()
+        self.used_at = time.monotonic()
+        self._job: Job | None = None
+        self._job_stamp = self._controls_stamp = -1.0
+        self._lock = threading.Lock()
+
+    def begin(self, job: Job | None, stamp: float) -> bool:
+        """Stop the running job for this one, unless a newer request has come first."""
+        with self._lock:
+            if stamp < self._job_stamp:
+                return False
+            if self._job is not None:
+                self._job.stop()
+            self._job, self._job_stamp = job or self._job, stamp
+            return True
+
+    def is_current(self, job: Job) -> bool:
+        return job is self._job
+
+    def accept(self, job: Job, match: Match | None) -> bool:
+        """Keep a job's result, unless another job has taken its place."""
+        with self._lock:
+            if job is self._job:
+                self.match = match
+            return job is self._job
+
+    def adjust(self, controls: Controls, stamp: float) -> None:
+        with self._lock:
+            if stamp >= self._controls_stamp:
+                self.controls, self._controls_stamp = controls, stamp
+
+    def close(self) -> None:
+        with self._lock:
+            if self._job is not None:
+                self._job.stop()
+            # A job and its visit point at each other; this frees the pictures without waiting.
+            self._job, self.match, self.opened = None, None, {}
+
+
+class Visits:
+    def __init__(self, limits: Limits) -> None:
+        self._limits = limits
+        self._visits: OrderedDict[str | None, Visit] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def get(self, session: str | None) -> Visit:
+        with self._lock:
+            visit = self._visits[session] = self._visits.pop(session, None) or Visit()
+            visit.used_at = time.monotonic()
+            if len(self._visits) > self._limits.visitors:
+                self._visits.popitem(last=False)[1].close()
+            return visit
+
+    def forget(self, session: str | None) -> None:
+        with self._lock:
+            if visit := self._visits.pop(session, None):
+                visit.close()
+
+    def sweep(self) -> None:
+        oldest = time.monotonic() - 60 * self._limits.keep_minutes
+        with self._lock:
+            idle = [session for session, visit in self._visits.items() if visit.used_at < oldest]
+        for session in idle:
+            self.forget(session)
