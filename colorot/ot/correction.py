@@ -54,7 +54,7 @@ class CoarseCorrection:
         share = signs * diagonal / diagonal.sum()
         for _ in range(2):
             inverse = (inverse - np.outer(signs, np.einsum("i,ij", share, inverse))).T
-        return inverse - np.diag(1 / diagonal) + np.outer(signs, signs) / diagonal.sum()
+        return np.asarray(inverse - np.diag(1 / diagonal) + np.outer(signs, signs) / diagonal.sum())
 
 
 def _cell_size(points: int) -> int:

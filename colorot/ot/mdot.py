@@ -1,6 +1,7 @@
 """Algorithm 1: mirror descent for optimal transport, as a sequence of ever colder stages."""
 
 import math
+import sys
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,16 +10,20 @@ from colorot.ot.correction import CoarseCorrection
 from colorot.ot.dual import Dual
 from colorot.ot.kernels.base import Array
 from colorot.ot.levels import Ladder, Level, Stage
-from colorot.ot.monitor import Monitor
+from colorot.ot.monitor import Monitor, Status, Stopped
 from colorot.ot.options import Options
 from colorot.ot.pncg import pncg
 from colorot.ot.sinkhorn import sinkhorn
+
+HIGHEST_GAMMA = 2**52  # beyond it, float64 cannot tell an entry of P from e times that entry
 
 
 def mdot(ladder: Ladder, h_min: float, options: Options, monitor: Monitor) -> Iterator[Stage]:
     """Yield each stage as it is finished. The last is at gamma_f, on the full clouds."""
     last = None
     for gamma, level in _schedule(ladder, options):  # L1, L7, L8
+        if gamma > HIGHEST_GAMMA:
+            raise Stopped(Status.PRECISION_LIMIT)
         epsilon = dual_tolerance(h_min, gamma, options.p)  # L3
         target = level.smoothed(epsilon)  # L4
         independent = Stage.at_zero(level, np.log(target))  # L5
@@ -42,12 +47,12 @@ def dual_tolerance(h_min: float, gamma: float, p: float) -> float:
 
 def _schedule(ladder: Ladder, options: Options) -> Iterator[tuple[float, Level]]:
     """Gamma grows by q on the coarsest clouds that resolve it; gamma_f runs on up to the full."""
-    gamma = float(options.gamma_i)
+    gamma = max(options.gamma_i, sys.float_info.min)  # a subnormal times q may not grow
     while gamma < options.gamma_f * (1 - 1e-9):  # or rounding could leave a last step of nothing
         yield gamma, ladder.levels_for(gamma)[0]
         gamma *= options.q
     for level in ladder.levels_for(options.gamma_f):
-        yield float(options.gamma_f), level
+        yield options.gamma_f, level
 
 
 def _warm_start(last: Stage, gamma: float, kind: str) -> Array:

@@ -1,6 +1,7 @@
 """The settings of a solve, checked."""
 
 import math
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -41,6 +42,10 @@ class Options:
         check_number("gamma_i", self.gamma_i, above=0)
         check_number("q", self.q, above=1)
         check_number("p", self.p, least=1)
+        for name in "gamma_f", "gamma_i", "q", "p":  # a float32 would narrow every gamma after it
+            object.__setattr__(self, name, float(getattr(self, name)))
+        if self.multiscale not in (True, False):
+            raise TypeError(f"multiscale must be True or False, got {self.multiscale!r}")
         if self.time_limit is not None:
             check_number("time_limit", self.time_limit, above=0)
         if self.progress is not None and not callable(self.progress):
@@ -65,7 +70,8 @@ def check_number(
     given: object = value
     if isinstance(given, bool) or not isinstance(given, Integral if whole else Real):
         raise TypeError(f"{name} must be a {'whole ' * whole}number, got {value!r}")
-    if not (math.isfinite(value) and above < value and least <= value <= most):
+    number = int(value) if isinstance(given, Integral) else float(value)
+    if not (abs(number) <= sys.float_info.max and above < number and least <= number <= most):
         if most < math.inf:
             wanted = f"from {least:,} to {most:,}"
         elif least > above:

@@ -50,7 +50,8 @@ class Problem:
         """Values as the kind of array that the caller gave."""
         if self.device is None:
             return values
-        return sys.modules["torch"].as_tensor(values, device=self.device)
+        dtype = np.float32 if self.device.type == "mps" else np.float64  # Apple GPUs lack float64
+        return sys.modules["torch"].as_tensor(values.astype(dtype, copy=False), device=self.device)
 
 
 def make_problem(x: Array, y: Array, r: Array | None, c: Array | None, cost: str) -> Problem:
@@ -60,8 +61,12 @@ def make_problem(x: Array, y: Array, r: Array | None, c: Array | None, cost: str
         raise ValueError(f"x and y must have as many columns, got {x.shape[1]} and {y.shape[1]}")
     r, c, mass = _marginals(r, c, len(x), len(y))
     origin = y.min(axis=0) / 2 + y.max(axis=0) / 2
-    x, y = x - origin, y - origin
+    with np.errstate(over="ignore"):
+        x, y = x - origin, y - origin
     extent = float(max(abs(x).max(), abs(y).max())) or 1.0  # first, so that no square overflows
+    reach = 2 * extent * x.shape[1]
+    if math.isinf(mass * reach * (reach if cost == "l2sq" else 1)):
+        raise ValueError(f"x and y lie so far apart that their {cost} costs overflow float64")
     x, y = x / extent, y / extent
     rows, columns = (kd_order(p, np.append(np.arange(0, len(p), LEAF), len(p))) for p in (x, y))
     x, y = x[rows], y[columns]
@@ -114,6 +119,9 @@ def _weights(name: str, values: Array, count: int) -> Floats:
         raise ValueError(f"{name} must hold one weight a point, ({count},), got {weights.shape}")
     if weights.min() < 0:
         raise ValueError(f"{name} must hold no negative weight, got {weights.min()}")
+    with np.errstate(over="ignore"):
+        if np.isinf(weights.sum()):
+            raise ValueError(f"{name} must have a finite sum, got weights of {weights.max():g}")
     if not weights.any():
         raise ValueError(f"{name} must hold some weight, got only zeros")
     return weights
@@ -123,9 +131,8 @@ def _marginals(r: Array | None, c: Array | None, n: int, m: int) -> tuple[Floats
     """Both scaled to sum to 1, and the total they had."""
     rows = np.ones(n) if r is None else _weights("r", r, n)
     columns = np.ones(m) if c is None else _weights("c", c, m)
-    totals = [float(w.sum()) for w, given in ((rows, r), (columns, c)) if given is not None] or [
-        1.0
-    ]
+    totals = [float(w.sum()) for w, given in ((rows, r), (columns, c)) if given is not None]
+    totals = totals or [1.0]
     if not math.isclose(totals[0], totals[-1], rel_tol=1e-5):
         raise ValueError(f"r and c must have the same sum, got {totals[0]:g} and {totals[1]:g}")
     return rows / rows.sum(), columns / columns.sum(), totals[0]

@@ -17,7 +17,8 @@ def choose_backend(name: str, cost: str, dimensions: int, device: Any) -> tuple[
     """The back end's name and its kernel. `device` is that of the caller's tensors, if any."""
     if name == "cpu" and dimensions > CPU_DIMENSIONS:
         raise ValueError(
-            f"backend 'cpu' takes at most {CPU_DIMENSIONS} dimensions, got {dimensions}; use 'torch'"
+            f"backend 'cpu' takes at most {CPU_DIMENSIONS} dimensions, got {dimensions};"
+            " use 'torch'"
         )
     if name != "cpu":
         device = _device(name, device)

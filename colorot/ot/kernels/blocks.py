@@ -45,4 +45,5 @@ class TorchKernel(Kernel):
     def _by_blocks(self, side: int, reduce: Callable[[Tensor], Tensor]) -> Tensor:
         own, other = self.clouds[side], self.clouds[1 - side]
         rows = max(1, BLOCK_ENTRIES[self.device.type] // len(other))
-        return torch.cat([reduce(pairwise(block, other, self.cost)) for block in own.split(rows)])
+        blocks = torch.split(own, rows)
+        return torch.cat([reduce(pairwise(block, other, self.cost)) for block in blocks])

@@ -7,9 +7,10 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+import torch
 from torch import Tensor
 
-from colorot.ot.kernels.base import ROWS, Floats
+from colorot.ot.kernels.base import ROWS
 from colorot.ot.kernels.blocks import TorchKernel
 
 os.environ.setdefault("PYKEOPS_VERBOSE", "0")
@@ -39,7 +40,8 @@ class KeopsKernel(TorchKernel):
     def _reduce(self, reduction: str, side: int, potential: Tensor, gamma: float) -> Tensor:
         # Both costs are symmetric, so columns are rows with the clouds swapped.
         own, other = self.clouds[side], self.clouds[1 - side]
-        with _LOCK:
+        # KeOps keeps its own notes in a tensor on the default device, and reads them back.
+        with _LOCK, torch.device("cpu"):
             if self._gamma is None or self._gamma[0] != gamma:  # one upload a stage
                 self._gamma = gamma, self.array(np.array([gamma]))
             routine = _routine(reduction, self.cost, own.shape[1])

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from colorot.native import inlined
-from colorot.ot.kernels.base import NO_MASS, Floats
 from colorot.native.lanes import WIDTH, fma, item, largest, load, maximum, splat
+from colorot.ot.kernels.base import NO_MASS, Floats
 
 AXES = 3
 GROUP = WIDTH * WIDTH

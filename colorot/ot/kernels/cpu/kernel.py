@@ -3,10 +3,10 @@
 import numpy as np
 
 from colorot.native import CORES, spread
+from colorot.native.lanes import WIDTH
 from colorot.ot.kernels.base import ROWS, Floats, Indices, Kernel, Sums
 from colorot.ot.kernels.cpu import exact
 from colorot.ot.kernels.cpu.geometry import AXES, GROUP, pack, pad
-from colorot.native.lanes import WIDTH
 from colorot.ot.kernels.cpu.sums import Store, TileSums
 
 ENTRIES_PER_THREAD = 2**20  # for fewer, waking a thread costs more than it saves

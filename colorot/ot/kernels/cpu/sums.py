@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from colorot.native import spread
+from colorot.native.lanes import WIDTH
 from colorot.ot.kernels.base import COLUMNS, ROWS, Floats, Sums
 from colorot.ot.kernels.cpu import tiles
 from colorot.ot.kernels.cpu.geometry import GROUP, pad
-from colorot.native.lanes import WIDTH
 
 if TYPE_CHECKING:
     from colorot.ot.kernels.cpu.kernel import CpuKernel

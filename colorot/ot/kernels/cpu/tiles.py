@@ -11,8 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from colorot.native import compiled, inlined
-from colorot.ot.kernels.base import Floats, Indices
-from colorot.ot.kernels.cpu.geometry import GROUP, ceiling, costs, leaf_points, one_point
 from colorot.native.lanes import (
     WIDTH,
     convert,
@@ -26,6 +24,8 @@ from colorot.native.lanes import (
     store,
     total,
 )
+from colorot.ot.kernels.base import Floats, Indices
+from colorot.ot.kernels.cpu.geometry import GROUP, ceiling, costs, leaf_points, one_point
 
 HIGHEST_EXPONENT = 30.0  # above it a sum could overflow float32
 

@@ -1,0 +1,40 @@
+"""Rules for the whole suite."""
+
+import os
+
+import pytest
+from hypothesis import settings
+
+# The problems are tiny, and on a busy machine OpenMP's waiting threads slow them a hundredfold.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
+settings.load_profile("repeatable")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("cuda"):
+        from colorot.ot.kernels import has_gpu
+
+        if not has_gpu():
+            pytest.skip("needs an NVIDIA GPU")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    return report if item.get_closest_marker("cuda") else _fail_if_skipped(report)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _fail_if_skipped((yield))
+
+
+def _fail_if_skipped(report):
+    """With COLOROT_NO_SKIPS=1, a missing program cannot pass for a green run."""
+    strict = os.environ.get("COLOROT_NO_SKIPS") == "1"
+    if strict and report.skipped and not hasattr(report, "wasxfail"):
+        report.outcome = "failed"
+        report.longrepr = f"COLOROT_NO_SKIPS=1 forbids this skip. {report.longrepr[2]}"
+    return report

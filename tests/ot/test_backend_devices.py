@@ -1,0 +1,162 @@
+"""Tensors, devices, memory, and the choice of a back end."""
+
+import logging
+import tracemalloc
+
+import numpy as np
+import pytest
+import torch
+from torch.overrides import TorchFunctionMode
+from transport_checks import BACKENDS, KEOPS, TENSOR_BACKENDS, check_solved, problem, solve_on
+
+from colorot import solve
+from colorot.ot import kernels, monitor
+from colorot.ot.kernels import blocks
+from colorot.ot.kernels.cpu import sums
+
+SMALL = problem(40, 33)
+
+
+class Watch(TorchFunctionMode):
+    """Counts the calls that wait for a device, and notes the largest tensor."""
+
+    WAITS = frozenset({"item", "tolist", "cpu", "numpy", "__float__", "__bool__"})
+    waits = largest = 0
+
+    def __torch_function__(self, function, types, args=(), kwargs=None):
+        result = function(*args, **(kwargs or {}))
+        is_upload = function is torch.tensor and result.is_floating_point()
+        self.waits += is_upload or function.__name__ in self.WAITS
+        if isinstance(result, torch.Tensor):
+            self.largest = max(self.largest, result.numel())
+        return result
+
+
+def with_keops(test):
+    for mark in KEOPS:
+        test = mark(test)
+    return test
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("dtype", [torch.float32, torch.bfloat16])
+def test_results_are_of_the_inputs_kind(backend, dtype):
+    name, device = backend
+    x, y = (torch.tensor(p, dtype=dtype, device=device, requires_grad=True) for p in SMALL[:2])
+    r = torch.tensor(SMALL[2], device=device)
+    solution = solve(x, y, r, backend=name, gamma_f=64)
+    for result in solution.barycentric, solution.plan():
+        assert (result.device, result.dtype) == (x.device, torch.float64)
+    plain = solve(*(t.detach().cpu().double().numpy() for t in (x, y, r)), backend=name, gamma_f=64)
+    assert isinstance(plain.barycentric, np.ndarray)
+    np.testing.assert_allclose(solution.barycentric.cpu(), plain.barycentric, atol=1e-6)
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("projector", ["pncg", "sinkhorn"])
+def test_no_tensor_is_made_off_the_inputs_device(backend, projector):
+    data = problem(1030, 12)
+    x, y = (torch.tensor(points, device=backend[1]) for points in data[:2])
+    with torch.device("meta"):
+        solution = solve(x, y, *data[2:], backend=backend[0], projector=projector, gamma_f=64)
+        assert solution.plan().device == x.device
+    check_solved(solution, *data, gamma_f=64)
+
+
+def test_inputs_on_two_devices_are_refused():
+    with pytest.raises(ValueError, match="x and y must be on one device"):
+        solve(torch.eye(2), torch.eye(2, device="meta"))
+
+
+@pytest.mark.parametrize("backend", TENSOR_BACKENDS)
+@pytest.mark.parametrize("projector", ["pncg", "sinkhorn"])
+def test_few_waits_for_the_device_in_a_pass(backend, projector):
+    with Watch() as watch:
+        solution = solve_on(backend, *SMALL, projector=projector, gamma_f=2**9)
+    assert solution.passes <= watch.waits <= 2 * solution.passes + 60
+
+
+@pytest.mark.parametrize("backend", TENSOR_BACKENDS)
+def test_tensors_stay_linear_in_size(monkeypatch, backend):
+    n, m = 900, 800
+    monkeypatch.setitem(blocks.BLOCK_ENTRIES, "cuda", blocks.BLOCK_ENTRIES["cpu"])
+    with Watch() as watch:
+        solve_on(backend, *problem(n, m), gamma_f=4)
+    assert n <= watch.largest <= (8 * n if backend[0] == "keops" else blocks.BLOCK_ENTRIES["cpu"])
+
+
+def test_the_cpu_back_end_holds_its_store_and_little_more(monkeypatch):
+    monkeypatch.setattr(sums, "STORE_BYTES", 2**20)
+    monkeypatch.setattr(monitor, "MAX_PASSES", 30)
+    data = problem(6000, 6000)
+    solve(*problem(1100, 50), backend="cpu")  # compiling takes memory too
+    tracemalloc.start()
+    try:
+        solve(*data, backend="cpu", gamma_f=16)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 6000 * 6000  # an eighth of the cost matrix
+
+
+@with_keops
+def test_keops_compiles_nothing_for_a_new_gamma_or_size():
+    solve_on(("keops", "cpu"), *SMALL, gamma_f=16)
+    from pykeops.common.keops_io import keops_binder
+
+    def formulas():
+        return {key for binder in keops_binder.values() for key in binder.library}
+
+    before = formulas()
+    solve_on(("keops", "cpu"), *problem(21, 50), gamma_f=777, gamma_i=5)
+    assert formulas() == before != set()
+
+
+@pytest.fixture
+def gpu(monkeypatch):
+    """A pretend GPU, with nothing remembered of real ones before or after."""
+    remembered = kernels.keops_fault, kernels._keops_serves
+    monkeypatch.setattr(kernels, "has_gpu", lambda: True)
+    for function in remembered:
+        function.cache_clear()
+    yield
+    for function in remembered:
+        function.cache_clear()
+
+
+@with_keops
+def test_auto_takes_keops_on_a_gpu(gpu, monkeypatch, caplog):
+    monkeypatch.setattr("colorot.ot.kernels.keops.self_test", lambda device: None)
+    name, make_kernel = kernels.choose_backend("auto", "l1", 3, None)
+    assert (name, make_kernel.keywords["device"]) == ("keops", "cuda")
+    assert not caplog.records
+
+
+@with_keops
+def test_auto_falls_back_with_one_line_when_keops_fails(gpu, monkeypatch, caplog):
+    def fail(device):
+        raise OSError("no compiler\nwas found")
+
+    monkeypatch.setattr("colorot.ot.kernels.keops.self_test", fail)
+    for _ in range(2):
+        name, make_kernel = kernels.choose_backend("auto", "l1", 3, None)
+        assert (name, make_kernel.keywords["device"]) == ("torch", "cuda")
+    ((_, level, line),) = caplog.record_tuples
+    assert level == logging.WARNING
+    assert "no compiler was found" in line
+    with pytest.raises(RuntimeError, match=r"'keops' does not work on cuda: .*no compiler"):
+        solve(*SMALL, backend="keops")
+
+
+@pytest.mark.parametrize(("d", "expected"), [(3, "cpu"), (4, "torch")])
+def test_auto_without_a_gpu(monkeypatch, d, expected):
+    monkeypatch.setattr(kernels, "has_gpu", lambda: False)
+    assert solve(*problem(5, 6, d), gamma_f=16).backend == expected
+
+
+@pytest.mark.cuda
+@with_keops
+def test_auto_takes_a_real_gpu():
+    solution = solve(*SMALL)
+    assert solution.backend in ("keops", "torch")
+    check_solved(solution, *SMALL)

@@ -1,0 +1,88 @@
+"""Each back end's reductions, and the geometry behind them, against dense NumPy."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.special import logsumexp, softmax
+from transport_checks import BACKENDS, COSTS, cost_matrix, problem
+
+from colorot.ot.costs import largest_cost, mean_costs
+from colorot.ot.kdtree import kd_order
+from colorot.ot.kernels import choose_backend
+from colorot.ot.kernels.base import COLUMNS, NO_MASS, ROWS
+from colorot.ot.kernels.cpu import sums
+from colorot.ot.kernels.cpu.kernel import CpuKernel
+from colorot.ot.problem import make_problem
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("cost", COSTS)
+@pytest.mark.parametrize("gamma", [0.0, 3.0, 2.0**14])
+def test_reductions(backend, cost, gamma):
+    import torch
+
+    clouds = make_problem(*problem(517, 301), cost)
+    kernel = choose_backend(backend[0], cost, 3, torch.device(backend[1]))[1](clouds.x, clouds.y)
+    matrix = cost_matrix(clouds.x, clouds.y, cost)
+
+    def check(found, expected):
+        np.testing.assert_allclose(kernel.host(found), expected, rtol=0, atol=1e-9)
+
+    for side, other, costs in (COLUMNS, clouds.x, matrix.T), (ROWS, clouds.y, matrix):
+        potential = 0.3 * gamma * other[:, 0] + np.sin(np.arange(len(other)))
+        potential[:70] = potential[::7] = NO_MASS
+        exponents = potential - gamma * costs
+        check(kernel.hard_max(side, kernel.array(potential), gamma), exponents.max(axis=1))
+        check(kernel.soft_max(side, kernel.array(potential), gamma), logsumexp(exponents, axis=1))
+    log_sums, costs, targets = kernel.row_means(kernel.array(potential), gamma)
+    shares = softmax(exponents, axis=1)
+    check(log_sums, logsumexp(exponents, axis=1))
+    check(costs, (shares * matrix).sum(axis=1))
+    check(targets, shares @ clouds.y)
+
+
+@pytest.mark.parametrize("cost", COSTS)
+@pytest.mark.parametrize(("accuracy", "dtype"), [(1e-5, np.float32), (1e-10, np.float64)])
+@pytest.mark.parametrize("store_bytes", [2**24, 2**17, 0])
+@pytest.mark.parametrize("parts", [1, 3])
+def test_tile_sums_follow_moving_potentials(monkeypatch, cost, accuracy, dtype, store_bytes, parts):
+    monkeypatch.setattr(sums, "STORE_BYTES", store_bytes)
+    n, m, gamma = 333, 270, 400.0
+    clouds = make_problem(*problem(n, m, uneven=False), cost)
+    kernel = CpuKernel(clouds.x, clouds.y, cost)
+    kernel.parts = parts
+    log_weights = np.log(np.append(clouds.r, clouds.c))
+    tiles = kernel.sums(gamma, log_weights, accuracy)
+    exponents = -gamma * cost_matrix(clouds.x, clouds.y, cost)
+    u = log_weights[:n] - logsumexp(exponents, axis=1)
+    start = np.append(u, log_weights[n:] - logsumexp(u[:, None] + exponents, axis=0))
+    rng = np.random.default_rng(0)
+    for reach in 0, 0.1, 8, 100, 0:  # stored, reused, rebuilt, overflowing, and back
+        z = start + reach * rng.uniform(-1, 1, n + m)
+        plan = np.exp(z[:n, None] + z[n:] + exponents)
+        expected = np.append(plan.sum(axis=1), plan.sum(axis=0))
+        found = np.exp(tiles.of_both(z))
+        np.testing.assert_allclose(found, expected, rtol=accuracy, atol=accuracy / m)
+    blocks = np.add.reduceat(np.add.reduceat(plan, range(0, n, 16)), range(0, m, 8), axis=1)
+    np.testing.assert_allclose(tiles.of_blocks(z, (16, 8)), blocks, atol=accuracy)
+    assert kernel._store.values.dtype == dtype
+    assert (kernel._store.spans < 0).any() == (store_bytes < 2**24)
+
+
+@given(st.integers(1, 200), st.integers(1, 200), st.integers(1, 5), st.sampled_from(COSTS))
+def test_cost_summaries_need_no_matrix(n, m, d, cost):
+    x, y, _, c = problem(n, m, d, seed=n)
+    matrix = cost_matrix(x, y, cost)
+    assert largest_cost(x, y, cost) == pytest.approx(matrix.max(), rel=1e-14)
+    np.testing.assert_allclose(mean_costs(x, y, c, cost), matrix @ c, atol=1e-13)
+
+
+@given(st.lists(st.integers(0, 30), min_size=1, max_size=90), st.integers(1, 9))
+def test_kd_cells_of_a_line_are_its_sorted_runs(values, size):
+    values = np.array(values, float)
+    edges = np.append(np.arange(0, len(values), size), len(values))
+    order = kd_order(np.column_stack([np.ones_like(values), values]), edges)
+    assert sorted(order) == list(range(len(values)))
+    cells = np.split(values[order], edges[1:-1])
+    assert list(np.concatenate([np.sort(cell) for cell in cells])) == sorted(values)
