@@ -8,8 +8,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from colorot.color.bake import bake
-from colorot.color.lightness import LEVELS, SRGB, Space, make_space
 from colorot.color.cloud import color_cloud, sample_colors
+from colorot.color.lightness import LEVELS, SRGB, Space, make_space
 from colorot.color.match import Clouds
 from colorot.color.pixels import Canvas, Pixels, make_canvas
 from colorot.color.render import Controls, render

@@ -14,6 +14,7 @@ FEWEST_SAMPLES_PER_POINT = 4
 
 def sample_colors(canvas: Canvas, points: int, name: str) -> NDArray[np.float32]:
     """(points, samples for each, 3) in 0..1, in no useful order yet."""
+    points = int(points)  # a narrow NumPy integer would overflow below
     per_point = max(SAMPLES // points, FEWEST_SAMPLES_PER_POINT)
     colors = canvas.pixels[*sample_pixels(canvas, points * per_point, name), :3] / canvas.white
     # In float32, the same picture at 8 bits, 16 bits or as floats gives the same cells.

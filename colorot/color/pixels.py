@@ -86,6 +86,8 @@ def _from_pillow(image: Image.Image) -> Pixels:
         return np.asarray(image).clip(0, 65535).astype(np.uint16)
     if image.mode == "F":
         return np.asarray(image)
+    if image.mode == "La":  # Pillow has no direct way from here to RGBA
+        image = image.convert("LA")
     mode = "RGBA" if image.has_transparency_data else "RGB"
     return np.asarray(image if image.mode == mode else image.convert(mode))
 

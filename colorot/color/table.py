@@ -29,7 +29,7 @@ class Lattice(NamedTuple):
 
 def node_colors(size: int) -> Floats:
     """(size³, 3), blue changing fastest."""
-    return np.stack(np.indices((size,) * 3), axis=-1).reshape(-1, 3) / (size - 1)
+    return np.ascontiguousarray(np.indices((size,) * 3).reshape(3, -1).T / (size - 1))
 
 
 def fit_lattice(colors: Floats, wanted: Floats, weights: Floats | None = None) -> Lattice:
