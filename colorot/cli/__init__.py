@@ -22,10 +22,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             return 0
         from colorot.cli import commands
 
-        command = commands.transfer if arguments.command == "transfer" else commands.apply
-        return command(arguments)
+        return commands.run(arguments)
     except (ValueError, OSError, RuntimeError) as error:
         print(f"colorot: {error}", file=sys.stderr)
+        return 1
+    except MemoryError:
+        print("colorot: not enough memory", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("colorot: interrupted", file=sys.stderr)

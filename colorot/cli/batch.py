@@ -18,6 +18,7 @@ from colorot.files import (
     read_picture,
     write_picture,
 )
+from colorot.files.errors import blaming, one_line
 
 # Gets a picture, and a function to tell the share of it that is done. Gives a result and a remark.
 Work = Callable[[Picture, Callable[[float], None]], tuple[Picture, str]]
@@ -36,6 +37,9 @@ class Batch:
     def plan(
         cls, inputs: Sequence[str], output: str, others: Iterable[str | None], force: bool
     ) -> "Batch":
+        if len(inputs) == 1:  # or a mistyped folder would be blamed on the output's name
+            with blaming(inputs[0]):
+                Path(inputs[0]).stat()
         sources = expand_inputs(inputs)
         protected = [*sources, *(Path(other) for other in others if other is not None)]
         folder = Path(output)
@@ -57,7 +61,7 @@ class Batch:
                     bar.update(done + share - bar.n)
 
                 advance(0)
-                bar.set_description_str(f"{source.name} ({done + 1}/{len(self.sources)})")
+                bar.set_description_str(one_line(f"{source.name} ({done + 1}/{len(self.sources)})"))
                 try:
                     self._run_one(work, source, output, advance)
                 except (ValueError, MemoryError) as error:
@@ -76,9 +80,9 @@ class Batch:
         warn(picture.notes)
         picture, remark = work(picture, advance)  # one name, so that the source is freed
         warn(write_picture(picture, output, force=self.force))
-        tqdm.write(f"{output}: {remark}" if remark else str(output))
+        tqdm.write(one_line(f"{output}: {remark}" if remark else str(output)))
 
 
 def warn(lines: Iterable[str]) -> None:
     for line in lines:
-        tqdm.write(f"colorot: {line}", file=sys.stderr)
+        tqdm.write(one_line(f"colorot: {line}"), file=sys.stderr)
