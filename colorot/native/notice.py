@@ -23,4 +23,4 @@ class _FirstStart(event.Listener):
 
 def on_first_compile(announce: Callable[[], object]) -> AbstractContextManager[object]:
     """Inside this block, call `announce` once if a loop is not in the cache and is compiled."""
-    return event.install_listener("numba:compile", _FirstStart(announce))  # type: ignore[no-untyped-call]
+    return event.install_listener("numba:compile", _FirstStart(announce))

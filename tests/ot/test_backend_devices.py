@@ -1,6 +1,8 @@
 """Tensors, devices, memory, and the choice of a back end."""
 
 import logging
+import subprocess
+import sys
 import tracemalloc
 
 import numpy as np
@@ -83,6 +85,21 @@ def test_tensors_stay_linear_in_size(monkeypatch, backend):
     with Watch() as watch:
         solve_on(backend, *problem(n, m), gamma_f=4)
     assert n <= watch.largest <= (8 * n if backend[0] == "keops" else blocks.BLOCK_ENTRIES["cpu"])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory from Linux's /proc")
+def test_the_torch_back_end_does_not_fragment_the_heap():
+    code = """
+import numpy as np
+from colorot.ot.kernels.blocks import TorchKernel
+
+for n in 400, 8000:
+    kernel = TorchKernel(*np.random.default_rng(0).random((2, n, 3)), "l2sq", "cpu")
+    kernel.soft_max(0, kernel.array(np.zeros(n)), 10.0)
+    print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+"""
+    small, large = map(int, subprocess.check_output([sys.executable, "-c", code]).split())
+    assert 1024 * (large - small) < 8000 * 8000  # an eighth of the cost matrix
 
 
 def test_the_cpu_back_end_holds_its_store_and_little_more(monkeypatch):

@@ -39,11 +39,16 @@ class TorchKernel(Kernel):
             columns = [exponents.logsumexp(dim=1), (shares * cost).sum(dim=1)]
             return torch.column_stack([*columns, shares @ self.clouds[1]])
 
-        found = self._by_blocks(ROWS, means)  # (n, 2 + d)
+        found = self._by_blocks(ROWS, means, 2 + self.clouds[1].shape[1])
         return found[:, 0], found[:, 1], found[:, 2:]
 
-    def _by_blocks(self, side: int, reduce: Callable[[Tensor], Tensor]) -> Tensor:
+    def _by_blocks(self, side: int, reduce: Callable[[Tensor], Tensor], *shape: int) -> Tensor:
+        """The reduction of every row of C (or column), which has this shape for each."""
         own, other = self.clouds[side], self.clouds[1 - side]
         rows = max(1, BLOCK_ENTRIES[self.device.type] // len(other))
-        blocks = torch.split(own, rows)
-        return torch.cat([reduce(pairwise(block, other, self.cost)) for block in blocks])
+        # Small results kept between blocks would pin each freed block, until the heap is n x m.
+        result = own.new_empty((len(own), *shape))
+        for start in range(0, len(own), rows):
+            block = slice(start, start + rows)
+            result[block] = reduce(pairwise(own[block], other, self.cost))
+        return result
