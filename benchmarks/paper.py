@@ -73,12 +73,13 @@ def _passes(pairs: list[Histograms], exact: list[float], cost: str, gamma_f: flo
             name,
             report.number(passes, over=over),
             report.number(passes / reference, "×", over),
+            report.number(median(map(_full_passes, solutions)), over=over),
             "" if stopped else report.number(_median_error(solutions, exact), "%"),
             len(stopped),
         ])  # fmt: skip
     report.table(
         f"Passes for {report.problem_name(cost, gamma_f)}, median of {len(pairs)} pairs",
-        ["method", "passes", "against the first", "error", f"stopped (limit {PASS_LIMIT:,})"],
+        ["method", "passes", "ratio", "on all points", "error", f"stopped (limit {PASS_LIMIT:,})"],
         rows,
     )
 
@@ -89,6 +90,12 @@ def _solve_all(pairs: list[Histograms], **options: Any) -> list[colorot.Solution
 
 def _median_error(solutions: list[colorot.Solution], exact: list[float]) -> float:
     return median(map(percent_error, (solution.cost for solution in solutions), exact))
+
+
+def _full_passes(solution: colorot.Solution) -> int:
+    """Without the passes on coarse clouds, which cost far less."""
+    coarse = (step.passes for step in solution.trace if step.points < len(GRID))
+    return solution.passes - max(coarse, default=0)
 
 
 def _limit(step: Step) -> None:
