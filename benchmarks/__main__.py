@@ -50,7 +50,8 @@ def parse_arguments() -> argparse.Namespace:
 def main() -> None:
     arguments = parse_arguments()
     arguments.out.mkdir(parents=True, exist_ok=True)
-    os.environ.setdefault("PYKEOPS_VERBOSE", "0")  # its notices would land among the tables
+    for switch in ("KEOPS_VERBOSE", "PYKEOPS_VERBOSE"):  # or notices land among the tables
+        os.environ.setdefault(switch, "0")
     machine.describe()
     for name in arguments.names or BENCHMARKS:
         print(f"## {name}: {BENCHMARKS[name]}\n", flush=True)
