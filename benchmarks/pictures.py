@@ -1,0 +1,94 @@
+"""Large photos: the library against color-matcher, and the command at ten times the pixels."""
+
+import math
+import subprocess
+import sys
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from PIL import Image
+
+import colorot
+from benchmarks import report
+from benchmarks.color_peers import color_matcher
+from benchmarks.datasets import Rgb, photo_pairs, read_rgb
+from benchmarks.report import Row, Target
+from benchmarks.timing import PeakMemory, median_ratio, take_turns
+
+PHOTO = "big_pixel6pro_01.jpg"
+GROWTH = 10  # in pixels
+LIBRARY_ROUNDS, COMMAND_ROUNDS = 5, 3
+
+
+def run(data: Path, out: Path, quick: bool) -> None:
+    target = photo_pairs(data)[0].target
+    with Image.open(data / "photos" / PHOTO) as file:
+        photo = file.reduce(8) if quick else file.copy()
+    _library(np.array(photo), read_rgb(target), 1 if quick else LIBRARY_ROUNDS)
+    with TemporaryDirectory() as folder:
+        _command(photo, target, Path(folder), 1 if quick else COMMAND_ROUNDS)
+
+
+def _library(source: Rgb, target: Rgb, rounds: int) -> None:
+    look = colorot.fit(source, target)
+    works = (
+        lambda: color_matcher(source, target, "mkl"),
+        lambda: colorot.transfer(source, target),
+        lambda: look.apply(source),
+    )
+    peer, *ours = take_turns(works, rounds)
+    targets = {"`colorot.transfer`": Target(most=0.6), "`look.apply`": Target(most=0.2)}
+    report.compare(
+        f"{_megapixels(source.shape[:2])}, array to array, median of {rounds} runs",
+        [
+            Row(case, median(times), "s", median(peer), median_ratio(times, peer), target)
+            for (case, target), times in zip(targets.items(), ours, strict=True)
+        ],
+        peer="color-matcher, MKL",
+    )
+
+
+def _command(photo: Image.Image, target: Path, folder: Path, rounds: int) -> None:
+    small, large = (_Transfer(photo, growth, target, folder) for growth in (1, GROWTH))
+    base, times = take_turns((small.run, large.run), rounds)
+    ratio = median_ratio(times, base)
+    report.compare(
+        f"`colorot transfer`, JPEG to JPEG, median of {rounds} runs",
+        [Row(large.name, median(times), "s", median(base), ratio, Target(most=11))],
+        peer=small.name,
+    )
+    report.compare(
+        "Peak memory of the command",
+        [
+            Row(small.name, small.gigabytes, "GB"),
+            Row(large.name, large.gigabytes, "GB", target=Target(most=3)),
+        ],
+    )
+
+
+class _Transfer:
+    """The command on a JPEG of `growth` times the photo's pixels."""
+
+    def __init__(self, photo: Image.Image, growth: int, target: Path, folder: Path) -> None:
+        size = tuple(round(side * math.sqrt(growth)) for side in photo.size)
+        source = folder / f"source-{growth}.jpg"
+        photo.resize(size).save(source, quality=92, icc_profile=photo.info.get("icc_profile"))
+        self.name, self.gigabytes = _megapixels(size), 0.0
+        self._command = [
+            sys.executable, "-m", "colorot", "transfer", source,
+            "--target", target, "-o", folder / "result.jpg", "--force",
+        ]  # fmt: skip
+
+    def run(self) -> None:
+        process = subprocess.Popen(self._command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+        with PeakMemory(process.pid) as peak:
+            output, _ = process.communicate()
+        if process.returncode:
+            raise RuntimeError(f"colorot transfer failed: {output.decode(errors='replace')}")
+        self.gigabytes = max(self.gigabytes, peak.gigabytes)
+
+
+def _megapixels(size: tuple[int, ...]) -> str:
+    return report.number(math.prod(size) / 1e6, "MP")
