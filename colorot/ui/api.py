@@ -4,6 +4,7 @@ from pathlib import Path
 
 import gradio as gr
 from gradio.data_classes import FileData
+from gradio.events import api
 
 from colorot.color.render import Controls
 from colorot.ot.options import POINTS, Options
@@ -40,7 +41,7 @@ def add_api(studio: Studio) -> None:
             raise gr.Error(explain(error), print_exception=False) from None
         return FileData(path=str(path), orig_name=path.name), report
 
-    gr.api(transfer, api_name="transfer", concurrency_limit=None)
+    api(transfer, api_name="transfer", concurrency_limit=None)
 
 
 def _pick(role: str, file: object) -> Pick:

@@ -46,7 +46,7 @@ def gap_chart(runs: Sequence[Run], against: str) -> str:
     y = log_axis("proven gap, %", (100 * row["gap"] for row in rows), empty=(0.01, 100))
     plot = Plot(x, y, height=270)
     for number, run in enumerate(runs):
-        style = f"run run{number % RUN_COLORS}"
+        style = f"run{number % RUN_COLORS}"
         points = [(row[against], 100 * row["gap"]) for row in run.rows]
         plot.line(points, style)
         for point, row in zip(points, run.rows, strict=False):

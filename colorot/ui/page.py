@@ -3,6 +3,7 @@
 import tempfile
 from importlib.resources import files
 from typing import Any
+from urllib.parse import quote
 
 import gradio as gr
 from starlette.middleware import Middleware
@@ -41,10 +42,12 @@ class Page(gr.Blocks):
         tempfile.tempdir = str(storage.folder)  # so that half-finished uploads are swept too
         self.studio.start()
         script = "\n".join(static(name) for name in _SCRIPTS)
+        # Without this link a browser looks for the icon at the site's root, outside any sub-path.
+        icon = f'<link rel="icon" href="data:image/svg+xml,{quote(static("icon.svg"))}">'
         defaults = {
             "theme": _theme(),
             "css": static("page.css"),
-            "head": f"<script>(() => {{'use strict';\n{script}}})()</script>",
+            "head": f"{icon}<script>(() => {{'use strict';\n{script}}})()</script>",
             "favicon_path": str(files("colorot.ui") / "static" / "icon.svg"),
             "pwa": True,
             "footer_links": [],

@@ -82,7 +82,9 @@ class Sweep(Job):
 
     def _solve(self, run: Run, clouds: Clouds, gamma: float) -> Solution:
         method = run.settings["method"]
-        options = self._options | {"projector": "pncg" if method == "MDOT-PNCG" else "sinkhorn"}
+        options: dict[str, Any] = dict(
+            self._options, projector="pncg" if method == "MDOT-PNCG" else "sinkhorn"
+        )
         if method == "Sinkhorn":
             options |= {"gamma_i": gamma, "multiscale": False}
         left = max(self._seconds - sum(row["seconds"] for row in run.rows), 1e-9)
@@ -143,4 +145,4 @@ def _describe(run: Run, with_names: bool) -> str:
 
 def _distance(a: Picture, b: Picture) -> float:
     labs = (rgb2lab(picture.pixels[::2, ::2, :3]) for picture in (a, b))
-    return float(np.mean(deltaE_ciede2000(*labs)))
+    return float(np.mean(deltaE_ciede2000(*labs)))  # type: ignore[no-untyped-call]

@@ -87,7 +87,8 @@ class Visits:
 
     def get(self, session: str | None) -> Visit:
         with self._lock:
-            visit = self._visits[session] = self._visits.pop(session, None) or Visit()
+            visit = self._visits.setdefault(session, Visit())
+            self._visits.move_to_end(session)
             visit.used_at = time.monotonic()
             if len(self._visits) > self._limits.visitors:
                 self._visits.popitem(last=False)[1].close()

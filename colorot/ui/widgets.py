@@ -28,17 +28,16 @@ def view(html: str, mount: str = "", **layout: Any) -> gr.HTML:
 
 
 def connect(
-    name: str, handler: Callable[..., Any], inputs: Sequence[Any] = (), **options: Any
+    name: str, handler: Callable[..., Any], inputs: Sequence[Any] = (), queue: bool = True
 ) -> None:
     """Let the script call `colorot.send(name, ...)`, and give it what `handler` returns or yields.
 
     The handler gets what the script sent, then the values of `inputs`.
     """
     script = f"colorot.connect('{name}', props, watch, () => trigger('submit'))"
-    feed, sent = (
-        gr.HTML(html_template="", js_on_load=code, elem_classes="feed") for code in (script, None)
-    )
-    feed.submit(  # type: ignore[attr-defined]
+    feed: Any = gr.HTML(html_template="", js_on_load=script, elem_classes="feed")
+    sent = gr.HTML(html_template="", js_on_load=None, elem_classes="feed")
+    feed.submit(
         handler,
         [sent, *inputs],
         feed,
@@ -46,7 +45,8 @@ def connect(
         api_visibility="private",
         show_progress="hidden",
         concurrency_limit=None,  # `Workers` bounds the work, and can tell a visitor so
-        **{"trigger_mode": "multiple"} | options,
+        trigger_mode="multiple",
+        queue=queue,
     )
 
 

@@ -1,0 +1,88 @@
+"""A colorot server in its own process, and a browser for it. The tests use these too."""
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from playwright.sync_api import Browser, sync_playwright
+
+CHROMIUM = next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+DESKTOP = ("-m", "colorot", "serve", "--no-browser")
+_QUIET_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+
+@dataclass(frozen=True)
+class Server:
+    url: str
+    process: subprocess.Popen[bytes]
+    folder: Path  # holds all of its temporary files
+    log: Path
+
+    def files(self) -> list[Path]:
+        return [Path(parent, name) for parent, _, names in os.walk(self.folder) for name in names]
+
+
+def public_with(**limits: float) -> tuple[str, ...]:
+    """Python's arguments for a public server with some of its limits changed."""
+    code = (
+        "from dataclasses import replace; from colorot.ui.limits import PUBLIC;"
+        f"from colorot.ui.page import Page; Page(replace(PUBLIC, **{limits!r})).launch()"
+    )
+    return "-c", code
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return int(probe.getsockname()[1])
+
+
+def wait_for_port(port: int, process: subprocess.Popen[bytes]) -> bool:
+    deadline = time.monotonic() + 120
+    while process.poll() is None and time.monotonic() < deadline:
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return True
+        time.sleep(0.1)
+    return False
+
+
+@contextmanager
+def server(arguments: Sequence[str] = DESKTOP, **environment: str) -> Iterator[Server]:
+    port = free_port()
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, log = Path(scratch, "temp"), Path(scratch, "log")
+        folder.mkdir()
+        settings = {"GRADIO_SERVER_PORT": str(port), "GRADIO_TEMP_DIR": str(folder)}
+        with log.open("wb") as output:
+            process = subprocess.Popen(
+                [sys.executable, *arguments],
+                env=os.environ | settings | environment,
+                stdout=output,
+                stderr=output,
+            )
+        try:
+            if not wait_for_port(port, process):
+                raise RuntimeError(f"the server did not start:\n{log.read_text()}")
+            yield Server(f"http://127.0.0.1:{port}", process, folder, log)
+        finally:
+            process.send_signal(signal.SIGTERM)
+            process.wait()
+
+
+@contextmanager
+def browser() -> Iterator[Browser]:
+    if CHROMIUM is None:
+        raise RuntimeError("Chromium is not on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=_QUIET_FLAGS)

@@ -1,0 +1,197 @@
+import re
+import shutil
+import socket
+import subprocess
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import httpx
+import numpy as np
+import pytest
+from gradio_client import Client, handle_file
+from gradio_client.exceptions import AppError
+from page_steps import add, download, solved
+from PIL import Image
+from playwright.sync_api import expect
+
+import colorot
+from benchmarks import serving
+from colorot.files import read_picture
+
+ROOT = Path(__file__).parents[2]
+MANUAL = (ROOT / "docs/hosting.md").read_text(encoding="utf-8")
+
+
+@pytest.fixture(scope="module")
+def public():
+    with serving.server([str(ROOT / "app.py")]) as server:
+        yield server
+        assert "Traceback" not in server.log.read_text()
+
+
+@pytest.fixture
+def connect(tmp_path):
+    clients = []
+
+    def client(url):
+        clients.append(Client(url, verbose=False, download_files=tmp_path, analytics_enabled=False))
+        return clients[-1]
+
+    yield client
+    for each in clients:
+        each.close()
+
+
+def transfer(client, source, target, **options):
+    return client.predict(handle_file(source), handle_file(target), api_name="/transfer", **options)
+
+
+def test_transfer_is_the_only_endpoint_and_agrees_with_the_library(public, connect, photos):
+    client = connect(public.url)
+    assert list(client.view_api(return_format="dict")["named_endpoints"]) == ["/transfer"]
+    path, report = transfer(client, *photos, strength=0.5, points=500)
+    assert "of the optimum" in report
+    expected = colorot.transfer(*(read_picture(p).pixels for p in photos), strength=0.5, points=500)
+    assert np.array_equal(read_picture(path).pixels, expected)
+
+
+def test_the_manuals_api_example_runs(public, photos, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for photo, name in zip(photos, ("photo.jpg", "sunset.jpg"), strict=True):
+        shutil.copy(photo, name)
+    names = {}
+    exec(
+        re.search(r"```python\n(.*?)```", MANUAL, re.S)[1].replace(
+            "http://127.0.0.1:7860", public.url
+        ),
+        names,
+    )
+    names["client"].close()
+    assert read_picture(names["path"]).pixels.shape == (1000, 1500, 3)
+
+
+def test_api_refusals_name_the_cause_and_no_server_path(public, connect, photos, tmp_path):
+    client = connect(public.url)
+    Image.new("1", (8000, 7000)).save(tmp_path / "huge.png")
+    (tmp_path / "text.jpg").write_text("no picture")
+    for source, options, cause in (
+        (photos[0], {"points": 10_000}, "up to 8,192 points"),
+        (photos[0], {"q": 1}, "q must be"),
+        (photos[0], {"strength": "much"}, "strength must be"),
+        (tmp_path / "huge.png", {}, "huge.png: .*52 megapixels"),
+        (tmp_path / "text.jpg", {}, "^text.jpg: not a picture"),
+    ):
+        with pytest.raises(AppError, match=cause):
+            transfer(client, source, photos[1], **options)
+
+
+def test_no_server_file_is_read_and_no_url_is_fetched(public, photos):
+    events = httpx.get(f"{public.url}/config").json()["dependencies"]
+    with (
+        socket.create_server(("127.0.0.1", 0)) as bait,
+        httpx.Client(base_url=f"{public.url}/gradio_api") as http,
+    ):
+        upload = http.post("/upload", files={"files": ("a.jpg", photos[1].read_bytes())}).json()[0]
+        assert http.get(f"/file={upload}").content == photos[1].read_bytes()
+        url = f"http://127.0.0.1:{bait.getsockname()[1]}/a.jpg"
+        for path in url, str(photos[0]), str(Path(upload).parent) + "/.." * 12 + str(photos[0]):
+            file = {"path": path, "meta": {"_type": "gradio.FileData"}}
+            for event in events:
+                body = {"fn_index": event["id"], "data": [file] * 10, "session_hash": "s"}
+                assert "Only files uploaded" in http.post("/queue/join", json=body).text
+            for route in "file=", "file/", "proxy=":
+                refused = http.get(f"/{route}{path.replace('..', '%2e%2e')}")
+                assert (refused.status_code, "Only files uploaded" in refused.text) == (403, True)
+        recolor = next(event["id"] for event in events if event["api_name"] == "recolor")
+        picks = {
+            "source": {"name": "a", "upload": str(photos[0])},
+            "target": {"name": str(photos[1])},
+        }
+        values = [{"stamp": 1} | picks, 1, 1, 0, 12, 2, 1.5, 12, "l1"]
+        http.post("/queue/join", json={"fn_index": recolor, "data": values, "session_hash": "t"})
+        frames = http.get("/queue/data", params={"session_hash": "t"}, timeout=90).text
+        assert "not on the server" in frames
+        assert "no such example" in frames
+        assert "data:image" not in frames
+        bait.setblocking(False)
+        with pytest.raises(BlockingIOError):
+            bait.accept()
+
+
+def test_oversized_requests_are_refused(public, visit, tmp_path):
+    too_big = {"files": ("big.jpg", bytes(41_000_000))}
+    reply = httpx.post(f"{public.url}/gradio_api/upload", files=too_big)
+    assert (reply.status_code, "up to 40 MB" in reply.text) == (413, True)
+    assert (
+        httpx.post(f"{public.url}/gradio_api/queue/join", json=["x" * 100_000]).status_code == 413
+    )
+    page = visit(public.url)
+    expect(page.locator(".small-print")).to_contain_text("deleted 15 minutes after")
+    (tmp_path / "big.jpg").write_bytes(too_big["files"][1])
+    page.set_input_files("#source input", tmp_path / "big.jpg")
+    expect(page.locator("#source .note")).to_contain_text("up to 40 MB")
+
+
+def test_time_limit_full_queue_and_deletion(connect, photos):
+    limits = serving.public_with(solve_seconds=2, working=1, waiting=1, keep_minutes=0.05)
+    with serving.server(limits) as server:
+        client = connect(server.url)
+        transfer(client, *[photos[1]] * 2, points=64)  # waits for the warm-up
+        files = [handle_file(photo) for photo in photos]
+        jobs = [client.submit(*files, gamma_f=2**20, p=2, api_name="/transfer") for _ in range(4)]
+        answers = [str(job.exception() or job.result()[1]) for job in jobs]
+        assert any("time limit" in answer for answer in answers)
+        assert any("server is busy" in answer for answer in answers)
+        assert server.files()
+        deadline = time.monotonic() + 60
+        while list(server.folder.glob("*/*")) and time.monotonic() < deadline:
+            time.sleep(0.2)
+        assert list(server.folder.glob("*/*")) == []
+
+
+def test_the_manuals_nginx_recipe_serves_two_replicas_under_a_sub_path(
+    visit, connect, photos, tmp_path
+):
+    nginx = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
+    if nginx is None:
+        pytest.skip("needs nginx on PATH")
+    with ExitStack() as stack:
+        arguments = [*serving.DESKTOP, "--public"]
+        replicas = [
+            stack.enter_context(serving.server(arguments, GRADIO_ROOT_PATH="/colorot"))
+            for _ in range(2)
+        ]
+        port = serving.free_port()
+        recipe = re.search(r"```nginx\n(.*?)```", MANUAL, re.S)[1].replace(
+            "8080", f"127.0.0.1:{port}"
+        )
+        for listed, replica in zip((7861, 7862), replicas, strict=True):
+            recipe = recipe.replace(
+                f"127.0.0.1:{listed};", replica.url.removeprefix("http://") + ";"
+            )
+        kinds = "client_body", "proxy", "fastcgi", "uwsgi", "scgi"
+        scratch = "".join(f"{kind}_temp_path {kind};" for kind in kinds)
+        (tmp_path / "nginx.conf").write_text(
+            "daemon off; master_process off; pid pid; events {}"
+            f"http {{ access_log off; {scratch} {recipe} }}"
+        )
+        proxy = stack.enter_context(
+            subprocess.Popen([nginx, "-p", tmp_path, "-c", "nginx.conf", "-e", "stderr"])
+        )
+        stack.callback(proxy.terminate)
+        assert serving.wait_for_port(port, proxy)
+        url = f"http://127.0.0.1:{port}/colorot/"
+
+        def replica_for(address):
+            with httpx.Client(transport=httpx.HTTPTransport(local_address=address)) as http:
+                return frozenset(http.get(f"{url}config").json()["app_id"] for _ in range(2))
+
+        served = {replica_for(f"127.0.0.{k}") for k in range(1, 25)}
+        assert sorted(map(len, served)) == [1, 1]  # both are used, and each visitor stays on one
+        page = visit(url)
+        add(page, *photos)
+        solved(page)
+        assert read_picture(download(page, "Download full size", tmp_path)).pixels.shape[1] == 1500
+        assert Path(transfer(connect(url), *photos)[0]).is_file()
+        page.goto("about:blank")  # or it would log the replicas' going away

@@ -1,0 +1,188 @@
+import base64
+import re
+import shlex
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from page_steps import add, command, download, shown, slide, solved
+from PIL import Image, ImageCms
+from playwright.sync_api import expect
+from skimage import data
+
+from colorot import Look
+from colorot.cli import main
+from colorot.files import Picture, read_picture, write_picture
+
+
+def curve_length(page):
+    return len(page.get_attribute("#convergence polyline.error", "points").split())
+
+
+def test_chart_grows_before_the_result_is_final_and_the_download_is_full_size(
+    page, photos, tmp_path
+):
+    slide(page, "gamma", 16)
+    expect(page.locator("#gamma")).to_contain_text("65,536")
+    page.evaluate("""() => {
+        window.drawn = new Set();
+        const chart = document.querySelector("#convergence .chart");
+        new MutationObserver(() => {
+            const points = chart.querySelector("polyline.error").getAttribute("points");
+            if (points && document.querySelector("#result[aria-busy=true]")) drawn.add(points);
+        }).observe(chart, { childList: true });
+    }""")
+    add(page, *photos)
+    solved(page)
+    assert page.evaluate("drawn.size") >= 2
+    assert curve_length(page) > 100
+    assert max(shown(page).shape) < 1500
+    result = download(page, "Download full size", tmp_path)
+    assert result.name == "cat-colorot.png"
+    pixels = read_picture(result).pixels
+    assert pixels.shape == (1000, 1500, 3)
+    assert pixels.mean(axis=(0, 1)) == pytest.approx(data.rocket().mean(axis=(0, 1)), abs=3)
+
+
+def test_shown_command_gives_the_downloaded_files_with_masks_and_settings(
+    page, photos, tmp_path, monkeypatch
+):
+    add(page, *photos)
+    solved(page)
+    for role in "source", "target":
+        page.click(f"#{role} .mask")
+        box = page.wait_for_selector("#brush[open] canvas").bounding_box()
+        page.mouse.move(box["x"] + 50, box["y"] + 100)
+        page.mouse.down()
+        page.mouse.move(box["x"] + 400, box["y"] + 150)
+        page.mouse.up()
+        page.click("#brush .done")
+        expect(command(page)).to_contain_text(f"--{role}-mask")
+    slide(page, "recolor-points", 10)
+    slide(page, "recolor-q", 3)
+    slide(page, "keep", 0.5)
+    page.locator("#recolor-cost").get_by_text("L1").click()
+    expect(command(page)).to_contain_text("--keep-lightness 0.5 --cost l1 --q 3 --points 1024")
+    solved(page)
+    (tmp_path / "page").mkdir()
+    saved = [
+        download(page, name, tmp_path / "page") for name in ("Download full size", "Save look")
+    ]
+    for role, photo in zip(("source", "target"), photos, strict=True):
+        download(page, f"{role}-mask.png", tmp_path)
+        shutil.copy(photo, tmp_path)
+    monkeypatch.chdir(tmp_path)
+    assert main(shlex.split(command(page).text_content())[1:]) == 0
+    for path in saved:
+        assert path.read_bytes() == (tmp_path / path.name).read_bytes()
+    changed = (read_picture(saved[0]).pixels != read_picture(photos[0]).pixels).any(axis=2)
+    assert changed[:500].any()
+    assert not changed[500:].any()
+    assert Look.load(saved[1]).apply(data.chelsea()).shape == data.chelsea().shape
+
+
+def test_controls_repaint_without_a_new_solve(page):
+    page.click(".example")
+    solved(page)
+    chart, before = page.inner_html("#convergence .chart"), shown(page, "#result .before")
+    assert abs(shown(page) - before).mean() > 20
+    for value in 0.8, 0.5, 0.2, 0:
+        slide(page, "strength", value)
+    expect(command(page)).to_have_text(re.compile("--strength 0$"))
+    assert np.array_equal(shown(page), before)
+    assert page.inner_html("#convergence .chart") == chart
+
+
+def test_stop_keeps_the_last_stage_and_a_new_setting_replaces_a_running_solve(page):
+    slide(page, "gamma", 20)
+    slide(page, "recolor-p", 2)
+    page.click(".example")
+    expect(page.locator("#result .after")).to_be_visible()  # a sketch, while it runs
+    page.click("#result .stop")
+    expect(page.locator("#result .status")).to_contain_text("cancelled")
+    expect(page.get_by_role("button", name="Download full size")).to_be_enabled()
+    slide(page, "gamma", 19)
+    expect(page.locator("#result .status")).to_contain_text("is done")
+    slide(page, "gamma", 4)
+    solved(page)
+    settled = shown(page)
+    page.wait_for_timeout(1000)  # time for the older solve's frames to arrive, if any did
+    expect(command(page)).to_contain_text("--gamma-f 16 ")
+    assert np.array_equal(shown(page), settled)
+
+
+def test_bad_file_is_named_as_text_and_the_next_good_one_works(page, photos):
+    name = "<img src=x onerror=alert(1)> $(cat) 猫.png"
+    content = photos[0].read_bytes()
+    add(page, {"name": name, "mimeType": "image/png", "buffer": content[:5000]}, photos[1])
+    expect(page.locator("#source .note")).to_contain_text(f"{name}: the PNG file is cut short")
+    page.set_input_files(
+        "#source input", {"name": name, "mimeType": "image/png", "buffer": content}
+    )
+    solved(page)
+    expect(page.locator("#source .note")).to_be_hidden()
+    assert shlex.split(command(page).text_content())[2] == name
+    assert page.locator("img[src=x]").count() == 0
+
+
+def test_deep_tiff_and_heic_get_previews_and_the_download_keeps_depth_alpha_and_profile(
+    page, tmp_path
+):
+    alpha = np.broadcast_to(np.linspace(0, 65535, 451), (300, 451))
+    profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+    deep = Picture(np.dstack([data.chelsea() * 257.0, alpha]).astype(np.uint16), profile)
+    write_picture(deep, tmp_path / "deep.tif")
+    write_picture(replace(deep, pixels=data.rocket()[::2, ::2].copy()), tmp_path / "phone.HEIC")
+    add(page, tmp_path / "deep.tif", tmp_path / "phone.HEIC")
+    solved(page)
+    assert shown(page, "#source img").shape == (300, 451, 4)
+    assert shown(page, "#target img").shape == (214, 320, 3)
+    result = read_picture(download(page, "Download full size", tmp_path))
+    assert (result.pixels.dtype, result.profile) == (np.uint16, profile)
+    assert np.array_equal(result.pixels[..., 3], deep.pixels[..., 3])
+
+
+def test_drop_paste_and_swap(page, photos):
+    give = """([name, content, kind, selector]) => {
+        const files = new DataTransfer();
+        files.items.add(new File([Uint8Array.from(atob(content), (c) => c.charCodeAt(0))], name));
+        const event = kind === "drop"
+            ? new DragEvent(kind, { dataTransfer: files, bubbles: true })
+            : new ClipboardEvent(kind, { clipboardData: files, bubbles: true });
+        document.querySelector(selector).dispatchEvent(event);
+    }"""
+    for path, kind, selector in (photos[1], "drop", "#target .drop"), (photos[0], "paste", "body"):
+        page.evaluate(
+            give, [path.name, base64.b64encode(path.read_bytes()).decode(), kind, selector]
+        )
+    expect(command(page)).to_contain_text("cat.png --target night.jpg")
+    page.click("#swap")
+    expect(command(page)).to_contain_text("night.jpg --target cat.png")
+    with Image.open(photos[1]) as night:
+        assert shown(page).shape[1::-1] == night.size
+    painted = """() => [...document.querySelectorAll("#clouds canvas")].every((canvas) =>
+        canvas.getContext("2d").getImageData(0, 0, 560, 560).data
+            .some((v, k) => k % 4 == 3 && v == 255))"""
+    page.wait_for_function(painted)
+
+
+@pytest.mark.parametrize("size", [(1440, 760), (390, 844)])
+def test_layout_fits_the_screen(visit, desktop, size):
+    page = visit(desktop.url, *size)
+    page.click(".example")
+    solved(page)
+    assert page.evaluate("document.documentElement.scrollWidth") <= size[0]
+    if size[0] > 1000:
+        for part in "#target", "#result", "#convergence", "#look", "#recolor-cost":
+            box = page.locator(part).bounding_box()
+            assert box["y"] + box["height"] <= size[1], part
+
+
+def test_chromium_offers_to_install_the_app_with_its_icon(page, desktop):
+    session = page.context.new_cdp_session(page)
+    errors = session.send("Page.getInstallabilityErrors")["installabilityErrors"]
+    assert {error["errorId"] for error in errors} <= {"in-incognito"}
+    manifest = page.request.get(f"{desktop.url}/manifest.json").json()
+    assert manifest["name"] == "colorot"
+    assert "<svg" in page.request.get(desktop.url + manifest["icons"][0]["src"]).text()

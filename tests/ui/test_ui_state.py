@@ -1,0 +1,73 @@
+import threading
+from dataclasses import replace
+
+from colorot.color.render import Controls
+from colorot.ui import workers
+from colorot.ui.limits import PUBLIC
+from colorot.ui.visits import Visit, Visits
+from colorot.ui.workers import Job, Workers, explain
+
+
+class Endless(Job):
+    def __init__(self):
+        super().__init__()
+        self.began, self.ended = threading.Event(), threading.Event()
+
+    def run(self):
+        self.began.set()
+        try:
+            while True:
+                self.check_stop()
+                self.ended.wait(0.01)
+        finally:
+            self.ended.set()
+
+
+def test_a_request_that_was_overtaken_changes_nothing():
+    visit, older, newer = Visit(), Job(), Job()
+    assert visit.begin(newer, stamp=2)
+    assert not visit.begin(older, stamp=1)
+    assert not newer.should_stop
+    assert not visit.accept(older, "stale")
+    visit.adjust(Controls(strength=0.2), stamp=4)
+    visit.adjust(Controls(strength=0.9), stamp=3)
+    assert (visit.match, visit.controls.strength) == (None, 0.2)
+
+
+def test_a_job_ends_when_nobody_takes_its_frames(monkeypatch):
+    monkeypatch.setattr(workers, "ABANDONED_SECONDS", 0.5)
+    job = Endless()
+    frames = job.watch(Workers(PUBLIC))
+    assert next(frames)["running"]
+    assert job.ended.wait(30)
+    assert list(frames)[-1]["status"] == "Stopped."
+
+
+def test_a_stopped_job_gives_up_its_place_in_line():
+    pool = Workers(replace(PUBLIC, working=1, waiting=1))
+    jobs = [Endless() for _ in range(4)]
+    watchers = [job.watch(pool) for job in jobs]
+    assert [next(watcher)["running"] for watcher in watchers[:3]] == [True, True, False]
+    assert "busy" in jobs[2].status
+    jobs[1].stop()
+    assert next(watchers[3])["running"]
+    for watcher in watchers:
+        watcher.close()
+
+
+def test_visits_are_let_go_when_closed_idle_or_too_many():
+    visits = Visits(replace(PUBLIC, visitors=3))
+    held = {name: visits.get(name) for name in "abc"}
+    for visit in held.values():
+        visit.match = "pictures"
+    visits.get("d")
+    visits.forget("b")
+    assert [visit.match for visit in held.values()] == [None, None, "pictures"]
+    held["c"].used_at -= 60 * PUBLIC.keep_minutes + 1
+    visits.sweep()
+    assert held["c"].match is None
+
+
+def test_a_fault_of_the_server_is_logged_and_not_shown(caplog):
+    assert "secret" not in explain(OSError("secret path"))
+    assert "secret path" in caplog.text
