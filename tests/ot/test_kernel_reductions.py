@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import logsumexp, softmax
-from transport_checks import BACKENDS, COSTS, cost_matrix, problem
+from transport_checks import BACKENDS_AND_COSTS, COSTS, KEOPS, cost_matrix, problem
 
 from colorot.ot.costs import largest_cost, mean_costs
 from colorot.ot.kdtree import kd_order
@@ -16,8 +16,7 @@ from colorot.ot.kernels.cpu.kernel import CpuKernel
 from colorot.ot.problem import make_problem
 
 
-@pytest.mark.parametrize("backend", BACKENDS)
-@pytest.mark.parametrize("cost", COSTS)
+@pytest.mark.parametrize(("backend", "cost"), BACKENDS_AND_COSTS)
 @pytest.mark.parametrize("gamma", [0.0, 3.0, 2.0**14])
 def test_reductions(backend, cost, gamma):
     import torch
@@ -40,6 +39,16 @@ def test_reductions(backend, cost, gamma):
     check(log_sums, logsumexp(exponents, axis=1))
     check(costs, (shares * matrix).sum(axis=1))
     check(targets, shares @ clouds.y)
+
+
+@pytest.mark.parametrize("backend", [pytest.param("keops", marks=KEOPS)])
+def test_the_l1_formula(backend):
+    import torch
+
+    x, y, _, v = problem(50, 31)
+    kernel = choose_backend(backend, "l1", 3, torch.device("cpu"))[1](x, y)
+    expected = logsumexp(v - 9 * cost_matrix(x, y, "l1"), axis=1)
+    np.testing.assert_allclose(kernel.host(kernel.soft_max(ROWS, kernel.array(v), 9.0)), expected)
 
 
 @pytest.mark.parametrize("cost", COSTS)

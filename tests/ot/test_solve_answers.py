@@ -11,6 +11,7 @@ from hypothesis.extra.numpy import arrays
 from scipy.stats import entropy
 from transport_checks import (
     BACKENDS,
+    BACKENDS_AND_COSTS,
     COSTS,
     check_feasible,
     check_solved,
@@ -24,8 +25,7 @@ from colorot import solve
 from colorot.ot.kernels.cpu import sums
 
 
-@pytest.mark.parametrize("backend", BACKENDS)
-@pytest.mark.parametrize("cost", COSTS)
+@pytest.mark.parametrize(("backend", "cost"), BACKENDS_AND_COSTS)
 @pytest.mark.parametrize(("n", "m", "uneven"), [(64, 64, False), (71, 45, True), (3, 130, True)])
 def test_back_ends_solve_and_agree(backend, cost, n, m, uneven):
     data = problem(n, m, uneven=uneven)

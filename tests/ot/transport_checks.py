@@ -23,6 +23,13 @@ TENSOR_BACKENDS = [
     pytest.param(("keops", "cuda"), id="keops-cuda", marks=[*KEOPS, pytest.mark.cuda]),
 ]
 BACKENDS = [pytest.param(("cpu", "cpu"), id="cpu"), *TENSOR_BACKENDS]
+# Each KeOps formula takes ten seconds to compile for the CPU, so there L1 gets one of its three.
+BACKENDS_AND_COSTS = [
+    pytest.param(*backend.values, cost, id=f"{backend.id}-{cost}", marks=backend.marks)
+    for backend in BACKENDS
+    for cost in COSTS
+    if (backend.id, cost) != ("keops", "l1")
+]
 
 
 def problem(n, m, d=3, uneven=True, seed=0):
