@@ -24,6 +24,11 @@ class Palette(NamedTuple):
     samples: Pixels
     profile: bytes | None
 
+    def clouds(self, target: "Palette") -> Clouds:
+        """Both clouds, in this palette's RGB space."""
+        borrowed = convert_pixels(target.samples, target.profile, self.profile)
+        return Clouds(color_cloud(self.samples), color_cloud(borrowed))
+
 
 @dataclass(frozen=True, eq=False)
 class Photo:
@@ -41,9 +46,7 @@ class Photo:
         return Palette(sample_colors(self.canvas, points, self.role), self.picture.profile)
 
     def clouds(self, target: Palette) -> Clouds:
-        own = self.palette(len(target.samples))
-        borrowed = convert_pixels(target.samples, target.profile, own.profile)
-        return Clouds(color_cloud(own.samples), color_cloud(borrowed))
+        return self.palette(len(target.samples)).clouds(target)
 
     def recolored(self, lattice: Lattice, controls: Controls) -> Picture:
         pixels = render(lattice, self.canvas, controls, self._space(controls))

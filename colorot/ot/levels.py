@@ -8,7 +8,7 @@ from colorot.ot.kernels.base import COLUMNS, ROWS, Array, Floats, Kernel, Kernel
 from colorot.ot.problem import LEAF, Problem
 
 FEWEST_POINTS = 128
-MOST_LOST_DETAIL = 1.5  # in units of the plan's blur, 1 / gamma
+MOST_LOST_DETAIL = 4.0  # in units of the plan's blur, 1 / gamma
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +18,7 @@ class Level:
     r: Floats
     c: Floats
     kernel: Kernel
-    detail: float  # the mean cost between a point and the coarse point that stands for it
+    detail: float  # the typical cost between a point and the coarse point that stands for it
 
     def smoothed(self, epsilon: float) -> Floats:
         """Algorithm 1, L4: (r, c) with a little of the uniform distribution mixed in."""
@@ -74,12 +74,14 @@ class Ladder:
 
 
 def _coarsen(points: Floats, weights: Floats, cost: str) -> tuple[Floats, Floats, float]:
-    """Each leaf's center of mass and weight, and the mean cost of moving its points there."""
+    """Each leaf's center of mass and weight, and the typical cost of moving its points there."""
     if len(points) < LEAF * FEWEST_POINTS:
         return points, weights, 0.0
     starts = np.arange(0, len(points), LEAF)
     pull = weights[:, None] + 1e-200  # a leaf without weight gets its plain mean
     centers = np.add.reduceat(points * pull, starts) / np.add.reduceat(pull, starts)
     offsets = abs(points - centers.repeat(LEAF, axis=0)[: len(points)])
-    lost = (pull * offsets ** (2 if cost == "l2sq" else 1)).sum()
+    costs = np.add.reduceat(offsets ** (2 if cost == "l2sq" else 1), starts).sum(axis=1) / LEAF
+    # A mean that leans to the widest cells: lifted too late, their points take longest to settle.
+    lost = np.mean(costs**4) ** (1 / 4)
     return centers, np.add.reduceat(weights, starts), float(lost)

@@ -24,7 +24,7 @@ class Page(gr.Blocks):
     """Blocks whose `launch` brings its own guard, limits and looks, whoever calls it."""
 
     def __init__(self, limits: Limits) -> None:
-        self.studio = Studio(limits)
+        self.studio = Studio(limits, self._drop_session)
         super().__init__(title="colorot", analytics_enabled=False, fill_width=True)
         with self:
             view(static("header.html").format(icon=static("icon.svg")))
@@ -61,6 +61,12 @@ class Page(gr.Blocks):
             "app_kwargs": {"middleware": [Middleware(Guard, limits, storage)]},
         }
         return super().launch(**defaults | options)
+
+    def _drop_session(self, session: str | None) -> None:
+        """Gradio keeps each session's last frames, previews included, until it runs out of room."""
+        with self.state_holder.lock:
+            self.state_holder.session_data.pop(session or "", None)
+            self.state_holder.time_last_used.pop(session or "", None)
 
     def _leave(self, request: gr.Request) -> None:
         self.studio.visits.forget(request.session_hash)

@@ -6,9 +6,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from colorot.color.cloud import color_cloud
 from colorot.color.match import Clouds
-from colorot.files import Picture, convert_pixels, default_suffix, read_mask, read_picture
+from colorot.files import Picture, default_suffix, read_mask, read_picture
 from colorot.photo import Palette, Photo
 from colorot.ui.examples import example_path
 from colorot.ui.previews import data_url, reduced
@@ -71,8 +70,7 @@ class Opened:
             Palette(side._palette.samples.reshape(points, -1, 3), side._palette.profile)
             for side in (self, target)
         )
-        borrowed = convert_pixels(other.samples, other.profile, own.profile)
-        return Clouds(color_cloud(own.samples), color_cloud(borrowed))
+        return own.clouds(other)
 
 
 def download_suffix(picture: Picture) -> str:

@@ -1,7 +1,9 @@
 """What all pages and API callers of one server share."""
 
+import gc
 import threading
 import time
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -16,15 +18,13 @@ from colorot.ui.storage import Storage
 from colorot.ui.visits import Visit, Visits
 from colorot.ui.workers import Job, Workers
 
-_SWEEPS_PER_LIFETIME = 30
-
 
 class Studio:
-    def __init__(self, limits: Limits) -> None:
+    def __init__(self, limits: Limits, on_forget: Callable[[str | None], None]) -> None:
         self.limits = limits
         self.storage = Storage(limits)
         self.workers = Workers(limits)
-        self.visits = Visits(limits)
+        self.visits = Visits(limits, on_forget)
         self.warm = threading.Event()
 
     def start(self) -> None:
@@ -58,13 +58,15 @@ class Studio:
                 # This p ends in float64 tiles, after a start in float32.
                 transfer(*noise, points=64, cost=cost, gamma_f=2**6, p=4)
         finally:
+            gc.freeze()  # so that a collection need not walk through all the libraries
             self.warm.set()
 
     def _tidy(self) -> None:
         while True:
-            time.sleep(60 * self.limits.keep_minutes / _SWEEPS_PER_LIFETIME)
+            time.sleep(min(30, 6 * self.limits.keep_minutes))
             self.storage.sweep()
             self.visits.sweep()
+            gc.collect()  # Gradio leaves ended events in cycles, which hold on to their pictures
 
 
 def from_exponent(name: str, exponent: float) -> int:

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections import OrderedDict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -80,10 +81,10 @@ class Visit:
 
 
 class Visits:
-    def __init__(self, limits: Limits) -> None:
-        self._limits = limits
+    def __init__(self, limits: Limits, on_forget: Callable[[str | None], None]) -> None:
+        self._limits, self._on_forget = limits, on_forget
         self._visits: OrderedDict[str | None, Visit] = OrderedDict()
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
 
     def get(self, session: str | None) -> Visit:
         with self._lock:
@@ -91,13 +92,14 @@ class Visits:
             self._visits.move_to_end(session)
             visit.used_at = time.monotonic()
             if len(self._visits) > self._limits.visitors:
-                self._visits.popitem(last=False)[1].close()
+                self.forget(next(iter(self._visits)))
             return visit
 
     def forget(self, session: str | None) -> None:
         with self._lock:
             if visit := self._visits.pop(session, None):
                 visit.close()
+        self._on_forget(session)
 
     def sweep(self) -> None:
         oldest = time.monotonic() - 60 * self._limits.keep_minutes

@@ -31,7 +31,7 @@ def visit(chromium):
     def open_page(url, width=1440, height=800):
         contexts.append(chromium.new_context(viewport={"width": width, "height": height}))
         page = contexts[-1].new_page()
-        own = (url, "data:", "blob:")
+        own = ("/".join(url.split("/")[:3]), "data:", "blob:")
         page.on(
             "console",
             lambda line: line.type == "error" and faults.append((line.text, line.location)),

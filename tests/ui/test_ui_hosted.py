@@ -170,11 +170,13 @@ def test_the_manuals_nginx_recipe_serves_two_replicas_under_a_sub_path(
             recipe = recipe.replace(
                 f"127.0.0.1:{listed};", replica.url.removeprefix("http://") + ";"
             )
+        (tmp_path / "html").mkdir()
+        (tmp_path / "html/favicon.ico").touch()  # the site around the sub-path has its own
         kinds = "client_body", "proxy", "fastcgi", "uwsgi", "scgi"
         scratch = "".join(f"{kind}_temp_path {kind};" for kind in kinds)
         (tmp_path / "nginx.conf").write_text(
             "daemon off; master_process off; pid pid; events {}"
-            f"http {{ access_log off; {scratch} {recipe} }}"
+            f"http {{ access_log off; root html; {scratch} {recipe} }}"
         )
         proxy = stack.enter_context(
             subprocess.Popen([nginx, "-p", tmp_path, "-c", "nginx.conf", "-e", "stderr"])

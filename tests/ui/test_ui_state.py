@@ -56,7 +56,8 @@ def test_a_stopped_job_gives_up_its_place_in_line():
 
 
 def test_visits_are_let_go_when_closed_idle_or_too_many():
-    visits = Visits(replace(PUBLIC, visitors=3))
+    forgotten = []
+    visits = Visits(replace(PUBLIC, visitors=3), forgotten.append)
     held = {name: visits.get(name) for name in "abc"}
     for visit in held.values():
         visit.match = "pictures"
@@ -66,6 +67,7 @@ def test_visits_are_let_go_when_closed_idle_or_too_many():
     held["c"].used_at -= 60 * PUBLIC.keep_minutes + 1
     visits.sweep()
     assert held["c"].match is None
+    assert forgotten == ["a", "b", "c"]
 
 
 def test_a_fault_of_the_server_is_logged_and_not_shown(caplog):
