@@ -10,7 +10,7 @@ import numpy as np
 from PIL import Image
 
 from colorot.color.bake import bake
-from colorot.color.cloud import color_cloud, sample_colors
+from colorot.color.cloud import sample_colors
 from colorot.color.match import Clouds, check_settings
 from colorot.color.pixels import PictureLike, Pixels, make_canvas
 from colorot.color.render import Controls, render
@@ -119,8 +119,8 @@ def fit(
     """
     check_settings(points, solver_options)
     sides = (source, source_mask, "source"), (target, target_mask, "target")
-    x, y = (color_cloud(sample_colors(make_canvas(*side), points, side[2])) for side in sides)
-    return Look(*Clouds(x, y).match(**solver_options))
+    samples = (sample_colors(make_canvas(*side), points, side[2]) for side in sides)
+    return Look(*Clouds.of(*samples).match(**solver_options))
 
 
 def transfer(

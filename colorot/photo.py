@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from colorot.color.bake import bake
-from colorot.color.cloud import color_cloud, sample_colors
+from colorot.color.cloud import sample_colors
 from colorot.color.lightness import LEVELS, SRGB, Space, make_space
 from colorot.color.match import Clouds
 from colorot.color.pixels import Canvas, Pixels, make_canvas
@@ -27,7 +27,7 @@ class Palette(NamedTuple):
     def clouds(self, target: "Palette") -> Clouds:
         """Both clouds, in this palette's RGB space."""
         borrowed = convert_pixels(target.samples, target.profile, self.profile)
-        return Clouds(color_cloud(self.samples), color_cloud(borrowed))
+        return Clouds.of(self.samples, borrowed)
 
 
 @dataclass(frozen=True, eq=False)

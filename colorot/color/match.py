@@ -3,7 +3,10 @@
 from dataclasses import fields
 from typing import Any, NamedTuple
 
+from colorot.color.cloud import color_cloud
+from colorot.color.pixels import Pixels
 from colorot.color.table import Lattice, fit_lattice
+from colorot.native import spread
 from colorot.ot.kernels.base import Floats
 from colorot.ot.options import MAX_POINTS, Options, check_number
 from colorot.ot.solution import Solution
@@ -13,6 +16,11 @@ from colorot.ot.solve import solve
 class Clouds(NamedTuple):
     source: Floats
     target: Floats
+
+    @classmethod
+    def of(cls, source: Pixels, target: Pixels) -> "Clouds":
+        """From each picture's `sample_colors`."""
+        return cls(*spread(lambda side, _: color_cloud((source, target)[side]), 2))
 
     def match(self, **solver_options: Any) -> tuple[Lattice, Solution]:
         solution = solve(self.source, self.target, **solver_options)

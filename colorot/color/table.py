@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.sparse.linalg import cg
 
+from colorot.color.least_squares import refine
 from colorot.native import compiled, inlined
 from colorot.native.lanes import item
 from colorot.ot.kernels.base import Floats, Indices
@@ -48,11 +48,7 @@ def fit_lattice(colors: Floats, wanted: Floats, weights: Floats | None = None) -
         penalty = STIFFNESS * _SIZES[-1] / size * _laplacian(size)
         normal = (weighted @ basis + penalty).tocsr()
         goals = weighted @ (wanted - colors)
-        jacobi = sparse.diags_array(1 / normal.diagonal())
-        for channel in range(3):
-            moves[:, channel], _ = cg(
-                normal, goals[:, channel], moves[:, channel], maxiter=_ITERATIONS, M=jacobi
-            )
+        moves = refine(normal, goals, moves, _ITERATIONS)
     values = (node_colors(size) + moves).clip(0, 1)
     return Lattice(values.reshape(size, size, size, 3).astype(np.float32))
 

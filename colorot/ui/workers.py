@@ -11,7 +11,7 @@ from colorot.ui.limits import Limits
 
 Result = TypeVar("Result")
 
-FRAME_SECONDS = 0.2
+FRAME_SECONDS = 0.25
 ABANDONED_SECONDS = 15
 
 _log = logging.getLogger("colorot")

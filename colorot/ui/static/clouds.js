@@ -54,7 +54,7 @@ function showClouds(packed) {
     const levels = [...atob(text)].map((character) => character.charCodeAt(0));
     return Array.from({ length: levels.length / 3 }, (_, k) => levels.slice(3 * k, 3 * k + 3));
   });
-  requestAnimationFrame(drawClouds);
+  setTimeout(drawClouds, 100); // the picture that came with them goes first
 }
 
 function mountClouds(card) {

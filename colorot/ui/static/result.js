@@ -5,6 +5,7 @@ let result;
 let solveStamp = 0;
 let solving = false;
 let newestPainting = 0;
+let drawnChart;
 let settleTimer;
 let adjusting = null; // "sent" while a preview is on its way, "again" if the controls moved since
 
@@ -62,7 +63,9 @@ receivers.recolor = (frame) => {
     Object.assign(picks[role], { error: undefined }, facts);
     showPick(role);
   }
-  document.querySelector("#convergence .chart").innerHTML = frame.chart;
+  if (frame.chart !== drawnChart) {
+    document.querySelector("#convergence .chart").innerHTML = drawnChart = frame.chart;
+  }
   showPainting(frame);
   if (frame.clouds) showClouds(frame.clouds);
   showSolving(frame);
