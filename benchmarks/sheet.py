@@ -7,7 +7,7 @@ from PIL import Image, ImageDraw, ImageFont, ImageOps
 
 from benchmarks.datasets import Rgb
 
-WIDTH, HEIGHT, LABEL, GAP = 360, 270, 26, 6
+WIDTH, HEIGHT, LABEL, GAP = 360, 240, 26, 6
 
 
 def save_sheet(rows: Sequence[dict[str, Rgb]], path: Path) -> None:
@@ -20,4 +20,4 @@ def save_sheet(rows: Sequence[dict[str, Rgb]], path: Path) -> None:
             draw.text((left, top + 4), label, "black", font)
             small = ImageOps.contain(Image.fromarray(pixels), (WIDTH, HEIGHT))
             sheet.paste(small, (left, top + LABEL))
-    sheet.save(path, quality=92, subsampling=0)
+    sheet.save(path, quality=88)

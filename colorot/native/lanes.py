@@ -1,7 +1,7 @@
 """Eight floats as one Numba value, so that a loop is vector code by construction.
 
 Numba's auto-vectorizer leaves `exp` and short reductions scalar. These few intrinsics emit LLVM
-vector operations instead, which LLVM maps to AVX, SSE or NEON. `+`, `-`, `*`, `/` and `abs` work too.
+vector operations instead, which LLVM maps to AVX, SSE or NEON. Arithmetic and `abs` work too.
 """
 
 import math

@@ -1,5 +1,7 @@
 """The whole page."""
 
+import ctypes
+import platform
 import tempfile
 from importlib.resources import files
 from typing import Any
@@ -41,6 +43,8 @@ class Page(gr.Blocks):
         limits, storage = self.studio.limits, self.studio.storage
         tempfile.tempdir = str(storage.folder)  # so that half-finished uploads are swept too
         self.studio.start()
+        if limits is not DESKTOP:
+            _return_freed_memory()
         script = "\n".join(static(name) for name in _SCRIPTS)
         # Without this link a browser looks for the icon at the site's root, outside any sub-path.
         icon = f'<link rel="icon" href="data:image/svg+xml,{quote(static("icon.svg"))}">'
@@ -56,7 +60,7 @@ class Page(gr.Blocks):
             "ssr_mode": False,
             "mcp_server": False,
             "max_threads": _THREADS,
-            "state_session_capacity": 4 * limits.visitors,
+            "state_session_capacity": 2 * limits.visitors,
             "max_file_size": limits.upload_bytes,
             "app_kwargs": {"middleware": [Middleware(Guard, limits, storage)]},
         }
@@ -70,6 +74,13 @@ class Page(gr.Blocks):
 
     def _leave(self, request: gr.Request) -> None:
         self.studio.visits.forget(request.session_hash)
+
+
+def _return_freed_memory() -> None:
+    """glibc keeps freed pictures in a heap that fragments and grows; other systems need nothing."""
+    if platform.libc_ver()[0] == "glibc":
+        mmap_threshold = -3  # the option's number in malloc.h
+        ctypes.CDLL(None).mallopt(mmap_threshold, 2**20)
 
 
 def _small_print(limits: Limits) -> str:

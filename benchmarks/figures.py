@@ -1,0 +1,57 @@
+"""Makes the pictures in assets/ from scikit-image's photos: python -m benchmarks.figures."""
+
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+import colorot
+from benchmarks import color_peers
+from benchmarks.datasets import read_rgb
+from benchmarks.serving import browser, server
+from benchmarks.sheet import save_sheet
+from colorot.ui.examples import PAIRS, example_path
+
+ASSETS = Path(__file__).parents[1] / "assets"
+
+
+def main() -> None:
+    pairs = [[read_rgb(example_path(name)) for name in pair] for pair in PAIRS[:3]]
+    source, target = pairs[0]
+    result = colorot.transfer(source, target)
+    save_sheet(
+        [{"Your photo": source, "Take colors from": target, "Result": result}],
+        ASSETS / "before-after.jpg",
+    )
+    rows = [
+        {
+            "source": source,
+            "target": target,
+            "colorot": colorot.transfer(source, target),
+            "color-matcher, MKL": color_peers.color_matcher(source, target, "mkl"),
+            "POT, EMDTransport": color_peers.emd_transport(source, target),
+            "IDT + regrain": color_peers.idt_regrain(source, target),
+        }
+        for source, target in pairs
+    ]
+    save_sheet(rows, ASSETS / "side-by-side.jpg")
+    _take_screenshots()
+
+
+def _take_screenshots() -> None:
+    with server() as running, browser() as chromium:
+        page = chromium.new_page(viewport={"width": 1440, "height": 760})
+        page.goto(running.url)
+        for example in 1, 0:  # the first warms the server
+            page.locator(".example").nth(example).click()
+            expect(page.locator("#result .status")).to_contain_text("optimum", timeout=120_000)
+        page.mouse.move(0, 0)
+        page.wait_for_timeout(500)
+        page.screenshot(path=ASSETS / "recolor.jpg", quality=90)
+        page.get_by_role("tab", name="Explore").click()
+        page.get_by_role("button", name="Run the sweep").click()
+        expect(page.locator("#explore .status")).to_contain_text("Done", timeout=120_000)
+        page.screenshot(path=ASSETS / "explore.jpg", quality=90)
+
+
+if __name__ == "__main__":
+    main()

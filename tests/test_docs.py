@@ -1,0 +1,79 @@
+"""The examples in the README and the manual run as they are written."""
+
+import re
+import shlex
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+from skimage import data
+
+from colorot.cli import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
+
+
+def commands(page):
+    lines = (shlex.split(line) for block in blocks(page, "sh") for line in block.splitlines())
+    return [w for w in lines if w[0] == "ffmpeg" or (w[0] == "colorot" and w[1] != "serve")]
+
+
+def by_name(pages):
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
+
+
+@pytest.fixture(autouse=True)
+def photos(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("holiday").mkdir()
+    for name, pixels in {
+        "photo.jpg": data.chelsea(),
+        "sunset.jpg": data.rocket(),
+        "mask.png": data.chelsea()[..., 0] > 128,
+        "holiday/a.jpg": data.coffee(),
+        "holiday/b.jpg": data.astronaut(),
+    }.items():
+        Image.fromarray(pixels[:300, :400]).save(name)
+
+
+# The hosting page's examples need a server, and run with the page's tests.
+@by_name([page for page in PAGES if blocks(page, "python") and page.name != "hosting.md"])
+def test_python_examples_run_and_save_their_look(page):
+    exec("\n".join(blocks(page, "python")), {})
+    assert list(Path().glob("*.cube"))
+
+
+@by_name([page for page in PAGES if commands(page)])
+def test_shell_examples_write_their_results(page):
+    for words in commands(page):
+        if words[0] == "colorot":
+            assert main(words[1:]) == 0
+            assert Path(words[words.index("-o") + 1]).exists()
+            continue
+        ffmpeg("-y", "-loop", "1", "-i", "photo.jpg", "-t", "0.2", "clip.mp4")
+        ffmpeg(*words[1:])
+        last = ffmpeg("-i", words[-1], "-f", "rawvideo", "-pix_fmt", "rgb24", "-")[-3 * 300 * 400 :]
+        graded = np.frombuffer(last, np.uint8).reshape(-1, 3).mean(axis=0)
+        assert graded == pytest.approx(data.rocket()[:300, :400].mean(axis=(0, 1)), abs=15)
+
+
+@by_name(PAGES)
+def test_links_lead_somewhere(page):
+    for link in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
+        assert (page.parent / link).exists()
+
+
+def ffmpeg(*arguments):
+    if shutil.which("ffmpeg") is None:
+        pytest.skip("needs ffmpeg on PATH")
+    return subprocess.run(
+        ["ffmpeg", "-nostdin", *arguments], capture_output=True, check=True
+    ).stdout
