@@ -69,8 +69,8 @@ def transfer(arguments: Namespace) -> int:
 def apply(arguments: Namespace) -> int:
     with _naming_flags():
         controls = Controls(arguments.strength, arguments.smooth)
-    batch = Batch.plan(arguments.inputs, arguments.output, [arguments.look], arguments.force)
     lattice = read_lattice(arguments.look)
+    batch = Batch.plan(arguments.inputs, arguments.output, [arguments.look], arguments.force)
     return batch.run(lambda picture, _: (Photo(picture).recolored(lattice, controls), ""))
 
 

@@ -60,8 +60,10 @@ def _decode(file: BinaryIO, max_pixels: int) -> tuple[Decoded, dict[bytes, bytes
     chunks: dict[bytes, bytes] = {}
     for kind, body in _chunks(memoryview(data)):
         if kind in (b"tEXt", b"zTXt") and bytes(body[:32]).startswith(_TEXT_EXIF_KEYWORDS):
-            with suppress(ValueError, IndexError):
-                chunks.setdefault(b"eXIf", _exif_from_text(kind, bytes(body)))
+            if b"eXIf" not in chunks:  # only one is tried, since each can take long to inflate
+                chunks[b"eXIf"] = b""
+                with suppress(ValueError, IndexError):
+                    chunks[b"eXIf"] = _exif_from_text(kind, bytes(body))
         elif kind not in (b"IDAT", b"fdAT"):
             chunks[kind] = bytes(body)
     samples = imagecodecs.png_decode(data).reshape(height, width, -1)

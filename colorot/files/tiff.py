@@ -1,6 +1,7 @@
 """TIFF through tifffile, which keeps 16-bit and float samples."""
 
 import io
+import math
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -26,6 +27,7 @@ _MODELS: dict[int, ColorModel] = {
     PHOTOMETRIC.CIELAB: "lab",
     PHOTOMETRIC.ICCLAB: "lab",
 }
+_MAX_BYTES_PER_PIXEL = 17  # RGBA in float32, and a little for tiles that overhang
 _MAX_CHANNELS = 8
 _PLACEHOLDER_OFFSET = 8  # tifffile ignores a pointer that leads outside the file.
 _POINTER_NAMES: dict[int, str] = {IFD.Exif: "ExifTag", IFD.GPSInfo: "GPSTag"}
@@ -98,6 +100,10 @@ def _check_header(page: Any, file_size: int, max_pixels: int) -> None:
         raise UnusableError("this TIFF is not a gray, palette, RGB, CMYK or Lab picture")
     if page.dtype is None or page.dtype.kind not in "biuf":
         raise UnusableError("this TIFF's type of samples is not supported")
+    # Tiles may be far larger than their picture, and each is decoded whole.
+    tiled = math.prod(page.chunks) * math.prod(page.chunked)
+    if max(tiled * page.dtype.itemsize, page.nbytes) > _MAX_BYTES_PER_PIXEL * max_pixels:
+        raise UnusableError("this TIFF's tiles or samples are too large to decode")
     if page.compression not in tifffile.TIFF.DECOMPRESSORS:
         raise UnusableError("this TIFF's compression is not supported; save it with LZW or ZIP")
     # tifffile would fill what is missing with black.

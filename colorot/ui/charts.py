@@ -21,7 +21,7 @@ def convergence_chart(steps: Sequence[Step]) -> str:
     levels = [step.tolerance for step in drawn]
     levels += [min(max(step.error, step.tolerance / 3), 10) for step in drawn]
     seconds = linear_axis("seconds", max(steps[-1].seconds, 0.01) if steps else 1)
-    plot = Plot(seconds, log_axis("marginal error", levels, empty=(1e-5, 1)), height=290)
+    plot = Plot(seconds, log_axis("marginal error", levels, empty=(1e-5, 1)), height=270)
     start, free_from, tolerances = 0.0, 0.0, []
     for number, stage in enumerate(stages):
         last = stage[-1]

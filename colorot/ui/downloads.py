@@ -2,7 +2,6 @@
 
 import os
 import shlex
-import subprocess
 from dataclasses import asdict
 from pathlib import Path
 
@@ -32,8 +31,6 @@ def render_download(
 
 def store_picture(storage: Storage, picture: Picture, name: str) -> tuple[Path, list[str]]:
     """Write a result. Neither its notes nor a refusal show where the server keeps it."""
-    if storage.is_full():
-        raise ValueError("Sorry, the server is full. Please try again in a few minutes.")
     path = storage.new_path(name)
     folder = f"{path.parent}{os.sep}"
     try:
@@ -59,7 +56,9 @@ def command_line(match: Match, controls: Controls) -> str:
     for name, value in (asdict(controls) | match.options).items():
         if value != _DEFAULTS[name]:
             words += [f"--{name.replace('_', '-')}", str(value).removesuffix(".0")]
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+    if os.name == "nt":  # whose shells know only double quotes, which no file name there holds
+        return " ".join(word if shlex.quote(word) == word else f'"{word}"' for word in words)
+    return shlex.join(words)
 
 
 def _names(match: Match) -> tuple[str, str]:

@@ -6,9 +6,11 @@ from typing import Any
 import gradio as gr
 
 from colorot.ot.options import Options
+from colorot.ui.runs import runs_frame, write_csv
 from colorot.ui.studio import Studio, from_exponent
-from colorot.ui.sweep import METHODS, Sweep, runs_frame, write_csv
+from colorot.ui.sweep import METHODS, Sweep
 from colorot.ui.widgets import Frame, connect, slider, solver_controls, stamp_of, static, view
+from colorot.ui.workers import explain
 
 POINTS = 1024  # few enough for the slowest method to draw a curve in seconds
 
@@ -43,7 +45,7 @@ def _add_events(studio: Studio, controls: list[Any]) -> None:
         request: gr.Request, sent: Any, methods: list[str], seconds: float, q: float, p: float,
         points: float, cost: str, warm_start: str, multiscale: bool,
     ) -> Iterator[Frame]:  # fmt: skip
-        stamp, visit = stamp_of(sent), studio.visits.get(request.session_hash)
+        stamp, visit = stamp_of(sent), studio.visits.enter(request.session_hash)
         options = {
             "cost": cost,
             "q": q,
@@ -52,7 +54,8 @@ def _add_events(studio: Studio, controls: list[Any]) -> None:
             "multiscale": bool(multiscale),
         }
         job = Sweep(studio, visit, sent, methods, seconds, from_exponent("points", points), options)
-        for frame in job.watch(studio.workers) if visit.begin(job, stamp) else [{}]:
+        visit.begin(job, stamp)
+        for frame in job.watch(studio.workers):
             yield frame | {"stamp": stamp}
 
     def clear(request: gr.Request, sent: Any) -> Frame:
@@ -60,8 +63,14 @@ def _add_events(studio: Studio, controls: list[Any]) -> None:
         return {"stamp": stamp_of(sent), "strip": []} | runs_frame([])
 
     def export(request: gr.Request, sent: Any) -> Frame:
-        stamp, path = stamp_of(sent), studio.storage.new_path("colorot-runs.csv")
-        write_csv(studio.visits.get(request.session_hash).runs, path)
+        stamp, runs = stamp_of(sent), studio.visits.get(request.session_hash).runs
+        try:
+            if not runs:
+                raise ValueError("The server has let go of this idle page's runs. Run them again.")
+            path = studio.storage.new_path("colorot-runs.csv")
+            write_csv(runs, path)
+        except Exception as error:
+            return {"stamp": stamp, "status": explain(error), "failed": True}
         return {"stamp": stamp, "file": str(path), "name": path.name}
 
     connect("sweep", sweep, controls)

@@ -14,14 +14,14 @@ from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from colorot.ui.limits import MEGABYTE, Limits
-from colorot.ui.storage import Storage
+from colorot.ui.storage import FULL, Storage
 
 ONLY_UPLOADS = "Only files uploaded to this server are read, not URLs or other paths."
 _JSON_BYTES = 2**16
 _FORM_BYTES = 2**16  # room for a form's headers around a file
 _FILE_ROUTE = re.compile(r"/gradio_api/(?:file[=/]|proxy=)(.*)", re.DOTALL)
 _EVENT_ROUTE = re.compile(r"/gradio_api/(queue/join|cancel|reset/?|(run|api|call)/[\w/-]+)$")
-_UNUSED_ROUTE = re.compile(r"/gradio_api/(deep_link|runs|run-history|dev/|custom_component)")
+_UNUSED_ROUTE = re.compile(r"/gradio_api/(deep_link|runs|run-history|dev/|custom_comp)|/pwa_icon/.")
 
 
 class _Refusal(Exception):
@@ -66,7 +66,7 @@ class Guard:
             most = self._limits.upload_bytes // MEGABYTE
             raise _Refusal(413, f"Sorry, this server takes files of up to {most} MB.")
         if await run_in_threadpool(self._storage.is_full):
-            raise _Refusal(503, "Sorry, the server is full. Please try again in a few minutes.")
+            raise _Refusal(503, FULL)
 
     async def _checked_event(self, request: Request) -> Receive:
         body = b""

@@ -2,7 +2,9 @@
 
 import ctypes
 import platform
+import signal
 import tempfile
+import threading
 from importlib.resources import files
 from typing import Any
 from urllib.parse import quote
@@ -15,6 +17,7 @@ from colorot.ui.explore_tab import add_explore_tab
 from colorot.ui.guard import Guard
 from colorot.ui.limits import DESKTOP, MEGABYTE, Limits
 from colorot.ui.recolor_tab import add_recolor_tab
+from colorot.ui.sessions import SessionSweeper
 from colorot.ui.studio import Studio
 from colorot.ui.widgets import static, view
 
@@ -26,7 +29,7 @@ class Page(gr.Blocks):
     """Blocks whose `launch` brings its own guard, limits and looks, whoever calls it."""
 
     def __init__(self, limits: Limits) -> None:
-        self.studio = Studio(limits, self._drop_session)
+        self.studio = Studio(limits)
         super().__init__(title="colorot", analytics_enabled=False, fill_width=True)
         with self:
             view(static("header.html").format(icon=static("icon.svg")))
@@ -42,7 +45,11 @@ class Page(gr.Blocks):
     def launch(self, **options: Any) -> Any:  # type: ignore[override]
         limits, storage = self.studio.limits, self.studio.storage
         tempfile.tempdir = str(storage.folder)  # so that half-finished uploads are swept too
-        self.studio.start()
+        if threading.current_thread() is threading.main_thread():
+            for name in {"SIGINT", "SIGTERM", "SIGHUP"} & signal.Signals.__members__.keys():
+                if signal.getsignal(signal.Signals[name]) != signal.SIG_IGN:  # as under nohup
+                    signal.signal(signal.Signals[name], self._shut_down)
+        self.studio.start(SessionSweeper(self).sweep)
         if limits is not DESKTOP:
             _return_freed_memory()
         script = "\n".join(static(name) for name in _SCRIPTS)
@@ -66,11 +73,10 @@ class Page(gr.Blocks):
         }
         return super().launch(**defaults | options)
 
-    def _drop_session(self, session: str | None) -> None:
-        """Gradio keeps each session's last frames, previews included, until it runs out of room."""
-        with self.state_holder.lock:
-            self.state_holder.session_data.pop(session or "", None)
-            self.state_holder.time_last_used.pop(session or "", None)
+    def _shut_down(self, *_: object) -> None:
+        """End as on Ctrl-C, whatever the signal: only an orderly exit deletes the photos."""
+        self.studio.visits.sweep(idle_minutes=0)  # or the exit would wait for their solves
+        raise KeyboardInterrupt
 
     def _leave(self, request: gr.Request) -> None:
         self.studio.visits.forget(request.session_hash)

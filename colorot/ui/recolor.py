@@ -16,8 +16,8 @@ from colorot.ot.kernels.base import Floats
 from colorot.ot.monitor import Step
 from colorot.ot.solution import Solution
 from colorot.ot.solve import solve
-from colorot.summary import power_of_two, summarize
-from colorot.ui.charts import convergence_chart
+from colorot.summary import summarize
+from colorot.ui.charts import convergence_chart, gamma_label
 from colorot.ui.downloads import command_line
 from colorot.ui.picks import ROLES, Opened, Pick
 from colorot.ui.previews import data_url
@@ -53,7 +53,6 @@ class Recolor(Job):
 
     def run(self) -> None:
         self._studio.check(self._points, self._options)
-        self._visit.accept(self, None)
         self._studio.wait_until_warm(self)
         self._open_pictures()
         if len(self._pair) < len(ROLES):
@@ -68,11 +67,14 @@ class Recolor(Job):
         time_limit = self._studio.limits.solve_seconds
         solution = solve(*self._clouds, **self._options, time_limit=time_limit, progress=self._step)
         self._finished, self._stage = True, None  # a stage holds the solver's memory
-        if not self._visit.is_current(self) or (solution.gamma == 0 and not solution.converged):
+        empty = solution.gamma == 0 and not solution.converged
+        if not self._visit.is_current(self) or (empty and self.should_stop):
             raise StopIteration
+        if empty:
+            raise ValueError(f"No stage was finished within the {solution.status}.")
         self._show(solution)
         summary = summarize(solution)
-        self.status = summary[0].upper() + summary[1:]
+        self.status = f"Done: {summary}" if solution.converged else summary[0].upper() + summary[1:]
         if solution.status == "time limit":
             self.status += f". This server allows {time_limit:g} s a solve."
 
@@ -104,7 +106,7 @@ class Recolor(Job):
         self._steps.append(replace(step, solution=None))
         self.check_stop()
         if step.solution is not None:
-            self.status = f"Solving… γ = {power_of_two(step.gamma)} is done"
+            self.status = f"Solving… past γ = {gamma_label(step.gamma)}"
             if step.gamma < self._options["gamma_f"]:
                 self._stage = step.solution
         if self._stage is not None and time.monotonic() > self._sketch_at:

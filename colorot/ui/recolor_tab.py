@@ -71,18 +71,21 @@ def _add_events(studio: Studio, controls: list[gr.Slider], settings: list[Any]) 
         request: gr.Request, sent: Any, strength: float, smooth: float, keep_lightness: float,
         gamma: float, q: float, p: float, points: float, cost: str,
     ) -> Iterator[Frame]:  # fmt: skip
-        stamp, visit = stamp_of(sent), studio.visits.get(request.session_hash)
+        stamp, visit = stamp_of(sent), studio.visits.enter(request.session_hash)
         visit.adjust(Controls(strength, smooth, keep_lightness), stamp)
         options = {"cost": cost, "gamma_f": from_exponent("gamma_f", gamma), "q": q, "p": p}
         job = Recolor(studio, visit, sent, from_exponent("points", points), options)
-        yield from job.watch(studio.workers) if visit.begin(job, stamp) else [{"stamp": stamp}]
+        visit.begin(job, stamp)
+        visit.accept(job, None)  # the last match is stale even if this job never runs
+        yield from job.watch(studio.workers)
 
     def adjust(
         request: gr.Request, sent: Any, strength: float, smooth: float, keep_lightness: float
     ) -> Frame:
         stamp, visit = stamp_of(sent), studio.visits.get(request.session_hash)
         visit.adjust(Controls(strength, smooth, keep_lightness), stamp)
-        return {"stamp": stamp} | paint(visit)
+        with studio.brushes:
+            return {"stamp": stamp} | paint(visit)
 
     def stop(request: gr.Request, sent: Any) -> Frame:
         studio.visits.get(request.session_hash).begin(None, stamp_of(sent))

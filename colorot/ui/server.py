@@ -16,7 +16,8 @@ def serve(host: str, port: int | None, browser: bool, public: bool) -> None:
             share=False,
         )
     except OSError as error:
+        cause = str(error).partition(". ")[0]
         where = host if port is None else f"{host}:{port}"
-        raise OSError(f"cannot listen on {where}; choose another --port or --host") from error
+        raise OSError(f"cannot serve on {where} ({cause}); try another --port or --host") from error
     print(f"colorot is at {page.local_url} (Ctrl-C stops it)", flush=True)
     page.block_thread()

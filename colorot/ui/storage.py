@@ -11,6 +11,8 @@ from pathlib import Path
 
 from colorot.ui.limits import Limits
 
+FULL = "Sorry, the server is full. Please try again in a few minutes."
+
 
 class Storage:
     def __init__(self, limits: Limits) -> None:
@@ -36,6 +38,8 @@ class Storage:
 
     def new_path(self, name: str) -> Path:
         """A place for a result, which nobody can guess."""
+        if self.is_full():
+            raise ValueError(FULL)
         folder = self.folder / secrets.token_hex(16)
         folder.mkdir(parents=True)
         return folder / name

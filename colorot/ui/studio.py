@@ -20,15 +20,16 @@ from colorot.ui.workers import Job, Workers
 
 
 class Studio:
-    def __init__(self, limits: Limits, on_forget: Callable[[str | None], None]) -> None:
+    def __init__(self, limits: Limits) -> None:
         self.limits = limits
         self.storage = Storage(limits)
         self.workers = Workers(limits)
-        self.visits = Visits(limits, on_forget)
+        self.visits = Visits(limits, self.storage)
+        self.brushes = threading.Semaphore(limits.working)  # repaints do not wait behind solves
         self.warm = threading.Event()
 
-    def start(self) -> None:
-        for task in self._warm_up, self._tidy:
+    def start(self, sweep_sessions: Callable[[], None]) -> None:
+        for task in self._warm_up, lambda: self._tidy(sweep_sessions):
             threading.Thread(target=task, daemon=True).start()
 
     def check(self, points: int, options: dict[str, Any]) -> None:
@@ -61,11 +62,12 @@ class Studio:
             gc.freeze()  # so that a collection need not walk through all the libraries
             self.warm.set()
 
-    def _tidy(self) -> None:
+    def _tidy(self, sweep_sessions: Callable[[], None]) -> None:
         while True:
             time.sleep(min(30, 6 * self.limits.keep_minutes))
             self.storage.sweep()
-            self.visits.sweep()
+            self.visits.sweep(self.limits.keep_minutes)
+            sweep_sessions()
             gc.collect()  # Gradio leaves ended events in cycles, which hold on to their pictures
 
 

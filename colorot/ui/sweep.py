@@ -1,7 +1,5 @@
 """The Explore tab's work: whole solves at rising gamma_f, for each method."""
 
-import csv
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,9 +11,10 @@ from colorot.files import Picture
 from colorot.ot.solution import Solution
 from colorot.ot.solve import solve
 from colorot.photo import Photo
-from colorot.ui.charts import RUN_COLORS, gamma_label, gap_chart
+from colorot.ui.charts import gamma_label
 from colorot.ui.picks import ROLES, Pick
 from colorot.ui.previews import data_url, in_srgb, reduced
+from colorot.ui.runs import MEASURES, runs_frame
 from colorot.ui.studio import Studio
 from colorot.ui.visits import Run, Visit
 from colorot.ui.workers import Job
@@ -24,8 +23,6 @@ METHODS = ("MDOT-PNCG", "MDOT-Sinkhorn", "Sinkhorn")
 EXPONENTS = range(4, 21)
 MOST_RUNS = 18
 STRIP_SIDE = 320
-_MEASURES = ("gamma_f", "seconds", "passes", "gap", "transport_cost", "lower_bound")
-_SETTINGS = ("method", "source", "target", "points", "cost", "q", "p", "warm_start", "multiscale")
 
 
 class Sweep(Job):
@@ -57,6 +54,8 @@ class Sweep(Job):
         self._visit.runs = [*self._visit.runs, *runs][-MOST_RUNS:]
         self._sweep(runs, clouds, reduced(own.small, STRIP_SIDE))
         self.status = "Done. Change a setting and run again to compare."
+        if not any(run.rows for run in runs):
+            self.status = "No solve was finished in time. Try fewer points, or a longer time limit."
 
     def frame(self) -> dict[str, Any]:
         return super().frame() | runs_frame(self._visit.runs) | {"strip": self._strip}
@@ -71,11 +70,11 @@ class Sweep(Job):
                 solution = self._solve(run, clouds, 2**exponent)
                 self.check_stop()
                 if not solution.converged:
-                    run.ending = f"{solution.status} at {gamma_label(2**exponent)}"
+                    run.ending = f"{solution.status} at γ = {gamma_label(2**exponent)}"
                     continue
                 measures = solution.seconds, solution.passes, solution.gap, solution.cost
                 row = 2**exponent, *measures, solution.lower_bound
-                run.rows.append(dict(zip(_MEASURES, row, strict=True)))
+                run.rows.append(dict(zip(MEASURES, row, strict=True)))
                 if exponent % 2 == 0 and 2**exponent not in self._pictures:
                     raw = thumbnail.recolored(clouds.lattice(solution), Controls(smooth=0))
                     self._add_to_strip(2**exponent, in_srgb(raw))
@@ -100,47 +99,6 @@ class Sweep(Job):
             }
             for at, (picture, url) in self._pictures.items()
         ]
-
-
-def runs_frame(runs: list[Run]) -> dict[str, Any]:
-    several_pairs = len({(run.settings["source"], run.settings["target"]) for run in runs}) > 1
-    legend = [
-        {
-            "style": f"run{k % RUN_COLORS}",
-            "method": run.settings["method"],
-            "text": _describe(run, several_pairs),
-        }
-        for k, run in enumerate(runs)
-    ]
-    return {"legend": legend} | {key: gap_chart(runs, key) for key in ("seconds", "passes")}
-
-
-def write_csv(runs: list[Run], path: Path) -> None:
-    with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.DictWriter(file, _SETTINGS + _MEASURES)
-        writer.writeheader()
-        for run in runs:
-            names = {role: _as_text(run.settings[role]) for role in ROLES}
-            writer.writerows(run.settings | names | row for row in run.rows)
-
-
-def _as_text(cell: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula."""
-    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
-
-
-def _describe(run: Run, with_names: bool) -> str:
-    settings = run.settings
-    parts = [{"l1": "L1", "l2sq": "L2²"}[settings["cost"]], f"p = {settings['p']:g}"]
-    if settings["method"] != "Sinkhorn":  # which has one stage
-        parts += [
-            f"q = {settings['q']:g}",
-            {"taylor": "Taylor", "scaling": "ε-scaling"}[settings["warm_start"]],
-        ]
-        parts += ["multiscale"] * settings["multiscale"]
-    parts.append(f"{settings['points']:,} points")
-    parts += [f"{settings['source']} → {settings['target']}"] * with_names
-    return ", ".join(parts) + (f" · {run.ending}" if run.ending else "")
 
 
 def _distance(a: Picture, b: Picture) -> float:

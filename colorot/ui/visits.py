@@ -3,7 +3,7 @@
 import threading
 import time
 from collections import OrderedDict
-from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +11,7 @@ from colorot.color.render import Controls
 from colorot.color.table import Lattice
 from colorot.ui.limits import Limits
 from colorot.ui.picks import Opened, Pick
+from colorot.ui.storage import Storage
 from colorot.ui.workers import Job
 
 
@@ -47,15 +48,19 @@ class Visit:
         self._job_stamp = self._controls_stamp = -1.0
         self._lock = threading.Lock()
 
-    def begin(self, job: Job | None, stamp: float) -> bool:
-        """Stop the running job for this one, unless a newer request has come first."""
+    def begin(self, job: Job | None, stamp: float) -> None:
+        """Stop the running job for this one; or stop this one, if a newer request came first."""
         with self._lock:
-            if stamp < self._job_stamp:
-                return False
-            if self._job is not None:
-                self._job.stop()
-            self._job, self._job_stamp = job or self._job, stamp
-            return True
+            stale = job
+            if stamp >= self._job_stamp:
+                stale, self._job, self._job_stamp = self._job, job or self._job, stamp
+            if stale is not None:
+                stale.stop()
+
+    @property
+    def is_busy(self) -> bool:
+        job = self._job
+        return job is not None and job.is_running
 
     def is_current(self, job: Job) -> bool:
         return job is self._job
@@ -81,29 +86,40 @@ class Visit:
 
 
 class Visits:
-    def __init__(self, limits: Limits, on_forget: Callable[[str | None], None]) -> None:
-        self._limits, self._on_forget = limits, on_forget
+    def __init__(self, limits: Limits, storage: Storage) -> None:
+        self._limits, self._storage = limits, storage
         self._visits: OrderedDict[str | None, Visit] = OrderedDict()
         self._lock = threading.RLock()
 
-    def get(self, session: str | None) -> Visit:
+    def enter(self, session: str | None) -> Visit:
+        """The session's visit, which is made if need be, at the cost of the longest idle one."""
         with self._lock:
-            visit = self._visits.setdefault(session, Visit())
+            if session not in self._visits and len(self._visits) >= self._limits.visitors:
+                self.forget(min(self._visits, key=lambda other: self._visits[other].is_busy))
+            self._visits.setdefault(session, Visit())
+            return self.get(session)
+
+    def get(self, session: str | None) -> Visit:
+        """The session's visit, or a blank that is not kept. It and its files count as used."""
+        with self._lock:
+            if session not in self._visits:
+                return Visit()
             self._visits.move_to_end(session)
-            visit.used_at = time.monotonic()
-            if len(self._visits) > self._limits.visitors:
-                self.forget(next(iter(self._visits)))
-            return visit
+            visit = self._visits[session]
+        visit.used_at = time.monotonic()
+        for path in (path for pick in visit.opened for path in (pick.upload, pick.mask) if path):
+            with suppress(ValueError):
+                self._storage.upload(path)
+        return visit
 
     def forget(self, session: str | None) -> None:
         with self._lock:
             if visit := self._visits.pop(session, None):
                 visit.close()
-        self._on_forget(session)
 
-    def sweep(self) -> None:
-        oldest = time.monotonic() - 60 * self._limits.keep_minutes
+    def sweep(self, idle_minutes: float) -> None:
+        oldest = time.monotonic() - 60 * idle_minutes
         with self._lock:
-            idle = [session for session, visit in self._visits.items() if visit.used_at < oldest]
+            idle = [session for session, visit in self._visits.items() if visit.used_at <= oldest]
         for session in idle:
             self.forget(session)

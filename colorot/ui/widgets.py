@@ -4,6 +4,7 @@ Gradio draws the controls and carries the events. The pictures and charts are pl
 scripts in `static/` keep up to date from *feeds*: hidden components whose value is a frame.
 """
 
+import json
 import math
 from collections.abc import Callable, Sequence
 from importlib.resources import files
@@ -37,17 +38,20 @@ def connect(
     script = f"colorot.connect('{name}', props, watch, () => trigger('submit'))"
     feed: Any = gr.HTML(html_template="", js_on_load=script, elem_classes="feed")
     sent = gr.HTML(html_template="", js_on_load=None, elem_classes="feed")
-    feed.submit(
+    # A number typed outside a slider's range would make Gradio refuse the whole event.
+    spans = [[c.minimum, c.maximum] if isinstance(c, gr.Slider) else None for c in inputs]
+    event = feed.submit(
         handler,
         [sent, *inputs],
         feed,
-        js=f"(_, ...values) => [colorot.outgoing('{name}'), ...values]",
+        js=f"(_, ...values) => colorot.outgoing('{name}', values, {json.dumps(spans)})",
         api_visibility="private",
         show_progress="hidden",
         concurrency_limit=None,  # `Workers` bounds the work, and can tell a visitor so
         trigger_mode="multiple",
         queue=queue,
     )
+    event.failure(None, js=f"() => colorot.failed('{name}')")
 
 
 def on_change(controls: Sequence[Any], function: str) -> None:
@@ -88,7 +92,7 @@ def solver_controls(limits: Limits, tab: str, points: int) -> list[Any]:
         ),
         slider(
             "Tightening p",
-            "A stage ends at a marginal error of H / γᵖ.",
+            "How exactly each stage is solved: to about 1 / γᵖ.",
             (1, 2, 0.05),
             Options.p,
             elem_id=f"{tab}-p",

@@ -54,7 +54,9 @@ class Job:
 
     def frame(self) -> dict[str, Any]:
         """All that the page shows of this job, so that it may skip any frame but the last."""
-        return {"running": self.is_running, "status": self.status, "failed": self.failed}
+        running = self.is_running
+        status = "Stopping…" if running and self._stopped else self.status
+        return {"running": running, "status": status, "failed": self.failed}
 
     def watch(self, workers: Workers) -> Iterator[dict[str, Any]]:
         """Start the job, and yield its newest state a few times a second until it ends."""

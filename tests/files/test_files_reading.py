@@ -355,3 +355,17 @@ def test_an_empty_mask_is_refused(path):
     Image.new("L", (4, 4)).save(path, "PNG")
     with pytest.raises(FileError, match=r"^sky: the mask is empty"):
         read_mask(path, name="sky")
+
+
+@pytest.mark.parametrize(
+    ("samples", "options"),
+    [
+        (np.zeros((16, 16, 3), np.uint8), {"tile": (1024, 1024)}),
+        (np.zeros((100, 100, 3), np.float64), {}),
+    ],
+)
+def test_a_tiff_that_decodes_to_far_more_than_its_pixels_is_refused(tmp_path, samples, options):
+    tifffile.imwrite(tmp_path / "a.tif", samples, photometric="rgb", compression="zlib", **options)
+    with pytest.raises(FileError, match="too large to decode"):
+        read_picture(tmp_path / "a.tif", max_pixels=10_000)
+    assert read_picture(tmp_path / "a.tif").pixels.shape == samples.shape

@@ -148,6 +148,10 @@ def test_time_limit_full_queue_and_deletion(connect, photos):
         while list(server.folder.glob("*/*")) and time.monotonic() < deadline:
             time.sleep(0.2)
         assert list(server.folder.glob("*/*")) == []
+        httpx.post(f"{server.url}/gradio_api/upload", files={"files": ("a.jpg", b"a photo")})
+        server.process.terminate()
+        server.process.wait()
+        assert list(server.folder.glob("colorot*")) == []
 
 
 def test_the_manuals_nginx_recipe_serves_two_replicas_under_a_sub_path(

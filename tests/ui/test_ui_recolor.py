@@ -103,7 +103,7 @@ def test_stop_keeps_the_last_stage_and_a_new_setting_replaces_a_running_solve(pa
     expect(page.locator("#result .status")).to_contain_text("cancelled")
     expect(page.get_by_role("button", name="Download full size")).to_be_enabled()
     slide(page, "gamma", 19)
-    expect(page.locator("#result .status")).to_contain_text("is done")
+    expect(page.locator("#result .status")).to_contain_text("past γ")
     slide(page, "gamma", 4)
     solved(page)
     settled = shown(page)
@@ -124,6 +124,9 @@ def test_bad_file_is_named_as_text_and_the_next_good_one_works(page, photos):
     expect(page.locator("#source .note")).to_be_hidden()
     assert shlex.split(command(page).text_content())[2] == name
     assert page.locator("img[src=x]").count() == 0
+    page.set_input_files("#target input", {"name": "a.jpg", "mimeType": "", "buffer": b"no"})
+    expect(page.locator("#target .note")).to_contain_text("a.jpg: not a picture")
+    expect(command(page)).to_contain_text("--target night.jpg")  # the good photo is kept
 
 
 def test_deep_tiff_and_heic_get_previews_and_the_download_keeps_depth_alpha_and_profile(
@@ -186,3 +189,26 @@ def test_chromium_offers_to_install_the_app_with_its_icon(page, desktop):
     manifest = page.request.get(f"{desktop.url}/manifest.json").json()
     assert manifest["name"] == "colorot"
     assert "<svg" in page.request.get(desktop.url + manifest["icons"][0]["src"]).text()
+
+
+def test_numbers_out_of_range_and_refused_requests_leave_the_page_working(chromium, desktop):
+    with chromium.new_context() as context:  # not `visit`: a refused request logs an error
+        page = context.new_page()
+        page.goto(desktop.url)
+        page.click(".example")
+        solved(page)
+        page.locator("#recolor-q input[type=number]").fill("1")
+        expect(command(page)).to_contain_text("--q 1.05")
+        page.locator("#keep input[type=number]").fill("50")
+        expect(command(page)).to_contain_text("--keep-lightness 1")
+        solved(page)
+        page.route("**/gradio_api/{run,queue}/**", lambda route: route.fulfill(status=503, json={"error": "full"}))
+        slide(page, "strength", 0.3)
+        expect(page.locator("#result .note")).to_contain_text("did not answer")
+        page.click("#swap")
+        expect(page.locator("#result .status")).to_contain_text("did not answer")
+        page.unroute_all()
+        page.get_by_role("button", name="Run again").click()
+        solved(page)
+        slide(page, "strength", 0.6)
+        expect(command(page)).to_have_text(re.compile("transfer coffee.png .*--strength 0.6"))

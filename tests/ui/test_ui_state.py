@@ -1,9 +1,12 @@
+import os
 import threading
 from dataclasses import replace
 
 from colorot.color.render import Controls
 from colorot.ui import workers
 from colorot.ui.limits import PUBLIC
+from colorot.ui.picks import Pick
+from colorot.ui.storage import Storage
 from colorot.ui.visits import Visit, Visits
 from colorot.ui.workers import Job, Workers, explain
 
@@ -25,9 +28,9 @@ class Endless(Job):
 
 def test_a_request_that_was_overtaken_changes_nothing():
     visit, older, newer = Visit(), Job(), Job()
-    assert visit.begin(newer, stamp=2)
-    assert not visit.begin(older, stamp=1)
-    assert not newer.should_stop
+    visit.begin(newer, stamp=2)
+    visit.begin(older, stamp=1)
+    assert (older.should_stop, newer.should_stop) == (True, False)
     assert not visit.accept(older, "stale")
     visit.adjust(Controls(strength=0.2), stamp=4)
     visit.adjust(Controls(strength=0.9), stamp=3)
@@ -56,18 +59,31 @@ def test_a_stopped_job_gives_up_its_place_in_line():
 
 
 def test_visits_are_let_go_when_closed_idle_or_too_many():
-    forgotten = []
-    visits = Visits(replace(PUBLIC, visitors=3), forgotten.append)
-    held = {name: visits.get(name) for name in "abc"}
+    visits = Visits(replace(PUBLIC, visitors=3), storage=None)
+    held = {name: visits.enter(name) for name in "abc"}
     for visit in held.values():
         visit.match = "pictures"
-    visits.get("d")
+    visits.get("a stranger, who takes no place")
+    visits.enter("d")
     visits.forget("b")
     assert [visit.match for visit in held.values()] == [None, None, "pictures"]
     held["c"].used_at -= 60 * PUBLIC.keep_minutes + 1
-    visits.sweep()
+    visits.sweep(PUBLIC.keep_minutes)
     assert held["c"].match is None
-    assert forgotten == ["a", "b", "c"]
+
+
+def test_a_visit_in_use_keeps_its_uploads(tmp_path, monkeypatch):
+    monkeypatch.setenv("GRADIO_TEMP_DIR", str(tmp_path))
+    storage = Storage(PUBLIC)
+    visits = Visits(PUBLIC, storage)
+    paths = [storage.new_path("photo.jpg") for _ in range(2)]
+    for path in paths:
+        path.touch()
+        os.utime(path, (0, 0))
+    visits.enter("a").opened = {Pick("photo.jpg", str(paths[0]), None): "opened"}
+    visits.get("a")
+    storage.sweep()
+    assert [path.exists() for path in paths] == [True, False]
 
 
 def test_a_fault_of_the_server_is_logged_and_not_shown(caplog):

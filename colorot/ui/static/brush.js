@@ -85,7 +85,7 @@ function mountBrush(dialog) {
     const { data } = context.getImageData(0, 0, strokes.width, strokes.height);
     const painted = data.some((value, k) => k % 4 === 3 && value > 127);
     try {
-      const mask = painted ? await uploadFile(await maskPicture(strokes), "mask.png") : null;
+      const mask = painted ? await uploadFile(await maskPicture(strokes), ".png") : null;
       Object.assign(pick, { mask, strokes: painted ? strokes : null });
       setPicks({});
     } catch (error) {

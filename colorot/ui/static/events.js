@@ -3,17 +3,27 @@
 const colorot = (window.colorot = {});
 const triggers = {};
 const outbox = {};
-const receivers = {};
+const receivers = {}; // by event, what takes its frames
+const failures = {}; // and what happens if it ends without an answer
 let stamps = 0;
 
 /** Fire the named Gradio event. Gives the stamp that its frames will carry. */
 function send(name, message = {}) {
+  const alreadyFired = name in outbox; // Gradio collects the message a moment later
   outbox[name] = { ...message, stamp: ++stamps };
-  triggers[name]();
+  if (!alreadyFired) triggers[name]();
   return stamps;
 }
 
-colorot.outgoing = (name) => outbox[name];
+colorot.outgoing = (name, values, spans) => {
+  const message = outbox[name];
+  delete outbox[name];
+  const inRange = (value, span) => (span ? Math.min(Math.max(Number(value), span[0]), span[1]) : value);
+  return [message, ...values.map((value, k) => inRange(value, spans[k]))];
+};
+
+colorot.failed = (name) =>
+  failures[name]?.({ status: "The server did not answer, or is too busy. Please try again.", failed: true });
 
 colorot.connect = (name, props, watch, trigger) => {
   triggers[name] = trigger;

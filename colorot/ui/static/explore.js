@@ -26,25 +26,31 @@ function showRuns(frame) {
   strip.hidden = !figures.length;
 }
 
+function showSweeping(frame) {
+  showStatus(lab, frame);
+  lab.querySelector(".run").disabled = Boolean(frame.running);
+}
+
 receivers.sweep = (frame) => {
   if (frame.stamp !== sweepStamp || !frame.legend) return;
   showRuns(frame);
-  showStatus(lab, frame);
-  lab.querySelector(".run").disabled = frame.running;
+  showSweeping(frame);
 };
+
+failures.sweep = showSweeping;
 
 receivers.clear = (frame) => {
   showRuns(frame);
   showStatus(lab, { status: "" });
 };
 
-receivers.export = saveFile;
+receivers.export = (frame) => (frame.file ? saveFile(frame) : showStatus(lab, frame));
 
 colorot.mountExplore = (element) => {
   lab = element.querySelector("#explore");
   lab.querySelector(".run").onclick = () => {
     sweepStamp = send("sweep", describePicks());
-    showStatus(lab, { running: true, status: "Working…" });
+    showSweeping({ running: true, status: "Working…" });
   };
   for (const name of ["stop", "clear", "export"]) lab.querySelector(`.${name}`).onclick = () => send(name);
 };

@@ -15,32 +15,42 @@ function describePicks() {
 function showPick(role) {
   const card = document.getElementById(role);
   const pick = picks[role];
+  const opening = pick && !pick.error && (solving || pick.uploading);
   const part = (selector) => card.querySelector(selector);
   part(".shown").hidden = part(".mask").hidden = !pick?.preview;
   part(".hint").hidden = Boolean(pick?.preview);
-  part(".hint b").textContent = pick && !pick.error ? "Opening…" : "Drop a photo";
+  part(".hint b").textContent = opening ? "Opening…" : "Drop a photo";
   part(".remove").hidden = !pick;
   part(".mask").classList.toggle("on", Boolean(pick?.mask));
   if (pick?.preview && part("img").src !== pick.preview) part("img").src = pick.preview;
   part(".name").textContent = pick?.name ?? "";
   part(".size").textContent = pick?.size ?? "";
   const notes = (pick?.notes ?? []).map((note) => note.replace(`${pick.name}: `, "Note: "));
-  part(".note").textContent = pick?.error ?? notes.join(" ");
-  part(".note").classList.toggle("failed", Boolean(pick?.error));
+  const refusal = pick?.error ?? pick?.refusal;
+  part(".note").textContent = refusal ?? notes.join(" ");
+  part(".note").classList.toggle("failed", Boolean(refusal));
   shadeUnmasked(part("canvas"), pick?.strokes);
 }
 
+/** A bad file gives way to the photo that it would have replaced. Tells whether one did. */
+function restoreReplaced() {
+  const role = ROLES.find((each) => picks[each]?.error && picks[each].replaced);
+  if (role) setPicks({ [role]: { ...picks[role].replaced, refusal: picks[role].error } });
+  return Boolean(role);
+}
+
 function setPicks(changes) {
+  for (const role of ROLES) delete picks[role]?.refusal;
   Object.assign(picks, changes);
-  ROLES.forEach(showPick);
   hideResult();
   recolor();
 }
 
 /** Gives the server's path of the file, or throws the server's reason. */
-async function uploadFile(file, name) {
+async function uploadFile(file, extension) {
   const form = new FormData();
-  form.append("files", file, name);
+  // A name of its own, or the same photo sent twice would be written over while it is read.
+  form.append("files", file, crypto.getRandomValues(new Uint32Array(4)).join("-") + extension);
   const response = await fetch(apiUrl("upload"), { method: "POST", body: form });
   const reply = await response.json().catch(() => ({}));
   if (!response.ok) throw new Error(reply.error ?? "the upload was refused.");
@@ -49,17 +59,18 @@ async function uploadFile(file, name) {
 
 async function addFile(role, file) {
   const pick = { name: file.name, uploading: true };
+  pick.replaced = picks[role]?.preview ? { ...picks[role], replaced: null } : picks[role]?.replaced;
   const most = Number(document.getElementById(role).dataset.mostBytes);
   setPicks({ [role]: pick });
   try {
     if (file.size > most) throw new Error(`sorry, this server takes files of up to ${most / 1e6} MB.`);
     // The server needs only the extension, which marks some camera RAW files.
-    pick.upload = await uploadFile(file, `photo${file.name.match(/\.\w{1,5}$/)?.[0] ?? ""}`);
+    pick.upload = await uploadFile(file, file.name.match(/\.\w{1,5}$/)?.[0] ?? "");
   } catch (error) {
     Object.assign(pick, { refused: true, error: `${file.name}: ${error.message}` });
   }
   pick.uploading = false;
-  if (ROLES.some((each) => picks[each] === pick)) setPicks({});
+  if (ROLES.some((each) => picks[each] === pick) && !restoreReplaced()) setPicks({});
 }
 
 /** Two files fill both places. One goes to `role`, or else to the first place that is free. */
@@ -77,7 +88,10 @@ colorot.mountPickers = (element) => {
       addFiles([...input.files], role);
       input.value = "";
     };
-    card.querySelector(".remove").onclick = () => setPicks({ [role]: null });
+    card.querySelector(".remove").onclick = () => {
+      setPicks({ [role]: null });
+      input.focus();
+    };
     card.querySelector(".mask").onclick = () => openBrush(role);
     card.ondragover = () => card.classList.add("over");
     card.ondragleave = card.ondrop = () => card.classList.remove("over");

@@ -5,6 +5,8 @@ let result;
 let solveStamp = 0;
 let solving = false;
 let newestPainting = 0;
+let command = "";
+let downloading = false;
 let drawnChart;
 let settleTimer;
 let adjusting = null; // "sent" while a preview is on its way, "again" if the controls moved since
@@ -21,6 +23,11 @@ function showSolving(frame) {
   showStatus(result, frame);
   const ready = !solving && !frame.failed && !result.querySelector(".compare").hidden;
   for (const button of result.querySelectorAll(".save")) button.disabled = !ready;
+  const usable = ROLES.every((role) => describePicks()[role] && !picks[role].error);
+  result.querySelector(".again").hidden = solving || ready || !usable;
+  result.querySelector(".hint span").hidden = usable;
+  ROLES.forEach(showPick);
+  showCommand();
 }
 
 function showNote(text, failed = false) {
@@ -41,11 +48,12 @@ function showPainting(frame) {
   result.querySelector(".after").src = frame.after;
   result.querySelector(".compare").hidden = document.getElementById("details").hidden = false;
   result.querySelector(".hint").hidden = true;
-  showCommand(frame.command);
+  command = frame.command;
+  showCommand();
 }
 
-function showCommand(command) {
-  document.querySelector("#command code").textContent = command;
+function showCommand() {
+  document.querySelector("#command code").textContent = solving ? "…" : command;
   const links = ROLES.filter((role) => picks[role]?.mask).map((role) => {
     const link = make("button", "plain", `Download ${role}-mask.png`);
     link.onclick = async () => {
@@ -61,14 +69,22 @@ receivers.recolor = (frame) => {
   if (frame.stamp !== solveStamp || !frame.pictures) return;
   for (const [role, facts] of Object.entries(frame.pictures)) {
     Object.assign(picks[role], { error: undefined }, facts);
-    showPick(role);
   }
+  if (restoreReplaced()) return;
   if (frame.chart !== drawnChart) {
     document.querySelector("#convergence .chart").innerHTML = drawnChart = frame.chart;
   }
   showPainting(frame);
   if (frame.clouds) showClouds(frame.clouds);
+  if (!frame.running && !frame.after) hideResult();
   showSolving(frame);
+};
+
+failures.recolor = showSolving;
+failures.download = ({ status }) => receivers.download({ error: status });
+failures.adjust = ({ status }) => {
+  adjusting = null;
+  showNote(status, true);
 };
 
 colorot.settingChanged = () => {
@@ -95,6 +111,7 @@ receivers.adjust = (frame) => {
 };
 
 receivers.download = (frame) => {
+  downloading = false;
   if (frame.expired) {
     recolor();
     return showNote("This page was idle for a while, so the match is made again. Then download.");
@@ -110,9 +127,12 @@ colorot.mountResult = (element) => {
   const after = result.querySelector(".after");
   split.oninput = () => compare.style.setProperty("--split", `${split.value}%`);
   after.onload = () => compare.style.setProperty("--shape", after.naturalWidth / after.naturalHeight);
+  result.querySelector(".again").onclick = recolor;
   result.querySelector(".stop").onclick = () => send("stop");
   for (const button of result.querySelectorAll(".save")) {
     button.onclick = () => {
+      if (downloading) return;
+      downloading = true;
       showNote("Making the file from the full-size photo…");
       send("download", { kind: button.dataset.kind });
     };
