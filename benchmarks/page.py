@@ -11,7 +11,7 @@ from playwright.sync_api import Page, expect
 from benchmarks.report import Row, Target, compare
 from benchmarks.serving import browser, server
 
-LONG_EXPONENT = 16  # a gamma_f that streams for some seconds
+LONG_EXPONENT = 17  # a gamma_f that streams for some seconds, since times are shown to 0.1 s
 
 # Notes when each preview has been decoded, when the solve ends, and when a control moves.
 _STOPWATCH = """() => {

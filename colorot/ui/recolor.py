@@ -26,7 +26,7 @@ from colorot.ui.visits import Match, Visit
 from colorot.ui.workers import Job, explain
 
 FIRST_SKETCH_SECONDS = 0.5  # a quicker solve is better left to finish
-SKETCH_REST = 6  # times as long as a sketch took, so that the solver keeps the cores
+SKETCH_REST = 10  # times as long as a sketch took, so that the solver keeps the cores
 DRAWN_POINTS = 1024
 
 
@@ -128,9 +128,9 @@ class Recolor(Job):
             match = Match(source, target, self._clouds.lattice(solution), options)
             if self._visit.accept(self, match):
                 profile = source.small.picture.profile
-                clouds = [
-                    _packed(cloud, profile) for cloud in (*self._clouds, solution.barycentric)
-                ]
+                # Drawing them for each sketch would take a core from the solver.
+                drawn = (*self._clouds, solution.barycentric) if self._finished else ()
+                clouds = [_packed(cloud, profile) for cloud in drawn]
                 self._shown = {"clouds": clouds} | paint(self._visit)
                 self.announce()
 

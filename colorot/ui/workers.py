@@ -5,13 +5,15 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import count
 from typing import Any, TypeVar
 
 from colorot.ui.limits import Limits
 
 Result = TypeVar("Result")
 
-FRAME_SECONDS = 0.25
+# Each frame costs the browser time on the solver's cores, so after a lively start they thin out.
+FRAME_SECONDS = (0.25, 0.25, 0.25, 0.25, 0.5)
 ABANDONED_SECONDS = 15
 
 _log = logging.getLogger("colorot")
@@ -66,14 +68,14 @@ class Job:
         except ValueError as error:
             self.status, self.failed = str(error), True
         try:
-            while True:
+            for number in count():
                 self._watched_at = time.monotonic()
                 self._news.clear()
                 running = self.is_running
                 yield self.frame()
                 if not running:
                     return
-                self._news.wait(FRAME_SECONDS)
+                self._news.wait(FRAME_SECONDS[min(number, len(FRAME_SECONDS) - 1)])
         finally:
             self.stop()
 

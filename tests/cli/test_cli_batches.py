@@ -84,12 +84,14 @@ class TestLooks(InPhotoFolder):
         [
             ("bad.cube source.png -o out.png", "bad.cube: line 2: 'two' is not a number"),
             ("target.png source.png -o out.png", "target.png: "),
-            ("target.png source.png -o target.png --force", "target.png: the output is also an"),
+            ("hald.png source.png -o hald.png --force", "hald.png: the output is also an"),
+            (". bad.cube -o graded", ".: this is a folder"),
             ("bad.cube source.png -o out.png --smooth 3", "--smooth must be from 0 to 1"),
         ],
     )
     def test_apply_refuses_in_one_line(self, line, start):
         Path("bad.cube").write_text("LUT_3D_SIZE 2\n1 two 3\n")
+        colorot.fit(SOURCE, SOURCE, points=8).save("hald.png", size=4)
         status, _, (message,) = self.run(f"apply {line}")
         assert status == 1
         assert message.startswith(f"colorot: {start}")

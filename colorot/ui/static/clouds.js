@@ -44,7 +44,7 @@ function drawCloud(canvas, colors, origins = []) {
 }
 
 function drawClouds() {
-  clouds.forEach((colors, k) => drawCloud(cloudPanels[k], colors, k === 2 ? clouds[0] : []));
+  cloudPanels.forEach((panel, k) => drawCloud(panel, clouds[k] ?? [], k === 2 ? clouds[0] : []));
 }
 
 function showClouds(packed) {

@@ -19,8 +19,10 @@ function recolor() {
 }
 
 function showSolving(frame) {
+  const wasSolving = solving;
   solving = Boolean(frame.running);
   showStatus(result, frame);
+  if (wasSolving && solving && frame.chart) return; // all else is as it was, and slow to repaint
   const ready = !solving && !frame.failed && !result.querySelector(".compare").hidden;
   for (const button of result.querySelectorAll(".save")) button.disabled = !ready;
   const usable = ROLES.every((role) => describePicks()[role] && !picks[role].error);
@@ -68,7 +70,9 @@ function showCommand() {
 receivers.recolor = (frame) => {
   if (frame.stamp !== solveStamp || !frame.pictures) return;
   for (const [role, facts] of Object.entries(frame.pictures)) {
+    const isNews = picks[role].error !== facts.error || (facts.preview && !picks[role].preview);
     Object.assign(picks[role], { error: undefined }, facts);
+    if (isNews) showPick(role);
   }
   if (restoreReplaced()) return;
   if (frame.chart !== drawnChart) {
