@@ -53,11 +53,12 @@ def run(data: Path, out: Path, quick: bool) -> None:
             page.locator("#gamma input[type=range]").fill(str(LONG_EXPONENT))
             expect(page.locator("#result")).to_have_attribute("aria-busy", "true")
             streamed.append(_solved_seconds(page))
-            page.close()
+            # The page stays open: Gradio's own scripts use some time even when nothing streams.
             files = handle_file(source), handle_file(target)
             silent.append(
                 _seconds(client.predict(*files, gamma_f=2**LONG_EXPONENT, api_name="/transfer")[1])
             )
+            page.close()
     slowdown = median(a / b for a, b in zip(streamed[1:], silent[1:], strict=True))
     rows = [
         Row("first preview, from the upload's end", median(first[1:]), "s", target=Target(most=1)),

@@ -41,6 +41,8 @@ class Page(gr.Blocks):
             add_api(self.studio)
             self.unload(self._leave)
         self.queue(max_size=_THREADS, api_open=False)
+        # Gradio looks for events every millisecond, and takes the GIL from the solver each time.
+        self._queue.sleep_when_free = 0.01
 
     def launch(self, **options: Any) -> Any:  # type: ignore[override]
         limits, storage = self.studio.limits, self.studio.storage

@@ -202,7 +202,10 @@ def test_numbers_out_of_range_and_refused_requests_leave_the_page_working(chromi
         page.locator("#keep input[type=number]").fill("50")
         expect(command(page)).to_contain_text("--keep-lightness 1")
         solved(page)
-        page.route("**/gradio_api/{run,queue}/**", lambda route: route.fulfill(status=503, json={"error": "full"}))
+        page.route(
+            "**/gradio_api/{run,queue}/**",
+            lambda route: route.fulfill(status=503, json={"error": "full"}),
+        )
         slide(page, "strength", 0.3)
         expect(page.locator("#result .note")).to_contain_text("did not answer")
         page.click("#swap")
