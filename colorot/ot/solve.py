@@ -43,7 +43,7 @@ def solve(
         gamma_f: The final inverse temperature, for the cost divided by its largest entry.
             Higher is more exact and slower.
         q: The factor by which gamma grows from stage to stage.
-        p: A stage ends when the marginals are within H_min / gamma^p.
+        p: A stage ends when the marginals are within H_min / (2 gamma^p).
         gamma_i: The first gamma. With gamma_i = gamma_f there is one stage.
         projector: "pncg" or "sinkhorn".
         backend: "cpu", "keops", "torch", or "auto", which takes a GPU if there is one.

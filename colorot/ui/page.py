@@ -55,7 +55,7 @@ class Page(gr.Blocks):
         if limits is not DESKTOP:
             _return_freed_memory()
         script = "\n".join(static(name) for name in _SCRIPTS)
-        # Without this link a browser looks for the icon at the site's root, outside any sub-path.
+        # Gradio serves the icon only as /favicon.ico, which under a sub-path is another site's.
         icon = f'<link rel="icon" href="data:image/svg+xml,{quote(static("icon.svg"))}">'
         defaults = {
             "theme": _theme(),

@@ -71,9 +71,9 @@ class Job:
             for number in count():
                 self._watched_at = time.monotonic()
                 self._news.clear()
-                running = self.is_running
-                yield self.frame()
-                if not running:
+                frame = self.frame()
+                yield frame
+                if not frame["running"]:
                     return
                 self._news.wait(FRAME_SECONDS[min(number, len(FRAME_SECONDS) - 1)])
         finally:
