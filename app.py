@@ -1,6 +1,6 @@
 """The app for a host, such as a Hugging Face Space. On your own computer, run `colorot`."""
 
-from colorot.ui.limits import PUBLIC
+from colorot.ui.hosting.limits import PUBLIC
 from colorot.ui.page import Page
 
 demo = Page(PUBLIC)

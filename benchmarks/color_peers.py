@@ -5,7 +5,7 @@ import ot
 from color_matcher import ColorMatcher
 
 from benchmarks.datasets import Rgb
-from colorot.ot.kernels.base import Floats
+from colorot.arrays import Floats
 
 EMD_PIXELS = 500
 IDT_INSTALL = "pip install --no-deps python-color-transfer opencv-python-headless"

@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from colorot.color.cloud import color_cloud, sample_colors
-from colorot.color.pixels import make_canvas
-from colorot.ot.kernels.base import Floats
+from colorot.arrays import Floats
+from colorot.palette import Palette
 
 Rgb: TypeAlias = NDArray[np.uint8]
 Histograms: TypeAlias = tuple[Floats, Floats]
@@ -30,8 +29,8 @@ class Pair(NamedTuple):
     def clouds(self, points: int) -> tuple[Floats, Floats]:
         """The clouds that `colorot.fit` would match, shuffled: k-d order can slow POT down."""
         rng = np.random.default_rng(0)
-        samples = (sample_colors(make_canvas(read_rgb(p)), points, p.name) for p in self)
-        x, y = (rng.permutation(color_cloud(colors)) for colors in samples)
+        palettes = (Palette.of(read_rgb(p), None, points, p.name) for p in self)
+        x, y = (rng.permutation(palette.cloud(points, None)) for palette in palettes)
         return x, y
 
 

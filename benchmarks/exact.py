@@ -5,7 +5,7 @@ import ot
 from scipy.spatial.distance import cdist
 
 from benchmarks.datasets import GRID
-from colorot.ot.kernels.base import Floats
+from colorot.arrays import Floats
 
 MAX_ITERATIONS = 10**9  # POT's default stops short of the optimum at these sizes
 

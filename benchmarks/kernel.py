@@ -10,17 +10,18 @@ from numpy.typing import NDArray
 from benchmarks import report
 from benchmarks.datasets import photo_pairs
 from benchmarks.timing import take_turns, timed
+from colorot.arrays import Floats
 from colorot.native import CORES, compiled, spread
 from colorot.native.lanes import WIDTH, load, total
 from colorot.ot.dual import Dual
-from colorot.ot.kernels.base import Floats
 from colorot.ot.kernels.cpu.geometry import GROUP
 from colorot.ot.kernels.cpu.kernel import CpuKernel
 from colorot.ot.levels import Ladder
 from colorot.ot.mdot import mdot
 from colorot.ot.monitor import Monitor
-from colorot.ot.options import POINTS, Options
+from colorot.ot.options import Options
 from colorot.ot.problem import make_problem
+from colorot.settings import POINTS
 
 ENTRY_BYTES = np.dtype(np.float32).itemsize
 ROUNDS, MATRIX_SIDE = 30, 1024

@@ -11,7 +11,7 @@ from scipy import ndimage
 from skimage.color import deltaE_ciede2000, rgb2lab
 
 from benchmarks.datasets import Rgb
-from colorot.ot.kernels.base import Floats
+from colorot.arrays import Floats
 
 PIXELS, AXES, QUANTILES = 2**15, 128, 512
 SSIM_SIGMA, SSIM_C2 = 1.5, (0.03 * 100) ** 2  # L* runs to 100

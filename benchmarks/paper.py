@@ -9,7 +9,7 @@ from benchmarks import report
 from benchmarks.datasets import GRID, Histograms, mnist_pairs
 from benchmarks.exact import exact_grid_cost, percent_error
 from benchmarks.report import Row, Target
-from colorot.ot.monitor import Step
+from colorot.ot.solution import Step
 
 SETTINGS = {"q": 2 ** (1 / 3), "p": 1.5, "gamma_i": 2**4, "multiscale": False}
 PUBLISHED_ERRORS = {  # in %, from the paper's comparison with the network simplex

@@ -12,7 +12,7 @@ from benchmarks import report
 from benchmarks.datasets import Pair, photo_pairs
 from benchmarks.report import Row, Target
 from benchmarks.timing import PeakMemory, median_ratio, timed
-from colorot.ot.kernels.base import Floats
+from colorot.arrays import Floats
 
 SIZES, QUICK_SIZES = (4096, 16_384, 100_000), (1024, 2048, 4096)
 TIME_TARGETS = Target(most=12), Target(most=300)

@@ -36,7 +36,7 @@ class Server:
 def public_with(**limits: float) -> tuple[str, ...]:
     """Python's arguments for a public server with some of its limits changed."""
     code = (
-        "from dataclasses import replace; from colorot.ui.limits import PUBLIC;"
+        "from dataclasses import replace; from colorot.ui.hosting.limits import PUBLIC;"
         f"from colorot.ui.page import Page; Page(replace(PUBLIC, **{limits!r})).launch()"
     )
     return "-c", code

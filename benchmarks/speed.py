@@ -14,7 +14,8 @@ from benchmarks.sinkhorn_peers import GAMMAS, PEERS, Chase, best_chase, chase
 from benchmarks.timing import median_ratio
 from benchmarks.transport import Run, Transport
 from colorot.ot.kernels import choose_backend, has_gpu
-from colorot.ot.options import COSTS, POINTS, Options
+from colorot.ot.options import COSTS, Options
+from colorot.settings import POINTS
 
 DEFAULT = Options.cost, Options.gamma_f
 EXACT_TARGETS = {

@@ -7,7 +7,7 @@ import numpy as np
 import colorot
 from benchmarks.exact import cost_matrix, exact_cost, percent_error, rounded_cost
 from benchmarks.timing import timed
-from colorot.ot.kernels.base import Floats
+from colorot.arrays import Floats
 
 
 class Run(NamedTuple):

@@ -7,19 +7,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from colorot.look import Look, fit, transfer
+    from colorot.look import Look
     from colorot.ot.solution import Solution
     from colorot.ot.solve import solve
+    from colorot.path import fit, transfer
+    from colorot.picture import Picture
 
-__all__ = ["Look", "Solution", "fit", "solve", "transfer"]
+__all__ = ["Look", "Picture", "Solution", "fit", "solve", "transfer"]
 
-_HOMES = {"Solution": "ot.solution", "solve": "ot.solve"}
+_HOMES = {"Look": "look", "Picture": "picture", "Solution": "ot.solution", "solve": "ot.solve"}
 
 
 def __getattr__(name: str) -> object:
     if name not in __all__:
         raise AttributeError(f"module 'colorot' has no attribute {name!r}")
-    return getattr(import_module(f"colorot.{_HOMES.get(name, 'look')}"), name)
+    return getattr(import_module(f"colorot.{_HOMES.get(name, 'path')}"), name)
 
 
 def __dir__() -> list[str]:

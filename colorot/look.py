@@ -1,23 +1,25 @@
-"""The library's picture functions: `transfer`, `fit` and `Look`."""
+"""`Look`: a mapping of colors, to apply, bake, save and load."""
 
 import math
-import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from PIL import Image
 
+from colorot.arrays import Pixels
+from colorot.checks import check_number
 from colorot.color.bake import bake
-from colorot.color.cloud import sample_colors
-from colorot.color.match import Clouds, check_settings
-from colorot.color.pixels import PictureLike, Pixels, make_canvas
-from colorot.color.render import Controls, render
-from colorot.color.table import Lattice, resample
-from colorot.files import Table, read_table, write_table
-from colorot.ot.options import POINTS, check_number
+from colorot.color.lightness import LEVELS, SRGB, Space, make_space
+from colorot.color.render import render
+from colorot.color.table import Table, look_up, node_colors, resample
+from colorot.files.errors import StrPath
+from colorot.files.pictures.profiles import convert_pixels, measure_profile
+from colorot.files.tables import read_table, write_table
 from colorot.ot.solution import Solution
+from colorot.picture import Picture, PictureLike, profile_of, unpack
+from colorot.settings import Controls
 
 CUBE_SIZE, LARGEST_CUBE = 33, 129
 HALD_SIZE, LARGEST_HALD = 64, 256
@@ -31,10 +33,15 @@ class Look:
         solution: The transport behind a fitted look; None for a loaded one.
     """
 
-    _lattice: Lattice = field(repr=False)
+    _table: Table = field(repr=False)
     solution: Solution | None = None
+    _profile: bytes | None = field(default=None, repr=False)  # of the colors that it was fitted to
 
-    def apply(
+    @overload
+    def apply(self, image: Picture, **controls: Any) -> Picture: ...
+    @overload
+    def apply(self, image: Pixels | Image.Image, **controls: Any) -> Pixels: ...
+    def apply(  # type: ignore[misc]
         self,
         image: PictureLike,
         *,
@@ -42,19 +49,22 @@ class Look:
         smooth: float = 1.0,
         keep_lightness: float = 0.0,
         mask: PictureLike | None = None,
-    ) -> Pixels:
+    ) -> Picture | Pixels:
         """The image in this look, with its size, dtype and alpha. Gray comes back as RGB.
 
         Args:
-            image: (H, W), (H, W, 3) or (H, W, 4) of uint8, uint16 or floats in 0..1, or a
-                Pillow image.
+            image: A `Picture`, which gives one back; a Pillow image; or an array (H, W),
+                (H, W, 3) or (H, W, 4) of uint8, uint16 or floats in 0..1.
             strength: From 0 (the image, bit for bit) to 1.
             smooth: From 0 (a plain look-up) to 1 (noise and JPEG blocks are not stretched).
             keep_lightness: From 0 to 1 (the image's L* is kept).
             mask: White where the image changes. It is scaled to the image's size.
         """
         controls = Controls(strength, smooth, keep_lightness)
-        result = render(self._lattice, make_canvas(image, mask), controls)
+        pixels, weights = unpack(image, mask, "image")
+        result = render(self._table_for(image), pixels, weights, controls, _space(image, controls))
+        if isinstance(image, Picture):
+            return replace(image, pixels=result)
         return result if isinstance(image, Image.Image) else result.astype(image.dtype, copy=False)
 
     def bake(
@@ -66,12 +76,9 @@ class Look:
         keep_lightness: float = 0.0,
     ) -> "Look":
         """The look whose plain look-up (`smooth=0`, or another program's) is closest to `apply`."""
-        controls = Controls(strength, smooth, keep_lightness)
-        return Look(bake(self._lattice, make_canvas(image), controls), self.solution)
+        return bake_look(self, image, None, Controls(strength, smooth, keep_lightness))
 
-    def save(
-        self, path: str | os.PathLike[str], size: int | None = None, *, force: bool = False
-    ) -> None:
+    def save(self, path: StrPath, size: int | None = None, *, force: bool = False) -> None:
         """Write a `.cube` file, or a Hald table if the name ends in `.png`.
 
         Args:
@@ -85,60 +92,39 @@ class Look:
         check_number("size", size, least=2, most=LARGEST_HALD if hald else LARGEST_CUBE, whole=True)
         if hald and math.isqrt(size) ** 2 != size:
             raise ValueError(f"size must be a square number for a Hald PNG, such as 64, got {size}")
-        lattice = self._lattice
-        if hald or size != len(lattice.values):
-            lattice = resample(lattice, size)
-        write_table(Table(*lattice, title=Path(path).stem), path, force=force)
+        table = self._table
+        if hald or size != len(table.values):
+            table = resample(table, size)
+        write_table(table, path, force=force)
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> "Look":
+    def load(cls, path: StrPath) -> "Look":
         """Read a 3D `.cube` file or a Hald PNG."""
-        return cls(read_lattice(path))
+        return cls(read_table(path))
+
+    def _table_for(self, image: PictureLike) -> Table:
+        """In a Picture's own RGB space. Arrays and saved tables name no space to convert from."""
+        profile = profile_of(image)
+        if not isinstance(image, Picture) or self.solution is None or profile == self._profile:
+            return self._table
+        nodes = convert_pixels(node_colors(HALD_SIZE).astype(np.float32), profile, self._profile)
+        values = convert_pixels(
+            look_up(self._table, nodes).astype(np.float32), self._profile, profile
+        )
+        return Table(values.reshape(HALD_SIZE, HALD_SIZE, HALD_SIZE, 3))
 
 
-def read_lattice(path: str | os.PathLike[str]) -> Lattice:
-    table = read_table(path)
-    return Lattice(np.array(table.values, order="C"), table.domain_min, table.domain_max)
+def bake_look(look: Look, image: PictureLike, mask: PictureLike | None, controls: Controls) -> Look:
+    """`Look.bake`, for the pixels inside a mask."""
+    pixels, weights = unpack(image, mask, "image")
+    table = bake(look._table_for(image), pixels, weights, controls, _space(image, controls))
+    return Look(
+        table, look.solution, profile_of(image) if isinstance(image, Picture) else look._profile
+    )
 
 
-def fit(
-    source: PictureLike,
-    target: PictureLike,
-    *,
-    source_mask: PictureLike | None = None,
-    target_mask: PictureLike | None = None,
-    points: int = POINTS,
-    **solver_options: Any,
-) -> Look:
-    """The look that gives `source` the colors of `target`.
-
-    Args:
-        source_mask, target_mask: White where pixels count. Transparent pixels never do.
-        points: The size of each color cloud, up to 131,072.
-        solver_options: Keywords of `colorot.solve`, such as `cost`, `gamma_f`, `q` and `p`.
-    """
-    check_settings(points, solver_options)
-    sides = (source, source_mask, "source"), (target, target_mask, "target")
-    samples = (sample_colors(make_canvas(*side), points, side[2]) for side in sides)
-    return Look(*Clouds.of(*samples).match(**solver_options))
-
-
-def transfer(
-    source: PictureLike,
-    target: PictureLike,
-    *,
-    strength: float = 1.0,
-    smooth: float = 1.0,
-    keep_lightness: float = 0.0,
-    source_mask: PictureLike | None = None,
-    target_mask: PictureLike | None = None,
-    points: int = POINTS,
-    **solver_options: Any,
-) -> Pixels:
-    """`source` in the colors of `target`: `fit`, then `Look.apply`."""
-    controls = vars(Controls(strength, smooth, keep_lightness))
-    look = fit(
-        source, target, source_mask=source_mask, target_mask=target_mask, points=points,
-        **solver_options,
-    )  # fmt: skip
-    return look.apply(source, mask=source_mask, **controls)
+def _space(image: PictureLike, controls: Controls) -> Space:
+    profile = profile_of(image)
+    if profile is None or controls.keep_lightness == 0:
+        return SRGB
+    return make_space(*measure_profile(profile, LEVELS))

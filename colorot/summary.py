@@ -5,8 +5,10 @@ import math
 from colorot.ot.solution import Solution
 
 
-def summarize(solution: Solution) -> str:
-    """For instance "within 0.5 % of the optimum, 0.4 s, CPU"."""
+def summarize(solution: Solution | None) -> str:
+    """For instance "within 0.5 % of the optimum, 0.4 s, CPU". A loaded look has nothing to say."""
+    if solution is None:
+        return ""
     seconds = solution.seconds
     where = "CPU" if solution.backend == "cpu" else f"{solution.backend} back end"
     parts = [closeness(solution), f"{seconds:.{2 if seconds < 0.1 else 1}f} s", where]

@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -14,38 +15,60 @@ LAYERS = [
     {"__main__", "__init__"},
     {"cli"},
     {"ui"},
-    {"photo", "summary"},
-    {"look"},
-    {"files", "color"},
+    {"path", "summary"},
+    {"look", "palette"},
+    {"picture"},
+    {"files"},
+    {"color"},
+    {"settings"},
     {"ot"},
     {"native"},
+    {"arrays", "checks"},
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
+# The path, its nouns and settings; and no step of it.
+FOR_THE_FRONTS = {
+    "path", "picture", "palette", "look", "settings", "summary", "checks", "arrays",
+    "files.errors", "files.paths", "files.pictures.masks", "files.pictures.decoded",
+    "ot.options", "ot.solution", "ot.kernels", "native.notice",
+}  # fmt: skip
+MODULES = {
+    ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in PACKAGE.rglob("*.py")
+}
 
 
-def parts_imported_by(path):
+def imported_by(path):
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import | ast.ImportFrom):
             assert not getattr(node, "level", 0), f"{path} has a relative import"
             prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
             for alias in node.names:
-                package, part, *_ = [*(prefix + alias.name).split("."), "__init__"]
+                package, _, name = (prefix + alias.name).partition(".")
                 if package == "colorot":
-                    yield part if part in DEPTH else "__init__"
+                    yield name if name in MODULES else name.rpartition(".")[0] or "__init__"
+
+
+IMPORTS = {name: set(imported_by(path)) for name, path in MODULES.items()}
 
 
 def test_imports_point_one_way():
-    edges = {
-        (path.relative_to(PACKAGE).parts[0].removesuffix(".py"), imported)
-        for path in PACKAGE.rglob("*.py")
-        for imported in parts_imported_by(path)
-    }
+    edges = {(a.split(".")[0], b.split(".")[0]) for a, used in IMPORTS.items() for b in used}
     assert ("color", "ot") in edges
     assert not [(a, b) for a, b in edges if a != b and DEPTH[a] >= DEPTH[b]]
 
 
+def test_no_modules_import_each_other_even_for_types():
+    assert set(TopologicalSorter(IMPORTS).static_order()) == set(MODULES)
+
+
+def test_the_fronts_use_only_the_path():
+    fronts = {name for name in MODULES if name.split(".")[0] in ("cli", "ui")}
+    assert set().union(*(IMPORTS[name] for name in fronts)) - fronts == FOR_THE_FRONTS
+
+
 def test_the_public_names():
-    names = ["Look", "Solution", "fit", "solve", "transfer"]
+    names = ["Look", "Picture", "Solution", "fit", "solve", "transfer"]
     assert [getattr(colorot, name).__name__ for name in dir(colorot)] == names
     with pytest.raises(AttributeError, match="recolor"):
         _ = colorot.recolor

@@ -6,7 +6,8 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from colorot.ot.options import BACKENDS, COSTS, POINTS, Options
+from colorot.ot.options import BACKENDS, COSTS, Options
+from colorot.settings import POINTS
 
 _EXAMPLES = """examples:
   colorot

@@ -8,17 +8,9 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from colorot.files import (
-    FileError,
-    Picture,
-    check_output,
-    check_output_folder,
-    expand_inputs,
-    output_paths,
-    read_picture,
-    write_picture,
-)
-from colorot.files.errors import blaming, one_line
+from colorot.files.errors import FileError, blaming, one_line
+from colorot.files.paths import check_output, check_output_folder, expand_inputs, output_paths
+from colorot.picture import Picture
 
 # Gets a picture, and a function to tell the share of it that is done. Gives a result and a remark.
 Work = Callable[[Picture, Callable[[float], None]], tuple[Picture, str]]
@@ -76,10 +68,10 @@ class Batch:
         self, work: Work, source: Path, output: Path, advance: Callable[[float], None]
     ) -> None:
         check_output(output, inputs=self.protected, force=self.force)
-        picture = read_picture(source)
+        picture = Picture.load(source)
         warn(picture.notes)
         picture, remark = work(picture, advance)  # one name, so that the source is freed
-        warn(write_picture(picture, output, force=self.force))
+        warn(picture.save(output, force=self.force))
         tqdm.write(one_line(f"{output}: {remark}" if remark else str(output)))
 
 

@@ -1,22 +1,24 @@
 """`colorot transfer` and `colorot apply`."""
 
 import math
-import re
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from colorot.checks import ArgumentError
 from colorot.cli.batch import Batch, warn
-from colorot.color.match import check_settings
-from colorot.color.render import Controls
-from colorot.files import FileError, Picture, check_output, read_mask, read_picture
-from colorot.files.errors import message, one_line
-from colorot.look import Look, read_lattice
+from colorot.files.errors import FileError, message, one_line
+from colorot.files.paths import check_output
+from colorot.files.pictures.masks import read_mask
+from colorot.look import Look, bake_look
 from colorot.native.notice import on_first_compile
-from colorot.ot.monitor import Step
-from colorot.photo import Photo
+from colorot.ot.solution import Step
+from colorot.palette import Palette
+from colorot.path import Match
+from colorot.picture import Picture
+from colorot.settings import Controls, check_settings
 from colorot.summary import summarize
 
 _SOLVER_FLAGS = ("cost", "gamma_f", "q", "p", "backend")
@@ -24,15 +26,14 @@ _SOLVER_SHARE = 0.8  # of the bar; the rest is rendering and writing
 
 
 def run(arguments: Namespace) -> int:
-    with on_first_compile(_explain_the_wait):
+    with on_first_compile(_explain_the_wait), _naming_flags(arguments):
         return transfer(arguments) if arguments.command == "transfer" else apply(arguments)
 
 
 def transfer(arguments: Namespace) -> int:
-    options = {name: getattr(arguments, name) for name in _SOLVER_FLAGS}
-    with _naming_flags():
-        controls = Controls(arguments.strength, arguments.smooth, arguments.keep_lightness)
-        check_settings(arguments.points, options)
+    options, points = {name: getattr(arguments, name) for name in _SOLVER_FLAGS}, arguments.points
+    controls = Controls(arguments.strength, arguments.smooth, arguments.keep_lightness)
+    check_settings(points, options)
     masks = arguments.source_mask, arguments.target_mask
     batch = Batch.plan(
         arguments.inputs, arguments.output, [arguments.target, *masks], arguments.force
@@ -40,10 +41,9 @@ def transfer(arguments: Namespace) -> int:
     if arguments.lut is not None:
         _check_lut(arguments.lut, batch)
     source_mask, target_mask = (None if path is None else read_mask(path) for path in masks)
-    target = Photo(read_picture(arguments.target), target_mask, "target")
-    warn(target.picture.notes)
-    with _naming_mask(arguments.target_mask):
-        palette = target.palette(arguments.points)
+    target = Picture.load(arguments.target)
+    warn(target.notes)
+    lender = Palette.of(target, target_mask, points, "target")
     del target  # its pixels are no longer needed
     looks: list[Look] = []
 
@@ -51,13 +51,12 @@ def transfer(arguments: Namespace) -> int:
         def progress(step: Step) -> None:
             advance(_SOLVER_SHARE * math.log1p(step.gamma) / math.log1p(arguments.gamma_f))
 
-        source = Photo(picture, source_mask)
-        with _naming_mask(arguments.source_mask):
-            clouds = source.clouds(palette)
-        lattice, solution = clouds.match(progress=progress, **options)
+        with _naming_flags(arguments):
+            own = Palette.of(picture, source_mask, points, "source")
+        look = Match.of(own, lender, points).fit(progress=progress, **options)
         if arguments.lut is not None:
-            looks.append(source.baked(lattice, controls))
-        return source.recolored(lattice, controls), summarize(solution)
+            looks.append(bake_look(look, picture, source_mask, controls))
+        return look.apply(picture, mask=source_mask, **vars(controls)), summarize(look.solution)
 
     status = batch.run(work)
     if status == 0 and looks:
@@ -67,11 +66,10 @@ def transfer(arguments: Namespace) -> int:
 
 
 def apply(arguments: Namespace) -> int:
-    with _naming_flags():
-        controls = Controls(arguments.strength, arguments.smooth)
-    lattice = read_lattice(arguments.look)
+    controls = vars(Controls(arguments.strength, arguments.smooth))
+    look = Look.load(arguments.look)
     batch = Batch.plan(arguments.inputs, arguments.output, [arguments.look], arguments.force)
-    return batch.run(lambda picture, _: (Photo(picture).recolored(lattice, controls), ""))
+    return batch.run(lambda picture, _: (look.apply(picture, **controls), ""))
 
 
 def _check_lut(path: str, batch: Batch) -> None:
@@ -91,21 +89,12 @@ def _explain_the_wait() -> None:
 
 
 @contextmanager
-def _naming_flags() -> Iterator[None]:
-    """The library's refusals start with a keyword, which the user knows as a flag."""
+def _naming_flags(arguments: Namespace) -> Iterator[None]:
+    """The user knows the library's arguments as flags, and a mask by its file."""
     try:
         yield
-    except ValueError as error:
-        keyword, _, rest = str(error).partition(" ")
-        raise ValueError(f"--{keyword.replace('_', '-')} {rest}") from None
-
-
-@contextmanager
-def _naming_mask(path: str | None) -> Iterator[None]:
-    """A picture that could be read is refused only for its mask, so name that file."""
-    try:
-        yield
-    except ValueError as error:
-        if path is None:
-            raise
-        raise ValueError(message(path, re.sub(r"^(\w+)_mask", r"--\1-mask", str(error)))) from None
+    except ArgumentError as error:
+        text = f"--{error.argument.replace('_', '-')} {error.problem}"
+        if error.argument.endswith("_mask"):
+            text = message(getattr(arguments, error.argument), text)
+        raise ValueError(text) from None

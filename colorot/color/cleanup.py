@@ -6,13 +6,12 @@ picture is flat. The maps come from a thumbnail, so a preview and the full pictu
 """
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter
 
-from colorot.color.pixels import Canvas, weight_at
-from colorot.color.table import Lattice, look_up
+from colorot.arrays import Floats, Pixels, Singles
+from colorot.color.pixels import weight_at, white_level
+from colorot.color.table import Table, look_up
 from colorot.native import CORES, compiled, spread
-from colorot.ot.kernels.base import Floats
 
 THUMBNAIL_SIDE = 320
 GRID_SIDE = 80
@@ -25,11 +24,11 @@ NOISE_VARIANCE = 0.003  # what varies less than this may be flattened, but is ha
 FLAT_VARIANCE = 0.001  # flat neighborhoods outvote those that straddle an edge, against halos
 
 
-def local_maps(lattice: Lattice, canvas: Canvas) -> NDArray[np.float32]:
+def local_maps(table: Table, pixels: Pixels, mask: Singles) -> Singles:
     """(rows, columns, 4, 3): at each grid cell, the displacement is [r, g, b, 1] @ map."""
-    colors, weights = _thumbnail(canvas)
+    colors, weights = _thumbnail(pixels, mask)
     guide = np.dstack([colors, np.ones_like(weights)])
-    both = np.dstack([guide, look_up(lattice, colors) - colors])
+    both = np.dstack([guide, look_up(table, colors) - colors])
     products = (guide * weights[..., None])[..., :, None] * both[..., None, :]  # (h, w, 4, 7)
     moments = _blur(_pool(products))
     mass = moments[..., 3:, 3:4]
@@ -70,17 +69,16 @@ def _blur(values: Floats) -> Floats:
     return np.asarray(gaussian_filter(values, RADIUS * max(values.shape[:2]), axes=(0, 1)))
 
 
-def _thumbnail(canvas: Canvas) -> tuple[Floats, Floats]:
+def _thumbnail(pixels: Pixels, mask: Singles) -> tuple[Floats, Floats]:
     """Mean colors and their total weights. A pixel without weight leaves no trace."""
-    sums = np.zeros((*_fitted(canvas.pixels.shape, THUMBNAIL_SIDE), 4))
-    spread(_add_pixels, CORES, canvas, sums)
+    sums = np.zeros((*_fitted(pixels.shape, THUMBNAIL_SIDE), 4))
+    spread(_add_pixels, CORES, pixels, mask, sums)
     weights = sums[..., 3]
-    return sums[..., :3] / (canvas.white * np.maximum(weights, 1e-30))[..., None], weights
+    return sums[..., :3] / (white_level(pixels) * np.maximum(weights, 1e-30))[..., None], weights
 
 
 @compiled
-def _add_pixels(part: int, parts: int, canvas: Canvas, sums: Floats) -> None:
-    pixels = canvas.pixels
+def _add_pixels(part: int, parts: int, pixels: Pixels, mask: Singles, sums: Floats) -> None:
     height, width, _ = pixels.shape
     rows, columns, _ = sums.shape
     edges = (2 * np.arange(columns + 1) * width + columns) // (2 * columns)
@@ -91,7 +89,7 @@ def _add_pixels(part: int, parts: int, canvas: Canvas, sums: Floats) -> None:
         for j in range(columns):
             red = green = blue = total = 0.0
             for column in range(edges[j], edges[j + 1]):
-                weight = weight_at(canvas, row, column)
+                weight = weight_at(pixels, mask, row, column)
                 red += weight * pixels[row, column, 0]
                 green += weight * pixels[row, column, 1]
                 blue += weight * pixels[row, column, 2]

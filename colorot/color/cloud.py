@@ -1,27 +1,29 @@
 """A picture's colors as a cloud of points of equal mass."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from colorot.color.pixels import Canvas, weight_at
+from colorot.arrays import Floats, Indices, Pixels, Singles
+from colorot.checks import ArgumentError
+from colorot.color.pixels import weight_at, white_level
 from colorot.native import compiled
 from colorot.ot.kdtree import kd_order
-from colorot.ot.kernels.base import Floats, Indices
 
 SAMPLES = 2**17
 FEWEST_SAMPLES_PER_POINT = 4
 
 
-def sample_colors(canvas: Canvas, points: int, name: str) -> NDArray[np.float32]:
+def sample_colors(pixels: Pixels, mask: Singles, points: int, name: str) -> Singles:
     """(points, samples for each, 3) in 0..1, in no useful order yet."""
     points = int(points)  # a narrow NumPy integer would overflow below
     per_point = max(SAMPLES // points, FEWEST_SAMPLES_PER_POINT)
-    colors = canvas.pixels[*sample_pixels(canvas, points * per_point, name), :3] / canvas.white
+    colors = pixels[*sample_pixels(pixels, mask, points * per_point, name), :3] / white_level(
+        pixels
+    )
     # In float32, the same picture at 8 bits, 16 bits or as floats gives the same cells.
     return np.asarray(colors, np.float32).clip(0, 1).reshape(points, per_point, 3)
 
 
-def color_cloud(samples: NDArray[np.float32]) -> Floats:
+def color_cloud(samples: Singles) -> Floats:
     """(points, 3): the mean colors of k-d cells that hold equally many samples.
 
     Unlike shrinking the picture, this never mixes distant colors into one that is not there.
@@ -32,32 +34,33 @@ def color_cloud(samples: NDArray[np.float32]) -> Floats:
     return np.asarray(colors[order].reshape(samples.shape).mean(axis=1))
 
 
-def sample_pixels(canvas: Canvas, count: int, name: str) -> tuple[Indices, Indices]:
+def sample_pixels(pixels: Pixels, mask: Singles, count: int, name: str) -> tuple[Indices, Indices]:
     """Rows and columns of pixels drawn by weight, one from each of `count` equal strata."""
-    height, width, channels = canvas.pixels.shape
+    height, width, channels = pixels.shape
     # The jitter keeps stripes and halftones from falling in step with the strata.
     shares = (np.arange(count) + np.random.default_rng(0).random(count)) / count
-    if channels == 3 and not canvas.mask.size:
+    if channels == 3 and not mask.size:
         places = (shares * (height * width)).astype(np.intp).clip(max=height * width - 1)
     else:
-        places = _places_by_weight(canvas, shares)
+        places = _places_by_weight(pixels, mask, shares)
     if not len(places):
-        cause = "has no visible pixel in its mask" if canvas.mask.size else "is wholly transparent"
-        raise ValueError(f"{name} {cause}")
+        if mask.size:
+            raise ArgumentError(f"{name}_mask", "selects no visible pixel")
+        raise ArgumentError(name, "is wholly transparent")
     return np.divmod(places, width)
 
 
 @compiled
-def _places_by_weight(canvas: Canvas, shares: Floats) -> Indices:
-    height, width, _ = canvas.pixels.shape
+def _places_by_weight(pixels: Pixels, mask: Singles, shares: Floats) -> Indices:
+    height, width, _ = pixels.shape
     total = 0.0
     for row in range(height):
         for column in range(width):
-            total += weight_at(canvas, row, column)
+            total += weight_at(pixels, mask, row, column)
     places, found, passed = np.empty(len(shares), np.intp), 0, 0.0
     for row in range(height):
         for column in range(width):
-            passed += weight_at(canvas, row, column)
+            passed += weight_at(pixels, mask, row, column)
             while found < len(shares) and passed > 0 and shares[found] * total <= passed:
                 places[found] = row * width + column
                 found += 1

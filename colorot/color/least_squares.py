@@ -6,13 +6,10 @@ SciPy's `cg` takes one channel at a time, and wakes BLAS threads that then spin 
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from colorot.arrays import Floats, Indices, Singles
 from colorot.native import compiled
 from colorot.native.lanes import WIDTH, fma, item, load, splat, store
-from colorot.ot.kernels.base import Floats, Indices
-
-Singles = NDArray[np.float32]
 
 
 def refine(matrix: Any, goals: Floats, start: Floats, iterations: int) -> Floats:

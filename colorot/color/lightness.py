@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from colorot.arrays import Floats
 from colorot.color.table import Color
 from colorot.native import compiled, inlined
-from colorot.ot.kernels.base import Floats
 
 LEVELS = np.linspace(0, 1, 4097)
 _KNEE = 6 / 29  # where CIELAB's cube root turns into a line

@@ -1,32 +1,24 @@
 """The one rule for what counts as a picture or a mask, applied at the edge of the library."""
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numba.extending import overload
 from PIL import Image
 
+from colorot.arrays import Pixels, Singles, white
+from colorot.checks import ArgumentError
 from colorot.native import inlined
 
-Pixels: TypeAlias = NDArray[Any]
-PictureLike: TypeAlias = Pixels | Image.Image
+EVERYWHERE = np.empty((0, 0), np.float32)  # the mask that stands for none
 
 _FLOAT_SLACK = 1e-3  # resampling and color conversion overshoot 0..1 a little
 _ASPECT_SLACK = 0.01
 
 
-class Canvas(NamedTuple):
-    """A picture and its mask, in the few forms that the compiled loops take."""
-
-    pixels: Pixels  # (H, W, 3 or 4), contiguous, read-only; uint8, uint16, float32 or float64
-    white: float  # the value that stands for 1
-    mask: NDArray[np.float32]  # (H, W) in 0..1, or empty for "everywhere"
-
-
-def make_canvas(
-    picture: PictureLike, mask: PictureLike | None = None, name: str = "image"
-) -> Canvas:
-    pixels = as_array(picture, name)
+def as_pixels(image: Pixels | Image.Image, name: str = "image") -> Pixels:
+    """(H, W, 3 or 4), contiguous and read-only; uint8, uint16, float32 or float64."""
+    pixels = _as_array(image, name)
     if pixels.shape[2] < 3:  # gray, perhaps with alpha
         pixels = pixels[..., [0, 0, 0, 1][: pixels.shape[2] + 2]]
     dtype = pixels.dtype.newbyteorder("=")
@@ -34,50 +26,55 @@ def make_canvas(
         dtype = np.dtype(np.float32)
     pixels = np.ascontiguousarray(pixels, dtype).view()
     pixels.flags.writeable = False  # or Numba would compile again for read-only arrays
-    selection = np.empty((0, 0), np.float32)
-    if mask is not None:
-        mask_name = "mask" if name == "image" else f"{name}_mask"
-        selection = _fit_mask(mask, pixels.shape[0], pixels.shape[1], mask_name)
-    return Canvas(pixels, white_of(pixels), selection)
+    return pixels
 
 
-def as_array(picture: PictureLike, name: str) -> Pixels:
+def _as_array(picture: Pixels | Image.Image, name: str) -> Pixels:
     """The picture as (H, W, channels), in its own dtype."""
     given: object = picture
     if not isinstance(given, np.ndarray | Image.Image):
         raise TypeError(
-            f"{name} must be a NumPy array or a Pillow image, got {type(given).__name__}"
+            f"{name} must be a NumPy array or a Pillow image or Picture, got {type(given).__name__}"
         )
     pixels = _from_pillow(picture) if isinstance(picture, Image.Image) else picture
     if pixels.dtype.kind != "f" and pixels.dtype.str[1:] not in ("u1", "u2"):
         raise TypeError(f"{name} must be uint8, uint16 or floats in 0..1, got {pixels.dtype}")
     if pixels.ndim not in (2, 3) or (pixels.ndim == 3 and pixels.shape[2] > 4):
-        raise ValueError(
-            f"{name} must have shape (H, W), (H, W, 3) or (H, W, 4), got {pixels.shape}"
+        raise ArgumentError(
+            name, f"must have shape (H, W), (H, W, 3) or (H, W, 4), got {pixels.shape}"
         )
     if pixels.size == 0:
-        raise ValueError(f"{name} must hold at least one pixel, got an empty array {pixels.shape}")
+        raise ArgumentError(
+            name, f"must hold at least one pixel, got an empty array {pixels.shape}"
+        )
     if pixels.dtype.kind == "f":
         low, high = float(pixels.min()), float(pixels.max())
         if not np.isfinite([low, high]).all():
-            raise ValueError(f"{name} must be finite, got NaN or infinity")
+            raise ArgumentError(name, "must be finite, got NaN or infinity")
         if low < -_FLOAT_SLACK or high > 1 + _FLOAT_SLACK:
-            raise ValueError(f"{name} must hold floats in 0..1, got {low:g} to {high:g}")
+            raise ArgumentError(name, f"must hold floats in 0..1, got {low:g} to {high:g}")
     return pixels if pixels.ndim == 3 else pixels[..., None]
 
 
-def white_of(pixels: Pixels) -> float:
-    return 1.0 if pixels.dtype.kind == "f" else float(np.iinfo(pixels.dtype).max)
+def white_level(pixels: Pixels) -> float:
+    """The value that stands for 1. In a compiled loop it is a constant."""
+    return float(white(pixels.dtype))
+
+
+@overload(white_level, jit_options={"forceinline": True}, strict=False)
+def _white_level(pixels: Any) -> Any:
+    level = float(white(pixels.dtype.name))
+    return lambda pixels: level
 
 
 @inlined
-def weight_at(canvas: Canvas, row: int, column: int) -> float:
+def weight_at(pixels: Pixels, mask: Singles, row: int, column: int) -> float:
     """How much a pixel counts: its opacity times its mask value."""
     weight = 1.0
-    if canvas.pixels.shape[2] == 4:
-        weight = max(canvas.pixels[row, column, 3] / canvas.white, 0.0)
-    if canvas.mask.size:
-        weight *= canvas.mask[row, column]
+    if pixels.shape[2] == 4:
+        weight = max(pixels[row, column, 3] / white_level(pixels), 0.0)
+    if mask.size:
+        weight *= mask[row, column]
     return weight
 
 
@@ -92,26 +89,28 @@ def _from_pillow(image: Image.Image) -> Pixels:
     return np.asarray(image if image.mode == mode else image.convert(mode))
 
 
-def _fit_mask(mask: PictureLike, height: int, width: int, name: str) -> NDArray[np.float32]:
+def as_mask(mask: Pixels | Image.Image, height: int, width: int, name: str) -> Singles:
+    """(H, W) in 0..1."""
     if isinstance(mask, np.ndarray) and mask.dtype == bool:
         mask = mask.astype(np.uint8) * np.uint8(255)
-    pixels = as_array(mask, name)
+    pixels = _as_array(mask, name)
     rows, columns, channels = pixels.shape
     # Either side may have been rounded to a whole pixel when the mask was made.
     slack = max(_ASPECT_SLACK * rows * width, (rows + columns + height + width) / 2)
     if abs(rows * width - columns * height) > slack:
-        raise ValueError(
-            f"{name} must have the shape of its picture, {width} x {height}, or that shape scaled;"
-            f" got {columns} x {rows}"
+        raise ArgumentError(
+            name,
+            f"must have the shape of its picture, {width} x {height}, or that shape scaled;"
+            f" got {columns} x {rows}",
         )
     values = pixels[..., : 3 if channels > 2 else 1].mean(axis=2, dtype=np.float32)
-    values /= np.float32(white_of(pixels))
+    values /= np.float32(white_level(pixels))
     if channels in (2, 4):
-        values *= pixels[..., -1].astype(np.float32) / np.float32(white_of(pixels))
+        values *= pixels[..., -1].astype(np.float32) / np.float32(white_level(pixels))
     if values.shape != (height, width):
         values = np.asarray(
             Image.fromarray(values).resize((width, height), Image.Resampling.BILINEAR)
         )
     if not values.max() > 0:
-        raise ValueError(f"{name} must select something, got an empty (all black) mask")
+        raise ArgumentError(name, "must select something, got an empty (all black) mask")
     return np.ascontiguousarray(values.clip(0, 1), np.float32)

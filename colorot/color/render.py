@@ -1,51 +1,38 @@
 """Every pixel of a picture through a table, the clean-up and the controls."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from colorot.arrays import Floats, Pixels, Singles
 from colorot.color.cleanup import local_maps
-from colorot.color.lightness import SRGB, Space, restore_lightness
-from colorot.color.pixels import Canvas, Pixels, weight_at
-from colorot.color.table import Color, Lattice, look_up_one
+from colorot.color.lightness import Space, restore_lightness
+from colorot.color.pixels import weight_at, white_level
+from colorot.color.table import Color, Table, look_up_one
 from colorot.native import CORES, compiled, inlined, spread
 from colorot.native.lanes import WIDTH, fma, item, load, splat, store
-from colorot.ot.kernels.base import Floats
-from colorot.ot.options import check_number
+from colorot.settings import Controls
 
 _MAP = 12  # numbers in one local map
 _NO_MAPS = np.zeros((1, 1, 4, 3), np.float32)
 
 
-@dataclass(frozen=True)
-class Controls:
-    strength: float = 1.0
-    smooth: float = 1.0
-    keep_lightness: float = 0.0
-
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            check_number(name, value, least=0, most=1)
-
-
-def render(lattice: Lattice, canvas: Canvas, controls: Controls, space: Space = SRGB) -> Pixels:
+def render(table: Table, pixels: Pixels, mask: Singles, controls: Controls, space: Space) -> Pixels:
     """A new picture. Alpha, and pixels that are transparent or masked out, stay bit for bit."""
-    result = canvas.pixels.copy()
+    result = pixels.copy()
     if controls.strength > 0:
-        maps = local_maps(lattice, canvas) if controls.smooth > 0 else _NO_MAPS
+        maps = local_maps(table, pixels, mask) if controls.smooth > 0 else _NO_MAPS
         amounts = float(controls.strength), float(controls.smooth), float(controls.keep_lightness)
-        spread(_render_rows, CORES, canvas, lattice, maps, space, amounts, result)
+        spread(_render_rows, CORES, pixels, mask, table, maps, space, amounts, result)
     return result
 
 
 @compiled
 def _render_rows(
-    part: int, parts: int, canvas: Canvas, lattice: Lattice, maps: NDArray[np.float32],
+    part: int, parts: int, pixels: Pixels, mask: Singles, table: Table, maps: Singles,
     space: Space, amounts: tuple[float, float, float], result: Pixels,
 ) -> None:  # fmt: skip
-    pixels, white, mask = canvas
+    white = white_level(pixels)
     strength, smooth, keep_lightness = amounts
     height, width, _ = pixels.shape
     before, after = np.empty((width, 3)), np.empty((width, 3))
@@ -54,7 +41,7 @@ def _render_rows(
         for column in range(width):
             for channel in range(3):
                 before[column, channel] = pixels[row, column, channel] * (1 / white)
-        _move_row(lattice, maps, (row + 0.5) / height, smooth, before, after)
+        _move_row(table, maps, (row + 0.5) / height, smooth, before, after)
         if strength < 1 or mask.size:
             for column in range(width):
                 amount = strength * (mask[row, column] if mask.size else 1.0)
@@ -64,14 +51,14 @@ def _render_rows(
         if keep_lightness > 0:
             restore_lightness(space, before, after, keep_lightness)
         for column in range(width):
-            if weight_at(canvas, row, column) > 0:
+            if weight_at(pixels, mask, row, column) > 0:
                 for channel in range(3):
                     result[row, column, channel] = after[column, channel] * white + half
 
 
 @compiled
 def _move_row(
-    lattice: Lattice, maps: NDArray[np.float32], down: float, smooth: float,
+    table: Table, maps: Singles, down: float, smooth: float,
     before: Floats, after: Floats,
 ) -> None:  # fmt: skip
     """One row's colors, moved by a blend of the local maps and the table."""
@@ -86,7 +73,7 @@ def _move_row(
     moved = np.zeros(WIDTH)
     for column in range(width):
         color = red, green, blue = before[column, 0], before[column, 1], before[column, 2]
-        exact = look_up_one(lattice, red, green, blue) if smooth < 1 else color
+        exact = look_up_one(table, red, green, blue) if smooth < 1 else color
         if smooth > 0:
             left, right, share = _between((column + 0.5) * (1 / width), cells)
             first = _displacement(line, left, color)

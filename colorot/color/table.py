@@ -4,27 +4,30 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
+from colorot.arrays import Floats, Indices, Singles
 from colorot.color.least_squares import refine
 from colorot.native import compiled, inlined
 from colorot.native.lanes import item
-from colorot.ot.kernels.base import Floats, Indices
 
 STIFFNESS = 1e-5  # the weight of differences between neighboring nodes, at 33 nodes an axis
-_SIZES = (9, 17, 33)  # each lattice starts the next, since CG spreads a change one node a step
+_SIZES = (9, 17, 33)  # each table starts the next, since CG spreads a change one node a step
 _ITERATIONS = 50
 
 Color = tuple[float, float, float]
 
 
-class Lattice(NamedTuple):
+class Table(NamedTuple):
     """values[r, g, b] is the output for that node. The nodes span low..high on each axis."""
 
-    values: NDArray[np.float32]
+    values: Singles
     low: Color = (0.0, 0.0, 0.0)
     high: Color = (1.0, 1.0, 1.0)
+
+    @property
+    def has_unit_domain(self) -> bool:
+        return (self.low, self.high) == ((0, 0, 0), (1, 1, 1))
 
 
 def node_colors(size: int) -> Floats:
@@ -32,7 +35,7 @@ def node_colors(size: int) -> Floats:
     return np.ascontiguousarray(np.indices((size,) * 3).reshape(3, -1).T / (size - 1))
 
 
-def fit_lattice(colors: Floats, wanted: Floats, weights: Floats | None = None) -> Lattice:
+def fit_table(colors: Floats, wanted: Floats, weights: Floats | None = None) -> Table:
     """The table that best sends `colors` to `wanted`, by least squares on the displacement.
 
     A penalty on differences between nodes carries the displacement on to colors not given.
@@ -50,25 +53,23 @@ def fit_lattice(colors: Floats, wanted: Floats, weights: Floats | None = None) -
         goals = weighted @ (wanted - colors)
         moves = refine(normal, goals, moves, _ITERATIONS)
     values = (node_colors(size) + moves).clip(0, 1)
-    return Lattice(values.reshape(size, size, size, 3).astype(np.float32))
+    return Table(values.reshape(size, size, size, 3).astype(np.float32))
 
 
-def resample(lattice: Lattice, size: int) -> Lattice:
+def resample(table: Table, size: int) -> Table:
     """The same mapping on `size` nodes an axis, over 0..1."""
-    return Lattice(
-        look_up(lattice, node_colors(size)).reshape(size, size, size, 3).astype(np.float32)
-    )
+    return Table(look_up(table, node_colors(size)).reshape(size, size, size, 3).astype(np.float32))
 
 
-def look_up(lattice: Lattice, colors: Floats) -> Floats:
+def look_up(table: Table, colors: Floats) -> Floats:
     """The table's output for colors (..., 3)."""
     flat = np.ascontiguousarray(colors, np.float64).reshape(-1, 3)
-    return _look_up_all(lattice, flat).reshape(colors.shape)
+    return _look_up_all(table, flat).reshape(colors.shape)
 
 
 @inlined
-def look_up_one(lattice: Lattice, red: float, green: float, blue: float) -> Color:
-    values, low, high = lattice
+def look_up_one(table: Table, red: float, green: float, blue: float) -> Color:
+    values, low, high = table
     (a, b, c, d), (wa, wb, wc, wd) = _tetrahedron(
         len(values),
         (red - low[0]) * (1 / (high[0] - low[0])),
@@ -114,11 +115,11 @@ def _tetrahedron(size: int, red: float, green: float, blue: float) -> Any:
 
 
 @compiled
-def _look_up_all(lattice: Lattice, colors: Floats) -> Floats:
+def _look_up_all(table: Table, colors: Floats) -> Floats:
     found = np.empty_like(colors)
     for k in range(len(colors)):
         found[k, 0], found[k, 1], found[k, 2] = look_up_one(
-            lattice, colors[k, 0], colors[k, 1], colors[k, 2]
+            table, colors[k, 0], colors[k, 1], colors[k, 2]
         )
     return found
 

@@ -10,8 +10,8 @@ from typing import Literal
 
 from colorot.files.atomic import check_folder, check_replaceable
 from colorot.files.errors import StrPath, UnusableError, blaming
-from colorot.files.formats import BY_SUFFIX, HEAD_BYTES, RAW_SUFFIXES, output_format, sniff
-from colorot.files.table_files import table_suffix
+from colorot.files.pictures.formats import BY_SUFFIX, HEAD_BYTES, RAW_SUFFIXES, output_format, sniff
+from colorot.files.tables import table_suffix
 
 # Cameras put these JPEG thumbnails beside their videos.
 _SIDECAR_SUFFIXES = (".thm",)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from colorot.ot.kernels.base import COLUMNS, NO_MASS, ROWS, Floats, Kernel
+from colorot.arrays import Floats
+from colorot.ot.kernels.base import COLUMNS, NO_MASS, ROWS, Kernel
 from colorot.ot.problem import Problem
 
 _ROUNDING = 2**-46  # given up so that floating-point error cannot lift the bound past the optimum

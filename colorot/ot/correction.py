@@ -7,8 +7,8 @@ once, from a system small enough to invert. It changes the path, not the minimum
 
 import numpy as np
 
+from colorot.arrays import Floats
 from colorot.ot.dual import Dual, Point, dot
-from colorot.ot.kernels.base import Floats
 from colorot.ot.problem import LEAF
 
 NEAR_ENOUGH = 0.3  # the marginal error below which the Hessian says something of the minimum

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from colorot.ot.kernels.base import Array, Floats
+from colorot.arrays import Floats
+from colorot.ot.kernels.base import Array
 
 _BOX = 64
 

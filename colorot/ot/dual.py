@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
-from colorot.ot.kernels.base import Array, Floats, Kernel
-from colorot.ot.monitor import Monitor, Status, Stopped
+from colorot.arrays import Floats
+from colorot.ot.kernels.base import Array, Kernel
+from colorot.ot.monitor import Monitor, Stopped
+from colorot.ot.solution import Status
 
 _LARGEST_LOG = 100.0  # keeps the gradient finite after a wild trial step
 _PATIENCE = 200  # passes without a new lowest error, once the error is down to rounding noise

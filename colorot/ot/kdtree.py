@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from colorot.arrays import Floats, Indices
 from colorot.native import compiled, inlined
-from colorot.ot.kernels.base import Floats, Indices
 
 
 def kd_order(points: Floats, edges: Indices) -> Indices:

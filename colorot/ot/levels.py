@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from colorot.ot.kernels.base import COLUMNS, ROWS, Array, Floats, Kernel, KernelMaker
+from colorot.arrays import Floats
+from colorot.ot.kernels.base import COLUMNS, ROWS, Array, Kernel, KernelMaker
 from colorot.ot.problem import LEAF, Problem
 
 FEWEST_POINTS = 128

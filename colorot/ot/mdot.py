@@ -10,10 +10,11 @@ from colorot.ot.correction import CoarseCorrection
 from colorot.ot.dual import Dual
 from colorot.ot.kernels.base import Array
 from colorot.ot.levels import Ladder, Level, Stage
-from colorot.ot.monitor import Monitor, Status, Stopped
+from colorot.ot.monitor import Monitor, Stopped
 from colorot.ot.options import Options
 from colorot.ot.pncg import pncg
 from colorot.ot.sinkhorn import sinkhorn
+from colorot.ot.solution import Status
 
 HIGHEST_GAMMA = 2**52  # beyond it, float64 cannot tell an entry of P from e times that entry
 

@@ -2,23 +2,11 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from enum import StrEnum
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
-if TYPE_CHECKING:
-    from colorot.ot.solution import Solution
+from colorot.ot.solution import Solution, Status, Step
 
 MAX_PASSES = 50_000
-
-
-class Status(StrEnum):
-    CONVERGED = "converged"
-    RUNNING = "running"
-    CANCELLED = "cancelled"
-    TIME_LIMIT = "time limit"
-    PASS_LIMIT = "pass limit"
-    PRECISION_LIMIT = "precision limit"
 
 
 class Stopped(Exception):
@@ -27,20 +15,6 @@ class Stopped(Exception):
     def __init__(self, status: Status) -> None:
         super().__init__(status)
         self.status = status
-
-
-@dataclass(frozen=True, slots=True)
-class Step:
-    """The state of a solve after one iteration."""
-
-    gamma: float
-    error: float  # L1 distance of the marginals from their smoothed targets
-    tolerance: float  # the stage ends when the error is below this
-    passes: int  # so far; a pass is one sum over all rows and one over all columns
-    seconds: float
-    points: int  # source points in this stage, fewer than n while it runs on coarse clouds
-    # On the step that ends a stage: call it, from any thread, for that stage's rounded result.
-    solution: Callable[[], "Solution"] | None = field(default=None, repr=False, compare=False)
 
 
 class Monitor:
@@ -69,7 +43,7 @@ class Monitor:
         error: float,
         tolerance: float,
         points: int,
-        solution: Callable[[], "Solution"] | None = None,
+        solution: Callable[[], Solution] | None = None,
     ) -> None:
         step = Step(gamma, error, tolerance, self.passes, self.seconds, points)
         self.trace.append(step)  # without `solution`, which would keep every stage in memory

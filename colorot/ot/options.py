@@ -1,20 +1,15 @@
 """The settings of a solve, checked."""
 
-import math
-import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from numbers import Integral, Real
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from colorot.ot.monitor import Step
+from colorot.checks import check_choice, check_number
+from colorot.ot.solution import Step
 
 COSTS = ("l1", "l2sq")
 PROJECTORS = ("pncg", "sinkhorn")
 WARM_STARTS = ("taylor", "scaling")
 BACKENDS = ("auto", "cpu", "keops", "torch")
-POINTS, MAX_POINTS = 4096, 2**17  # the size of a picture's cloud: by default, and at most
 
 
 @dataclass(frozen=True)
@@ -31,7 +26,7 @@ class Options:
     warm_start: str = "taylor"
     multiscale: bool = True
     time_limit: float | None = None
-    progress: Callable[["Step"], object] | None = None
+    progress: Callable[[Step], object] | None = None
 
     def __post_init__(self) -> None:
         check_choice("cost", self.cost, COSTS)
@@ -50,32 +45,3 @@ class Options:
             check_number("time_limit", self.time_limit, above=0)
         if self.progress is not None and not callable(self.progress):
             raise TypeError(f"progress must be a function of one step, got {self.progress!r}")
-
-
-def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
-    if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, got {value!r}")
-
-
-def check_number(
-    name: str,
-    value: float,
-    *,
-    above: float = -math.inf,
-    least: float = -math.inf,
-    most: float = math.inf,
-    whole: bool = False,
-) -> None:
-    """Refuse by name anything but a finite number in the given range."""
-    given: object = value
-    if isinstance(given, bool) or not isinstance(given, Integral if whole else Real):
-        raise TypeError(f"{name} must be a {'whole ' * whole}number, got {value!r}")
-    number = int(value) if isinstance(given, Integral) else float(value)
-    if not (abs(number) <= sys.float_info.max and above < number and least <= number <= most):
-        if most < math.inf:
-            wanted = f"from {least:,} to {most:,}"
-        elif least > above:
-            wanted = f"finite and at least {least:g}"
-        else:
-            wanted = f"finite and above {above:g}"
-        raise ValueError(f"{name} must be {wanted}, got {value}")

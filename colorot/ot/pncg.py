@@ -6,7 +6,8 @@ from colorot.ot.correction import CoarseCorrection
 from colorot.ot.dual import Dual, dot
 from colorot.ot.kernels.base import Array
 from colorot.ot.linesearch import MAX_GROWTH, search, secant
-from colorot.ot.monitor import Status, Stopped
+from colorot.ot.monitor import Stopped
+from colorot.ot.solution import Status
 
 FIRST_STEP = 0.5  # rows and columns each make up half of a common error
 MAX_MOVE = 6.0  # of any potential, in a line search's first trial

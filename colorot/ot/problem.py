@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from colorot.arrays import Floats, Indices
 from colorot.ot.costs import largest_cost
 from colorot.ot.kdtree import kd_order
-from colorot.ot.kernels.base import Array, Floats, Indices
+from colorot.ot.kernels.base import Array
 
 LEAF = 8
 

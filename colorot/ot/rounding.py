@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from colorot.arrays import Floats
 from colorot.ot.costs import mean_costs, pairwise
-from colorot.ot.kernels.base import COLUMNS, NO_MASS, ROWS, Floats, Kernel
+from colorot.ot.kernels.base import COLUMNS, NO_MASS, ROWS, Kernel
 from colorot.ot.problem import Problem
 
 

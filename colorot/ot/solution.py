@@ -1,17 +1,32 @@
-"""What a solve returns."""
+"""What a solve returns, and tells along the way."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
+from enum import StrEnum
+from typing import Any
 
-import numpy as np
 
-from colorot.ot.bound import lower_bound
-from colorot.ot.kernels.base import Array
-from colorot.ot.levels import Ladder, Stage
-from colorot.ot.monitor import Monitor, Status, Step
-from colorot.ot.problem import Problem
-from colorot.ot.rounding import Rounded, dense_plan, round_plan
+class Status(StrEnum):
+    CONVERGED = "converged"
+    RUNNING = "running"
+    CANCELLED = "cancelled"
+    TIME_LIMIT = "time limit"
+    PASS_LIMIT = "pass limit"
+    PRECISION_LIMIT = "precision limit"
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """The state of a solve after one iteration."""
+
+    gamma: float
+    error: float  # L1 distance of the marginals from their smoothed targets
+    tolerance: float  # the stage ends when the error is below this
+    passes: int  # so far; a pass is one sum over all rows and one over all columns
+    seconds: float
+    points: int  # source points in this stage, fewer than n while it runs on coarse clouds
+    # On the step that ends a stage: call it, from any thread, for that stage's rounded result.
+    solution: Callable[[], "Solution"] | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,14 +48,14 @@ class Solution:
 
     cost: float
     lower_bound: float
-    barycentric: Array = field(repr=False)
+    barycentric: Any = field(repr=False)
     status: str
     gamma: float
     passes: int
     seconds: float
     backend: str
     trace: tuple[Step, ...] = field(repr=False)
-    _plan: Callable[[], Array] = field(repr=False)
+    _plan: Callable[[], Any] = field(repr=False)
 
     @property
     def converged(self) -> bool:
@@ -51,46 +66,6 @@ class Solution:
         """(cost - lower_bound) / cost: at most this share of the cost could be saved."""
         return (self.cost - self.lower_bound) / self.cost if self.cost > 0 else 0.0
 
-    def plan(self) -> Array:
+    def plan(self) -> Any:
         """The dense (n, m) plan, which is built anew on each call."""
         return self._plan()
-
-
-def conclude(
-    problem: Problem,
-    ladder: Ladder,
-    stage: Stage,
-    status: Status,
-    backend: str,
-    monitor: Monitor,
-) -> Solution:
-    """Round a stage's plan (Algorithm 1, L12 and L13) and bound its error."""
-    full, z, gamma = ladder.full, stage.z, stage.gamma
-    kernel = full.kernel
-    if stage.level is not full:
-        z = ladder.lift(z, gamma, stage.level, full, full.smoothed(2 * stage.tolerance))
-    u, v = np.split(kernel.host(z), [kernel.n])
-    rounded = round_plan(problem, kernel, u, v, gamma)
-    # The potentials' rate of change is free of their entropy term, so it is the better dual.
-    dual = kernel.host(stage.rate)[kernel.n :] if stage.level is full else v / gamma
-    bound = rounded.cost
-    if not problem.is_trivial:
-        bound = min(lower_bound(problem, kernel, dual), bound)
-    barycentric = (rounded.barycenters * problem.length + problem.origin)[problem.row_ranks]
-    return Solution(
-        cost=max(rounded.cost, 0.0) * problem.cost_unit,
-        lower_bound=max(bound, 0.0) * problem.cost_unit,
-        barycentric=problem.export(barycentric),
-        status=status.value,
-        gamma=gamma,
-        passes=monitor.passes,
-        seconds=monitor.seconds,
-        backend=backend,
-        trace=tuple(monitor.trace),
-        _plan=partial(_callers_plan, problem, rounded, gamma),
-    )
-
-
-def _callers_plan(problem: Problem, rounded: Rounded, gamma: float) -> Array:
-    plan = dense_plan(problem, rounded.u, rounded.v, gamma)
-    return problem.export(problem.mass * plan[np.ix_(problem.row_ranks, problem.column_ranks)])

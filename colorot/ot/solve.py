@@ -5,15 +5,16 @@ from functools import partial
 
 import numpy as np
 
+from colorot.ot.bound import lower_bound
 from colorot.ot.kernels import choose_backend
 from colorot.ot.kernels.base import Array
 from colorot.ot.levels import Ladder, Stage
 from colorot.ot.mdot import mdot
-from colorot.ot.monitor import Monitor, Status, Step, Stopped
+from colorot.ot.monitor import Monitor, Stopped
 from colorot.ot.options import Options
-from colorot.ot.problem import make_problem
-from colorot.ot.rounding import log_weights
-from colorot.ot.solution import Solution, conclude
+from colorot.ot.problem import Problem, make_problem
+from colorot.ot.rounding import Rounded, dense_plan, log_weights, round_plan
+from colorot.ot.solution import Solution, Status, Step
 
 
 def solve(
@@ -71,3 +72,43 @@ def solve(
     except Stopped as stop:
         status = stop.status
     return conclude(problem, ladder, stage, status, name, monitor)
+
+
+def conclude(
+    problem: Problem,
+    ladder: Ladder,
+    stage: Stage,
+    status: Status,
+    backend: str,
+    monitor: Monitor,
+) -> Solution:
+    """Round a stage's plan (Algorithm 1, L12 and L13) and bound its error."""
+    full, z, gamma = ladder.full, stage.z, stage.gamma
+    kernel = full.kernel
+    if stage.level is not full:
+        z = ladder.lift(z, gamma, stage.level, full, full.smoothed(2 * stage.tolerance))
+    u, v = np.split(kernel.host(z), [kernel.n])
+    rounded = round_plan(problem, kernel, u, v, gamma)
+    # The potentials' rate of change is free of their entropy term, so it is the better dual.
+    dual = kernel.host(stage.rate)[kernel.n :] if stage.level is full else v / gamma
+    bound = rounded.cost
+    if not problem.is_trivial:
+        bound = min(lower_bound(problem, kernel, dual), bound)
+    barycentric = (rounded.barycenters * problem.length + problem.origin)[problem.row_ranks]
+    return Solution(
+        cost=max(rounded.cost, 0.0) * problem.cost_unit,
+        lower_bound=max(bound, 0.0) * problem.cost_unit,
+        barycentric=problem.export(barycentric),
+        status=status.value,
+        gamma=gamma,
+        passes=monitor.passes,
+        seconds=monitor.seconds,
+        backend=backend,
+        trace=tuple(monitor.trace),
+        _plan=partial(_callers_plan, problem, rounded, gamma),
+    )
+
+
+def _callers_plan(problem: Problem, rounded: Rounded, gamma: float) -> Array:
+    plan = dense_plan(problem, rounded.u, rounded.v, gamma)
+    return problem.export(problem.mass * plan[np.ix_(problem.row_ranks, problem.column_ranks)])

@@ -6,13 +6,15 @@ import gradio as gr
 from gradio.data_classes import FileData
 from gradio.events import api
 
-from colorot.color.render import Controls
-from colorot.ot.options import POINTS, Options
+from colorot.ot.options import Options
+from colorot.palette import Palette
+from colorot.path import Match
+from colorot.settings import POINTS, Controls
 from colorot.summary import summarize
-from colorot.ui.downloads import result_name, store_picture
+from colorot.ui.hosting.workers import explain
 from colorot.ui.picks import Pick, download_suffix
+from colorot.ui.recolor.downloads import result_name, store_picture
 from colorot.ui.studio import Studio
-from colorot.ui.workers import explain
 
 
 def add_api(studio: Studio) -> None:
@@ -62,9 +64,10 @@ def _transfer(
 ) -> tuple[Path, str]:
     storage, limits = studio.storage, studio.limits
     studio.warm.wait()
-    palette = target.read("target", storage, limits.pixels).palette(points)
-    photo = source.read("source", storage, limits.pixels)
-    lattice, solution = photo.clouds(palette).match(time_limit=limits.solve_seconds, **options)
-    name = result_name(source.stem, download_suffix(photo.picture))
-    path, notes = store_picture(storage, photo.recolored(lattice, controls), name)
-    return path, "\n".join([summarize(solution), *photo.picture.notes, *notes])
+    lender = Palette.of(*target.read(storage, limits), points, "target")
+    picture, _ = source.read(storage, limits)
+    match = Match.of(Palette.of(picture, None, points, "source"), lender, points)
+    look = match.fit(time_limit=limits.solve_seconds, **options)
+    result = look.apply(picture, **vars(controls))
+    path, notes = store_picture(storage, result, result_name(source.stem, download_suffix(picture)))
+    return path, "\n".join([summarize(look.solution), *result.notes, *notes])

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from itertools import groupby
 
-from colorot.ot.monitor import Step
+from colorot.ot.solution import Step
+from colorot.ui.hosting.visits import Run
 from colorot.ui.plot import Plot, linear_axis, log_axis, superscript
-from colorot.ui.visits import Run
 
 DRAWN_STEPS = 400
 RUN_COLORS = 9

@@ -13,11 +13,11 @@ import gradio as gr
 from starlette.middleware import Middleware
 
 from colorot.ui.api import add_api
-from colorot.ui.explore_tab import add_explore_tab
-from colorot.ui.guard import Guard
-from colorot.ui.limits import DESKTOP, MEGABYTE, Limits
-from colorot.ui.recolor_tab import add_recolor_tab
-from colorot.ui.sessions import SessionSweeper
+from colorot.ui.explore.tab import add_explore_tab
+from colorot.ui.hosting.guard import Guard
+from colorot.ui.hosting.limits import DESKTOP, MEGABYTE, Limits
+from colorot.ui.hosting.sessions import SessionSweeper
+from colorot.ui.recolor.tab import add_recolor_tab
 from colorot.ui.studio import Studio
 from colorot.ui.widgets import static, view
 

@@ -3,22 +3,23 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
-from colorot.color.match import Clouds
-from colorot.files import Picture, default_suffix, read_mask, read_picture
-from colorot.photo import Palette, Photo
+from colorot.arrays import Pixels
+from colorot.files.pictures.masks import read_mask
+from colorot.palette import Palette
+from colorot.picture import Picture, load_picture, reduced, suffix_for
 from colorot.ui.examples import example_path
-from colorot.ui.previews import data_url, reduced
-from colorot.ui.storage import Storage
+from colorot.ui.hosting.limits import Limits
+from colorot.ui.hosting.storage import Storage
+from colorot.ui.previews import PREVIEW_SIDE, data_url
 
 ROLES = ("source", "target")
 
 
-@dataclass(frozen=True)
+@dataclass(unsafe_hash=True)
 class Pick:
-    """As the page sends it. Every field is the visitor's own text."""
+    """The fields are the visitor's own text. `open` adds the little that is kept of the picture."""
 
     name: str
     upload: str | None
@@ -38,43 +39,31 @@ class Pick:
         stem = re.sub(r'[\\/:*?"<>|%#]', "_", self.name.rpartition(".")[0] or self.name)
         return stem.encode()[:120].decode(errors="ignore").strip(" .-") or "photo"
 
-    def read(self, role: str, storage: Storage, most: int) -> Photo:
-        """At full size, if it has at most `most` pixels."""
-        path: Path = example_path(self.name) if self.upload is None else storage.upload(self.upload)
-        picture = read_picture(path, max_pixels=most, name=self.name)
+    def read(self, storage: Storage, limits: Limits) -> tuple[Picture, Pixels | None]:
+        """The picture and its mask at full size."""
+        path = example_path(self.name) if self.upload is None else storage.upload(self.upload)
+        picture = load_picture(path, limits.pixels, self.name)
         if self.mask is None:
-            return Photo(picture, None, role)
-        return Photo(
-            picture, read_mask(storage.upload(self.mask), max_pixels=most, name="mask"), role
-        )
+            return picture, None
+        return picture, read_mask(storage.upload(self.mask), max_pixels=limits.pixels, name="mask")
 
-
-class Opened:
-    """The little that is kept of a pick. Its full size is read again for a download."""
-
-    def __init__(self, pick: Pick, photo: Photo, most_points: int) -> None:
-        self.pick = pick
-        self.small = reduced(photo)
-        self.suffix = download_suffix(photo.picture)
-        self._palette = photo.palette(most_points)
-        height, width, _ = photo.picture.pixels.shape
-        self.facts = {"size": f"{width} × {height}", "notes": photo.picture.notes}
+    def open(self, role: str, storage: Storage, limits: Limits) -> "Pick":
+        picture, mask = self.read(storage, limits)
+        self.small = reduced(picture, PREVIEW_SIDE)
+        self.small_mask = None if mask is None else reduced(Picture(mask), PREVIEW_SIDE).pixels
+        self.suffix = download_suffix(picture)
+        self.palette = Palette.of(picture, mask, limits.points, role)
+        height, width, _ = picture.pixels.shape
+        self.facts = {"size": f"{width} × {height}", "notes": picture.notes}
+        return self
 
     @cached_property
     def preview(self) -> str:
-        return data_url(self.small.picture)
-
-    def clouds(self, target: "Opened", points: int) -> Clouds:
-        """Every power of two that the page offers draws the same samples, so these are reused."""
-        own, other = (
-            Palette(side._palette.samples.reshape(points, -1, 3), side._palette.profile)
-            for side in (self, target)
-        )
-        return own.clouds(other)
+        return data_url(self.small)
 
 
 def download_suffix(picture: Picture) -> str:
-    suffix = default_suffix(picture)
+    suffix = suffix_for(picture)
     if suffix not in (".heic", ".avif"):
         return suffix
     # Those two take many seconds to write, and not every program opens them.

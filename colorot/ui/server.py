@@ -1,6 +1,6 @@
 """Running the page."""
 
-from colorot.ui.limits import DESKTOP, PUBLIC
+from colorot.ui.hosting.limits import DESKTOP, PUBLIC
 from colorot.ui.page import Page
 
 

@@ -8,15 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from colorot.color.match import check_settings
-from colorot.look import transfer
+from colorot.checks import check_number
 from colorot.ot.kernels import has_gpu
-from colorot.ot.options import COSTS, check_number
-from colorot.ui.limits import Limits
-from colorot.ui.picks import Opened, Pick
-from colorot.ui.storage import Storage
-from colorot.ui.visits import Visit, Visits
-from colorot.ui.workers import Job, Workers
+from colorot.ot.options import COSTS
+from colorot.path import transfer
+from colorot.settings import check_settings
+from colorot.ui.hosting.limits import Limits
+from colorot.ui.hosting.storage import Storage
+from colorot.ui.hosting.visits import Visit, Visits
+from colorot.ui.hosting.workers import Job, Workers
+from colorot.ui.picks import Pick
 
 
 class Studio:
@@ -37,13 +38,9 @@ class Studio:
         if points > self.limits.points:
             raise ValueError(f"Sorry, this server takes up to {self.limits.points:,} points.")
 
-    def open(self, visit: Visit, pick: Pick, role: str) -> Opened:
+    def open(self, visit: Visit, pick: Pick, role: str) -> Pick:
         """The pick, read from its file unless the visit already holds it."""
-        opened = visit.opened.get(pick)
-        if opened is None:
-            photo = pick.read(role, self.storage, self.limits.pixels)
-            opened = Opened(pick, photo, self.limits.points)
-        return opened
+        return visit.opened.get(pick) or pick.open(role, self.storage, self.limits)
 
     def wait_until_warm(self, job: Job) -> None:
         while not self.warm.is_set():

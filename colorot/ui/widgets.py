@@ -13,7 +13,7 @@ from typing import Any
 import gradio as gr
 
 from colorot.ot.options import Options
-from colorot.ui.limits import Limits
+from colorot.ui.hosting.limits import Limits
 
 Frame = dict[str, Any]
 

@@ -91,13 +91,13 @@ class TestRefusals(InPhotoFolder):
     )
     def test_bad_outputs_and_flags_are_found_before_any_work(self, monkeypatch, flags, start):
         save(TARGET, "old.png")
-        monkeypatch.setattr(commands, "read_picture", raising(AssertionError("work began")))
+        monkeypatch.setattr(commands.Picture, "load", raising(AssertionError("work began")))
         assert self.refusal(f"source.png {flags}").startswith(start)
 
     def test_an_unwritable_folder_is_found_before_any_work(self, monkeypatch):
         # Permission bits would not stop root.
         monkeypatch.setattr(Path, "touch", raising(OSError(errno.EROFS, "Read-only file system")))
-        monkeypatch.setattr(commands, "read_picture", raising(AssertionError("work began")))
+        monkeypatch.setattr(commands.Picture, "load", raising(AssertionError("work began")))
         for output in "out.png", "out/":
             assert "not writable" in self.refusal(f"source.png -o {output}")
 
@@ -110,7 +110,10 @@ class TestRefusals(InPhotoFolder):
             ("source.png --source-mask tall.png", "source.png: tall.png: --source-mask must have"),
             ("source.png --target-mask tall.png", "tall.png: --target-mask must have the shape"),
             ("source.png --source-mask black.png", "black.png: the mask is empty"),
-            ("cut.png --source-mask rest.png", "cut.png: rest.png: source has no visible pixel"),
+            (
+                "cut.png --source-mask rest.png",
+                "cut.png: rest.png: --source-mask selects no visible",
+            ),
         ],
     )
     def test_a_mask_at_fault_is_named(self, flags, start):
@@ -147,9 +150,11 @@ class TestRefusals(InPhotoFolder):
         assert self.transfer("source.png -o out.png") == (130, [], ["colorot: interrupted"])
         assert files() == before
 
-    @pytest.mark.parametrize("step", ["palette", "recolored"])
-    def test_running_out_of_memory(self, monkeypatch, step):
-        monkeypatch.setattr(commands.Photo, step, raising(MemoryError()))
+    @pytest.mark.parametrize(
+        ("owner", "step"), [(commands.Palette, "of"), (commands.Look, "apply")]
+    )
+    def test_running_out_of_memory(self, monkeypatch, owner, step):
+        monkeypatch.setattr(owner, step, raising(MemoryError()))
         assert self.refusal("source.png -o out.png").endswith("not enough memory")
 
     @pytest.mark.parametrize(

@@ -167,7 +167,7 @@ def test_masks_of_other_sizes_and_kinds(mask):
         (
             {"source": with_alpha(SOURCE, LEFT), "source_mask": ~LEFT},
             ValueError,
-            "source has no visible pixel in its mask",
+            "source_mask selects no visible pixel",
         ),
         ({"strength": 1.5}, ValueError, "strength must be from 0 to 1"),
         ({"smooth": -1}, ValueError, "smooth must be from 0 to 1"),

@@ -5,18 +5,15 @@ from concurrent.futures import ThreadPoolExecutor
 import imagecodecs
 import numpy as np
 import pytest
+import tifffile
 from picture_checks import QUICK, SOURCE, TARGET, delta_e, lab, look, palette_distance
 from PIL import Image
 from scipy.interpolate import RegularGridInterpolator
 from skimage import data
 
-from colorot import fit, transfer
-from colorot.color.cloud import color_cloud, sample_colors
-from colorot.color.pixels import make_canvas
-from colorot.color.render import Controls
-from colorot.color.table import fit_lattice
-from colorot.files import Picture
-from colorot.photo import Photo
+from colorot import Picture, fit, transfer
+from colorot.color.table import fit_table
+from colorot.palette import Palette
 
 
 def reduced(picture, factor):
@@ -45,7 +42,7 @@ def test_a_picture_matched_to_itself_hardly_changes(cost):
 
 def test_a_cloud_has_the_pictures_proportions_and_invents_no_color():
     stripes = np.tile(np.eye(3)[[0, 0, 0, 2]], (512, 256, 1))
-    cloud = color_cloud(sample_colors(make_canvas(stripes), 64, "source"))
+    cloud = Palette.of(stripes, None, 64, "source").cloud(64, None)
     red, blue = (abs(cloud - np.eye(3)[[[0], [2]]]).max(axis=2) == 0).sum(axis=1)
     assert red in (47, 48)
     assert blue in (15, 16)
@@ -57,7 +54,7 @@ def test_a_table_learns_a_smooth_map_and_carries_it_on():
 
     rng = np.random.default_rng(0)
     seen, unseen = rng.random((4000, 3)), rng.random((500, 3))
-    table = RegularGridInterpolator([np.linspace(0, 1, 33)] * 3, fit_lattice(seen, grade(seen))[0])
+    table = RegularGridInterpolator([np.linspace(0, 1, 33)] * 3, fit_table(seen, grade(seen))[0])
     assert abs(table(unseen) - grade(unseen)).mean() < 0.005
 
 
@@ -118,7 +115,7 @@ def test_keep_lightness_gives_up_chroma_before_hue(share):
     assert abs(np.angle(got[colored] / wanted[colored], deg=True)).max() < 1
 
 
-def test_keep_lightness_in_a_wide_gamut_profile():
+def test_keep_lightness_in_a_wide_gamut_profile(tmp_path):
     primaries = (0.7347, 0.2653, 0.1596, 0.8404, 0.0366, 0.0001)
     prophoto = imagecodecs.cms_profile(
         "rgb", whitepoint=(0.3457, 0.3585), primaries=primaries, gamma=1.8
@@ -128,11 +125,13 @@ def test_keep_lightness_in_a_wide_gamut_profile():
         y = pixels**1.8 @ [0.26832, 0.71512, 0.01656]  # ProPhoto, adapted to D65 as sRGB is
         return np.where(y > 0.008856, 116 * np.cbrt(y) - 16, 903.3 * y)
 
-    source = Photo(Picture(np.float32(SOURCE / 255), prophoto))
-    lattice, _ = source.clouds(Photo(Picture(TARGET), role="target").palette(256)).match()
+    tifffile.imwrite(
+        tmp_path / "wide.tif", np.float32(SOURCE / 255), photometric="rgb", iccprofile=prophoto
+    )
+    source = Picture.load(tmp_path / "wide.tif")
     free, kept = (
-        abs(lightness(result.pixels) - lightness(source.picture.pixels))
-        for result in (source.recolored(lattice, Controls(keep_lightness=k)) for k in (0, 1))
+        abs(lightness(result.pixels) - lightness(source.pixels))
+        for result in (transfer(source, TARGET, points=256, keep_lightness=k) for k in (0, 1))
     )
     assert free.mean() > 3
     assert kept.max() < 0.2

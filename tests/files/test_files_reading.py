@@ -14,7 +14,10 @@ from PIL import Image, ImageCms, ImageOps, PngImagePlugin
 from PIL.ExifTags import IFD, Base
 from skimage import color, data
 
-from colorot.files import FileError, convert_pixels, read_mask, read_picture
+from colorot.files.errors import FileError
+from colorot.files.pictures.masks import read_mask
+from colorot.files.pictures.profiles import convert_pixels
+from colorot.files.pictures.reading import read_picture
 
 SCENE = np.ascontiguousarray(data.astronaut()[:384:8, ::8])
 GRAY = np.ascontiguousarray(SCENE[..., 1])
@@ -81,7 +84,7 @@ def path(tmp_path):
 def test_formats_go_by_content_and_are_refused_when_cut_short(path, format, capfd):
     save(Image.fromarray(SCENE), path, format)
     picture = read_picture(path)
-    assert (picture.format, picture.notes) == (format, ())
+    assert (picture.format, picture.notes) == (format, [])
     assert distance_from_scene(picture) < 2.5
     with pytest.raises(FileError, match="64 x 48 pixels is too large"):
         read_picture(path, max_pixels=64 * 48 - 1)
@@ -190,7 +193,7 @@ def test_cmyk_goes_through_its_profile(path):
     inks = np.full((4, 4, 4), [255, 0, 0, 0], np.uint8)
     tifffile.imwrite(path, inks, photometric="separated", iccprofile=profile)
     picture = read_picture(path)
-    assert (picture.profile, picture.notes) == (None, ())
+    assert (picture.profile, picture.notes) == (None, [])
     assert np.abs(picture.pixels - [255, 0, 0]).max() < 12
 
 
@@ -251,7 +254,7 @@ def test_deep_planar_tiff(path, options):
     planes = np.moveaxis(deep, 2, 0)
     tifffile.imwrite(path, planes, photometric="rgb", planarconfig="separate", **options)
     picture = read_picture(path)
-    assert (picture.pixels.dtype, picture.notes) == (np.uint16, ())
+    assert (picture.pixels.dtype, picture.notes) == (np.uint16, [])
     assert np.array_equal(picture.pixels, deep)
 
 
@@ -274,7 +277,7 @@ def test_further_frames_are_noted(path, format):
     first, second = Image.fromarray(SCENE), Image.fromarray(~SCENE)
     save(first, path, format, save_all=True, append_images=[second])
     picture = read_picture(path, name="clip")
-    assert picture.notes == ("clip: only the first frame is used; further frames are dropped",)
+    assert picture.notes == ["clip: only the first frame is used; further frames are dropped"]
     assert distance_from_scene(picture) < 8
 
 

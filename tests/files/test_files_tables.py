@@ -11,7 +11,10 @@ from hypothesis import strategies as st
 from PIL import Image
 from skimage import data
 
-from colorot.files import FileError, Table, read_table, write_table
+from colorot.color.table import Table
+from colorot.files.errors import FileError
+from colorot.files.tables import read_table, write_table
+from colorot.files.tables.cube import encode_cube
 
 ROWS = "0 0 0\n1 0 0\n0 1 0\n1 1 0\n0 0 1\n1 0 1\n0 1 1\n1 1 1\n"
 CUBE = 'TITLE "Dusk #2"\nLUT_3D_SIZE 2\n' + ROWS
@@ -48,7 +51,6 @@ def test_cube_as_people_save_it(tmp_path, content):
     (tmp_path / "look.png").write_bytes(content)
     table = read_table(tmp_path / "look.png")
     assert np.array_equal(table.values, lattice(2))
-    assert table.title == "Dusk #2"
 
 
 @pytest.mark.parametrize(
@@ -99,7 +101,7 @@ def test_an_oversized_cube_is_refused(tmp_path):
 def test_cube_round_trip_with_any_title(tmp_path_factory, size, title, seed):
     values = np.random.default_rng(seed).uniform(-1, 2, (size, size, size, 3)).astype(np.float32)
     path = tmp_path_factory.mktemp("cube") / "look.CUBE"
-    write_table(Table(values, title=title), path)
+    path.write_bytes(b"".join(encode_cube(Table(values), title)))
     assert np.abs(read_table(path).values - values).max() < 1e-6
     assert len(path.read_text("ascii").splitlines()) - size**3 in (1, 2)
 
@@ -127,7 +129,7 @@ def test_a_photo_is_not_a_hald(tmp_path, side):
     ("table", "name", "cause"),
     [
         (Table(lattice(5)), "look.png", "square number"),
-        (Table(lattice(4), domain_max=(2, 2, 2)), "look.png", "domain"),
+        (Table(lattice(4), high=(2, 2, 2)), "look.png", "domain"),
         (Table(lattice(1)), "look.cube", "2 to 129"),
         (Table(lattice(2)), "look.3dl", "unknown format"),
     ],
@@ -141,7 +143,7 @@ def test_what_a_format_cannot_hold_is_refused(tmp_path, table, name, cause):
 @pytest.mark.parametrize("top", [1, 2])
 def test_opencolorio_reads_our_cube(tmp_path, top):
     path = tmp_path / "look.cube"
-    write_table(Table(grade(lattice(5) * top), domain_max=(top,) * 3, title='a "b"\n#é'), path)
+    write_table(Table(grade(lattice(5) * top), high=(top,) * 3), path)
     transform = PyOpenColorIO.FileTransform(str(path), interpolation=PyOpenColorIO.INTERP_LINEAR)
     colors = (COLORS / 255).astype(np.float32)
     PyOpenColorIO.Config.CreateRaw().getProcessor(transform).getDefaultCPUProcessor().applyRGB(
@@ -156,7 +158,7 @@ def test_opencolorio_reads_our_cube(tmp_path, top):
     [("look.cube", "-vf lut3d=look.cube"), ("look.png", "-i look.png -filter_complex haldclut")],
 )
 def test_ffmpeg_reads_our_tables(tmp_path, name, arguments):
-    write_table(Table(grade(lattice(16)), title="Dusk"), tmp_path / name)
+    write_table(Table(grade(lattice(16))), tmp_path / name)
     Image.fromarray(COLORS).save(tmp_path / "in.png")
     command = f"ffmpeg -nostdin -v error -i in.png {arguments} -pix_fmt rgb24 out.png"
     subprocess.run(command.split(), cwd=tmp_path, check=True)

@@ -18,16 +18,11 @@ from PIL import Image
 from PIL.ExifTags import GPS, IFD, Base
 from skimage import data
 
-from colorot.files import (
-    FileError,
-    Picture,
-    check_output,
-    default_suffix,
-    expand_inputs,
-    output_paths,
-    read_picture,
-    write_picture,
-)
+from colorot.files.errors import FileError
+from colorot.files.paths import check_output, expand_inputs, output_paths
+from colorot.files.pictures.decoded import Decoded
+from colorot.files.pictures.reading import read_picture
+from colorot.files.pictures.writing import default_suffix, write_picture
 
 SCENE = np.ascontiguousarray(data.chelsea()[100:148, 150:214])
 RGBA = np.dstack([SCENE, np.tile(np.arange(0, 256, 4, dtype=np.uint8), (48, 1))])
@@ -98,7 +93,7 @@ def test_lossless_formats_give_back_every_bit(tmp_path_factory, pixels, suffix_a
     suffix, decode = suffix_and_decoder
     pixels[0, 0, -1] |= 1
     path = tmp_path_factory.mktemp("exact") / f"out{suffix}"
-    assert write_picture(Picture(pixels), path) == ()
+    assert write_picture(Decoded(pixels), path) == ()
     assert np.array_equal(decode(path.read_bytes()).reshape(pixels.shape), pixels)
     assert np.array_equal(read_picture(path).pixels, pixels)
 
@@ -118,7 +113,7 @@ def test_float_tiff_keeps_pixels_and_metadata(tmp_path):
 @pytest.mark.parametrize("suffix", [".heic", ".avif"])
 def test_deep_heif_stays_deep(tmp_path, suffix, depth):
     path = tmp_path / f"out{suffix}"
-    assert write_picture(Picture(RAMP, bit_depth=depth), path) == ()
+    assert write_picture(Decoded(RAMP, bit_depth=depth), path) == ()
     picture = read_picture(path)
     assert picture.bit_depth == depth
     assert len(np.unique(picture.pixels)) > 600
@@ -127,7 +122,7 @@ def test_deep_heif_stays_deep(tmp_path, suffix, depth):
 
 @pytest.mark.parametrize("suffix", [".webp", ".avif", ".heic"])
 def test_lossy_formats_keep_alpha(tmp_path, suffix):
-    assert write_picture(Picture(RGBA), tmp_path / f"out{suffix}") == ()
+    assert write_picture(Decoded(RGBA), tmp_path / f"out{suffix}") == ()
     alpha = read_picture(tmp_path / f"out{suffix}").pixels[..., 3]
     assert np.abs(alpha.astype(int) - RGBA[..., 3]).max() <= 3
 
@@ -141,13 +136,13 @@ def test_a_lossless_webp_stays_lossless(tmp_path):
 @pytest.mark.parametrize(
     ("picture", "suffix", "words"),
     [
-        (Picture(RGBA), ".jpg", ["alpha"]),
-        (Picture(RAMP), ".webp", ["16-bit"]),
-        (Picture(RAMP), ".heic", ["10 bits"]),
-        (Picture(RAMP, PROFILE), ".avif", ["8 bits"]),
-        (Picture((RAMP / 65535).astype(np.float32)), ".png", ["float"]),
-        (Picture(SCENE, PROFILE), ".bmp", ["profile"]),
-        (Picture(RGBA), ".gif", ["256 colors", "alpha"]),
+        (Decoded(RGBA), ".jpg", ["alpha"]),
+        (Decoded(RAMP), ".webp", ["16-bit"]),
+        (Decoded(RAMP), ".heic", ["10 bits"]),
+        (Decoded(RAMP, PROFILE), ".avif", ["8 bits"]),
+        (Decoded((RAMP / 65535).astype(np.float32)), ".png", ["float"]),
+        (Decoded(SCENE, PROFILE), ".bmp", ["profile"]),
+        (Decoded(RGBA), ".gif", ["256 colors", "alpha"]),
     ],
 )
 def test_each_loss_gets_one_line(tmp_path, picture, suffix, words):
@@ -156,7 +151,7 @@ def test_each_loss_gets_one_line(tmp_path, picture, suffix, words):
 
 
 def test_transparency_in_formats_with_little_or_none(tmp_path):
-    picture = Picture(np.array([[[255, 0, 0, 0], [0, 0, 0, 51], [0, 9, 0, 255]]], np.uint8))
+    picture = Decoded(np.array([[[255, 0, 0, 0], [0, 0, 0, 51], [0, 9, 0, 255]]], np.uint8))
     write_picture(picture, tmp_path / "out.bmp")
     write_picture(picture, tmp_path / "out.gif")
     with Image.open(tmp_path / "out.bmp") as bmp, Image.open(tmp_path / "out.gif") as gif:
@@ -167,11 +162,11 @@ def test_transparency_in_formats_with_little_or_none(tmp_path):
 @pytest.mark.parametrize(
     ("picture", "suffix"),
     [
-        (Picture(SCENE, format="JPEG"), ".jpg"),
-        (Picture(SCENE, format="GIF"), ".png"),
-        (Picture(RAMP, format="HEIC", bit_depth=10), ".heic"),
-        (Picture(RAMP, PROFILE, format="AVIF", bit_depth=10), ".png"),
-        (Picture(np.zeros((1, 1, 3), np.float32), format="PNG"), ".tif"),
+        (Decoded(SCENE, format="JPEG"), ".jpg"),
+        (Decoded(SCENE, format="GIF"), ".png"),
+        (Decoded(RAMP, format="HEIC", bit_depth=10), ".heic"),
+        (Decoded(RAMP, PROFILE, format="AVIF", bit_depth=10), ".png"),
+        (Decoded(np.zeros((1, 1, 3), np.float32), format="PNG"), ".tif"),
     ],
 )
 def test_default_suffix_loses_nothing(picture, suffix):
@@ -180,7 +175,7 @@ def test_default_suffix_loses_nothing(picture, suffix):
 
 def test_too_wide_for_webp(tmp_path):
     with pytest.raises(FileError, match="WebP holds at most 16383"):
-        write_picture(Picture(np.zeros((1, 16_384, 3), np.uint8)), tmp_path / "out.webp")
+        write_picture(Decoded(np.zeros((1, 16_384, 3), np.uint8)), tmp_path / "out.webp")
 
 
 @pytest.mark.parametrize(
@@ -195,7 +190,7 @@ def test_a_failed_write_leaves_the_old_file_alone(tmp_path, monkeypatch, failure
     path.write_bytes(b"old")
     monkeypatch.setattr(os, "fsync", fail)
     with pytest.raises(raised):
-        write_picture(Picture(SCENE), path, force=True)
+        write_picture(Decoded(SCENE), path, force=True)
     assert [entry.read_bytes() for entry in tmp_path.iterdir()] == [b"old"]
 
 
@@ -207,18 +202,18 @@ def test_a_file_that_appears_meanwhile_is_not_replaced(tmp_path, monkeypatch, ha
     if not hard_links:
         monkeypatch.setattr(os, "link", unsupported)
     path = tmp_path / "out.png"
-    write_picture(Picture(SCENE), path)
+    write_picture(Decoded(SCENE), path)
     assert np.array_equal(read_picture(path).pixels, SCENE)
     path.unlink()
     monkeypatch.setattr(os, "fsync", lambda descriptor: path.write_bytes(b"theirs"))
     with pytest.raises(FileError, match="--force"):
-        write_picture(Picture(SCENE), path)
+        write_picture(Decoded(SCENE), path)
     assert [entry.read_bytes() for entry in tmp_path.iterdir()] == [b"theirs"]
 
 
 def test_permissions_are_those_of_any_new_file(tmp_path):
     (tmp_path / "plain").touch()
-    write_picture(Picture(SCENE), tmp_path / "out.png")
+    write_picture(Decoded(SCENE), tmp_path / "out.png")
     assert len({stat.S_IMODE(entry.stat().st_mode) for entry in tmp_path.iterdir()}) == 1
 
 

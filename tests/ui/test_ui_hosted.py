@@ -17,7 +17,7 @@ from playwright.sync_api import expect
 
 import colorot
 from benchmarks import serving
-from colorot.files import read_picture
+from colorot.files.pictures.reading import read_picture
 
 ROOT = Path(__file__).parents[2]
 MANUAL = (ROOT / "docs/hosting.md").read_text(encoding="utf-8")

@@ -13,7 +13,9 @@ from skimage import data
 
 from colorot import Look
 from colorot.cli import main
-from colorot.files import Picture, read_picture, write_picture
+from colorot.files.pictures.decoded import Decoded
+from colorot.files.pictures.reading import read_picture
+from colorot.files.pictures.writing import write_picture
 
 
 def curve_length(page):
@@ -134,7 +136,7 @@ def test_deep_tiff_and_heic_get_previews_and_the_download_keeps_depth_alpha_and_
 ):
     alpha = np.broadcast_to(np.linspace(0, 65535, 451), (300, 451))
     profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
-    deep = Picture(np.dstack([data.chelsea() * 257.0, alpha]).astype(np.uint16), profile)
+    deep = Decoded(np.dstack([data.chelsea() * 257.0, alpha]).astype(np.uint16), profile)
     write_picture(deep, tmp_path / "deep.tif")
     write_picture(replace(deep, pixels=data.rocket()[::2, ::2].copy()), tmp_path / "phone.HEIC")
     add(page, tmp_path / "deep.tif", tmp_path / "phone.HEIC")

@@ -2,13 +2,13 @@ import os
 import threading
 from dataclasses import replace
 
-from colorot.color.render import Controls
-from colorot.ui import workers
-from colorot.ui.limits import PUBLIC
+from colorot.settings import Controls
+from colorot.ui.hosting import workers
+from colorot.ui.hosting.limits import PUBLIC
+from colorot.ui.hosting.storage import Storage
+from colorot.ui.hosting.visits import Visit, Visits
+from colorot.ui.hosting.workers import Job, Workers, explain
 from colorot.ui.picks import Pick
-from colorot.ui.storage import Storage
-from colorot.ui.visits import Visit, Visits
-from colorot.ui.workers import Job, Workers, explain
 
 
 class Endless(Job):
@@ -34,7 +34,7 @@ def test_a_request_that_was_overtaken_changes_nothing():
     assert not visit.accept(older, "stale")
     visit.adjust(Controls(strength=0.2), stamp=4)
     visit.adjust(Controls(strength=0.9), stamp=3)
-    assert (visit.match, visit.controls.strength) == (None, 0.2)
+    assert (visit.result, visit.controls.strength) == (None, 0.2)
 
 
 def test_a_job_ends_when_nobody_takes_its_frames(monkeypatch):
@@ -62,14 +62,14 @@ def test_visits_are_let_go_when_closed_idle_or_too_many():
     visits = Visits(replace(PUBLIC, visitors=3), storage=None)
     held = {name: visits.enter(name) for name in "abc"}
     for visit in held.values():
-        visit.match = "pictures"
+        visit.result = "pictures"
     visits.get("a stranger, who takes no place")
     visits.enter("d")
     visits.forget("b")
-    assert [visit.match for visit in held.values()] == [None, None, "pictures"]
+    assert [visit.result for visit in held.values()] == [None, None, "pictures"]
     held["c"].used_at -= 60 * PUBLIC.keep_minutes + 1
     visits.sweep(PUBLIC.keep_minutes)
-    assert held["c"].match is None
+    assert held["c"].result is None
 
 
 def test_a_visit_in_use_keeps_its_uploads(tmp_path, monkeypatch):

@@ -5,11 +5,8 @@ from collections.abc import Callable
 from types import ModuleType
 from typing import Any, TypeAlias
 
-import numpy as np
-from numpy.typing import NDArray
+from colorot.arrays import Floats
 
-Floats: TypeAlias = NDArray[np.float64]
-Indices: TypeAlias = NDArray[np.intp]
 Array: TypeAlias = Any  # float64, where the kernel computes: a NumPy array or a torch tensor
 
 NO_MASS = -1e30  # the potential of a point without weight; unlike -inf it never makes a NaN

@@ -5,8 +5,9 @@ from collections.abc import Callable
 import torch
 from torch import Tensor
 
+from colorot.arrays import Floats
 from colorot.ot.costs import pairwise
-from colorot.ot.kernels.base import ROWS, Floats, Kernel
+from colorot.ot.kernels.base import ROWS, Kernel
 
 # A block should stay in a CPU's cache, but be large enough to keep a GPU busy.
 BLOCK_ENTRIES = {"cpu": 2**17, "cuda": 2**24}

@@ -5,9 +5,9 @@ Each lane holds one row. The loops take the row groups listed in `groups`, dealt
 
 import numpy as np
 
+from colorot.arrays import Floats, Indices
 from colorot.native import compiled
 from colorot.native.lanes import WIDTH, exp, fma, item, load, maximum, splat, store
-from colorot.ot.kernels.base import Floats, Indices
 from colorot.ot.kernels.cpu.geometry import GROUP, ceiling, costs, leaf_points, one_point
 
 

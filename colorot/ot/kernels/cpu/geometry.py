@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from colorot.arrays import Floats
 from colorot.native import inlined
 from colorot.native.lanes import WIDTH, fma, item, largest, load, maximum, splat
-from colorot.ot.kernels.base import NO_MASS, Floats
+from colorot.ot.kernels.base import NO_MASS
 
 AXES = 3
 GROUP = WIDTH * WIDTH

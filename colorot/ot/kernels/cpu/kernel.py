@@ -1,48 +1,17 @@
-"""The `cpu` kernel: exact reductions, and the hand-over to stored tiles for a stage's passes."""
+"""The `cpu` kernel: exact reductions, and stored tiles for a stage's passes."""
 
 import numpy as np
 
-from colorot.native import CORES, spread
-from colorot.native.lanes import WIDTH
-from colorot.ot.kernels.base import ROWS, Floats, Indices, Kernel, Sums
-from colorot.ot.kernels.cpu import exact
-from colorot.ot.kernels.cpu.geometry import AXES, GROUP, pack, pad
+from colorot.arrays import Floats
+from colorot.ot.kernels.base import Sums
+from colorot.ot.kernels.cpu.reductions import ExactKernel
 from colorot.ot.kernels.cpu.sums import Store, TileSums
 
-ENTRIES_PER_THREAD = 2**20  # for fewer, waking a thread costs more than it saves
-NEGLIGIBLE = -30.0  # an exact sum leaves out tiles this far below the row's largest log term
 FLOAT32_ACCURACY = 3e-7
 
 
-class CpuKernel(Kernel):
-    xp = np
-
-    def __init__(self, x: Floats, y: Floats, cost: str) -> None:
-        super().__init__(x, y)
-        self.clouds = pack(x), pack(y)
-        self.squared = cost == "l2sq"
-        self.parts = max(1, min(CORES, self.n * self.m // ENTRIES_PER_THREAD))
-        self._axes = x.shape[1]
-        self._store: Store | None = None
-
-    def array(self, values: Floats) -> Floats:
-        return values
-
-    def host(self, values: Floats) -> Floats:
-        return values
-
-    def hard_max(self, side: int, potential: Floats, gamma: float) -> Floats:
-        return -self._peaks(side, pad(potential), gamma, self._groups(side))[: self._size(side)]
-
-    def soft_max(
-        self, side: int, potential: Floats, gamma: float, groups: Indices | None = None
-    ) -> Floats:
-        """With `groups`, only the values of those groups' points are computed."""
-        return self._moments(side, potential, gamma, groups, kinds=1)[0]
-
-    def row_means(self, v: Floats, gamma: float) -> tuple[Floats, Floats, Floats]:
-        log_mass, means = self._moments(ROWS, v, gamma, None, kinds=2 + AXES)
-        return log_mass, means[0], means[1 : 1 + self._axes].T
+class CpuKernel(ExactKernel):
+    _store: Store | None = None
 
     def sums(self, gamma: float, log_weights: Floats, accuracy: float) -> Sums:
         dtype = np.float32 if accuracy >= FLOAT32_ACCURACY else np.float64
@@ -50,30 +19,3 @@ class CpuKernel(Kernel):
         if self._store is None or self._store.values.dtype != dtype:
             self._store = Store(self.clouds, self.parts, dtype)
         return TileSums(self, self._store, gamma, log_weights, accuracy)
-
-    def _size(self, side: int) -> int:
-        return (self.n, self.m)[side]
-
-    def _groups(self, side: int) -> Indices:
-        return np.arange(len(self.clouds[side]) // WIDTH)
-
-    def _peaks(self, side: int, v: Floats, gamma: float, groups: Indices) -> Floats:
-        x, y = self.clouds[side], self.clouds[1 - side]
-        samples = v.reshape(-1, GROUP).argmax(axis=1) + np.arange(0, len(v), GROUP)
-        u = np.zeros(len(x) * WIDTH)
-        spread(exact.find_peaks, self.parts, groups, x, y, v, samples, gamma, self.squared, u)
-        return u
-
-    def _moments(
-        self, side: int, potential: Floats, gamma: float, groups: Indices | None, kinds: int
-    ) -> tuple[Floats, Floats]:
-        x, y = self.clouds[side], self.clouds[1 - side]
-        groups = self._groups(side) if groups is None else groups
-        v, size = pad(potential), self._size(side)
-        u = self._peaks(side, v, gamma, groups)
-        sums = np.zeros((kinds, len(u)))
-        spread(
-            exact.sum_rows, self.parts, groups, x, y, u, v, gamma, self.squared, NEGLIGIBLE, sums
-        )
-        mass = np.where(sums[0, :size] > 0, sums[0, :size], 1.0)  # 0 outside `groups`
-        return np.log(mass) - u[:size], sums[1:, :size] / mass

@@ -1,18 +1,17 @@
 """A stage's sums from stored tiles, with exact ones wherever the tiles cannot be trusted."""
 
 import math
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from colorot.arrays import Floats
 from colorot.native import spread
 from colorot.native.lanes import WIDTH
-from colorot.ot.kernels.base import COLUMNS, ROWS, Floats, Sums
+from colorot.ot.kernels.base import COLUMNS, ROWS, Sums
 from colorot.ot.kernels.cpu import tiles
 from colorot.ot.kernels.cpu.geometry import GROUP, pad
-
-if TYPE_CHECKING:
-    from colorot.ot.kernels.cpu.kernel import CpuKernel
+from colorot.ot.kernels.cpu.reductions import ExactKernel
 
 STORE_BYTES = 512 * 2**20
 MAX_DRIFT = 6.0  # the log of the factor by which a dropped entry may grow before a rebuild
@@ -45,12 +44,12 @@ class _Side(NamedTuple):
 
 
 class TileSums(Sums):
-    kernel: "CpuKernel"
+    kernel: ExactKernel
     is_exact = False
     has_blocks = True
 
     def __init__(
-        self, kernel: "CpuKernel", store: Store, gamma: float, log_weights: Floats, accuracy: float
+        self, kernel: ExactKernel, store: Store, gamma: float, log_weights: Floats, accuracy: float
     ) -> None:
         super().__init__(kernel, gamma)
         self._store = store

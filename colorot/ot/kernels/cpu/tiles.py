@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from colorot.arrays import Floats, Indices
 from colorot.native import compiled, inlined
 from colorot.native.lanes import (
     WIDTH,
@@ -24,7 +25,6 @@ from colorot.native.lanes import (
     store,
     total,
 )
-from colorot.ot.kernels.base import Floats, Indices
 from colorot.ot.kernels.cpu.geometry import GROUP, ceiling, costs, leaf_points, one_point
 
 HIGHEST_EXPONENT = 30.0  # above it a sum could overflow float32

@@ -1,0 +1,94 @@
+"""ICC profiles for files that name their color space by numbers (ITU-T H.273, PNG, EXIF)."""
+
+import struct
+
+import imagecodecs
+import numpy as np
+
+from colorot.arrays import Pixels, white
+from colorot.files.pictures.decoded import Decoded
+from colorot.files.pictures.samples import bands, rescale
+
+# x and y of white, red, green and blue.
+Chromaticities = tuple[float, ...]
+
+_D65 = (0.3127, 0.3290)
+SRGB = (*_D65, 0.64, 0.33, 0.30, 0.60, 0.15, 0.06)
+_ADOBE_RGB = (*_D65, 0.64, 0.33, 0.21, 0.71, 0.15, 0.06)
+_SMPTE_C = (*_D65, 0.630, 0.340, 0.310, 0.595, 0.155, 0.070)
+_P3 = (0.680, 0.320, 0.265, 0.690, 0.150, 0.060)
+_UNSPECIFIED = 2
+_PRIMARIES: dict[int, Chromaticities] = {
+    1: SRGB,
+    _UNSPECIFIED: SRGB,
+    4: (0.310, 0.316, 0.67, 0.33, 0.21, 0.71, 0.14, 0.08),
+    5: (*_D65, 0.64, 0.33, 0.29, 0.60, 0.15, 0.06),
+    6: _SMPTE_C,
+    7: _SMPTE_C,
+    9: (*_D65, 0.708, 0.292, 0.170, 0.797, 0.131, 0.046),
+    11: (0.314, 0.351, *_P3),
+    12: (*_D65, *_P3),
+}
+_GAMMAS = {4: 2.2, 5: 2.8, 8: 1.0, 17: 2.6}
+# Viewers show stills that carry a video camera's curve as sRGB.
+_SRGB_LIKE_CURVES = (1, _UNSPECIFIED, 6, 7, 13, 14, 15)
+_PQ, _HLG = 16, 18
+_HDR_WHITE_NITS = 203  # ITU-R BT.2408
+
+
+def make_profile(chromaticities: Chromaticities, gamma: float | None = None) -> bytes | None:
+    """A profile with the given gamma, or else the sRGB curve. None when that is sRGB itself."""
+    if gamma is None and np.allclose(chromaticities, SRGB, atol=1e-3):
+        return None
+    table = None
+    if gamma is None:
+        code = np.linspace(0, 1, 1024)
+        light = np.where(code <= 0.04045, code / 12.92, ((code + 0.055) / 1.055) ** 2.4)
+        table = rescale(light[None], np.uint16)[0]
+    profile = imagecodecs.cms_profile(
+        "rgb",
+        whitepoint=chromaticities[:2],
+        primaries=chromaticities[2:],
+        transferfunction=table,
+        gamma=gamma,
+    )
+    # A fixed creation date, so that equal color spaces give equal bytes.
+    return bytes(profile[:24] + struct.pack(">6H", 2000, 1, 1, 0, 0, 0) + profile[36:])
+
+
+def adobe_rgb() -> bytes | None:
+    return make_profile(_ADOBE_RGB, 563 / 256)
+
+
+def apply_code_points(decoded: Decoded, primaries: int, curve: int) -> None:
+    """Give `decoded` the profile that its nclx or cICP tag stands for."""
+    if curve in (_PQ, _HLG):
+        _tone_map(decoded, curve)
+        kind = "PQ" if curve == _PQ else "HLG"
+        decoded.notes.append(f"the HDR ({kind}) highlights are compressed to standard range")
+    elif primaries not in _PRIMARIES or curve not in (*_GAMMAS, *_SRGB_LIKE_CURVES):
+        decoded.notes.append("the color space is not a known one; sRGB fills in what is missing")
+    decoded.profile = make_profile(_PRIMARIES.get(primaries, SRGB), _GAMMAS.get(curve))
+
+
+def _tone_map(decoded: Decoded, curve: int) -> None:
+    code = np.linspace(0, 1, white(decoded.pixels.dtype) + 1)
+    light = (_pq_nits(code) if curve == _PQ else _hlg_nits(code)) / _HDR_WHITE_NITS
+    light /= np.sqrt(1 + light**2)
+    light /= light[-1]
+    srgb = np.where(light <= 0.0031308, light * 12.92, 1.055 * light ** (1 / 2.4) - 0.055)
+    table = rescale(srgb[None], decoded.pixels.dtype)[0]
+    decoded.pixels = np.require(decoded.pixels, requirements="W")
+    for band in bands(decoded.pixels):
+        decoded.color[band] = table[decoded.color[band]]
+
+
+def _pq_nits(code: Pixels) -> Pixels:
+    power = code ** (1 / 78.84375)
+    ratio = np.maximum(power - 0.8359375, 0) / (18.8515625 - 18.6875 * power)
+    return np.asarray(10_000 * ratio ** (1 / 0.1593017578125))
+
+
+def _hlg_nits(code: Pixels) -> Pixels:
+    bright = (np.exp((code - 0.55991073) / 0.17883277) + 0.28466892) / 12
+    return np.asarray(1000 * np.where(code <= 0.5, code**2 / 3, bright) ** 1.2)

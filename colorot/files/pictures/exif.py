@@ -1,0 +1,175 @@
+"""EXIF: what it says about the pixels, and the part of it that stays true of a result."""
+
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from PIL import Image, TiffImagePlugin, TiffTags
+from PIL.ExifTags import IFD, Base
+
+from colorot.files.pictures.color_tags import adobe_rgb
+from colorot.files.pictures.decoded import Decoded, Resolution
+from colorot.files.pictures.quiet import quiet_pillow
+
+Directory = dict[int, Any]
+
+PREFIX = b"Exif\0\0"
+TEXT_TAGS = (
+    Base.DocumentName,
+    Base.ImageDescription,
+    Base.Make,
+    Base.Model,
+    Base.Software,
+    Base.DateTime,
+    Base.Artist,
+    Base.HostComputer,
+    Base.Copyright,
+)
+RATING_TAGS = (Base.Rating, Base.RatingPercent)
+WINDOWS_TAGS = (Base.XPTitle, Base.XPComment, Base.XPAuthor, Base.XPKeywords, Base.XPSubject)
+_SIGNED_TAGS = (Base.ShutterSpeedValue, Base.BrightnessValue, Base.ExposureBiasValue)
+_POINTERS: tuple[int, ...] = (IFD.Exif, IFD.GPSInfo)
+_HEADER_BYTES = 8
+_INCH, _CENTIMETER = 2, 3
+_UNCALIBRATED = 0xFFFF
+_INTEROP_INDEX = 1
+
+
+def parse(block: bytes) -> Image.Exif:
+    """Call inside `quiet_pillow`, and stay there while using the result: it parses lazily."""
+    tags = Image.Exif()
+    tags.load(block)
+    return tags
+
+
+def adopt(decoded: Decoded, block: bytes | None) -> None:
+    """Take orientation, resolution and the tags worth keeping from an EXIF block."""
+    if block:
+        with tolerating_damage(decoded):
+            adopt_tags(decoded, parse(block))
+
+
+@contextmanager
+def tolerating_damage(decoded: Decoded) -> Iterator[None]:
+    """Damaged EXIF, for which Pillow has no single error, costs a note and not the picture."""
+    with quiet_pillow(), suppress(Exception):
+        yield
+        return
+    decoded.notes.append("the EXIF data is damaged, and is dropped")
+
+
+def adopt_tags(decoded: Decoded, tags: Image.Exif) -> None:
+    if tags.get(Base.Orientation) in range(1, 9):
+        decoded.orientation = int(tags[Base.Orientation])
+    decoded.resolution = decoded.resolution or _resolution(tags)
+
+    camera = dict(tags.get_ifd(IFD.Exif))
+    if camera.pop(IFD.Interop, None) and (interop := tags.get_ifd(IFD.Interop)):
+        camera[IFD.Interop] = interop
+        # Cameras mark Adobe RGB this way instead of embedding a profile.
+        marked = (camera.get(Base.ColorSpace), interop.get(_INTEROP_INDEX))
+        if marked == (_UNCALIBRATED, "R03") and decoded.model == "rgb" and not decoded.profile:
+            decoded.profile = adobe_rgb()
+    maker_note = camera.get(Base.MakerNote)
+    if isinstance(maker_note, bytes) and b"\xff\xd8\xff" in maker_note:
+        del camera[Base.MakerNote]  # It holds a preview in the old colors.
+
+    descriptive = (*TEXT_TAGS, *RATING_TAGS, *WINDOWS_TAGS)
+    kept = _writable({tag: tags[tag] for tag in descriptive if tag in tags}, None)
+    for pointer, values in ((IFD.Exif, camera), (IFD.GPSInfo, tags.get_ifd(IFD.GPSInfo))):
+        if sound := _writable(values, pointer):
+            kept[pointer] = sound
+    decoded.exif = _serialize(kept, byte_order(tags)) if kept else None
+
+
+def block_for(
+    picture: Decoded,
+    *,
+    for_resolution: bool = False,
+    maker_note: bool = True,
+    orientation: bool = True,
+) -> bytes:
+    """The EXIF to write, or b"". `for_resolution` is for formats with no other place for it."""
+    if not picture.exif and not (for_resolution and picture.resolution):
+        return b""
+    with quiet_pillow():
+        tags = parse(picture.exif or b"")
+        main: Directory = {**tags, **subdirectories(tags)}
+        if orientation:
+            main[Base.Orientation] = 1
+        if picture.resolution:
+            main[Base.XResolution], main[Base.YResolution] = picture.resolution
+            main[Base.ResolutionUnit] = _INCH
+        if camera := main.get(IFD.Exif):
+            camera[Base.ExifImageHeight], camera[Base.ExifImageWidth] = picture.pixels.shape[:2]
+            if not maker_note:
+                camera.pop(Base.MakerNote, None)
+        return _serialize(main, byte_order(tags))
+
+
+def subdirectories(tags: Image.Exif) -> dict[int, Directory]:
+    found: dict[int, Directory] = {
+        pointer: dict(tags.get_ifd(pointer)) for pointer in _POINTERS if pointer in tags
+    }
+    if IFD.Interop in found.get(IFD.Exif, {}):
+        found[IFD.Exif][IFD.Interop] = tags.get_ifd(IFD.Interop)
+    return found
+
+
+def byte_order(tags: Image.Exif) -> bytes:
+    """Maker notes are opaque and read in their block's byte order, so that must not change."""
+    return b"II" if tags.endian == "<" else b"MM"
+
+
+def directory_bytes(values: Directory, pointer: int | None, order: bytes, offset: int) -> bytes:
+    """One directory, with the standard's types where Pillow would guess others."""
+    directory = TiffImagePlugin.ImageFileDirectory_v2(prefix=order, group=pointer)
+    for tag, value in values.items():
+        if isinstance(value, str):
+            directory.tagtype[tag] = TiffTags.ASCII
+        elif pointer == IFD.Exif and isinstance(value, bytes):
+            directory.tagtype[tag] = TiffTags.UNDEFINED
+        elif pointer == IFD.Exif and tag in _SIGNED_TAGS:
+            directory.tagtype[tag] = TiffTags.SIGNED_RATIONAL
+        directory[tag] = as_bytes(value)
+    return directory.tobytes(offset)
+
+
+def as_bytes(value: Any) -> Any:
+    """Pillow reads text as Latin-1 but writes it as ASCII; bytes pass through unharmed."""
+    return value.encode("latin-1", "replace") if isinstance(value, str) else value
+
+
+def plausible(across: float, down: float) -> Resolution | None:
+    return (float(across), float(down)) if 1 <= across < 65_536 and 1 <= down < 65_536 else None
+
+
+def _serialize(main: Directory, order: bytes) -> bytes:
+    """The main directory and those it points to. The thumbnail's directory is never written."""
+    header = order + struct.pack("<HI" if order == b"II" else ">HI", 42, _HEADER_BYTES)
+    pointers = {pointer: 0 for pointer in _POINTERS if pointer in main}
+    start = _HEADER_BYTES + len(directory_bytes(main | pointers, None, order, _HEADER_BYTES))
+    tail = b""
+    for pointer in list(pointers):
+        pointers[pointer] = start + len(tail)
+        tail += directory_bytes(main[pointer], pointer, order, pointers[pointer])
+    return PREFIX + header + directory_bytes(main | pointers, None, order, _HEADER_BYTES) + tail
+
+
+def _writable(values: Directory, pointer: int | None) -> Directory:
+    """The tags that can be written back: one of the wrong type must not cost all the others."""
+    sound = {}
+    for tag, value in values.items():
+        with suppress(Exception):
+            directory_bytes({tag: value}, pointer, b"II", _HEADER_BYTES)
+            sound[tag] = value
+    return sound
+
+
+def _resolution(tags: Image.Exif) -> Resolution | None:
+    with suppress(KeyError, TypeError, ValueError, ZeroDivisionError):
+        scale = {_INCH: 1.0, _CENTIMETER: 2.54}[tags.get(Base.ResolutionUnit, _INCH)]
+        across, down = float(tags[Base.XResolution]), float(tags[Base.YResolution])
+        return plausible(across * scale, down * scale)
+    return None

@@ -1,0 +1,139 @@
+"""HEIC through libheif and AVIF through libavif. Both are HEIF containers."""
+
+import io
+from typing import Any, BinaryIO
+
+import imagecodecs
+import numpy as np
+import pillow_heif
+from PIL import AvifImagePlugin
+
+from colorot.arrays import Pixels
+from colorot.files.pictures import color_tags, exif
+from colorot.files.pictures.common_formats import GAIN_MAP_MARKS, decode_image, open_header, save
+from colorot.files.pictures.decoded import FURTHER_FRAMES, GAIN_MAP, Decoded, check_size
+from colorot.files.pictures.samples import rescale, unpremultiply
+
+_HEIC_QUALITY = 80
+_AVIF_QUALITY = 90
+_AVIF_SPEED = 8
+_SRGB_PRIMARIES, _SRGB_CURVE, _BT601_MATRIX = 1, 13, 6
+_ITEM_LIST_BYTES = 1 << 16
+
+
+def decode_heic(file: BinaryIO, max_pixels: int) -> Decoded:
+    container = _open_container(file, max_pixels)
+    image = container[container.primary_index]
+    # A copy, because libheif's buffer may be freed together with the container.
+    samples = np.asarray(image)[:, : image.size[0]].copy()
+    decoded = _from_samples(samples, image.info["bit_depth"])
+    if image.premultiplied_alpha:
+        decoded.pixels = unpremultiply(decoded.pixels)
+    _adopt_color(decoded, image.info, file)
+    exif.adopt(decoded, image.info.get("exif"))
+    # libheif has applied the container's rotation, of which the EXIF tag is only a copy.
+    decoded.orientation = 1
+    if len(container) > 1:
+        decoded.notes.append(FURTHER_FRAMES)
+    if image.info.get("depth_images"):
+        decoded.notes.append("the depth map is dropped")
+    return decoded
+
+
+def decode_avif(file: BinaryIO, max_pixels: int) -> Decoded:
+    # Only libheif's binding tells the bit depth and nclx tag, but it ships no AV1 decoder.
+    info = _open_container(file, max_pixels).info
+    file.seek(0)
+    with open_header(AvifImagePlugin.AvifImageFile, file, max_pixels) as image:
+        block = image.info.get("exif")  # Pillow puts the container's rotation in here.
+        if info["bit_depth"] == 8:
+            decoded = decode_image(image)
+        else:
+            file.seek(0)
+            decoded = _from_samples(imagecodecs.avif_decode(file.read(), 0), info["bit_depth"])
+            if image.info["further_frames"]:
+                decoded.notes.append(FURTHER_FRAMES)
+    _adopt_color(decoded, info, file)
+    exif.adopt(decoded, block)
+    return decoded
+
+
+def heic_depth(picture: Decoded) -> int:
+    """Few viewers decode 12 bits, so only a source that had exactly 12 gets them."""
+    return picture.depth if picture.depth in (8, 12) else 10
+
+
+def avif_depth(picture: Decoded) -> int:
+    """The encoder that writes deep AVIF cannot attach metadata, and metadata comes first."""
+    return 8 if picture.profile or picture.exif or picture.resolution else heic_depth(picture)
+
+
+def encode_heic(picture: Decoded) -> bytes:
+    pixels = picture.pixels
+    height, width, channels = pixels.shape
+    mode = "RGBA"[:channels] + (";16" if pixels.dtype == np.uint16 else "")
+    buffer = io.BytesIO()
+    pillow_heif.encode(
+        mode,
+        (width, height),
+        pixels.tobytes(),
+        buffer,
+        quality=_HEIC_QUALITY,
+        bit_depth=heic_depth(picture),
+        enc_params={"preset": "superfast"},
+        icc_profile=picture.profile,
+        save_nclx_profile=picture.profile is None,
+        exif=exif.block_for(picture, for_resolution=True) or None,
+    )
+    return buffer.getvalue()
+
+
+def encode_avif(picture: Decoded) -> bytes:
+    if picture.pixels.dtype == np.uint8:
+        return save(
+            picture.pixels,
+            "AVIF",
+            quality=_AVIF_QUALITY,
+            speed=_AVIF_SPEED,
+            subsampling="4:4:4",
+            icc_profile=picture.profile,
+            # Pillow would take the orientation out itself, and spoil non-ASCII text doing so.
+            exif=exif.block_for(picture, for_resolution=True, orientation=False),
+        )
+    depth = avif_depth(picture)
+    encoded = imagecodecs.avif_encode(
+        rescale(picture.pixels, np.uint16, new_white=2**depth - 1),
+        level=_AVIF_QUALITY,
+        speed=_AVIF_SPEED,
+        bitspersample=depth,
+        pixelformat=imagecodecs.AVIF.PIXEL_FORMAT.YUV444,
+        primaries=_SRGB_PRIMARIES,
+        transfer=_SRGB_CURVE,
+        matrix=_BT601_MATRIX,
+    )
+    return bytes(encoded)
+
+
+def _open_container(file: BinaryIO, max_pixels: int) -> Any:
+    container = pillow_heif.open_heif(file, convert_hdr_to_8bit=False, hdr_to_16bit=False)
+    width, height = container.size
+    check_size(width, height, max_pixels)
+    return container
+
+
+def _from_samples(samples: Pixels, bit_depth: int) -> Decoded:
+    samples = np.atleast_3d(samples)
+    if samples.dtype != np.uint8:
+        samples = rescale(samples, np.uint16, old_white=2**bit_depth - 1)
+    return Decoded(samples, None, "gray" if samples.shape[2] < 3 else "rgb", bit_depth=bit_depth)
+
+
+def _adopt_color(decoded: Decoded, info: dict[str, Any], file: BinaryIO) -> None:
+    decoded.profile = info.get("icc_profile")
+    if not decoded.profile and (nclx := info.get("nclx_profile")):
+        primaries, curve = nclx["color_primaries"], nclx["transfer_characteristics"]
+        color_tags.apply_code_points(decoded, primaries, curve)
+    file.seek(0)
+    head = file.read(_ITEM_LIST_BYTES).partition(b"mdat")[0]
+    if any(mark in head for mark in (b"tmap", *GAIN_MAP_MARKS)):
+        decoded.notes.append(GAIN_MAP)

@@ -1,0 +1,48 @@
+"""From a file in any supported format to upright RGB pixels."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from colorot.files.errors import StrPath, UnusableError, blaming, codec_failure_means, message
+from colorot.files.pictures import common_formats, heif, png, tiff
+from colorot.files.pictures.decoded import MAX_PIXELS, Decoded
+from colorot.files.pictures.formats import HEAD_BYTES, identify, open_input
+from colorot.files.pictures.profiles import to_rgb
+from colorot.files.pictures.samples import upright
+
+_DECODERS = {
+    "JPEG": common_formats.decode_jpeg,
+    "PNG": png.decode_png,
+    "TIFF": tiff.decode_tiff,
+    "WebP": common_formats.decode_webp,
+    "AVIF": heif.decode_avif,
+    "HEIC": heif.decode_heic,
+    "BMP": common_formats.decode_bmp,
+    "GIF": common_formats.decode_gif,
+}
+
+
+def read_picture(
+    path: StrPath, *, max_pixels: int = MAX_PIXELS, name: str | None = None
+) -> Decoded:
+    """Read a picture by its content. `name` stands for the path in refusals and notes."""
+    with blaming(name or path):
+        decoded = decode(path, max_pixels)
+        pixels, decoded.profile, color_notes = to_rgb(decoded)
+        decoded.pixels = upright(pixels, decoded.orientation)
+    if decoded.resolution and decoded.orientation >= 5:
+        decoded.resolution = decoded.resolution[1], decoded.resolution[0]
+    notes = [message(name or path, note) for note in decoded.notes + color_notes]
+    depth = decoded.bit_depth or 8 * pixels.itemsize
+    return replace(decoded, model="rgb", orientation=1, bit_depth=depth, notes=notes)
+
+
+def decode(path: StrPath, max_pixels: int) -> Decoded:
+    with open_input(path) as file:
+        format_name = identify(file.read(HEAD_BYTES), Path(path).suffix).name
+        file.seek(0)
+        with codec_failure_means(f"the {format_name} file is cut short or damaged"):
+            decoded = _DECODERS[format_name](file, max_pixels)
+    if decoded.alpha is not None and not decoded.alpha.any():
+        raise UnusableError("the picture is wholly transparent")
+    return replace(decoded, format=format_name)

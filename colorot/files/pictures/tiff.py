@@ -1,0 +1,215 @@
+"""TIFF through tifffile, which keeps 16-bit and float samples."""
+
+import io
+import math
+from typing import Any, BinaryIO
+
+import numpy as np
+import tifffile
+from PIL import Image
+from PIL.ExifTags import IFD, Base
+from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
+
+from colorot.arrays import Pixels, white
+from colorot.files.errors import UnusableError
+from colorot.files.pictures import exif
+from colorot.files.pictures.decoded import FURTHER_FRAMES, ColorModel, Decoded, check_size
+from colorot.files.pictures.formats import CAMERA_RAW
+from colorot.files.pictures.quiet import quiet_pillow
+from colorot.files.pictures.samples import rescale, unpremultiply
+
+_MODELS: dict[int, ColorModel] = {
+    PHOTOMETRIC.MINISWHITE: "gray",
+    PHOTOMETRIC.MINISBLACK: "gray",
+    PHOTOMETRIC.RGB: "rgb",
+    PHOTOMETRIC.PALETTE: "rgb",
+    PHOTOMETRIC.YCBCR: "rgb",
+    PHOTOMETRIC.SEPARATED: "cmyk",
+    PHOTOMETRIC.CIELAB: "lab",
+    PHOTOMETRIC.ICCLAB: "lab",
+}
+_MAX_BYTES_PER_PIXEL = 17  # RGBA in float32, and a little for tiles that overhang
+_MAX_CHANNELS = 8
+_PLACEHOLDER_OFFSET = 8  # tifffile ignores a pointer that leads outside the file.
+_POINTER_NAMES: dict[int, str] = {IFD.Exif: "ExifTag", IFD.GPSInfo: "GPSTag"}
+
+
+def decode_tiff(file: BinaryIO, max_pixels: int) -> Decoded:
+    with tifffile.TiffFile(file) as tiff:
+        page, further_pages = _main_page(tiff)
+        _check_header(page, tiff.filehandle.size, max_pixels)
+        # Axes: separate planes, depth, rows, columns, interleaved samples.
+        stored = page.asarray(squeeze=False)[:, 0]
+        samples = np.moveaxis(stored, 0, 2).reshape(page.imagelength, page.imagewidth, -1)
+        decoded = Decoded(samples, page.iccprofile, _MODELS[page.photometric])
+        if further_pages or page.imagedepth > 1:
+            decoded.notes.append(FURTHER_FRAMES)
+        _interpret(decoded, page)
+        _adopt_exif(decoded, file, tiff, page.offset)
+    return decoded
+
+
+def encode_tiff(picture: Decoded) -> bytes:
+    with quiet_pillow():
+        tags = exif.parse(exif.block_for(picture))
+        directories = exif.subdirectories(tags)
+        extra_tags = _descriptive_tags(tags)
+        software = exif.as_bytes(tags.get(Base.Software, False))
+    # tifffile cannot write EXIF directories, so it leaves pointers that are filled in below.
+    extra_tags += [(_POINTER_NAMES[tag], "I", 1, _PLACEHOLDER_OFFSET, True) for tag in directories]
+    order = exif.byte_order(tags) if directories else b"II"
+    buffer = io.BytesIO()
+    tifffile.imwrite(
+        buffer,
+        picture.pixels,
+        bigtiff=False,
+        byteorder="<" if order == b"II" else ">",
+        photometric="rgb",
+        planarconfig="contig",
+        extrasamples=["unassalpha"] if picture.pixels.shape[2] == 4 else None,
+        compression="zlib",
+        compressionargs={"level": 1},
+        predictor=picture.pixels.dtype.kind == "u",
+        iccprofile=picture.profile,
+        resolution=picture.resolution,
+        software=software,
+        metadata=None,
+        extratags=extra_tags,
+    )
+    for pointer, values in directories.items():
+        _append_directory(buffer, pointer, values, order)
+    return buffer.getvalue()
+
+
+def _main_page(tiff: tifffile.TiffFile) -> tuple[Any, bool]:
+    """The first page that is not a preview, and whether more such pages follow."""
+    first = tiff.pages.first
+    for page in (first, *(first.pages or ())):
+        sensor_data = getattr(page, "photometric", 0) in (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
+        if sensor_data or first.is_dng:
+            raise UnusableError(CAMERA_RAW)
+    full_pages = (page for page in tiff.pages if not page.aspage().subfiletype & 0b101)
+    main = next(full_pages, None)
+    if main is None and first.subifds:
+        raise UnusableError(CAMERA_RAW)
+    return first if main is None else main, next(full_pages, None) is not None
+
+
+def _check_header(page: Any, file_size: int, max_pixels: int) -> None:
+    check_size(page.imagewidth, page.imagelength * page.imagedepth, max_pixels)
+    if page.photometric not in _MODELS or page.samplesperpixel > _MAX_CHANNELS:
+        raise UnusableError("this TIFF is not a gray, palette, RGB, CMYK or Lab picture")
+    if page.dtype is None or page.dtype.kind not in "biuf":
+        raise UnusableError("this TIFF's type of samples is not supported")
+    # Tiles may be far larger than their picture, and each is decoded whole.
+    tiled = math.prod(page.chunks) * math.prod(page.chunked)
+    if max(tiled * page.dtype.itemsize, page.nbytes) > _MAX_BYTES_PER_PIXEL * max_pixels:
+        raise UnusableError("this TIFF's tiles or samples are too large to decode")
+    if page.compression not in tifffile.TIFF.DECOMPRESSORS:
+        raise UnusableError("this TIFF's compression is not supported; save it with LZW or ZIP")
+    # tifffile would fill what is missing with black.
+    segments = zip(page.dataoffsets, page.databytecounts, strict=True)
+    if max(offset + size for offset, size in segments) > file_size:
+        raise UnusableError("the TIFF file is cut short or damaged")
+
+
+def _interpret(decoded: Decoded, page: Any) -> None:
+    """Bring the stored numbers to the channels and ranges that Decoded promises."""
+    samples = decoded.pixels
+    stored_channels = 1 if page.photometric == PHOTOMETRIC.PALETTE else decoded.channels
+    if samples.shape[2] < stored_channels:
+        raise UnusableError("this TIFF has too few channels for its color model")
+    extra_kind = page.extrasamples[0] if page.extrasamples else EXTRASAMPLE.UNASSALPHA
+    has_alpha = samples.shape[2] > stored_channels and extra_kind != EXTRASAMPLE.UNSPECIFIED
+    if samples.shape[2] > stored_channels + has_alpha:
+        decoded.notes.append("extra channels that are not transparency are dropped")
+        samples = samples[..., : stored_channels + has_alpha]
+
+    bits = int(np.max(page.bitspersample))
+    if page.photometric == PHOTOMETRIC.PALETTE:
+        palette = page.colormap.T
+        palette = (palette >> 8 if palette.max() > 255 else palette).astype(np.uint8)
+        alpha = rescale(samples[..., 1:], np.uint8)
+        decoded.pixels = np.dstack([palette.take(samples[..., 0], axis=0), alpha])
+        return
+    decoded.pixels = _full_range(samples, bits, decoded.notes)
+    decoded.bit_depth = bits
+    full = white(decoded.pixels.dtype)
+    if page.photometric == PHOTOMETRIC.MINISWHITE:
+        np.subtract(full, decoded.color, out=decoded.color)
+    elif decoded.model == "lab":
+        _to_icc_lab(decoded.color, signed=page.photometric == PHOTOMETRIC.CIELAB)
+    elif page.photometric == PHOTOMETRIC.YCBCR and page.compression not in (
+        COMPRESSION.JPEG,
+        COMPRESSION.OJPEG,
+    ):
+        size = (page.imagewidth, page.imagelength)
+        luma_chroma = Image.frombytes("YCbCr", size, rescale(decoded.color, np.uint8).tobytes())
+        decoded.color[...] = rescale(np.asarray(luma_chroma.convert("RGB")), decoded.color.dtype)
+    if has_alpha and extra_kind == EXTRASAMPLE.ASSOCALPHA:
+        decoded.pixels = unpremultiply(decoded.pixels)
+
+
+def _to_icc_lab(lab: Pixels, signed: bool) -> None:
+    if lab.dtype.kind == "f":
+        raise UnusableError("Lab TIFF is supported in 8 and 16 bits only")
+    if signed:
+        lab[..., 1:] ^= (white(lab.dtype) + 1) // 2
+    if lab.dtype == np.uint16:
+        # TIFF counts 256 steps to a unit where ICC counts 257.
+        short = lab[..., 1:] if signed else lab
+        short[...] = rescale(short, np.uint16, old_white=255 * 256)
+
+
+def _full_range(samples: Pixels, bits: int, notes: list[str]) -> Pixels:
+    if samples.dtype.kind == "b":
+        return samples * np.uint8(255)
+    if samples.dtype.kind != "f":
+        signed = samples.dtype.kind == "i"
+        if signed and samples.min() < 0:
+            notes.append("negative values are clipped to 0")
+        dtype = np.uint8 if bits <= 8 else np.uint16 if bits <= 16 else np.float32
+        return rescale(samples, dtype, old_white=2 ** (bits - signed) - 1)
+    if np.isnan(samples.max()):
+        notes.append("values that are not numbers are set to 0")
+        np.nan_to_num(samples, copy=False)
+    if samples.max() > 1:
+        notes.append("float values above 1 are clipped")
+    if samples.min() < 0:
+        notes.append("float values below 0 are clipped")
+    return np.asarray(np.clip(samples, 0, 1, out=samples), np.float32)
+
+
+def _adopt_exif(decoded: Decoded, file: BinaryIO, tiff: tifffile.TiffFile, offset: int) -> None:
+    tags = Image.Exif()
+    tags.endian, tags.bigtiff = tiff.byteorder, tiff.is_bigtiff
+    with exif.tolerating_damage(decoded):
+        tags.load_from_fp(file, offset)
+        if tiff.is_shaped or tiff.is_imagej or tiff.is_ome:
+            # This description is the old file's layout, and would mislead readers of ours.
+            tags.pop(Base.ImageDescription, None)
+        exif.adopt_tags(decoded, tags)
+
+
+def _descriptive_tags(tags: Image.Exif) -> list[Any]:
+    found: list[Any] = []
+    for tag, value in tags.items():
+        if tag in exif.TEXT_TAGS and tag != Base.Software:
+            found.append((tag, "s", 0, exif.as_bytes(value), True))
+        elif tag in exif.RATING_TAGS:
+            found.append((tag, "H", 1, value, True))
+        elif tag in exif.WINDOWS_TAGS and isinstance(value, bytes):
+            found.append((tag, "B", len(value), value, True))
+    return found
+
+
+def _append_directory(
+    buffer: io.BytesIO, pointer: int, values: exif.Directory, order: bytes
+) -> None:
+    buffer.write(bytes(buffer.seek(0, io.SEEK_END) % 2))  # Directories start on even offsets.
+    offset = buffer.tell()
+    with quiet_pillow():
+        buffer.write(exif.directory_bytes(values, pointer, order, offset))
+    buffer.seek(0)
+    with tifffile.TiffFile(buffer) as tiff:
+        tiff.pages.first.tags[pointer].overwrite(offset)

@@ -1,0 +1,109 @@
+"""From pixels to a file, saying what the chosen format cannot hold."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from colorot.files.atomic import check_replaceable, write_whole
+from colorot.files.errors import StrPath, UnusableError, blaming, codec_failure_means, message
+from colorot.files.pictures import common_formats, exif, heif, png, tiff
+from colorot.files.pictures.decoded import Decoded
+from colorot.files.pictures.formats import FORMATS, Format, output_format
+from colorot.files.pictures.profiles import convert_pixels
+from colorot.files.pictures.samples import flatten_on_white, has_transparency, rescale
+
+_ENCODERS = {
+    "JPEG": common_formats.encode_jpeg,
+    "PNG": png.encode_png,
+    "TIFF": tiff.encode_tiff,
+    "WebP": common_formats.encode_webp,
+    "AVIF": heif.encode_avif,
+    "HEIC": heif.encode_heic,
+    "BMP": common_formats.encode_bmp,
+    "GIF": common_formats.encode_gif,
+}
+
+
+def write_picture(picture: Decoded, path: StrPath, *, force: bool = False) -> tuple[str, ...]:
+    """Write in the format that the extension names; return a line for each thing it dropped."""
+    _check_pixels(picture)
+    with blaming(path):
+        target = output_format(path)
+        check_replaceable(path, force)
+        if not _fits(picture, target):
+            height, width = picture.pixels.shape[:2]
+            raise UnusableError(
+                f"{target.name} holds at most {target.max_side} pixels a side, and the picture "
+                f"is {width} x {height}; write a TIFF instead"
+            )
+        with codec_failure_means(f"the picture could not be encoded as {target.name}"):
+            notes = _losses(picture, target)
+            encoded = _ENCODERS[target.name](_adapt(picture, target))
+        write_whole(path, [encoded], force)
+    return tuple(message(path, note) for note in notes)
+
+
+def default_suffix(picture: Decoded) -> str:
+    """The extension of the source's format if that drops nothing, else of one that does not."""
+    for name in (picture.format, "PNG"):
+        target = FORMATS.get(name)
+        if target and _fits(picture, target) and not _losses(picture, target):
+            return target.suffixes[0]
+    return ".tif"
+
+
+def _check_pixels(picture: Decoded) -> None:
+    shape, dtype = picture.pixels.shape, picture.pixels.dtype
+    known_type = dtype in (np.uint8, np.uint16, np.float32)
+    if len(shape) != 3 or shape[2] not in (3, 4) or 0 in shape or not known_type:
+        raise ValueError(
+            "expected (H, W, 3) or (H, W, 4) pixels of uint8, uint16 or float32, "
+            f"got {shape} of {dtype}"
+        )
+
+
+def _fits(picture: Decoded, target: Format) -> bool:
+    return bool(max(picture.pixels.shape[:2]) <= target.max_side)
+
+
+def _depth(picture: Decoded, target: Format) -> int:
+    deepest = {
+        "TIFF": 32,
+        "PNG": 16,
+        "HEIC": heif.heic_depth(picture),
+        "AVIF": heif.avif_depth(picture),
+    }
+    return min(picture.depth, deepest.get(target.name, 8))
+
+
+def _losses(picture: Decoded, target: Format) -> list[str]:
+    notes = []
+    if (depth := _depth(picture, target)) < picture.depth:
+        source = "float" if picture.depth == 32 else f"{picture.depth}-bit"
+        notes.append(f"the {source} depth is reduced to {depth} bits; a TIFF would keep it")
+    if not target.holds_alpha and has_transparency(picture.pixels):
+        notes.append(f"transparency (alpha) is dropped in {target.name}, and filled with white")
+    if not target.holds_metadata and picture.profile:
+        notes.append(f"the color profile is dropped in {target.name}; colors are converted to sRGB")
+    if not target.holds_metadata and picture.exif:
+        notes.append(f"the EXIF data is dropped in {target.name}")
+    if target.name == "JPEG" and len(exif.block_for(picture)) > common_formats.JPEG_EXIF_BYTES:
+        notes.append("the EXIF data is too large for JPEG, and is dropped in part or whole")
+    if target.name == "GIF":
+        notes.append("the picture is reduced to GIF's 256 colors")
+        if has_transparency(picture.pixels):
+            notes.append("transparency (alpha) is reduced to on or off in GIF")
+        if picture.resolution:
+            notes.append("the resolution is dropped in GIF")
+    return notes
+
+
+def _adapt(picture: Decoded, target: Format) -> Decoded:
+    pixels = picture.pixels
+    if not target.holds_metadata:
+        pixels = convert_pixels(pixels, picture.profile, None)
+    if not target.holds_alpha and pixels.shape[2] == 4:
+        pixels = flatten_on_white(pixels)
+    if (depth := _depth(picture, target)) <= 16:
+        pixels = rescale(pixels, np.uint8 if depth == 8 else np.uint16)
+    return replace(picture, pixels=np.ascontiguousarray(pixels))

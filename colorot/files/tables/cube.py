@@ -1,0 +1,157 @@
+"""The .cube format, as Adobe and DaVinci Resolve write it."""
+
+import codecs
+import io
+import math
+import re
+import unicodedata
+from array import array
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import BinaryIO
+
+import numpy as np
+
+from colorot.color.table import Color, Table
+from colorot.files.errors import UnusableError
+
+MAX_NODES = 129
+MAX_BYTES = 128_000_000
+_MAX_LINE = 65_536
+_MAX_TITLE = 200
+_MAX_VALUE = 1e37  # From Adobe's specification.
+# UTF-32 comes first because its little-endian mark starts like that of UTF-16.
+_MARKS = (
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+)
+
+
+@dataclass
+class _Header:
+    size: int = 0
+    low: Color = (0.0, 0.0, 0.0)
+    high: Color = (1.0, 1.0, 1.0)
+    domain_line: int = 0
+
+
+def decode_cube(file: BinaryIO) -> Table:
+    if file.seek(0, io.SEEK_END) > MAX_BYTES:
+        raise UnusableError(f"too large: the limit for a .cube file is {MAX_BYTES // 10**6} MB")
+    header, numbers, expected, line_number = _Header(), array("f"), 0, 0
+    with _as_text(file) as text:
+        try:
+            while line := text.readline(_MAX_LINE):
+                line_number += 1
+                if len(line) == _MAX_LINE:
+                    raise UnusableError("the line is too long for a .cube file")
+                fields = line.partition("#")[0].split()
+                if not fields:
+                    continue
+                if fields[0][0].isalpha() and not _is_number(fields[0]):
+                    _read_keyword(header, fields, line_number)
+                    expected = 3 * header.size**3
+                elif len(numbers) < expected:
+                    numbers.extend(_numbers(fields, 3))
+                elif expected:
+                    _numbers(fields, 3)
+                    raise UnusableError(f"more rows than LUT_3D_SIZE {header.size} calls for")
+                else:
+                    raise UnusableError("expected LUT_3D_SIZE first; is this a .cube file?")
+        except UnusableError as error:
+            raise UnusableError(f"line {line_number}: {error}") from None
+    if not expected:
+        raise UnusableError(f"line {line_number}: the file ends without a LUT_3D_SIZE line")
+    if len(numbers) < expected:
+        raise UnusableError(
+            f"line {line_number}: the file is cut short: LUT_3D_SIZE {header.size} calls for "
+            f"{expected // 3} rows, and there are {len(numbers) // 3}"
+        )
+    if any(low >= high for low, high in zip(header.low, header.high, strict=True)):
+        raise UnusableError(f"line {header.domain_line}: the domain must end above its start")
+    values = np.frombuffer(numbers, np.float32).reshape(header.size, header.size, header.size, 3)
+    return Table(values.swapaxes(0, 2).copy(), header.low, header.high)  # red changed fastest
+
+
+def encode_cube(table: Table, title: str) -> Iterator[bytes]:
+    if not 2 <= len(table.values) <= MAX_NODES:
+        raise UnusableError(f"a .cube has 2 to {MAX_NODES} nodes an axis, not {len(table.values)}")
+    title = _plain_title(title)
+    lines = [f'TITLE "{title}"'] if title else []
+    lines.append(f"LUT_3D_SIZE {len(table.values)}")
+    if not table.has_unit_domain:  # ffmpeg looks for the domain only after the size.
+        for keyword, color in (("DOMAIN_MIN", table.low), ("DOMAIN_MAX", table.high)):
+            lines.append(" ".join([keyword, *(repr(float(value)) for value in color)]))
+    yield "\n".join([*lines, ""]).encode("ascii")
+    rows = b"%.6f %.6f %.6f\n" * len(table.values) ** 2
+    for plane in table.values.swapaxes(0, 2):
+        yield rows % tuple(plane.ravel().tolist())
+
+
+def _as_text(file: BinaryIO) -> io.TextIOWrapper:
+    """Only titles and comments can be anything but ASCII, so a wrong code page is harmless."""
+    file.seek(0)
+    head = file.read(4)
+    file.seek(0)
+    encoding = next((name for marks, name in _MARKS if head.startswith(marks)), "utf-8-sig")
+    return io.TextIOWrapper(file, encoding, errors="replace")
+
+
+def _read_keyword(header: _Header, fields: list[str], line_number: int) -> None:
+    keyword, arguments = fields[0].upper(), fields[1:]
+    if keyword == "TITLE":
+        return
+    if keyword == "LUT_3D_SIZE":
+        (size,) = _numbers(arguments, 1)
+        if size not in range(2, MAX_NODES + 1):
+            raise UnusableError(
+                f"LUT_3D_SIZE must be a whole number from 2 to {MAX_NODES}, not {size:g}"
+            )
+        if header.size:
+            raise UnusableError("a second LUT_3D_SIZE")
+        header.size = int(size)
+    elif keyword == "LUT_3D_INPUT_RANGE":
+        low, high = _numbers(arguments, 2)
+        header.low, header.high = (low, low, low), (high, high, high)
+        header.domain_line = line_number
+    elif keyword in ("DOMAIN_MIN", "DOMAIN_MAX"):
+        red, green, blue = _numbers(arguments, 3)
+        if keyword == "DOMAIN_MIN":
+            header.low = red, green, blue
+        else:
+            header.high = red, green, blue
+        header.domain_line = line_number
+    elif keyword.startswith("LUT_1D_"):
+        raise UnusableError("1D tables and shapers are not supported; export a plain 3D LUT")
+    else:
+        raise UnusableError(f"{fields[0][:30]!r} is not a supported .cube keyword")
+
+
+def _numbers(fields: list[str], count: int) -> list[float]:
+    try:
+        numbers = list(map(float, fields))
+    except ValueError:
+        wrong = next(field for field in fields if not _is_number(field))
+        advice = "; use decimal points, and spaces between numbers" if "," in wrong else ""
+        raise UnusableError(f"{wrong[:30]!r} is not a number{advice}") from None
+    if len(numbers) != count:
+        raise UnusableError(f"expected {count} number{'s' * (count > 1)}, found {len(numbers)}")
+    if not math.hypot(*numbers) < _MAX_VALUE:
+        raise UnusableError("a number is not finite, or is out of range")
+    return numbers
+
+
+def _is_number(field: str) -> bool:
+    try:
+        float(field)
+    except ValueError:
+        return False
+    return True
+
+
+def _plain_title(title: str) -> str:
+    """One line of printable ASCII that cannot close its quotes."""
+    unaccented = "".join(
+        c for c in unicodedata.normalize("NFKD", title) if not unicodedata.combining(c)
+    )
+    return " ".join(re.sub(r'[^ -~]|["\\]', " ", unaccented).split())[:_MAX_TITLE]

@@ -1,0 +1,85 @@
+"""`Picture`, and what else the library takes for one."""
+
+from dataclasses import dataclass, field, replace
+from typing import TypeAlias
+
+import numpy as np
+from PIL import Image
+
+from colorot.arrays import Pixels, Singles
+from colorot.color.pixels import EVERYWHERE, as_mask, as_pixels
+from colorot.color.shrink import shrink
+from colorot.files.errors import StrPath
+from colorot.files.pictures.decoded import MAX_PIXELS, Decoded
+from colorot.files.pictures.profiles import convert_pixels
+from colorot.files.pictures.reading import read_picture
+from colorot.files.pictures.samples import rescale
+from colorot.files.pictures.writing import default_suffix, write_picture
+
+_NO_PIXELS = np.empty((0, 0, 3), np.uint8)
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """Pixels, and everything about them that a result should keep.
+
+    Attributes:
+        pixels: Upright (H, W, 3), or (H, W, 4) with straight alpha, at the file's full depth.
+        notes: A line for each thing that was dropped, assumed or left out along the way.
+    """
+
+    pixels: Pixels = field(repr=False)
+    notes: tuple[str, ...] = field(default=(), kw_only=True)
+    # The profile, EXIF and the like, without the pixels.
+    _file: Decoded = field(default_factory=lambda: Decoded(_NO_PIXELS), repr=False, kw_only=True)
+
+    @classmethod
+    def load(cls, path: StrPath) -> "Picture":
+        """Read a JPEG, PNG, TIFF, WebP, HEIC, AVIF, BMP or GIF file."""
+        return load_picture(path)
+
+    def save(self, path: StrPath, *, force: bool = False) -> tuple[str, ...]:
+        """Write in the format that the extension names, whole or not at all.
+
+        Gives a line for each thing that the format could not hold. `force` replaces a file.
+        """
+        pixels = as_pixels(self.pixels, "pixels")
+        pixels = pixels.astype(np.float32, copy=False) if pixels.dtype.kind == "f" else pixels
+        return write_picture(replace(self._file, pixels=pixels), path, force=force)
+
+
+PictureLike: TypeAlias = Picture | Pixels | Image.Image
+
+
+def load_picture(path: StrPath, max_pixels: int = MAX_PIXELS, name: str | None = None) -> Picture:
+    """`name` stands for the path in refusals and notes."""
+    file = read_picture(path, max_pixels=max_pixels, name=name)
+    return Picture(file.pixels, notes=tuple(file.notes), _file=replace(file, pixels=_NO_PIXELS))
+
+
+def unpack(image: PictureLike, mask: PictureLike | None, name: str) -> tuple[Pixels, Singles]:
+    """Any picture and its mask, checked, in the forms that the compiled loops take."""
+    pixels = as_pixels(image.pixels if isinstance(image, Picture) else image, name)
+    if mask is None:
+        return pixels, EVERYWHERE
+    mask = mask.pixels if isinstance(mask, Picture) else mask
+    height, width, _ = pixels.shape
+    return pixels, as_mask(mask, height, width, "mask" if name == "image" else f"{name}_mask")
+
+
+def profile_of(image: PictureLike) -> bytes | None:
+    """The ICC profile that the pixels are in; None means sRGB."""
+    return image._file.profile if isinstance(image, Picture) else None
+
+
+def suffix_for(picture: Picture) -> str:
+    return default_suffix(replace(picture._file, pixels=picture.pixels))
+
+
+def reduced(picture: Picture, side: int) -> Picture:
+    """At 8 bits and about `side` pixels long at most, still in its own profile."""
+    return replace(picture, pixels=shrink(rescale(picture.pixels, np.uint8), side))
+
+
+def in_srgb(picture: Picture) -> Picture:
+    return Picture(convert_pixels(picture.pixels, profile_of(picture), None))

@@ -1,0 +1,43 @@
+"""What one visitor, and all visitors together, may use."""
+
+from dataclasses import dataclass
+
+from colorot.files.pictures.decoded import MAX_PIXELS
+
+MEGABYTE = 10**6
+
+
+@dataclass(frozen=True)
+class Limits:
+    upload_bytes: int
+    pixels: int
+    points: int
+    solve_seconds: float | None
+    sweep_seconds: int  # for each method
+    keep_minutes: float  # files and a visitor's state, since their last use
+    disk_bytes: int
+    visitors: int
+    working: int = 2
+    waiting: int = 16
+
+
+DESKTOP = Limits(
+    upload_bytes=4000 * MEGABYTE,
+    pixels=MAX_PIXELS,
+    points=2**15,
+    solve_seconds=None,
+    sweep_seconds=60,
+    keep_minutes=24 * 60,
+    disk_bytes=50_000 * MEGABYTE,
+    visitors=16,
+)
+PUBLIC = Limits(
+    upload_bytes=40 * MEGABYTE,
+    pixels=52_000_000,  # a 50-megapixel phone photo passes
+    points=2**13,
+    solve_seconds=20,
+    sweep_seconds=10,
+    keep_minutes=15,
+    disk_bytes=4000 * MEGABYTE,
+    visitors=64,
+)

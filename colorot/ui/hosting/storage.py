@@ -1,0 +1,66 @@
+"""The server's private folder for uploads and results."""
+
+import atexit
+import os
+import secrets
+import shutil
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from colorot.ui.hosting.limits import Limits
+
+FULL = "Sorry, the server is full. Please try again in a few minutes."
+
+
+class Storage:
+    def __init__(self, limits: Limits) -> None:
+        self._limits = limits
+        parent = os.environ.get("GRADIO_TEMP_DIR")
+        if parent:
+            Path(parent).mkdir(parents=True, exist_ok=True)
+        self.folder = Path(tempfile.mkdtemp(prefix="colorot-", dir=parent)).resolve()
+        # Gradio keeps uploads here, and serves nothing from elsewhere.
+        os.environ["GRADIO_TEMP_DIR"] = str(self.folder)
+        atexit.register(shutil.rmtree, self.folder, ignore_errors=True)
+
+    def upload(self, path: object) -> Path:
+        """The file that a caller names, if it is one of the uploads. Using it keeps it longer."""
+        with suppress(OSError, ValueError):
+            # The text is checked first: on Windows, resolving a network path would connect to it.
+            if isinstance(path, str) and path.startswith(str(self.folder)):
+                found = Path(path).resolve()
+                if found.is_relative_to(self.folder) and found.is_file():
+                    os.utime(found)
+                    return found
+        raise ValueError("That file is not on the server, or not any more. Please add it again.")
+
+    def new_path(self, name: str) -> Path:
+        """A place for a result, which nobody can guess."""
+        if self.is_full():
+            raise ValueError(FULL)
+        folder = self.folder / secrets.token_hex(16)
+        folder.mkdir(parents=True)
+        return folder / name
+
+    def is_full(self) -> bool:
+        return sum(size for _, size, _ in self._entries()) > self._limits.disk_bytes
+
+    def sweep(self) -> None:
+        """Delete what has not been used in time. Gradio's own sweep leaves folders behind."""
+        oldest = time.time() - 60 * self._limits.keep_minutes
+        for path, _, used in self._entries():
+            if used < oldest:
+                with suppress(OSError):  # a folder that still holds something stays
+                    path.rmdir() if path.is_dir() else path.unlink()
+
+    def _entries(self) -> list[tuple[Path, int, float]]:
+        """Each path with its size and time of last use, files before their folders."""
+        entries = []
+        for parent, folders, files in os.walk(self.folder, topdown=False):
+            for name in files + folders:
+                with suppress(OSError):
+                    status = Path(parent, name).stat()
+                    entries.append((Path(parent, name), status.st_size, status.st_mtime))
+        return entries
