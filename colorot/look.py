@@ -11,12 +11,15 @@ from PIL import Image
 from colorot.arrays import Pixels
 from colorot.checks import check_number
 from colorot.color.bake import bake
+from colorot.color.color_map import ColorMap
 from colorot.color.lightness import LEVELS, SRGB, Space, make_space
+from colorot.color.pixels import as_pixels
 from colorot.color.render import render
-from colorot.color.table import Table, look_up, node_colors, resample
+from colorot.color.table import Table, as_table, look_up, node_colors, resample
 from colorot.files.errors import StrPath
 from colorot.files.pictures.profiles import convert_pixels, measure_profile
 from colorot.files.tables import read_table, write_table
+from colorot.match.borders import find_content
 from colorot.ot.solution import Solution
 from colorot.picture import Picture, PictureLike, profile_of, unpack
 from colorot.settings import Controls
@@ -33,9 +36,10 @@ class Look:
         solution: The transport behind a fitted look; None for a loaded one.
     """
 
-    _table: Table = field(repr=False)
+    _map: ColorMap = field(repr=False)
     solution: Solution | None = None
     _profile: bytes | None = field(default=None, repr=False)  # of the colors that it was fitted to
+    _notes: tuple[str, ...] | None = field(default=None, repr=False)  # None for a plain table
 
     @overload
     def apply(self, image: Picture, **controls: Any) -> Picture: ...
@@ -62,7 +66,13 @@ class Look:
         """
         controls = Controls(strength, smooth, keep_lightness)
         pixels, weights = unpack(image, mask, "image")
-        result = render(self._table_for(image), pixels, weights, controls, _space(image, controls))
+        result = pixels.copy()
+        spares_borders = self._notes is not None and mask is None
+        content = find_content(pixels) if spares_borders else np.s_[:, :]
+        inner, space = as_pixels(pixels[content]), _space(image, controls)
+        changed = np.ascontiguousarray(result[content])
+        render(self._map_for(image), inner, weights, controls, space, changed)
+        result[content] = changed
         if isinstance(image, Picture):
             return replace(image, pixels=result)
         return result if isinstance(image, Image.Image) else result.astype(image.dtype, copy=False)
@@ -92,7 +102,7 @@ class Look:
         check_number("size", size, least=2, most=LARGEST_HALD if hald else LARGEST_CUBE, whole=True)
         if hald and math.isqrt(size) ** 2 != size:
             raise ValueError(f"size must be a square number for a Hald PNG, such as 64, got {size}")
-        table = self._table
+        table = self._map.plain
         if hald or size != len(table.values):
             table = resample(table, size)
         write_table(table, path, force=force)
@@ -100,24 +110,30 @@ class Look:
     @classmethod
     def load(cls, path: StrPath) -> "Look":
         """Read a 3D `.cube` file or a Hald PNG."""
-        return cls(read_table(path))
+        return cls(ColorMap(read_table(path)))
 
-    def _table_for(self, image: PictureLike) -> Table:
+    def _map_for(self, image: PictureLike) -> ColorMap:
         """In a Picture's own RGB space. Arrays and saved tables name no space to convert from."""
-        profile = profile_of(image)
+        profile, own = profile_of(image), self._map
         if not isinstance(image, Picture) or self.solution is None or profile == self._profile:
-            return self._table
+            return own
         nodes = convert_pixels(node_colors(HALD_SIZE).astype(np.float32), profile, self._profile)
-        values = convert_pixels(
-            look_up(self._table, nodes).astype(np.float32), self._profile, profile
-        )
-        return Table(values.reshape(HALD_SIZE, HALD_SIZE, HALD_SIZE, 3))
+
+        def converted(table: Table) -> Table:
+            return as_table(convert_pixels(look_up(table, nodes), self._profile, profile))
+
+        return replace(own, clean=converted(own.clean), make_plain=lambda: converted(own.plain))
+
+
+def notes_of(look: Look) -> tuple[str, ...]:
+    """What its match left out or fell back on."""
+    return look._notes or ()
 
 
 def bake_look(look: Look, image: PictureLike, mask: PictureLike | None, controls: Controls) -> Look:
     """`Look.bake`, for the pixels inside a mask."""
-    pixels, weights = unpack(image, mask, "image")
-    table = bake(look._table_for(image), pixels, weights, controls, _space(image, controls))
+    unpack(image, mask, "image")
+    table = ColorMap(bake(look._map_for(image), controls, _space(image, controls)))
     return Look(
         table, look.solution, profile_of(image) if isinstance(image, Picture) else look._profile
     )

@@ -30,6 +30,7 @@ class Picture:
 
     pixels: Pixels = field(repr=False)
     notes: tuple[str, ...] = field(default=(), kw_only=True)
+    _name: str = field(default="", kw_only=True)
     # The profile, EXIF and the like, without the pixels.
     _file: Decoded = field(default_factory=lambda: Decoded(_NO_PIXELS), repr=False, kw_only=True)
 
@@ -54,7 +55,8 @@ PictureLike: TypeAlias = Picture | Pixels | Image.Image
 def load_picture(path: StrPath, max_pixels: int = MAX_PIXELS, name: str | None = None) -> Picture:
     """`name` stands for the path in refusals and notes."""
     file = read_picture(path, max_pixels=max_pixels, name=name)
-    return Picture(file.pixels, notes=tuple(file.notes), _file=replace(file, pixels=_NO_PIXELS))
+    rest = replace(file, pixels=_NO_PIXELS)
+    return Picture(file.pixels, notes=tuple(file.notes), _name=name or str(path), _file=rest)
 
 
 def unpack(image: PictureLike, mask: PictureLike | None, name: str) -> tuple[Pixels, Singles]:
@@ -70,6 +72,10 @@ def unpack(image: PictureLike, mask: PictureLike | None, name: str) -> tuple[Pix
 def profile_of(image: PictureLike) -> bytes | None:
     """The ICC profile that the pixels are in; None means sRGB."""
     return image._file.profile if isinstance(image, Picture) else None
+
+
+def name_of(image: PictureLike) -> str:
+    return image._name if isinstance(image, Picture) else ""
 
 
 def suffix_for(picture: Picture) -> str:

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
-from colorot.checks import check_number
+from colorot.checks import check_choice, check_number
 from colorot.ot.options import Options
 
+MATCHES = ("palette", "scene")
 POINTS, MAX_POINTS = 4096, 2**17  # the size of a picture's cloud: by default, and at most
 
 
@@ -22,8 +23,9 @@ class Controls:
             check_number(name, value, least=0, most=1)
 
 
-def check_settings(points: int, solver_options: dict[str, Any]) -> None:
+def check_settings(points: int, solver_options: dict[str, Any], match: str = MATCHES[0]) -> None:
     """Refuse bad settings before any work is done."""
+    check_choice("match", match, MATCHES)
     check_number("points", points, least=1, most=MAX_POINTS, whole=True)
     known = [field.name for field in fields(Options)]
     for name in solver_options.keys() - known:

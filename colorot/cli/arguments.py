@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from colorot.ot.options import BACKENDS, COSTS, Options
-from colorot.settings import POINTS
+from colorot.settings import MATCHES, POINTS
 
 _EXAMPLES = """examples:
   colorot
@@ -47,6 +47,12 @@ def _transfer(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("inputs", nargs="+", metavar="SOURCE", help="your photos, or folders of them")
     add("--target", required=True, metavar="FILE", help="the photo to take colors from")
+    add(
+        "--match",
+        choices=MATCHES,
+        default=MATCHES[0],
+        help="palette: all colors of both; scene: two shots of one scene (default: %(default)s)",
+    )
     _output(parser, smooth=1)
     add(
         "--keep-lightness",

@@ -12,7 +12,7 @@ from colorot.cli.batch import Batch, warn
 from colorot.files.errors import FileError, message, one_line
 from colorot.files.paths import check_output
 from colorot.files.pictures.masks import read_mask
-from colorot.look import Look, bake_look
+from colorot.look import Look, bake_look, notes_of
 from colorot.native.notice import on_first_compile
 from colorot.ot.solution import Step
 from colorot.palette import Palette
@@ -42,8 +42,8 @@ def transfer(arguments: Namespace) -> int:
         _check_lut(arguments.lut, batch)
     source_mask, target_mask = (None if path is None else read_mask(path) for path in masks)
     target = Picture.load(arguments.target)
-    warn(target.notes)
     lender = Palette.of(target, target_mask, points, "target")
+    warn([*target.notes, *lender.notes])
     del target  # its pixels are no longer needed
     looks: list[Look] = []
 
@@ -53,7 +53,8 @@ def transfer(arguments: Namespace) -> int:
 
         with _naming_flags(arguments):
             own = Palette.of(picture, source_mask, points, "source")
-        look = Match.of(own, lender, points).fit(progress=progress, **options)
+        look = Match.of(own, lender, points, arguments.match).fit(progress=progress, **options)
+        warn(note for note in notes_of(look) if note not in lender.notes)
         if arguments.lut is not None:
             looks.append(bake_look(look, picture, source_mask, controls))
         return look.apply(picture, mask=source_mask, **vars(controls)), summarize(look.solution)

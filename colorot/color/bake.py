@@ -1,39 +1,26 @@
-"""A finished picture folded back into a plain table."""
+"""A color map and the controls folded into one plain table."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from colorot.arrays import Floats, Pixels, Singles
-from colorot.color.cloud import sample_pixels
+from colorot.color.color_map import ColorMap
 from colorot.color.lightness import Space
-from colorot.color.pixels import EVERYWHERE, as_pixels, white_level
+from colorot.color.pixels import EVERYWHERE, as_pixels
 from colorot.color.render import render
-from colorot.color.table import Table, fit_table, node_colors
+from colorot.color.table import SIZE, Table, as_table, node_colors
 from colorot.settings import Controls
 
-SAMPLES = 2**16
-ANCHOR_SIZE = 17
-ANCHOR_WEIGHT = 0.1  # of a sample: enough to steer only the colors that the picture lacks
 
-
-def bake(table: Table, pixels: Pixels, mask: Singles, controls: Controls, space: Space) -> Table:
-    """The table whose plain look-up comes closest to `render`'s picture, inside the mask."""
-
-    def at_nodes(size: int) -> Floats:
-        nodes = as_pixels(node_colors(size).reshape(size, -1, 3))
-        return render(table, nodes, EVERYWHERE, replace(controls, smooth=0), space).reshape(-1, 3)
-
-    if controls.smooth == 0 or controls.strength == 0:  # nothing depends on the picture
-        size = max(len(table.values), 33)
-        return Table(at_nodes(size).reshape(size, size, size, 3).astype(np.float32))
-    places = sample_pixels(pixels, mask, SAMPLES, "image")
-    colors, finished = (
-        each[*places, :3] / white_level(pixels)
-        for each in (pixels, render(table, pixels, mask, controls, space))
+def bake(color_map: ColorMap, controls: Controls, space: Space) -> Table:
+    """All of `render` but the holding back of noise, which no table can do."""
+    table, size = color_map.clean, max(len(color_map.clean.values), SIZE)
+    if controls.smooth < 1:
+        plain = color_map.plain.values
+        table = table._replace(values=plain + np.float32(controls.smooth) * (table.values - plain))
+    nodes = node_colors(size).astype(np.float32).reshape(size, -1, 3)
+    result = nodes.copy()
+    render(
+        ColorMap(table), as_pixels(nodes), EVERYWHERE, replace(controls, smooth=0), space, result
     )
-    weights = np.append(np.ones(SAMPLES), np.full(ANCHOR_SIZE**3, ANCHOR_WEIGHT))
-    anchors = node_colors(ANCHOR_SIZE)
-    return fit_table(
-        np.vstack([colors, anchors]), np.vstack([finished, at_nodes(ANCHOR_SIZE)]), weights
-    )
+    return as_table(result.reshape(-1, 3))

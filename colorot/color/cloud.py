@@ -23,6 +23,12 @@ def sample_colors(pixels: Pixels, mask: Singles, points: int, name: str) -> Sing
     return np.asarray(colors, np.float32).clip(0, 1).reshape(points, per_point, 3)
 
 
+def redraw(weights: Pixels, count: int) -> Indices:
+    """Which samples to take, some of them repeatedly, so that each counts by its weight."""
+    passed = np.cumsum(weights, dtype=np.float64)
+    return np.asarray(np.searchsorted(passed, (np.arange(count) + 0.5) * (passed[-1] / count)))
+
+
 def color_cloud(samples: Singles) -> Floats:
     """(points, 3): the mean colors of k-d cells that hold equally many samples.
 

@@ -12,14 +12,21 @@ from colorot.native import compiled
 from colorot.native.lanes import WIDTH, fma, item, load, splat, store
 
 
-def refine(matrix: Any, goals: Floats, start: Floats, iterations: int) -> Floats:
-    """Bring `start` (n, 3) closer to solving matrix @ x = goals, for a positive definite CSR."""
-    residual, step = np.zeros((2, len(start), WIDTH), np.float32)
-    residual[:, :3] = goals - matrix @ start
-    rows, columns = matrix.indptr.astype(np.intp), matrix.indices.astype(np.intp)
-    values, jacobi = matrix.data.astype(np.float32), (1 / matrix.diagonal()).astype(np.float32)
-    _iterate(rows, columns, values, jacobi, residual, step, iterations)
-    return np.asarray(start + step[:, :3])
+class NormalEquations:
+    """For a sparse, positive definite matrix."""
+
+    def __init__(self, matrix: Any) -> None:
+        self._matrix = matrix = matrix.tocsr()
+        places = matrix.indptr.astype(np.intp), matrix.indices.astype(np.intp)
+        jacobi = (1 / matrix.diagonal()).astype(np.float32)
+        self._arrays = *places, matrix.data.astype(np.float32), jacobi
+
+    def refine(self, goals: Floats, start: Floats, iterations: int) -> Floats:
+        """Bring `start` (n, 3) closer to solving matrix @ x = goals."""
+        residual, step = np.zeros((2, len(start), WIDTH), np.float32)
+        residual[:, :3] = goals - self._matrix @ start
+        _iterate(*self._arrays, residual, step, iterations)
+        return np.asarray(start + step[:, :3])
 
 
 @compiled

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colorot.arrays import Floats
+from colorot.arrays import Floats, Singles
 from colorot.color.table import Color
 from colorot.native import compiled, inlined
 
@@ -43,7 +43,7 @@ SRGB = make_space(
 
 
 @compiled
-def restore_lightness(space: Space, before: Floats, after: Floats, share: float) -> None:
+def restore_lightness(space: Space, before: Singles, after: Singles, share: float) -> None:
     """Move the L* of each color in `after` that share of the way back to its L* in `before`.
 
     The hue stays. Chroma is given up only as far as the gamut demands.
@@ -82,7 +82,7 @@ def _transform(matrix: Floats, a: float, b: float, c: float) -> Color:
 
 
 @inlined
-def _xyz(space: Space, colors: Floats, k: int) -> Color:
+def _xyz(space: Space, colors: Singles, k: int) -> Color:
     decode = space.decode
     red, green, blue = colors[k, 0], colors[k, 1], colors[k, 2]
     return _transform(space.to_xyz, _read(decode, red), _read(decode, green), _read(decode, blue))

@@ -6,10 +6,11 @@ import gradio as gr
 from gradio.data_classes import FileData
 from gradio.events import api
 
+from colorot.look import notes_of
 from colorot.ot.options import Options
 from colorot.palette import Palette
 from colorot.path import Match
-from colorot.settings import POINTS, Controls
+from colorot.settings import MATCHES, POINTS, Controls
 from colorot.summary import summarize
 from colorot.ui.hosting.workers import explain
 from colorot.ui.picks import Pick, download_suffix
@@ -29,15 +30,16 @@ def add_api(studio: Studio) -> None:
         q: float = Options.q,
         p: float = Options.p,
         points: int = POINTS,
+        match: str = MATCHES[0],
     ) -> tuple[FileData, str]:
         """The source in the target's colors at full size, and a report of the solve."""
         try:
             controls = Controls(strength, smooth, keep_lightness)
             options = {"cost": cost, "gamma_f": gamma_f, "q": q, "p": p}
-            studio.check(points, options)
+            studio.check(points, options, match)
             picks = _pick("source", source), _pick("target", target)
             path, report = studio.workers.submit(
-                lambda: _transfer(studio, *picks, controls, points, options)
+                lambda: _transfer(studio, *picks, controls, points, match, options)
             ).result()
         except Exception as error:
             raise gr.Error(explain(error), print_exception=False) from None
@@ -60,14 +62,15 @@ def _transfer(
     target: Pick,
     controls: Controls,
     points: int,
+    kind: str,
     options: dict[str, object],
 ) -> tuple[Path, str]:
     storage, limits = studio.storage, studio.limits
     studio.warm.wait()
     lender = Palette.of(*target.read(storage, limits), points, "target")
     picture, _ = source.read(storage, limits)
-    match = Match.of(Palette.of(picture, None, points, "source"), lender, points)
+    match = Match.of(Palette.of(picture, None, points, "source"), lender, points, kind)
     look = match.fit(time_limit=limits.solve_seconds, **options)
     result = look.apply(picture, **vars(controls))
     path, notes = store_picture(storage, result, result_name(source.stem, download_suffix(picture)))
-    return path, "\n".join([summarize(look.solution), *result.notes, *notes])
+    return path, "\n".join([summarize(look.solution), *result.notes, *notes_of(look), *notes])

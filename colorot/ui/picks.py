@@ -54,7 +54,7 @@ class Pick:
         self.suffix = download_suffix(picture)
         self.palette = Palette.of(picture, mask, limits.points, role)
         height, width, _ = picture.pixels.shape
-        self.facts = {"size": f"{width} × {height}", "notes": picture.notes}
+        self.facts = {"size": f"{width} × {height}", "notes": picture.notes + self.palette.notes}
         return self
 
     @cached_property

@@ -12,7 +12,7 @@ from colorot.checks import check_number
 from colorot.ot.kernels import has_gpu
 from colorot.ot.options import COSTS
 from colorot.path import transfer
-from colorot.settings import check_settings
+from colorot.settings import MATCHES, check_settings
 from colorot.ui.hosting.limits import Limits
 from colorot.ui.hosting.storage import Storage
 from colorot.ui.hosting.visits import Visit, Visits
@@ -33,8 +33,8 @@ class Studio:
         for task in self._warm_up, lambda: self._tidy(sweep_sessions):
             threading.Thread(target=task, daemon=True).start()
 
-    def check(self, points: int, options: dict[str, Any]) -> None:
-        check_settings(points, options)
+    def check(self, points: int, options: dict[str, Any], match: str = MATCHES[0]) -> None:
+        check_settings(points, options, match)
         if points > self.limits.points:
             raise ValueError(f"Sorry, this server takes up to {self.limits.points:,} points.")
 

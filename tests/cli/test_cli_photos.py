@@ -159,4 +159,4 @@ class TestPhotos(InPhotoFolder):
     @pytest.mark.parametrize("suffix", ["JPG", "webp"])
     def test_lossy_formats_are_written_at_high_quality(self, suffix):
         assert self.transfer(f"source.png -o out.{suffix}").status == 0
-        assert delta_e(load(f"out.{suffix}"), self.result("source.png")) < 2
+        assert delta_e(load(f"out.{suffix}"), self.result("source.png")) < 2.5

@@ -1,8 +1,11 @@
 """Photos, and measures of pictures that owe nothing to colorot."""
 
+import io
 from functools import cache
 
 import numpy as np
+from PIL import Image
+from scipy import ndimage
 from skimage import color, data, util
 
 import colorot
@@ -37,3 +40,25 @@ def palette_distance(first, second):
 
 def with_alpha(picture, alpha):
     return np.dstack([picture, np.broadcast_to(alpha, picture.shape[:2]).astype(picture.dtype)])
+
+
+GRADES = {
+    "dark": lambda x: 0.4 * x,
+    "faded": lambda x: 0.3 + 0.4 * x + 0.1 * x.mean(axis=2, keepdims=True),
+    "log": lambda x: 0.1 + 0.6 * np.log1p(6 * x) / np.log(7),
+    "cast": lambda x: x ** np.array([0.85, 1, 1.3]),
+}
+
+
+def graded(picture, name):
+    return (GRADES[name](picture / 255) * 255).round().astype(np.uint8)
+
+
+def detail(picture):
+    return abs(ndimage.gaussian_laplace(color.rgb2gray(picture), 1)).mean()
+
+
+def jpeg(picture, quality):
+    file = io.BytesIO()
+    Image.fromarray(picture).save(file, "JPEG", quality=quality)
+    return np.asarray(Image.open(file))

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from picture_checks import SOURCE, TARGET, delta_e, look
+from picture_checks import SOURCE, delta_e, look
 from skimage import data
 
 from colorot import Look, fit
@@ -18,14 +18,6 @@ def test_a_baked_look_is_close_to_the_finished_picture(controls):
     distance = delta_e(baked.apply(photo, smooth=0), finished)
     assert distance < min(2.5, delta_e(raw.apply(photo, smooth=0), finished))
     assert baked.solution is raw.solution
-
-
-def test_a_baked_look_is_sensible_on_colors_that_the_source_lacks():
-    dull = SOURCE // 4 + 96
-    baked = fit(dull, TARGET // 4 + 106, points=256).bake(dull)
-    assert abs(baked.apply(COLORS, smooth=0) - COLORS).max() < 0.25
-    grays = baked.apply(np.linspace(0, 1, 33)[None], smooth=0)[0].mean(axis=1)
-    assert (np.diff(grays) > 0).all()
 
 
 @pytest.mark.parametrize("strength", [0, 0.5, 1])

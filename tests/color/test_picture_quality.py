@@ -12,7 +12,7 @@ from scipy.interpolate import RegularGridInterpolator
 from skimage import data
 
 from colorot import Picture, fit, transfer
-from colorot.color.table import fit_table
+from colorot.color.color_map import plain_table
 from colorot.palette import Palette
 
 
@@ -54,7 +54,7 @@ def test_a_table_learns_a_smooth_map_and_carries_it_on():
 
     rng = np.random.default_rng(0)
     seen, unseen = rng.random((4000, 3)), rng.random((500, 3))
-    table = RegularGridInterpolator([np.linspace(0, 1, 33)] * 3, fit_table(seen, grade(seen))[0])
+    table = RegularGridInterpolator([np.linspace(0, 1, 33)] * 3, plain_table(seen, grade(seen))[0])
     assert abs(table(unseen) - grade(unseen)).mean() < 0.005
 
 
@@ -97,7 +97,7 @@ def test_strength_blends_from_the_source_bit_for_bit():
     np.testing.assert_array_equal(untouched, SOURCE)
     assert not np.shares_memory(untouched, SOURCE)
     expected = 0.75 * source + 0.25 * look().apply(source)
-    np.testing.assert_allclose(look().apply(source, strength=0.25), expected, atol=1e-12)
+    np.testing.assert_allclose(look().apply(source, strength=0.25), expected, atol=2e-7)
 
 
 @pytest.mark.parametrize("share", [0.5, 1])

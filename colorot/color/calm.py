@@ -1,0 +1,31 @@
+"""Which of a picture's colors lie in smooth areas, where a stain would show."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import gaussian_filter
+
+from colorot.arrays import Pixels, Singles
+from colorot.color.cells import WEIGHT, cell_sums
+from colorot.color.noise import local_variance
+from colorot.color.pixels import EVERYWHERE
+
+CELLS, RADIUS = 128, 0.0125  # the radius is a share of the long side
+CALM_DEVIATION = 0.02
+
+
+class Calm(NamedTuple):
+    colors: Singles
+    weights: Singles  # with a mean of 1 if all of the picture is calm
+
+
+def calm_colors(view: Pixels) -> Calm:
+    sums = cell_sums(view, EVERYWHERE, -(-max(view.shape[:2]) // CELLS))
+    blur = partial(gaussian_filter, sigma=RADIUS * max(sums.shape[1:]), axes=(-2, -1))
+    visible = sums[WEIGHT] > 0
+    variance, weights = local_variance(sums, blur)[1][visible], sums[WEIGHT][visible]
+    # Even a busy picture has parts in which a stain would show first.
+    limit = max(CALM_DEVIATION**2, 0.3 * float(np.quantile(variance, 0.3)))
+    calmness = 1 / (1 + variance / limit) ** 3
+    return Calm((sums[:3, visible] / weights).T, calmness * weights / weights.mean())

@@ -1,0 +1,1 @@
+"""What corresponds in two pictures. Arrays in, weights out."""
