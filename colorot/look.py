@@ -12,6 +12,7 @@ from colorot.arrays import Pixels
 from colorot.checks import check_number
 from colorot.color.bake import bake
 from colorot.color.color_map import ColorMap
+from colorot.color.layers import Layers
 from colorot.color.lightness import LEVELS, SRGB, Space, make_space
 from colorot.color.pixels import as_pixels
 from colorot.color.render import render
@@ -40,6 +41,7 @@ class Look:
     solution: Solution | None = None
     _profile: bytes | None = field(default=None, repr=False)  # of the colors that it was fitted to
     _notes: tuple[str, ...] | None = field(default=None, repr=False)  # None for a plain table
+    _layers: Layers | None = field(default=None, repr=False)
 
     @overload
     def apply(self, image: Picture, **controls: Any) -> Picture: ...
@@ -71,7 +73,7 @@ class Look:
         content = find_content(pixels) if spares_borders else np.s_[:, :]
         inner, space = as_pixels(pixels[content]), _space(image, controls)
         changed = np.ascontiguousarray(result[content])
-        render(self._map_for(image), inner, weights, controls, space, changed)
+        render(self._map_for(image), inner, weights, controls, space, changed, self._layers)
         result[content] = changed
         if isinstance(image, Picture):
             return replace(image, pixels=result)
@@ -110,7 +112,7 @@ class Look:
     @classmethod
     def load(cls, path: StrPath) -> "Look":
         """Read a 3D `.cube` file or a Hald PNG."""
-        return cls(ColorMap(read_table(path)))
+        return cls(ColorMap.of(read_table(path)))
 
     def _map_for(self, image: PictureLike) -> ColorMap:
         """In a Picture's own RGB space. Arrays and saved tables name no space to convert from."""
@@ -122,7 +124,9 @@ class Look:
         def converted(table: Table) -> Table:
             return as_table(convert_pixels(look_up(table, nodes), self._profile, profile))
 
-        return replace(own, clean=converted(own.clean), make_plain=lambda: converted(own.plain))
+        return replace(
+            own, make_clean=lambda: converted(own.clean), make_plain=lambda: converted(own.plain)
+        )
 
 
 def notes_of(look: Look) -> tuple[str, ...]:
@@ -133,7 +137,7 @@ def notes_of(look: Look) -> tuple[str, ...]:
 def bake_look(look: Look, image: PictureLike, mask: PictureLike | None, controls: Controls) -> Look:
     """`Look.bake`, for the pixels inside a mask."""
     unpack(image, mask, "image")
-    table = ColorMap(bake(look._map_for(image), controls, _space(image, controls)))
+    table = ColorMap.of(bake(look._map_for(image), controls, _space(image, controls)))
     return Look(
         table, look.solution, profile_of(image) if isinstance(image, Picture) else look._profile
     )

@@ -19,7 +19,8 @@ from colorot.picture import PictureLike, name_of, profile_of, unpack
 class Palette:
     """Small beside its picture, so that it can be kept for many matches."""
 
-    samples: Singles
+    samples: Singles  # (n, 3)
+    places: Singles  # (2, n)
     view: Pixels  # a reduced copy without borders, in 16 bits, whose alpha is each pixel's weight
     grain: float
     profile: bytes | None
@@ -34,10 +35,10 @@ class Palette:
         if mask is None and (note := describe_borders(pixels, content := find_content(pixels))):
             pixels = as_pixels(pixels[content])
             notes.append(message(name, note + (", and unchanged" if role == "source" else "")))
-        samples, cell = sample_colors(pixels, weights, points, role), cell_size(pixels)
+        drawn, cell = sample_colors(pixels, weights, points, role), cell_size(pixels)
         sums = cell_sums(pixels, weights, cell)
         grain = noise_level(sums if cell > 1 else cell_sums(pixels, weights, 2))
-        return cls(samples, _view(sums), grain, profile_of(image), name, tuple(notes))
+        return cls(*drawn, _view(sums), grain, profile_of(image), name, tuple(notes))
 
     def cloud(self, points: int, profile: bytes | None) -> Floats:
         """In the RGB space of that profile."""

@@ -4,8 +4,9 @@ Picture -> Palette -> Match -> Solution -> Look -> Picture
 """
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
 from PIL import Image
 
@@ -22,7 +23,10 @@ from colorot.palette import Palette
 from colorot.picture import Picture, PictureLike
 from colorot.settings import MATCHES, POINTS, Controls, check_settings
 
-_INSTEAD = "the palette match is used"
+if TYPE_CHECKING:
+    from colorot.content import Content
+
+_CUT_SHORT = "the solve stopped before the regions were matched; the palette match is used"
 _log = logging.getLogger("colorot")
 
 
@@ -35,38 +39,51 @@ class Match:
     x: Floats
     y: Floats
     paired: Table | None = None  # what the pixels of a shared view say
+    content: "Content | None" = None
     notes: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, source: Palette, target: Palette, points: int, kind: str = MATCHES[0]) -> "Match":
-        paired = None
-        notes: tuple[str, ...] = ()
+        """The other kinds are imported here, so that a palette needs no OpenCV and no torch."""
+        paired = content = fault = None
         if kind == "scene":
-            from colorot.scene import shared_view  # only this needs OpenCV
+            from colorot.scene import shared_view
 
             if shared := shared_view(source, target):
                 source, target, paired = shared
             else:
-                notes = (message(source.name, f"shares no view with {target.name}; {_INSTEAD}"),)
+                fault = f"shares no view with {target.name}"
+        elif kind == "content":
+            from colorot.content import Content
+
+            if not (content := Content.of(source, target, points)):
+                fault = f"has no regions with a like in {target.name}"
         x, y = spread(lambda side, _: (source, target)[side].cloud(points, source.profile), 2)
-        return cls(source, target, x, y, paired, notes)
+        notes = (message(source.name, f"{fault}; the palette match is used"),) if fault else ()
+        return cls(source, target, x, y, paired, content, notes)
 
     def fit(self, **solver_options: Any) -> Look:
-        return self.look(self.solve(**solver_options))
+        solution = self.solve(**solver_options)
+        parts = self.content.solve(solution, **solver_options) if self.content else []
+        return self.look(solution, parts)
 
     def solve(self, **solver_options: Any) -> Solution:
         x = self.x if self.paired is None else look_up(self.paired, self.x)
         return solve(x, self.y, **solver_options)
 
-    def look(self, solution: Solution) -> Look:
-        """Also for a stage that `progress` hands out."""
+    def look(self, solution: Solution, parts: Sequence[Solution] = ()) -> Look:
+        """Also for a stage that `progress` hands out. `parts` are the regions' solutions."""
         transport, grain = (self.x, solution.barycentric, self.y), self.target.grain
         if self.paired is None:
-            color_map = fit_color_map(*transport, calm_colors(self.source.view), grain)
+            color_map = fit_color_map(*transport, calm_colors(self.source.view)[0], grain)
         else:
             color_map = refine_paired(self.paired, *transport, grain)
-        notes = *self.source.notes, *self.target.notes, *self.notes
-        return Look(color_map, solution, self.source.profile, notes)
+        layers, notes = None, (*self.source.notes, *self.target.notes, *self.notes)
+        if self.content and parts:
+            color_map, layers = self.content.layers(parts, color_map)
+        elif self.content:
+            notes += (message(self.source.name, _CUT_SHORT),)
+        return Look(color_map, solution, self.source.profile, notes, layers)
 
 
 def fit(
@@ -82,7 +99,8 @@ def fit(
     """The look that gives `source` the colors of `target`.
 
     Args:
-        match: What corresponds: "palette" (all of both) or "scene" (a view they share).
+        match: What corresponds: "palette" (all of both), "scene" (a view that they share)
+            or "content" (each region, and its like).
         source_mask, target_mask: White where pixels count. Transparent pixels never do.
         points: The size of each color cloud, up to 131,072.
         solver_options: Keywords of `colorot.solve`, such as `cost`, `gamma_f`, `q` and `p`.

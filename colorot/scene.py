@@ -16,7 +16,7 @@ def shared_view(source: Palette, target: Palette) -> tuple[Palette, Palette, Tab
     overlap = find_overlap(source.view, target.view)
     if overlap is None:
         return None
-    count = source.samples.size // 3
+    count = len(source.samples)
     pixels = as_pixels(overlap.source.clip(0, 1))
     places = sample_pixels(pixels, overlap.weights, count // 2, "source")
     own = pixels[places]

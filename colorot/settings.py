@@ -6,7 +6,7 @@ from typing import Any
 from colorot.checks import check_choice, check_number
 from colorot.ot.options import Options
 
-MATCHES = ("palette", "scene")
+MATCHES = ("palette", "scene", "content")
 POINTS, MAX_POINTS = 4096, 2**17  # the size of a picture's cloud: by default, and at most
 
 

@@ -51,7 +51,8 @@ def _transfer(parser: argparse.ArgumentParser) -> None:
         "--match",
         choices=MATCHES,
         default=MATCHES[0],
-        help="palette: all colors of both; scene: two shots of one scene (default: %(default)s)",
+        help="palette: all colors of both; scene: two shots of one scene; content: sky to sky,"
+        " wall to wall (default: %(default)s)",
     )
     _output(parser, smooth=1)
     add(

@@ -8,7 +8,7 @@ from colorot.color.color_map import ColorMap
 from colorot.color.lightness import Space
 from colorot.color.pixels import EVERYWHERE, as_pixels
 from colorot.color.render import render
-from colorot.color.table import SIZE, Table, as_table, node_colors
+from colorot.color.table import SIZE, Table, as_table, between, node_colors
 from colorot.settings import Controls
 
 
@@ -16,11 +16,10 @@ def bake(color_map: ColorMap, controls: Controls, space: Space) -> Table:
     """All of `render` but the holding back of noise, which no table can do."""
     table, size = color_map.clean, max(len(color_map.clean.values), SIZE)
     if controls.smooth < 1:
-        plain = color_map.plain.values
-        table = table._replace(values=plain + np.float32(controls.smooth) * (table.values - plain))
+        table = between(color_map.plain, table, controls.smooth)
     nodes = node_colors(size).astype(np.float32).reshape(size, -1, 3)
     result = nodes.copy()
     render(
-        ColorMap(table), as_pixels(nodes), EVERYWHERE, replace(controls, smooth=0), space, result
+        ColorMap.of(table), as_pixels(nodes), EVERYWHERE, replace(controls, smooth=0), space, result
     )
     return as_table(result.reshape(-1, 3))

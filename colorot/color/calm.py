@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from colorot.arrays import Pixels, Singles
-from colorot.color.cells import WEIGHT, cell_sums
+from colorot.color.cells import WEIGHT, cell_sums, resized
 from colorot.color.noise import local_variance
 from colorot.color.pixels import EVERYWHERE
 
@@ -20,7 +20,8 @@ class Calm(NamedTuple):
     weights: Singles  # with a mean of 1 if all of the picture is calm
 
 
-def calm_colors(view: Pixels) -> Calm:
+def calm_colors(view: Pixels, regions: Singles | None = None) -> list[Calm]:
+    """For each of the regions (h, w, count), or for the whole of a palette's view."""
     sums = cell_sums(view, EVERYWHERE, -(-max(view.shape[:2]) // CELLS))
     blur = partial(gaussian_filter, sigma=RADIUS * max(sums.shape[1:]), axes=(-2, -1))
     visible = sums[WEIGHT] > 0
@@ -28,4 +29,7 @@ def calm_colors(view: Pixels) -> Calm:
     # Even a busy picture has parts in which a stain would show first.
     limit = max(CALM_DEVIATION**2, 0.3 * float(np.quantile(variance, 0.3)))
     calmness = 1 / (1 + variance / limit) ** 3
-    return Calm((sums[:3, visible] / weights).T, calmness * weights / weights.mean())
+    colors, shares = (sums[:3, visible] / weights).T, weights[None]
+    if regions is not None:
+        shares = shares * resized(regions.transpose(2, 0, 1), visible.shape, box=True)[:, visible]
+    return [Calm(colors, calmness * share / (share.mean() + 1e-20)) for share in shares]

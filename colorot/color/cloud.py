@@ -12,15 +12,16 @@ SAMPLES = 2**17
 FEWEST_SAMPLES_PER_POINT = 4
 
 
-def sample_colors(pixels: Pixels, mask: Singles, points: int, name: str) -> Singles:
-    """(points, samples for each, 3) in 0..1, in no useful order yet."""
+def sample_colors(pixels: Pixels, mask: Singles, points: int, name: str) -> tuple[Singles, Singles]:
+    """Equally many colors for each point, and their places as shares of height and width."""
     points = int(points)  # a narrow NumPy integer would overflow below
-    per_point = max(SAMPLES // points, FEWEST_SAMPLES_PER_POINT)
-    colors = pixels[*sample_pixels(pixels, mask, points * per_point, name), :3] / white_level(
-        pixels
-    )
+    height, width, channels = pixels.shape
+    count = points * max(SAMPLES // points, FEWEST_SAMPLES_PER_POINT)
+    rows, columns = sample_pixels(pixels, mask, count, name)
+    chosen = pixels.reshape(-1, channels).take(rows * width + columns, axis=0)[:, :3]
     # In float32, the same picture at 8 bits, 16 bits or as floats gives the same cells.
-    return np.asarray(colors, np.float32).clip(0, 1).reshape(points, per_point, 3)
+    colors = np.asarray(chosen / white_level(pixels), np.float32).clip(0, 1)
+    return colors, np.array([(rows + 0.5) / height, (columns + 0.5) / width], np.float32)
 
 
 def redraw(weights: Pixels, count: int) -> Indices:

@@ -13,7 +13,7 @@ from colorot.native import compiled, inlined
 from colorot.native.lanes import WIDTH, fma, item, load, splat, store
 
 EVERY_COLOR = np.empty(0, np.float32)  # in place of each color's own share
-_PIECE = 512
+_PIECE = 256
 _ZERO: Any = np.float32(0)  # a plain 0.0 would turn a loop into float64
 _ONE: Any = np.float32(1)
 

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from colorot.arrays import Pixels, Singles
-from colorot.color.cells import SQUARES, WEIGHT, cell_size, cell_sums, fitted, resized
+from colorot.color.cells import SQUARES, WEIGHT, fitted, resized
 from colorot.native import compiled
 from colorot.native.lanes import item
 
@@ -28,9 +28,8 @@ class Noise(NamedTuple):
     bases: Singles  # (4, rows, columns): a pixel's base is (r, g, b) + the fourth times its color
 
 
-def measure_noise(pixels: Pixels, mask: Singles, evenness: float) -> Noise:
-    cell = max(cell_size(pixels), 2)
-    sums = cell_sums(pixels, mask, cell)
+def measure_noise(sums: Singles, cell: int, evenness: float) -> Noise:
+    """From `cell_sums` over cells of at least 2 pixels a side."""
     level, bases = _bases(sums, _neighbors, FINE_MARGIN, 1)
     if evenness > 0:
         pooled = resized(sums, fitted(sums.shape[1:], BROAD_CELLS), box=True)

@@ -1,13 +1,18 @@
 """Every pixel of a picture through a color map and the controls, a band of rows at a time."""
 
+from functools import cache, partial
+
 import numpy as np
 
 from colorot.arrays import Pixels, Singles
+from colorot.color.cells import cell_size, cell_sums
 from colorot.color.color_map import ColorMap
+from colorot.color.layers import Layers
 from colorot.color.lightness import Space, restore_lightness
 from colorot.color.lookup import EVERY_COLOR, add_mapped
 from colorot.color.noise import fill_bases, measure_noise
 from colorot.color.pixels import weight_at, white_level
+from colorot.color.shares import band_shares, fit_shares
 from colorot.color.table import packed
 from colorot.native import CORES, compiled, spread
 from colorot.native.lanes import item
@@ -19,30 +24,65 @@ NOISE_GAIN = 0.9
 
 def render(
     color_map: ColorMap, pixels: Pixels, mask: Singles, controls: Controls, space: Space,
-    result: Pixels,
+    result: Pixels, layers: Layers | None = None, skin: Layers | None = None,
 ) -> None:  # fmt: skip
-    """Alpha, and pixels that are transparent or masked out, are left as `result` has them."""
+    """Alpha, and pixels that are transparent or masked out, are left as `result` has them.
+
+    `layers` take the place of `color_map` on their own picture. `skin` lies over either.
+    """
     height, width, _ = pixels.shape
     strength, smooth = float(controls.strength), float(controls.smooth)
     if strength == 0:
         return
-    noise = measure_noise(pixels, mask, color_map.evenness) if smooth > 0 else None
-    clean = packed(color_map.clean)
-    plain = packed(color_map.plain) if smooth < 1 else None
+    cell = cell_size(pixels)
+    sums = cache(partial(cell_sums, pixels, mask))
+    noise = None
+    if smooth > 0:
+        noise = measure_noise(sums(max(cell, 2)), max(cell, 2), color_map.evenness)
+    if layers is not None and not layers.belong_to(pixels, sums(cell)):
+        layers = None
+    maps = [*(layers.maps if layers else [color_map]), *(skin.maps if skin else [])]
+    tables = [(packed(each.clean), packed(each.plain) if smooth < 1 else None) for each in maps]
+    fits = [each and fit_shares(each.weights, sums(cell)) for each in (layers, skin)]
     rows = max(BAND_PIXELS // width, 1)
+
+    gain = max(NOISE_GAIN, color_map.grain / (noise.level + 1e-6)) if noise else 0.0
+
+    def add(layer: int, colors: Singles, bases: Singles, shares: Singles, sums: Singles) -> None:
+        clean, plain = tables[layer]
+        if plain is not None:
+            add_mapped(plain, colors, colors, 0.0, 1 - smooth, shares, sums)
+        if smooth > 0:
+            add_mapped(clean, colors, bases, gain, smooth, shares, sums)
+
+    def add_layers(top: int, colors: Singles, bases: Singles, sums: Singles) -> None:
+        shares, mixed, shifts = band_shares(fits[0], len(layers.maps), top, height, width, colors)
+        own, own_bases, own_shares = (each.take(mixed, axis=1) for each in (colors, bases, shares))
+        own_sums = np.zeros_like(own)
+        shares[:, mixed] = 0
+        for k, shift in enumerate(shifts):
+            add(k, colors, bases, shares[k], sums)
+            if own_shares[k].any():
+                add(k, own + shift, own_bases + shift, own_shares[k], own_sums)
+        sums[:, mixed] = own_sums
 
     def render_bands(part: int, parts: int) -> None:
         for top in range(part * rows, height, parts * rows):
             band = slice(top, top + rows)
-            before, bases, after = np.empty((3, 3, len(pixels[band]) * width), np.float32)
-            after.fill(0)
+            before, bases, after = np.zeros((3, 3, len(pixels[band]) * width), np.float32)
             _read(pixels[band], before)
-            if plain is not None:
-                add_mapped(plain, before, before, 0.0, 1 - smooth, EVERY_COLOR, after)
             if noise is not None:
                 fill_bases(noise, top, width, before, bases)
-                gain = max(NOISE_GAIN, color_map.grain / (noise.level + 1e-6))
-                add_mapped(clean, before, bases, gain, smooth, EVERY_COLOR, after)
+            if layers:
+                add_layers(top, before, bases, after)
+            else:
+                add(0, before, bases, EVERY_COLOR, after)
+            if skin:
+                share = (
+                    controls.keep_skin * band_shares(fits[1], 1, top, height, width, before)[0][0]
+                )
+                after *= 1 - share
+                add(-1, before, bases, share, after)
             after.clip(0, 1, out=after)
             if strength < 1 or mask.size:
                 after -= before

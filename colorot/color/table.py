@@ -36,6 +36,10 @@ def as_table(values: Pixels) -> Table:
     return Table(values.clip(0, 1).astype(np.float32).reshape(size, size, size, 3))
 
 
+def between(first: Table, second: Table, share: float) -> Table:
+    return first._replace(values=first.values + np.float32(share) * (second.values - first.values))
+
+
 def resample(table: Table, size: int) -> Table:
     """The same mapping on `size` nodes an axis, over 0..1."""
     return Table(look_up(table, node_colors(size)).reshape(size, size, size, 3))

@@ -11,7 +11,7 @@ import cv2
 import numpy as np
 
 from colorot.arrays import Floats, Pixels, Singles
-from colorot.color.cells import fitted
+from colorot.match.smoothing import working_copy
 from colorot.native import spread
 
 SIDE = 640
@@ -38,18 +38,13 @@ class Overlap(NamedTuple):
 
 def find_overlap(source_view: Pixels, target_view: Pixels) -> Overlap | None:
     """From two palettes' views. None if they share nothing."""
-    source, target = _working_copy(source_view), _working_copy(target_view)
+    source, target = working_copy(source_view, SIDE), working_copy(target_view, SIDE)
     if min(*source.shape[:2], *target.shape[:2]) < 32:
         return None
     for homography, least_agreement in _framings(source, target):
         if overlap := _aligned(source, target, homography, least_agreement):
             return overlap
     return None
-
-
-def _working_copy(view: Pixels) -> Any:
-    size = fitted(view.shape[:2], SIDE)[::-1]
-    return cv2.resize(view * np.float32(1 / 65535), size, interpolation=cv2.INTER_AREA)
 
 
 def _equalized(picture: Singles, counts: Pixels) -> Pixels:

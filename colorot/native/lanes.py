@@ -140,6 +140,11 @@ def maximum(_: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
+def sqrt(_: Any, lanes: Any) -> Any:
+    return _emit(lanes, (lanes,), lambda _, builder, value: _call(builder, "sqrt", value))
+
+
+@intrinsic
 def total(_: Any, lanes: Any) -> Any:
     return _emit(lanes.dtype, (lanes,), lambda _, b, value: _fold(b, value, b.fadd))
 
