@@ -14,18 +14,19 @@ from colorot.color.color_map import ColorMap
 from colorot.color.layers import Layers, thumbnail
 from colorot.color.pixels import EVERYWHERE
 from colorot.color.regional import Transport, regional_maps, single_map
+from colorot.match.faces import find_faces
 from colorot.match.gaps import with_gaps
 from colorot.match.regions import find_regions
-from colorot.match.smoothing import at_places, resize, working_copy
+from colorot.match.smoothing import at_places, working_copy
 from colorot.ot.solution import Solution, Status
 from colorot.ot.solve import solve
 from colorot.palette import Palette
 
 POINT_SHARE, FEWEST_POINTS = 32, 64  # a region's cloud, beside that of the whole picture
 SAMPLES_PER_POINT = 32
-# As unlikeness rises through the first span, the photos cease to be one picture, for which a
-# simple grade is exact; through the second, they cease to have anything in common.
-SAME, UNLIKE = (0.15, 0.3), (1.25, 1.4)
+# Spans of unlikeness, through which the photos cease to be one picture, for which a simple grade
+# is exact; and cease to have anything in common. A face shows a wrong match sooner.
+SAME, UNLIKE, UNLIKE_A_FACE = (0.15, 0.3), (1.45, 1.65), (1.15, 1.3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,16 +35,19 @@ class Content:
     regions: Singles  # (h, w, count)
     weights: Singles  # the same, but for zones that one region shows through
     clouds: list[tuple[Floats, Floats]]
-    unlikeness: float
+    likeness: float  # 0 for photos with nothing in common
+    difference: float  # 0 for two copies of one picture
 
     @classmethod
     def of(cls, source: Palette, target: Palette, points: int) -> "Content | None":
         """None if the photos have nothing in common, or the source is all of a piece."""
         weights, lenders, unlikeness = find_regions(source.view, target.view)
-        if unlikeness >= UNLIKE[1] or weights.shape[2] == 1:
+        picture = working_copy(source.view, max(weights.shape[:2]))
+        is_delicate = unlikeness > UNLIKE_A_FACE[0] and find_faces(picture[..., :3])
+        likeness = float(np.interp(unlikeness, UNLIKE_A_FACE if is_delicate else UNLIKE, (1, 0)))
+        if likeness == 0 or weights.shape[2] == 1:
             return None
         points = min(max(int(points) // POINT_SHARE, FEWEST_POINTS), int(points))
-        picture = resize(working_copy(source.view, max(weights.shape[:2])), weights.shape)
         final = with_gaps(weights, picture, source.samples, source.places)
         before, after = (at_places(each, source.places) for each in (weights, final))
         own, other = np.minimum(before, after) ** 2, at_places(lenders, target.places)
@@ -51,7 +55,8 @@ class Content:
             (_cloud(source, a, points, source.profile), _cloud(target, b, points, source.profile))
             for a, b in zip(own.T, other.T, strict=True)
         ]
-        return cls(source, weights, final, clouds, unlikeness)
+        difference = float(np.interp(unlikeness, SAME, (0, 1)))
+        return cls(source, weights, final, clouds, likeness, difference)
 
     def solve(self, whole: Solution, **solver_options: Any) -> list[Solution]:
         """One for each region; none if a solve is cancelled, or their shared time runs out."""
@@ -67,11 +72,7 @@ class Content:
 
     def layers(self, parts: Sequence[Solution], whole: ColorMap) -> tuple[ColorMap, Layers]:
         """The closest single map, and one for each region. `whole` is the palette match's."""
-        view, doubt = (
-            self.source.view,
-            max(whole.doubt, float(np.interp(self.unlikeness, SAME, (0, 1)))),
-        )
-        confidence = doubt * float(np.interp(self.unlikeness, UNLIKE, (1, 0)))
+        view, doubt = self.source.view, max(whole.doubt, self.difference)
         colors, places = self.source.samples[::16].astype(np.float64), self.source.places[:, ::16]
         owners, shares = at_places(self.regions, places), at_places(self.weights, places)
         transports = [
@@ -79,7 +80,9 @@ class Content:
             for (x, y), part in zip(self.clouds, parts, strict=True)
         ]
         calms, whole = calm_colors(view, self.weights), replace(whole, doubt=doubt)
-        maps = regional_maps(transports, calms, colors, owners, shares, whole, confidence)
+        maps = regional_maps(
+            transports, calms, colors, owners, shares, whole, doubt * self.likeness
+        )
         small, aspect = thumbnail(cell_sums(view, EVERYWHERE, 1)), view.shape[1] / view.shape[0]
         layers = Layers(maps, self.weights.astype(np.float16), small, aspect)
         return single_map(maps, colors, shares), layers

@@ -1,5 +1,6 @@
 """`Look`: a mapping of colors, to apply, bake, save and load."""
 
+import logging
 import math
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -10,14 +11,14 @@ from PIL import Image
 
 from colorot.arrays import Pixels
 from colorot.checks import check_number
-from colorot.color.bake import bake
+from colorot.color.bake import bake, fit_to_result
 from colorot.color.color_map import ColorMap
 from colorot.color.layers import Layers
 from colorot.color.lightness import LEVELS, SRGB, Space, make_space
 from colorot.color.pixels import as_pixels
 from colorot.color.render import render
 from colorot.color.table import Table, as_table, look_up, node_colors, resample
-from colorot.files.errors import StrPath
+from colorot.files.errors import StrPath, message
 from colorot.files.pictures.profiles import convert_pixels, measure_profile
 from colorot.files.tables import read_table, write_table
 from colorot.match.borders import find_content
@@ -25,6 +26,7 @@ from colorot.ot.solution import Solution
 from colorot.picture import Picture, PictureLike, profile_of, unpack
 from colorot.settings import Controls
 
+_APPROXIMATION = "one table cannot tell regions or skin apart, so this is an approximation"
 CUBE_SIZE, LARGEST_CUBE = 33, 129
 HALD_SIZE, LARGEST_HALD = 64, 256
 
@@ -42,6 +44,7 @@ class Look:
     _profile: bytes | None = field(default=None, repr=False)  # of the colors that it was fitted to
     _notes: tuple[str, ...] | None = field(default=None, repr=False)  # None for a plain table
     _layers: Layers | None = field(default=None, repr=False)
+    _is_approximate: bool = field(default=False, repr=False)
 
     @overload
     def apply(self, image: Picture, **controls: Any) -> Picture: ...
@@ -54,6 +57,7 @@ class Look:
         strength: float = 1.0,
         smooth: float = 1.0,
         keep_lightness: float = 0.0,
+        keep_skin: float = 0.0,
         mask: PictureLike | None = None,
     ) -> Picture | Pixels:
         """The image in this look, with its size, dtype and alpha. Gray comes back as RGB.
@@ -64,17 +68,11 @@ class Look:
             strength: From 0 (the image, bit for bit) to 1.
             smooth: From 0 (a plain look-up) to 1 (noise and JPEG blocks are not stretched).
             keep_lightness: From 0 to 1 (the image's L* is kept).
+            keep_skin: From 0 to 1 (people's skin keeps its hue and saturation).
             mask: White where the image changes. It is scaled to the image's size.
         """
-        controls = Controls(strength, smooth, keep_lightness)
-        pixels, weights = unpack(image, mask, "image")
-        result = pixels.copy()
-        spares_borders = self._notes is not None and mask is None
-        content = find_content(pixels) if spares_borders else np.s_[:, :]
-        inner, space = as_pixels(pixels[content]), _space(image, controls)
-        changed = np.ascontiguousarray(result[content])
-        render(self._map_for(image), inner, weights, controls, space, changed, self._layers)
-        result[content] = changed
+        controls = Controls(strength, smooth, keep_lightness, keep_skin)
+        result = self._render(image, mask, controls)[0]
         if isinstance(image, Picture):
             return replace(image, pixels=result)
         return result if isinstance(image, Image.Image) else result.astype(image.dtype, copy=False)
@@ -86,9 +84,10 @@ class Look:
         strength: float = 1.0,
         smooth: float = 1.0,
         keep_lightness: float = 0.0,
+        keep_skin: float = 0.0,
     ) -> "Look":
         """The look whose plain look-up (`smooth=0`, or another program's) is closest to `apply`."""
-        return bake_look(self, image, None, Controls(strength, smooth, keep_lightness))
+        return bake_look(self, image, None, Controls(strength, smooth, keep_lightness, keep_skin))
 
     def save(self, path: StrPath, size: int | None = None, *, force: bool = False) -> None:
         """Write a `.cube` file, or a Hald table if the name ends in `.png`.
@@ -108,11 +107,32 @@ class Look:
         if hald or size != len(table.values):
             table = resample(table, size)
         write_table(table, path, force=force)
+        if _is_approximation(self):
+            logging.getLogger("colorot").warning(message(path, _APPROXIMATION))
 
     @classmethod
     def load(cls, path: StrPath) -> "Look":
         """Read a 3D `.cube` file or a Hald PNG."""
         return cls(ColorMap.of(read_table(path)))
+
+    def _render(
+        self, image: PictureLike, mask: PictureLike | None, controls: Controls
+    ) -> tuple[Pixels, bool]:
+        """The new pixels, and whether a single table could not have made them."""
+        pixels, weights = unpack(image, mask, "image")
+        spares_borders = self._notes is not None and mask is None
+        content = find_content(pixels) if spares_borders else np.s_[:, :]
+        result, inner = pixels.copy(), as_pixels(pixels[content])
+        color_map, space, skin = self._map_for(image), _space(image, controls), None
+        if controls.keep_skin > 0 and controls.strength > 0:
+            from colorot.skin import find_skin  # only this needs OpenCV
+
+            skin = find_skin(color_map, inner, weights)
+        layers = self._layers if color_map is self._map else None
+        changed = np.ascontiguousarray(result[content])
+        is_layered = render(color_map, inner, weights, controls, space, changed, layers, skin)
+        result[content] = changed
+        return result, is_layered
 
     def _map_for(self, image: PictureLike) -> ColorMap:
         """In a Picture's own RGB space. Arrays and saved tables name no space to convert from."""
@@ -136,11 +156,20 @@ def notes_of(look: Look) -> tuple[str, ...]:
 
 def bake_look(look: Look, image: PictureLike, mask: PictureLike | None, controls: Controls) -> Look:
     """`Look.bake`, for the pixels inside a mask."""
-    unpack(image, mask, "image")
-    table = ColorMap.of(bake(look._map_for(image), controls, _space(image, controls)))
-    return Look(
-        table, look.solution, profile_of(image) if isinstance(image, Picture) else look._profile
-    )
+    pixels, weights = unpack(image, mask, "image")
+    table = bake(look._map_for(image), controls, _space(image, controls))
+    is_approximate = _is_approximation(look)
+    if controls.keep_skin > 0:
+        result, is_layered = look._render(image, mask, controls)
+        if is_layered:
+            table, is_approximate = fit_to_result(table, pixels, weights, result), True
+    profile = profile_of(image) if isinstance(image, Picture) else look._profile
+    return Look(ColorMap.of(table), look.solution, profile, _is_approximate=is_approximate)
+
+
+def _is_approximation(look: Look) -> bool:
+    """Whether its one table only comes close to the picture that it was made for."""
+    return look._is_approximate or look._layers is not None
 
 
 def _space(image: PictureLike, controls: Controls) -> Space:

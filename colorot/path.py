@@ -126,13 +126,14 @@ def transfer(
     strength: float = 1.0,
     smooth: float = 1.0,
     keep_lightness: float = 0.0,
+    keep_skin: float = 0.0,
     source_mask: PictureLike | None = None,
     target_mask: PictureLike | None = None,
     points: int = POINTS,
     **solver_options: Any,
 ) -> Picture | Pixels:
     """`source` in the colors of `target`: `fit`, then `Look.apply`."""
-    controls = vars(Controls(strength, smooth, keep_lightness))
+    controls = vars(Controls(strength, smooth, keep_lightness, keep_skin))
     look = fit(
         source, target, match=match, source_mask=source_mask, target_mask=target_mask,
         points=points, **solver_options,

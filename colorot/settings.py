@@ -17,6 +17,7 @@ class Controls:
     strength: float = 1.0
     smooth: float = 1.0
     keep_lightness: float = 0.0
+    keep_skin: float = 0.0
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():

@@ -1,6 +1,7 @@
 """The `colorot` command. Parsing loads nothing heavy, so `--help` is instant."""
 
 import io
+import logging
 import sys
 from collections.abc import Sequence
 
@@ -14,6 +15,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):  # a file's name may not fit the console's encoding
             stream.reconfigure(errors="backslashreplace")
     arguments = parse(argv)
+    notes, log = logging.StreamHandler(), logging.getLogger("colorot")
+    notes.setFormatter(logging.Formatter("colorot: %(message)s"))
+    log.addHandler(notes)
     try:
         if arguments.command == "serve":
             from colorot.ui.server import serve
@@ -32,3 +36,5 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("colorot: interrupted", file=sys.stderr)
         return INTERRUPTED
+    finally:
+        log.removeHandler(notes)

@@ -55,13 +55,6 @@ def _transfer(parser: argparse.ArgumentParser) -> None:
         " wall to wall (default: %(default)s)",
     )
     _output(parser, smooth=1)
-    add(
-        "--keep-lightness",
-        type=float,
-        default=0,
-        metavar="K",
-        help="0 to 1, where 1 changes only the colors (default: 0)",
-    )
     add("--lut", metavar="FILE", help="also save the look, as .cube or as a Hald .png")
     add("--source-mask", metavar="FILE", help="white where your photo is matched and changed")
     add("--target-mask", metavar="FILE", help="white where colors are taken from")
@@ -130,6 +123,17 @@ def _output(parser: argparse.ArgumentParser, smooth: float) -> None:
         metavar="S",
         help="0 (plain look-up) to 1 (no added noise or blocks) (default: %(default)s)",
     )
+    for flag, meaning in (
+        ("lightness", "changes only the colors"),
+        ("skin", "keeps people's skin color"),
+    ):
+        add(
+            f"--keep-{flag}",
+            type=float,
+            default=0,
+            metavar="K",
+            help=f"0 to 1, where 1 {meaning} (default: 0)",
+        )
 
 
 def _power(text: str) -> float:

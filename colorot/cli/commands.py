@@ -5,6 +5,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import fields
 from pathlib import Path
 
 from colorot.checks import ArgumentError
@@ -32,7 +33,7 @@ def run(arguments: Namespace) -> int:
 
 def transfer(arguments: Namespace) -> int:
     options, points = {name: getattr(arguments, name) for name in _SOLVER_FLAGS}, arguments.points
-    controls = Controls(arguments.strength, arguments.smooth, arguments.keep_lightness)
+    controls = _controls(arguments)
     check_settings(points, options)
     masks = arguments.source_mask, arguments.target_mask
     batch = Batch.plan(
@@ -67,10 +68,14 @@ def transfer(arguments: Namespace) -> int:
 
 
 def apply(arguments: Namespace) -> int:
-    controls = vars(Controls(arguments.strength, arguments.smooth))
+    controls = vars(_controls(arguments))
     look = Look.load(arguments.look)
     batch = Batch.plan(arguments.inputs, arguments.output, [arguments.look], arguments.force)
     return batch.run(lambda picture, _: (look.apply(picture, **controls), ""))
+
+
+def _controls(arguments: Namespace) -> Controls:
+    return Controls(**{field.name: getattr(arguments, field.name) for field in fields(Controls)})
 
 
 def _check_lut(path: str, batch: Batch) -> None:

@@ -4,12 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from colorot.arrays import Pixels, Singles
+from colorot.color.cloud import sample_pixels
 from colorot.color.color_map import ColorMap
+from colorot.color.fitting import SIZES, fit_nodes
 from colorot.color.lightness import Space
-from colorot.color.pixels import EVERYWHERE, as_pixels
+from colorot.color.pixels import EVERYWHERE, as_pixels, white_level
 from colorot.color.render import render
-from colorot.color.table import SIZE, Table, as_table, between, node_colors
+from colorot.color.table import SIZE, Table, as_table, between, node_colors, resample
 from colorot.settings import Controls
+
+SAMPLES, STIFFNESS = 2**14, 1e-4
 
 
 def bake(color_map: ColorMap, controls: Controls, space: Space) -> Table:
@@ -23,3 +28,11 @@ def bake(color_map: ColorMap, controls: Controls, space: Space) -> Table:
         ColorMap.of(table), as_pixels(nodes), EVERYWHERE, replace(controls, smooth=0), space, result
     )
     return as_table(result.reshape(-1, 3))
+
+
+def fit_to_result(table: Table, pixels: Pixels, mask: Singles, result: Pixels) -> Table:
+    """The table, bent toward a picture that more than one table has made."""
+    places = sample_pixels(pixels, mask, SAMPLES, "image")
+    colors, wanted = (each[*places, :3] / white_level(pixels) for each in (pixels, result))
+    base = resample(table, SIZE).values.reshape(-1, 3)
+    return as_table(fit_nodes(colors, wanted, base, STIFFNESS, SIZES[1]))

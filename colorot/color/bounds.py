@@ -42,14 +42,12 @@ def restored_contrast(x: Floats, y: Floats) -> float:
     return float((wanted + 0.01) / (own + 0.01))
 
 
-def bounded_nodes(
-    x: Floats, wanted: Floats, y: Floats, calm: Calm, contrast: float, finest: int
-) -> Floats:
+def bounded_nodes(x: Floats, wanted: Floats, y: Floats, calm: Calm, contrast: float) -> Floats:
     """Outputs for `node_colors(SIZE)` that send x near `wanted`, with the spread of y."""
     affine = fit_affine(x, wanted)
     x, wanted = thinned(x, MOST_POINTS), thinned(wanted, MOST_POINTS)
     moves = np.zeros((SIZES[0] ** 3, 3))
-    for size in SIZES[: SIZES.index(finest) + 1]:
+    for size in SIZES[:-1]:
         moves = _settle(x, wanted, y, calm, affine, contrast, refined(moves, size), size)
     return affine(node_colors(SIZE)) + refined(moves, SIZE)
 

@@ -72,7 +72,7 @@ def _clean_table(
         base = grade(node_colors(SIZE))
         nodes += (1 - doubt) * fit_nodes(x, wanted.clip(0, 1), base, GRADED_STIFFNESS, SIZES[1])
     if doubt > 0:
-        nodes += doubt * bounded_nodes(x, wanted, y, calm, restored_contrast(x, y), SIZES[1])
+        nodes += doubt * bounded_nodes(x, wanted, y, calm, restored_contrast(x, y))
     return as_table(nodes)
 
 

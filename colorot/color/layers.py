@@ -31,5 +31,11 @@ class Layers(NamedTuple):
         return bool(both.any() and abs(first - second).mean() < SAME_PICTURE)
 
 
+class Skin(NamedTuple):
+    map: ColorMap
+    weights: Singles  # (h, w, 2): skin, and the rest
+    strength: float
+
+
 def thumbnail(sums: Singles) -> Singles:
     return resized(sums, fitted(sums.shape[1:], THUMBNAIL_SIDE), box=True)

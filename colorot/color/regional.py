@@ -16,11 +16,9 @@ from colorot.color.fitting import SIZES, fit_nodes
 from colorot.color.grade import fit_affine, mix, respread
 from colorot.color.table import SIZE, Table, as_table, between, look_up, node_colors
 
-MOST_CONTRAST = 1.2  # of a region, beside what the whole picture regains
 MOST_GUESTS = 0.15
 FOLLOWING = (0.05, 0.25), (0, 0.7)  # by the share of a region that another took over
 SINGLE_STIFFNESS = 1e-4
-FINEST = 9
 
 
 class Transport(NamedTuple):
@@ -43,9 +41,9 @@ def regional_maps(
     taken, areas = (shares - owners).clip(0), owners.sum(axis=0) + 1e-9
     tables = []
     for (x, barycenters, y), calm, guests in zip(transports, calms, (taken / areas).T, strict=True):
-        contrast = min(restored_contrast(x, y), MOST_CONTRAST * max(whole.contrast, 1))
+        contrast = min(restored_contrast(x, y), max(whole.contrast, 1))
         clouds = _with_guests(Transport(x, respread(barycenters, y), y), colors, meant, guests)
-        tables.append(as_table(bounded_nodes(*clouds, calm, contrast, FINEST)))
+        tables.append(as_table(bounded_nodes(*clouds, calm, contrast)))
     # A tree whose crown went to the sky follows the sky throughout, or it would be two-toned.
     lost = np.einsum("nk,nj->kj", owners, taken) / areas[:, None]
     np.fill_diagonal(lost, 0)
@@ -64,14 +62,11 @@ def single_map(maps: tuple[ColorMap, ...], colors: Floats, shares: Singles) -> C
     return replace(maps[0], make_clean=clean, make_plain=plain)
 
 
-def closest_table(colors: Floats, results: Floats) -> Table:
-    base = fit_affine(colors, results)(node_colors(SIZE))
-    return as_table(fit_nodes(colors, results, base, SINGLE_STIFFNESS, SIZES[1]))
-
-
 def _single(maps: tuple[ColorMap, ...], colors: Floats, shares: Singles, smooth: bool) -> Table:
     results = [look_up(each.clean if smooth else each.plain, colors) for each in maps]
-    return closest_table(colors, np.einsum("nk,knc->nc", shares, results).astype(np.float64))
+    wanted = np.einsum("nk,knc->nc", shares, results).astype(np.float64)
+    base = fit_affine(colors, wanted)(node_colors(SIZE))
+    return as_table(fit_nodes(colors, wanted, base, SINGLE_STIFFNESS, SIZES[1]))
 
 
 def _plain(whole: ColorMap, x: Floats, barycenters: Floats, confidence: float) -> Table:

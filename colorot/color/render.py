@@ -7,7 +7,7 @@ import numpy as np
 from colorot.arrays import Pixels, Singles
 from colorot.color.cells import cell_size, cell_sums
 from colorot.color.color_map import ColorMap
-from colorot.color.layers import Layers
+from colorot.color.layers import Layers, Skin
 from colorot.color.lightness import Space, restore_lightness
 from colorot.color.lookup import EVERY_COLOR, add_mapped
 from colorot.color.noise import fill_bases, measure_noise
@@ -24,16 +24,17 @@ NOISE_GAIN = 0.9
 
 def render(
     color_map: ColorMap, pixels: Pixels, mask: Singles, controls: Controls, space: Space,
-    result: Pixels, layers: Layers | None = None, skin: Layers | None = None,
-) -> None:  # fmt: skip
+    result: Pixels, layers: Layers | None = None, skin: Skin | None = None,
+) -> bool:  # fmt: skip
     """Alpha, and pixels that are transparent or masked out, are left as `result` has them.
 
     `layers` take the place of `color_map` on their own picture. `skin` lies over either.
+    Gives whether more than one map was used.
     """
     height, width, _ = pixels.shape
     strength, smooth = float(controls.strength), float(controls.smooth)
     if strength == 0:
-        return
+        return False
     cell = cell_size(pixels)
     sums = cache(partial(cell_sums, pixels, mask))
     noise = None
@@ -41,9 +42,9 @@ def render(
         noise = measure_noise(sums(max(cell, 2)), max(cell, 2), color_map.evenness)
     if layers is not None and not layers.belong_to(pixels, sums(cell)):
         layers = None
-    maps = [*(layers.maps if layers else [color_map]), *(skin.maps if skin else [])]
+    maps = [*(layers.maps if layers else [color_map]), *([skin.map] if skin else [])]
     tables = [(packed(each.clean), packed(each.plain) if smooth < 1 else None) for each in maps]
-    fits = [each and fit_shares(each.weights, sums(cell)) for each in (layers, skin)]
+    fits = [fit_shares(each.weights, sums(cell)) for each in (layers, skin) if each]
     rows = max(BAND_PIXELS // width, 1)
 
     gain = max(NOISE_GAIN, color_map.grain / (noise.level + 1e-6)) if noise else 0.0
@@ -56,7 +57,9 @@ def render(
             add_mapped(clean, colors, bases, gain, smooth, shares, sums)
 
     def add_layers(top: int, colors: Singles, bases: Singles, sums: Singles) -> None:
-        shares, mixed, shifts = band_shares(fits[0], len(layers.maps), top, height, width, colors)
+        shares, mixed, shifts = band_shares(
+            fits[0], len(maps) - bool(skin), top, height, width, colors
+        )
         own, own_bases, own_shares = (each.take(mixed, axis=1) for each in (colors, bases, shares))
         own_sums = np.zeros_like(own)
         shares[:, mixed] = 0
@@ -78,9 +81,8 @@ def render(
             else:
                 add(0, before, bases, EVERY_COLOR, after)
             if skin:
-                share = (
-                    controls.keep_skin * band_shares(fits[1], 1, top, height, width, before)[0][0]
-                )
+                share = band_shares(fits[-1], 1, top, height, width, before)[0][0]
+                share *= controls.keep_skin * skin.strength
                 after *= 1 - share
                 add(-1, before, bases, share, after)
             after.clip(0, 1, out=after)
@@ -93,6 +95,7 @@ def render(
             _write(pixels[band], mask[band], after, result[band])
 
     spread(render_bands, CORES)
+    return len(maps) > 1
 
 
 @compiled

@@ -12,7 +12,8 @@ from colorot.native.lanes import WIDTH, fma, item, largest, load, maximum, splat
 
 TERMS = 7  # of a cell: slopes for r, g and b, a constant, and each region's own color there
 SOFTNESS = 4e-4  # differences of color with less variance than this do not move a weight
-FAINTEST = 0.1  # is taken off every weight, against a faint haze beside an edge
+FIRMNESS = 0.6  # of the slopes: both sides of an edge stay in question, and color decides
+FAINTEST = 0.03  # is taken off every weight, so that most pixels need only one table
 
 
 def fit_shares(weights: Pixels, sums: Singles) -> Singles:
@@ -76,7 +77,7 @@ def _fit_windows(part: int, parts: int, weights: Singles, cells: Singles, fits: 
                 for b in range(3):
                     scatter[a, b] = (scatter[a, b] - mean[a] * mean[b] / mass) / mass
                 scatter[a, a] += SOFTNESS + 0.3 * texture
-            _invert(scatter, inverse)
+            _invert(scatter, inverse, FIRMNESS)
             share = splat(np.float32(1 / mass))
             level, at = level * share, (i * columns + j) * (TERMS + 1) * WIDTH
             reds = (reds - splat(np.float32(mean[0])) * level) * share
@@ -114,10 +115,10 @@ def _add_pure_colors(
 
 
 @inlined
-def _invert(m: Floats, inverse: Floats) -> None:
-    """A symmetric 3 by 3 matrix, by its cofactors."""
+def _invert(m: Floats, inverse: Floats, factor: float) -> None:
+    """A symmetric 3 by 3 matrix, by its cofactors; times `factor`."""
     a, b, c, d, e, f = m[0, 0], m[0, 1], m[0, 2], m[1, 1], m[1, 2], m[2, 2]
-    scale = 1 / (a * (d * f - e * e) + b * (c * e - b * f) + c * (b * e - c * d))
+    scale = factor / (a * (d * f - e * e) + b * (c * e - b * f) + c * (b * e - c * d))
     inverse[0, 0], inverse[1, 1] = scale * (d * f - e * e), scale * (a * f - c * c)
     inverse[2, 2] = scale * (a * d - b * b)
     inverse[0, 1] = inverse[1, 0] = scale * (c * e - b * f)
@@ -189,7 +190,7 @@ def _fill_shares(
                         item(colors, channel * colors.shape[1] + row * width + column)
                     )
                     distance = fma(off, off, distance)
-                own = own / sqrt(distance)
+                own = sqrt(own / distance)
                 own = own / splat(total(own))
                 for channel in range(3):
                     blend = total(own * load(pures, channel * WIDTH))

@@ -9,13 +9,13 @@ import numpy as np
 
 from colorot.arrays import Pixels, Singles
 from colorot.color.cells import fitted
-from colorot.match.smoothing import at_places, resize
+from colorot.match.smoothing import at_places, blurred, resize
 
 SIDE = 120
 REACH, FADE = 0.03, 0.012  # of the long side: how far a gap may lie from its region, and the blend
 CLEAR_CONTRAST = 0.2  # between a gap and what is around it
-LEAST_GAPS, MOST_GAPS = 0.015, 0.06  # shares of the pixels, between which a zone changes hands
-ROUGHEST, SMOOTH = 0.045, 0.12  # only a region that varies less, finely and broadly, shows through
+LEAST_GAPS, MOST_GAPS = 0.02, 0.05  # shares of the pixels, between which a zone changes hands
+ROUGHEST, SMOOTH = 0.06, 0.12  # only a region that varies less, finely and broadly, shows through
 
 
 def with_gaps(weights: Singles, picture: Singles, colors: Singles, places: Singles) -> Singles:
@@ -26,7 +26,7 @@ def with_gaps(weights: Singles, picture: Singles, colors: Singles, places: Singl
     cells = at_places(np.arange(grid[0] * grid[1]).reshape(*grid, 1), places)[:, 0]
 
     def gathered(values: Pixels) -> Singles:
-        return _blurred(np.bincount(cells, values, grid[0] * grid[1]).reshape(grid), FADE)
+        return blurred(np.bincount(cells, values, grid[0] * grid[1]).reshape(grid), 2 * FADE)
 
     shares = at_places(weights, places)
     roughness = (
@@ -36,10 +36,10 @@ def with_gaps(weights: Singles, picture: Singles, colors: Singles, places: Singl
     )
     for region in np.flatnonzero(roughness < ROUGHEST):
         pure = coarse[..., region : region + 1] ** 8 * small[..., 3:]
-        near = _blurred(np.dstack([small[..., :3] * pure, pure]), REACH)
+        near = blurred(np.dstack([small[..., :3] * pure, pure]), REACH)
         shown = near[..., :3] / (near[..., 3:] + 1e-9)
         scatter = ((small[..., :3] - shown) ** 2).sum(axis=2) * pure[..., 0]
-        can_show = (near[..., 3] > 0.01) & (_blurred(scatter, REACH) < SMOOTH**2 * near[..., 3])
+        can_show = (near[..., 3] > 0.01) & (blurred(scatter, REACH) < SMOOTH**2 * near[..., 3])
         # The outline itself is no gap.
         outside = cv2.dilate(weights[..., region], np.ones((3, 3), np.uint8))[..., None] < 0.2
         is_outside = at_places(outside, places)[:, 0]
@@ -52,13 +52,8 @@ def with_gaps(weights: Singles, picture: Singles, colors: Singles, places: Singl
         is_gap = np.zeros(len(colors))
         is_gap[chosen] = (contrast > CLEAR_CONTRAST) & (off < 0.35 * contrast)
         density = gathered(is_gap) / (gathered(is_outside) + 1)
-        taken = _blurred(np.interp(density, [LEAST_GAPS, MOST_GAPS], [0, 1]), FADE)
+        taken = blurred(np.interp(density, [LEAST_GAPS, MOST_GAPS], [0, 1]), FADE)
         taken = resize(taken, weights.shape)
         weights = weights * (1 - taken[..., None])
         weights[..., region] += taken
     return weights
-
-
-def _blurred(values: Pixels, width: float) -> Singles:
-    blurred = cv2.GaussianBlur(values.astype(np.float32), (0, 0), width * max(values.shape[:2]))
-    return np.asarray(blurred, np.float32)

@@ -9,7 +9,14 @@ from scipy.cluster.hierarchy import fcluster, ward
 from colorot.arrays import Floats, Pixels, Singles
 from colorot.color.cells import fitted
 from colorot.match.likeness import Likeness, find_likeness
-from colorot.match.smoothing import Smoother, as_lab, color_vote, normalized, resize, working_copy
+from colorot.match.smoothing import (
+    Smoother,
+    as_lab,
+    color_vote,
+    normalized,
+    resize,
+    working_copy,
+)
 
 SIDE, ROUGH_SIDE, SMALL_SIDE = 480, 240, 144
 REGIONS = 7  # with the target's unused part, they fill one vector
@@ -18,6 +25,7 @@ OWN_COLOR, LENT_FEATURES, LENT_COLOR = 0.3, 0.7, 0.3  # in telling regions apart
 REACH, TARGET_REACH, SEAM_REACH = 0.17, 0.11, 0.2  # of smoothing, as shares of the long side
 EDGE, SEAM_EDGE = 1.1, 1.2  # in CIELAB
 MOST_SEAM = 0.15  # two regions are one if this much of the smaller runs into the other
+ALIKE = 1.5  # how much sooner they are if they have the same colors
 UNUSED = 0.2  # target cells that lend less than this share of their due lend nothing
 
 
@@ -68,8 +76,10 @@ def _snapped(weights: Singles, picture: Singles, reach: float, rounds: int) -> S
     lab = as_lab(picture)
     smooth, texture = Smoother(lab, reach, EDGE), _texture(lab)
     for _ in range(rounds):
-        votes = (color_vote(weights, each, picture[..., 3]) for each in (lab, texture))
-        voted = normalized(weights * next(votes) * next(votes))
+        by_color, by_texture = (
+            color_vote(weights, each, picture[..., 3]) for each in (lab, texture)
+        )
+        voted = normalized(weights * by_color * (by_texture + np.float32(0.2)))
         weights = smooth(normalized(voted * voted * voted))
     return normalized(weights * weights)
 
@@ -84,13 +94,21 @@ def _texture(lab: Singles) -> Singles:
 
 def _joined(weights: Singles, picture: Singles) -> Singles:
     """Regions that meet with no edge between them become one: a split sky would be stained."""
-    spread = Smoother(as_lab(picture), SEAM_REACH, SEAM_EDGE)(resize(weights, picture.shape))
-    mixed = np.einsum("ijk,ijl->kl", spread * picture[..., 3:], spread) / picture[..., 3].sum()
+    lab, counts, own = as_lab(picture), picture[..., 3], resize(weights, picture.shape)
+    spread = Smoother(lab, SEAM_REACH, SEAM_EDGE)(own)
+    mixed, votes = (
+        np.einsum("ijk,ijl->kl", each * counts[..., None], other) / counts.sum()
+        for each, other in ((spread, spread), (own, color_vote(own, lab, counts)))
+    )
+    shared = votes / (np.einsum("ijk,ij->k", own, counts)[:, None] / counts.sum() + 1e-9)
+    leaning = 1 + ALIKE * np.minimum(shared, shared.T) ** 2
     groups = np.eye(len(mixed), dtype=np.float32)
     while groups.shape[1] > 1:
         between = groups.T @ mixed @ groups
         areas = between.sum(axis=1) + 1e-9
-        seams = between / np.minimum.outer(areas, areas) + (areas < SMALLEST)
+        seams = groups.T @ (mixed * leaning) @ groups / np.minimum.outer(areas, areas) + (
+            areas < SMALLEST
+        )
         np.fill_diagonal(seams, 0)
         kept, gone = np.unravel_index(seams.argmax(), seams.shape)
         if seams[kept, gone] < MOST_SEAM:

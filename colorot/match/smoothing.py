@@ -9,7 +9,8 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from colorot.arrays import Pixels, Singles
-from colorot.color.cells import fitted
+from colorot.color.cells import WEIGHT, cell_sums, fitted
+from colorot.color.pixels import EVERYWHERE
 from colorot.native import compiled
 from colorot.native.lanes import WIDTH, fma, load, splat, store
 
@@ -17,13 +18,24 @@ _PASSES = 3
 _BINS = 16
 
 
+def small_copy(pixels: Pixels, mask: Singles, side: int) -> Singles:
+    """Colors and their weight (h, w, 4), at most `side` long. A hidden pixel leaves no trace."""
+    sums = cell_sums(pixels, mask, max(max(pixels.shape[:2]) // side, 1))
+    picture = resize(cv2.merge([*sums[:3], sums[WEIGHT]]), fitted(sums.shape[1:], side))
+    weights = picture[..., 3].copy()
+    picture /= np.maximum(weights, np.float32(1e-20))[..., None]
+    picture[..., 3] = weights / np.maximum(weights.max(), np.float32(1e-20))
+    return picture
+
+
 def working_copy(view: Pixels, side: int) -> Singles:
-    """A palette's view as floats, at most `side` long. A pixel without weight leaves no trace."""
-    picture = view * np.float32(1 / 65535)
-    picture[..., :3] *= picture[..., 3:]
-    picture = resize(picture, fitted(view.shape[:2], side))
-    picture[..., :3] /= np.maximum(picture[..., 3:], np.float32(1e-20))
-    return np.asarray(picture)
+    return small_copy(view, EVERYWHERE, side)
+
+
+def blurred(values: Pixels, width: float) -> Singles:
+    """The width is a share of the long side."""
+    result = cv2.GaussianBlur(values.astype(np.float32), (0, 0), width * max(values.shape[:2]))
+    return np.asarray(result, np.float32).reshape(values.shape)
 
 
 def resize(values: Pixels, shape: tuple[int, ...]) -> Singles:
@@ -41,7 +53,7 @@ def at_places(values: Pixels, places: Singles) -> Pixels:
     """Values (h, w, count) at places (2, n) that are shares of the height and the width."""
     rows, columns = (places * (np.array(values.shape[:2])[:, None] - 1e-3)).astype(np.intp)
     flat = np.ascontiguousarray(values).reshape(-1, values.shape[2])
-    return flat.take(rows * values.shape[1] + columns, axis=0)
+    return np.asarray(flat.take(rows * values.shape[1] + columns, axis=0))
 
 
 def as_lab(picture: Singles) -> Singles:

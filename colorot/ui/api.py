@@ -31,10 +31,11 @@ def add_api(studio: Studio) -> None:
         p: float = Options.p,
         points: int = POINTS,
         match: str = MATCHES[0],
+        keep_skin: float = Controls.keep_skin,
     ) -> tuple[FileData, str]:
         """The source in the target's colors at full size, and a report of the solve."""
         try:
-            controls = Controls(strength, smooth, keep_lightness)
+            controls = Controls(strength, smooth, keep_lightness, keep_skin)
             options = {"cost": cost, "gamma_f": gamma_f, "q": q, "p": p}
             studio.check(points, options, match)
             picks = _pick("source", source), _pick("target", target)
