@@ -15,7 +15,7 @@ SIDE = 120
 REACH, FADE = 0.03, 0.012  # of the long side: how far a gap may lie from its region, and the blend
 CLEAR_CONTRAST = 0.2  # between a gap and what is around it
 LEAST_GAPS, MOST_GAPS = 0.02, 0.05  # shares of the pixels, between which a zone changes hands
-ROUGHEST, SMOOTH = 0.06, 0.12  # only a region that varies less, finely and broadly, shows through
+ROUGHEST = 0.06  # only a region whose pixels differ less from their surroundings shows through
 
 
 def with_gaps(weights: Singles, picture: Singles, colors: Singles, places: Singles) -> Singles:
@@ -25,21 +25,17 @@ def with_gaps(weights: Singles, picture: Singles, colors: Singles, places: Singl
     around = at_places(small[..., :3].copy(), places)
     cells = at_places(np.arange(grid[0] * grid[1]).reshape(*grid, 1), places)[:, 0]
 
-    def gathered(values: Pixels) -> Singles:
-        return blurred(np.bincount(cells, values, grid[0] * grid[1]).reshape(grid), 2 * FADE)
+    def gathered(values: Pixels, width: float = 2 * FADE) -> Singles:
+        return blurred(np.bincount(cells, values, grid[0] * grid[1]).reshape(grid), width)
 
     shares = at_places(weights, places)
-    roughness = (
-        np.linalg.norm(colors - around, axis=1).clip(max=CLEAR_CONTRAST)
-        @ shares
-        / (shares.sum(axis=0) + 1e-9)
-    )
-    for region in np.flatnonzero(roughness < ROUGHEST):
-        pure = coarse[..., region : region + 1] ** 8 * small[..., 3:]
+    roughness = np.linalg.norm(colors - around, axis=1).clip(max=CLEAR_CONTRAST)
+    is_smooth = gathered(roughness, FADE / 2) < ROUGHEST * gathered(np.ones(len(cells)), FADE / 2)
+    typical = np.einsum("n,nk->k", roughness, shares) / (shares.sum(axis=0) + 1e-9)
+    for region in np.flatnonzero(typical < ROUGHEST):
+        pure = (coarse[..., region] ** 8 * small[..., 3] * is_smooth)[..., None]
         near = blurred(np.dstack([small[..., :3] * pure, pure]), REACH)
-        shown = near[..., :3] / (near[..., 3:] + 1e-9)
-        scatter = ((small[..., :3] - shown) ** 2).sum(axis=2) * pure[..., 0]
-        can_show = (near[..., 3] > 0.01) & (blurred(scatter, REACH) < SMOOTH**2 * near[..., 3])
+        shown, can_show = near[..., :3] / (near[..., 3:] + 1e-9), near[..., 3] > 0.001
         # The outline itself is no gap.
         outside = cv2.dilate(weights[..., region], np.ones((3, 3), np.uint8))[..., None] < 0.2
         is_outside = at_places(outside, places)[:, 0]
