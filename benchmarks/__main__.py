@@ -14,6 +14,9 @@ BENCHMARKS = {
     "scaling": "time and memory up to 100,000 points",
     "paper": "the paper's MNIST table, and its comparisons in passes",
     "dotmark": "convergence and bounds on DOTmark",
+    "answers": "transfers whose right answer is known, beside MKL",
+    "regions": "whether each thing gets the color of its like",
+    "skin": "what keep_skin holds and what it lets move",
     "quality": "the finished pictures against other tools'",
     "pictures": "time and memory on large photos",
     "page": "the web page in a browser",
@@ -28,7 +31,7 @@ def parse_arguments() -> argparse.Namespace:
         epilog="benchmarks:\n" + "\n".join(f"  {k:10}{v}" for k, v in BENCHMARKS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("data", type=Path, metavar="DATA", help="holds photos/, mnist/, dotmark/")
+    parser.add_argument("data", type=Path, metavar="DATA", help="see docs/performance.md")
     parser.add_argument("names", nargs="*", default=[], metavar="NAME", help="default: all")
     parser.add_argument("--quick", action="store_true", help="small inputs, to check that it runs")
     parser.add_argument(

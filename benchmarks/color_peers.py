@@ -8,7 +8,7 @@ from benchmarks.datasets import Rgb
 from colorot.arrays import Floats
 
 EMD_PIXELS = 500
-IDT_INSTALL = "pip install --no-deps python-color-transfer opencv-python-headless"
+IDT_INSTALL = "pip install --no-deps python-color-transfer"
 
 
 def color_matcher(source: Rgb, target: Rgb, method: str) -> Rgb:

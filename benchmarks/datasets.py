@@ -45,6 +45,12 @@ def read_rgb(path: Path) -> Rgb:
         return np.array(image.convert("RGB"))
 
 
+def read_small(path: Path, side: int = 640) -> Rgb:
+    image = Image.fromarray(read_rgb(path))
+    image.thumbnail((side, side), Image.Resampling.LANCZOS)
+    return np.array(image)
+
+
 def mnist_pairs(data: Path, count: int) -> list[Histograms]:
     """Digits upsampled bilinearly, drawn at random because the file is sorted by digit."""
     rows = np.loadtxt(data / "mnist" / "mnist_5k.csv.gz", np.float32, delimiter=",")

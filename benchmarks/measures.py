@@ -31,15 +31,19 @@ class Judge:
 
     def __init__(self, source: Rgb, target: Rgb) -> None:
         self._source = rgb2lab(source)
-        self._wanted = _quantiles(rgb2lab(target))
+        self._target = rgb2lab(target)
         self._bands = [_CalmBand(self._source, *band) for band in (GRAIN_BAND, MOTTLE_BAND)]
 
     def score(self, result: Rgb) -> Scores:
         lab = rgb2lab(result)
-        # A random axis sees a third of a squared distance in three dimensions.
-        palette = np.sqrt(3 * np.square(_quantiles(lab) - self._wanted).mean())
+        palette = palette_distance(lab, self._target)
         structure = _contrast_structure(self._source[..., 0], lab[..., 0])
-        return Scores(float(palette), structure, *(band.gain(lab) for band in self._bands))
+        return Scores(palette, structure, *(band.gain(lab) for band in self._bands))
+
+
+def palette_distance(first: Floats, second: Floats) -> float:
+    """Between CIELAB colors. A random axis sees a third of a squared distance."""
+    return float(np.sqrt(3 * np.square(_quantiles(first) - _quantiles(second)).mean()))
 
 
 def delta_e(first: Rgb, second: Rgb) -> float:

@@ -3,6 +3,7 @@
 import math
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -13,7 +14,7 @@ from PIL import Image
 import colorot
 from benchmarks import report
 from benchmarks.color_peers import color_matcher
-from benchmarks.datasets import Rgb, photo_pairs, read_rgb
+from benchmarks.datasets import Rgb, photo_pairs, read_rgb, read_small
 from benchmarks.report import Row, Target
 from benchmarks.timing import PeakMemory, median_ratio, take_turns
 
@@ -27,6 +28,8 @@ def run(data: Path, out: Path, quick: bool) -> None:
     with Image.open(data / "photos" / PHOTO) as file:
         photo = file.reduce(8) if quick else file.copy()
     _library(np.array(photo), read_rgb(target), 1 if quick else LIBRARY_ROUNDS)
+    for pixels in np.array(photo), read_small(data / "photos" / PHOTO):
+        _matches(pixels, read_rgb(target), 1 if quick else LIBRARY_ROUNDS)
     with TemporaryDirectory() as folder:
         _command(photo, target, Path(folder), 1 if quick else COMMAND_ROUNDS)
 
@@ -39,7 +42,7 @@ def _library(source: Rgb, target: Rgb, rounds: int) -> None:
         lambda: look.apply(source),
     )
     peer, *ours = take_turns(works, rounds)
-    targets = {"`colorot.transfer`": Target(most=0.6), "`look.apply`": Target(most=0.2)}
+    targets = {"`colorot.transfer`": Target(most=0.25), "`look.apply`": Target(most=0.2)}
     report.compare(
         f"{_megapixels(source.shape[:2])}, array to array, median of {rounds} runs",
         [
@@ -50,8 +53,27 @@ def _library(source: Rgb, target: Rgb, rounds: int) -> None:
     )
 
 
+def _matches(source: Rgb, target: Rgb, rounds: int) -> None:
+    """The scene match gets a second shot as its target, and so does the palette match beside it."""
+    shot = np.array(Image.fromarray(source[:, len(source[0]) // 4 :] // 2).reduce(2))
+    rows = []
+    for kind, lender, most in ("scene", shot, 2), ("content", target, 3):
+        works = [
+            partial(colorot.transfer, source, lender, match=each) for each in ("palette", kind)
+        ]
+        base, times = take_turns(works, rounds)
+        rows.append(
+            Row(
+                kind, median(times), "s", median(base), median_ratio(times, base), Target(most=most)
+            )
+        )
+    report.compare(f"The other matches at {_megapixels(source.shape[:2])}", rows, peer="palette")
+
+
 def _command(photo: Image.Image, target: Path, folder: Path, rounds: int) -> None:
     small, large = (_Transfer(photo, growth, target, folder) for growth in (1, GROWTH))
+    content = _Transfer(photo, 1, target, folder, "--match", "content")
+    content.run()
     base, times = take_turns((small.run, large.run), rounds)
     ratio = median_ratio(times, base)
     report.compare(
@@ -63,6 +85,7 @@ def _command(photo: Image.Image, target: Path, folder: Path, rounds: int) -> Non
         "Peak memory of the command",
         [
             Row(small.name, small.gigabytes, "GB"),
+            Row(f"{small.name}, content", content.gigabytes, "GB", target=Target(most=1)),
             Row(large.name, large.gigabytes, "GB", target=Target(most=3)),
         ],
     )
@@ -71,14 +94,16 @@ def _command(photo: Image.Image, target: Path, folder: Path, rounds: int) -> Non
 class _Transfer:
     """The command on a JPEG of `growth` times the photo's pixels."""
 
-    def __init__(self, photo: Image.Image, growth: int, target: Path, folder: Path) -> None:
+    def __init__(
+        self, photo: Image.Image, growth: int, target: Path, folder: Path, *flags: str
+    ) -> None:
         size = tuple(round(side * math.sqrt(growth)) for side in photo.size)
         source = folder / f"source-{growth}.jpg"
         photo.resize(size).save(source, quality=92, icc_profile=photo.info.get("icc_profile"))
         self.name, self.gigabytes = _megapixels(size), 0.0
         self._command = [
             sys.executable, "-m", "colorot", "transfer", source,
-            "--target", target, "-o", folder / "result.jpg", "--force",
+            "--target", target, "-o", folder / "result.jpg", "--force", *flags,
         ]  # fmt: skip
 
     def run(self) -> None:

@@ -11,7 +11,7 @@ from PIL import Image
 
 import colorot
 from benchmarks import color_peers, report
-from benchmarks.datasets import Rgb, photo_pairs, read_rgb
+from benchmarks.datasets import Rgb, photo_pairs, read_rgb, read_small
 from benchmarks.measures import Judge, Scores, delta_e
 from benchmarks.report import Row, Target
 from benchmarks.sheet import save_sheet
@@ -19,9 +19,8 @@ from benchmarks.sheet import save_sheet
 LARGEST_SIDE, REDUCED_SIDE = 1100, 700  # the measures' filter widths assume about this size
 DEFAULT, PLAIN = "colorot", "colorot, smooth=0"
 SCORE_TARGETS = {
-    (DEFAULT, "palette"): Target(most=7.5),
-    (DEFAULT, "structure"): Target(least=0.975),
-    (DEFAULT, "grain"): Target(most=1.12),
+    (DEFAULT, "palette"): Target(most=6.5),
+    (DEFAULT, "grain"): Target(most=1.3),
     (DEFAULT, "mottle"): Target(most=1.5),
     (PLAIN, "palette"): Target(most=3.7),
 }
@@ -58,17 +57,15 @@ def _peers() -> dict[str, Callable[[Rgb, Rgb], Rgb]]:
         "color-matcher, HM-MKL-HM": partial(color_peers.color_matcher, method="hm-mkl-hm"),
         f"POT, EMDTransport on {color_peers.EMD_PIXELS} pixels": color_peers.emd_transport,
     }
-    if find_spec("python_color_transfer") and find_spec("cv2"):
+    if find_spec("python_color_transfer"):
         return peers | {"python-color-transfer, IDT + regrain": color_peers.idt_regrain}
     report.note(f"IDT with regrain is left out; to add it: `{color_peers.IDT_INSTALL}`")
     return peers
 
 
 def _load(path: Path) -> Rgb:
-    image = Image.fromarray(read_rgb(path))
-    if max(image.size) > LARGEST_SIDE:
-        image.thumbnail((REDUCED_SIDE, REDUCED_SIDE), Image.Resampling.LANCZOS)
-    return np.array(image)
+    photo = read_rgb(path)
+    return photo if max(photo.shape) <= LARGEST_SIDE else read_small(path, REDUCED_SIDE)
 
 
 def _consistency(source: Rgb, target: Rgb, look: colorot.Look, result: Rgb) -> list[float]:

@@ -19,9 +19,11 @@ from colorot.settings import POINTS
 
 DEFAULT = Options.cost, Options.gamma_f
 EXACT_TARGETS = {
-    DEFAULT: Target(least=12),
-    ("l2sq", 2**15): Target(least=5),
-    ("l1", 2**12): Target(least=4),
+    DEFAULT: Target(least=30),
+    ("l2sq", 2**15): Target(least=10),
+    ("l2sq", 2**18): Target(least=4),
+    ("l2sq", 2**20): Target(least=2.5),
+    ("l1", 2**12): Target(least=8),
 }
 SINKHORN_TARGET = Target(least=15)
 PLOTTED_GAMMAS = [2**power for power in range(9, 16)]

@@ -140,6 +140,13 @@ def maximum(_: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
+def minimum(_: Any, first: Any, second: Any) -> Any:
+    return _emit(
+        first, (first, first), lambda _, b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y)
+    )
+
+
+@intrinsic
 def sqrt(_: Any, lanes: Any) -> Any:
     return _emit(lanes, (lanes,), lambda _, builder, value: _call(builder, "sqrt", value))
 

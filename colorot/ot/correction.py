@@ -1,65 +1,41 @@
-"""A coarse-grid term for PNCG's preconditioner; not part of the paper.
+"""What improves on the Sinkhorn direction as PNCG's preconditioner; not part of the paper.
 
-The Sinkhorn direction fixes each point's own marginal, and needs many iterations to shift mass
-between distant regions. Newton's step for potentials that are constant on k-d cells does that at
-once, from a system small enough to invert. It changes the path, not the minimum.
+That direction fixes each point's own marginal, and needs ever more iterations to shift mass
+between distant regions as gamma grows. A correction changes the path, not the minimum.
 """
 
-import numpy as np
-
-from colorot.arrays import Floats
+from colorot.ot.coarse import CoarseCorrection
 from colorot.ot.dual import Dual, Point, dot
-from colorot.ot.problem import LEAF
+from colorot.ot.kernels.base import Array
+from colorot.ot.sketched import SketchedNewton
 
 NEAR_ENOUGH = 0.3  # the marginal error below which the Hessian says something of the minimum
-DAMPING = 1e-3  # cold plans fall apart into islands, whose Newton step would be unbounded
+SLOW = 35  # iterations of one stage, after which the plan is too sparse for a coarse grid
+FEW_POINTS = 600  # up to here a sketch costs less than a pass's overhead
 
 
-class CoarseCorrection:
-    def __init__(self, dual: Dual) -> None:
-        n, m = dual.kernel.n, dual.kernel.m
-        self._dual = dual
-        self._shape = rows, columns = _cell_size(n), _cell_size(m)
-        self._starts = np.append(np.arange(0, n, rows), np.arange(n, n + m, columns))
-        self._sizes = np.diff(self._starts, append=n + m)
-        self._inverse: Floats | None = None
+class Correction:
+    """A coarse grid while that is enough, and from then on a sketch of the plan."""
 
-    def improve(self, s: Floats, point: Point) -> Floats:
-        """The Sinkhorn direction s, with its cell means replaced by Newton's."""
-        if self._inverse is None and point.error < NEAR_ENOUGH:
-            self._inverse = self._invert(point)
-        if self._inverse is None:
+    def __init__(self) -> None:
+        self._dual: Dual | None = None
+        self._sketched: SketchedNewton | None = None
+
+    def improve(self, dual: Dual, point: Point, s: Array) -> Array:
+        """In the scale of s, which overshoots by 2 since rows and columns both move."""
+        if dual is not self._dual:
+            if self._dual is None or self._dual.kernel is not dual.kernel:
+                self._sketched = None
+            self._dual, self._coarse, self._iterations = dual, CoarseCorrection(dual), 0
+        if point.error > NEAR_ENOUGH:
             return s
-        shortfall = -np.add.reduceat(point.gradient, self._starts)
-        improved: Floats = s + np.einsum("ij,j", self._inverse, shortfall).repeat(self._sizes)
-        return improved if dot(improved, point.gradient) < 0 else s
-
-    def _invert(self, point: Point) -> Floats | None:
-        """The inverse of the cells' Hessian, less that of its diagonal, which s covers."""
-        self._dual.monitor.begin_pass()
-        masses = self._dual.sums.of_blocks(point.z, self._shape)
-        if masses is None:
-            return None
-        target = np.add.reduceat(self._dual.target, self._starts)
-        marginals = np.append(masses.sum(axis=1), masses.sum(axis=0))
-        diagonal = (1 + DAMPING) * np.maximum(marginals, target / 2)
-        rows, columns = np.split(diagonal, [len(masses)])
-        # By the Schur complement: half the size, and small enough for BLAS to use one thread.
-        scaled = masses / columns
-        top = np.linalg.inv(np.diag(rows) - scaled @ masses.T)
-        side = -top @ scaled
-        inverse = np.block([[top, side], [side.T, np.diag(1 / columns) - scaled.T @ side]])
-        # P ignores a shift from v to u, and along it the inverse would blow up rounding noise.
-        signs = np.append(np.ones_like(rows), -np.ones_like(columns))
-        share = signs * diagonal / diagonal.sum()
-        for _ in range(2):
-            inverse = (inverse - np.outer(signs, np.einsum("i,ij", share, inverse))).T
-        return np.asarray(inverse - np.diag(1 / diagonal) + np.outer(signs, signs) / diagonal.sum())
-
-
-def _cell_size(points: int) -> int:
-    # More cells save passes, and their cubic cost matters less as passes get longer.
-    cells, size = 64 if points <= 2**13 else 256 if points <= 2**15 else 1024, LEAF
-    while size * cells < points:
-        size *= 2
-    return size
+        self._iterations += 1
+        n, m = dual.kernel.n, dual.kernel.m
+        if self._sketched is None and (self._iterations > SLOW or max(n, m) <= FEW_POINTS):
+            self._sketched = SketchedNewton(n, m)
+        improved: Array
+        if self._sketched is None:
+            improved = self._coarse.improve(s, point)
+        else:
+            improved = self._sketched.direction(dual, point, 2 * s)
+        return improved if improved is not None and dot(improved, point.gradient) < 0 else s

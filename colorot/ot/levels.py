@@ -1,5 +1,6 @@
 """Coarse copies of a problem for its early, blurry stages; not part of the paper."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from colorot.ot.kernels.base import COLUMNS, ROWS, Array, Kernel, KernelMaker
 from colorot.ot.problem import LEAF, Problem
 
 FEWEST_POINTS = 128
-MOST_LOST_DETAIL = 4.0  # in units of the plan's blur, 1 / gamma
+MOST_LOST_DETAIL = 16.0  # in units of the plan's blur, 1 / gamma
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +73,17 @@ class Ladder:
         u = log_target[:n] - across.soft_max(ROWS, z[len(coarse.x) :], gamma)
         v = log_target[n:] - kernel.soft_max(COLUMNS, u, gamma)
         return kernel.xp.concatenate([u, v])
+
+
+def entropy_part(stage: Stage, fine: Level) -> Stage:
+    """A finer level's potentials at gamma = 0, had they followed the stage's rate."""
+    coarse = stage.level
+    sides = np.split(coarse.kernel.host(stage.z - stage.gamma * stage.rate), [len(coarse.x)])
+    parts = []
+    for side, count in zip(sides, (len(fine.x), len(fine.y)), strict=True):
+        size = LEAF ** round(math.log(count / len(side), LEAF))
+        parts.append(side.repeat(size)[:count] - math.log(size))
+    return Stage.at_zero(fine, np.concatenate(parts))
 
 
 def _coarsen(points: Floats, weights: Floats, cost: str) -> tuple[Floats, Floats, float]:

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from colorot.ot.correction import CoarseCorrection
+from colorot.ot.correction import Correction
 from colorot.ot.dual import Dual
 from colorot.ot.kernels.base import Array
-from colorot.ot.levels import Ladder, Level, Stage
+from colorot.ot.levels import Ladder, Level, Stage, entropy_part
 from colorot.ot.monitor import Monitor, Stopped
 from colorot.ot.options import Options
 from colorot.ot.pncg import pncg
@@ -21,7 +21,7 @@ HIGHEST_GAMMA = 2**52  # beyond it, float64 cannot tell an entry of P from e tim
 
 def mdot(ladder: Ladder, h_min: float, options: Options, monitor: Monitor) -> Iterator[Stage]:
     """Yield each stage as it is finished. The last is at gamma_f, on the full clouds."""
-    last = None
+    last, correction = None, Correction() if options.multiscale else None
     for gamma, level in _schedule(ladder, options):  # L1, L7, L8
         if gamma > HIGHEST_GAMMA:
             raise Stopped(Status.PRECISION_LIMIT)
@@ -30,12 +30,14 @@ def mdot(ladder: Ladder, h_min: float, options: Options, monitor: Monitor) -> It
         independent = Stage.at_zero(level, np.log(target))  # L5
         last = last or independent
         z = _warm_start(last, gamma, options.warm_start)  # L9
-        if level is not last.level:  # on new points, the only past is gamma = 0
-            z, last = ladder.lift(z, gamma, last.level, level, target), independent
+        if level is not last.level:
+            z, last = ladder.lift(z, gamma, last.level, level, target), entropy_part(last, level)
         dual = Dual(level.kernel, gamma, target, epsilon / 2, monitor)
-        z, error = _project(dual, z, options)  # L6
+        z, error = _project(dual, z, options, correction)  # L6
         if gamma == options.gamma_f and level is ladder.full and dual.sharpen():
-            z, error = _project(dual, z, options)  # the stopping rule must hold for the true sums
+            z, error = _project(
+                dual, z, options, correction
+            )  # the stopping rule must hold for the true sums
         last = Stage(level, gamma, z, (z - last.z) / (gamma - last.gamma), error, epsilon / 2)
         yield last
 
@@ -62,8 +64,9 @@ def _warm_start(last: Stage, gamma: float, kind: str) -> Array:
     return last.z + (gamma - last.gamma) * last.rate
 
 
-def _project(dual: Dual, z: Array, options: Options) -> tuple[Array, float]:
+def _project(
+    dual: Dual, z: Array, options: Options, correction: Correction | None
+) -> tuple[Array, float]:
     if options.projector == "sinkhorn":
         return sinkhorn(dual, z)
-    corrected = options.multiscale and dual.sums.has_blocks
-    return pncg(dual, z, CoarseCorrection(dual) if corrected else None)
+    return pncg(dual, z, correction if dual.sums.is_stored else None)

@@ -2,7 +2,7 @@
 
 import math
 
-from colorot.ot.correction import CoarseCorrection
+from colorot.ot.correction import Correction
 from colorot.ot.dual import Dual, dot
 from colorot.ot.kernels.base import Array
 from colorot.ot.linesearch import MAX_GROWTH, search, secant
@@ -13,7 +13,7 @@ FIRST_STEP = 0.5  # rows and columns each make up half of a common error
 MAX_MOVE = 6.0  # of any potential, in a line search's first trial
 
 
-def pncg(dual: Dual, z: Array, correction: CoarseCorrection | None = None) -> tuple[Array, float]:
+def pncg(dual: Dual, z: Array, correction: Correction | None = None) -> tuple[Array, float]:
     """Minimize the dual from z until its gradient is within tolerance. Gives z and its error."""
     xp = dual.kernel.xp
     point, step = dual.at(z), FIRST_STEP
@@ -21,7 +21,7 @@ def pncg(dual: Dual, z: Array, correction: CoarseCorrection | None = None) -> tu
     while dual.unfinished(point.error):
         s = dual.log_target - point.log_marginals  # L6, the Sinkhorn direction
         if correction is not None:
-            s = correction.improve(s, point)
+            s = correction.improve(dual, point, s)
         if p is not None:  # L7, with the preconditioned Hestenes-Stiefel beta
             change = point.gradient - last_gradient
             curvature = dot(change, p)

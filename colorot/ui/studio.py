@@ -54,7 +54,7 @@ class Studio:
             noise = np.random.default_rng(0).integers(0, 256, (2, 32, 32, 4), dtype=np.uint8)
             for cost in COSTS if has_gpu() else COSTS[:1]:  # only KeOps compiles each cost
                 # This p ends in float64 tiles, after a start in float32.
-                transfer(*noise, points=64, cost=cost, gamma_f=2**6, p=4)
+                transfer(*noise, points=64, cost=cost, gamma_f=2**6, p=4, keep_lightness=0.5)
         finally:
             gc.freeze()  # so that a collection need not walk through all the libraries
             self.warm.set()

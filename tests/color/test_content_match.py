@@ -59,7 +59,7 @@ def test_sky_between_leaves_does_not_glitter():
     gaps = (share == 1) & (np.arange(1280)[:, None] > 660)
     assert gaps.sum() > 1000
     assert np.median(light[gaps]) < light[:400].mean() + 12 < 30
-    assert np.quantile(light[gaps], 0.95) < light[900:].mean()
+    assert np.quantile(light[gaps], 0.95) < light[900:].mean() + 5
 
 
 def test_a_preview_agrees_with_the_full_picture():

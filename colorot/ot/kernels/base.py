@@ -3,7 +3,10 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from types import ModuleType
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
 
 from colorot.arrays import Floats
 
@@ -55,11 +58,18 @@ class Kernel(ABC):
 KernelMaker: TypeAlias = Callable[[Floats, Floats], Kernel]
 
 
+class Sketch(NamedTuple):
+    """Some entries of P, whose masses are right on average."""
+
+    ends: NDArray[np.int32]  # (2, count): places in z
+    masses: Floats
+
+
 class Sums:
     """Log marginals of P = exp(u + v - gamma C), for potentials z = (u, v)."""
 
     is_exact = True
-    has_blocks = False  # whether `of_blocks` costs no more than a pass
+    is_stored = False  # whether `of_blocks` and `sketch` cost no more than a pass or two
 
     def __init__(self, kernel: Kernel, gamma: float) -> None:
         self.kernel, self.gamma = kernel, gamma
@@ -73,4 +83,8 @@ class Sums:
 
     def of_blocks(self, z: Array, shape: tuple[int, int]) -> Floats | None:
         """The mass of P in each block of this shape (multiples of 8), or None if unknown."""
+        return None
+
+    def sketch(self, z: Array, floors: Floats, islands: Floats, most: int) -> Sketch | None:
+        """Entries between two islands, each with a chance of its mass over its lower floor."""
         return None

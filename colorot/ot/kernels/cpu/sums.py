@@ -8,7 +8,7 @@ import numpy as np
 from colorot.arrays import Floats
 from colorot.native import spread
 from colorot.native.lanes import WIDTH
-from colorot.ot.kernels.base import COLUMNS, ROWS, Sums
+from colorot.ot.kernels.base import COLUMNS, ROWS, Sketch, Sums
 from colorot.ot.kernels.cpu import tiles
 from colorot.ot.kernels.cpu.geometry import GROUP, pad
 from colorot.ot.kernels.cpu.reductions import ExactKernel
@@ -17,6 +17,7 @@ STORE_BYTES = 512 * 2**20
 MAX_DRIFT = 6.0  # the log of the factor by which a dropped entry may grow before a rebuild
 HIGHEST_CUT = -15.0  # the log of the largest share of a point's weight that an entry may lose
 _NO_BLOCKS = np.empty((0, 0, 0))
+_CHANCES = np.random.default_rng(0).random(4093 + GROUP)
 
 
 class Store:
@@ -43,16 +44,24 @@ class _Side(NamedTuple):
     sums: Floats
 
 
+def _draw(sides: list[tiles.Reals], parts: int, room: int) -> tiles.Draw:
+    rooms = np.empty((parts, 2, room), np.int32), np.empty((parts, room)), np.zeros(parts, np.intp)
+    return tiles.Draw(
+        sides[0], sides[1], sides[2], sides[3], _CHANCES.astype(sides[0].dtype), *rooms
+    )
+
+
 class TileSums(Sums):
     kernel: ExactKernel
     is_exact = False
-    has_blocks = True
+    is_stored = True
 
     def __init__(
         self, kernel: ExactKernel, store: Store, gamma: float, log_weights: Floats, accuracy: float
     ) -> None:
         super().__init__(kernel, gamma)
         self._store = store
+        self._no_draw = _draw([np.empty(0, store.values.dtype)] * 4, 0, 0)
         self._anchor: tiles.Anchor | None = None
         # Even if it drops all its entries at this level, a point loses `accuracy` of its weight.
         cut = min(math.log(accuracy / max(kernel.n, kernel.m)), HIGHEST_CUT)
@@ -75,6 +84,22 @@ class TileSums(Sums):
             return None
         return np.asarray(masses.sum(axis=0)[:rows, :columns])
 
+    def sketch(self, z: Floats, floors: Floats, islands: Floats, most: int) -> Sketch | None:
+        kernel, dtype = self.kernel, self._store.values.dtype
+        sides = (
+            side for each in (floors, islands) for side in (each[: kernel.n], each[kernel.n :])
+        )
+        draw = _draw([pad(side, side[-1]).astype(dtype) for side in sides], kernel.parts, most)
+        if self._multiply(z, draw=draw) is None:
+            return None
+        kept = np.minimum(draw.counts, most - 1)
+        ends = np.hstack([part[:, :count] for part, count in zip(draw.ends, kept, strict=True)])
+        ends[1] += kernel.n
+        masses = np.concatenate(
+            [part[:count] for part, count in zip(draw.masses, kept, strict=True)]
+        )
+        return Sketch(ends, masses)
+
     def _log_sums(self, side: int, z: Floats, product: tuple[_Side, _Side] | None) -> Floats:
         if product is None:
             return np.asarray(super().of_side(side, z))
@@ -89,7 +114,11 @@ class TileSums(Sums):
         return log_sums
 
     def _multiply(
-        self, z: Floats, blocks: tuple[int, int] = (1, 1), masses: Floats = _NO_BLOCKS
+        self,
+        z: Floats,
+        blocks: tuple[int, int] = (1, 1),
+        masses: Floats = _NO_BLOCKS,
+        draw: tiles.Draw | None = None,
     ) -> tuple[_Side, _Side] | None:
         """One sweep over the tiles, made anew if z has moved too far. None on overflow."""
         kernel, store = self.kernel, self._store
@@ -111,7 +140,17 @@ class TileSums(Sums):
             du, dv = du - shift, dv + shift
             a, b = (np.exp(pad(moved, -np.inf).astype(store.values.dtype)) for moved in (du, dv))
             rows, columns = np.empty(len(a)), np.empty((kernel.parts, len(b)))
-            arguments = self._anchor, *stored, a, b, rows, columns, blocks, masses
+            arguments = (
+                self._anchor,
+                *stored,
+                a,
+                b,
+                rows,
+                columns,
+                blocks,
+                masses,
+                draw or self._no_draw,
+            )
             top = max(spread(tiles.multiply, kernel.parts, *arguments))
         if top > tiles.HIGHEST_EXPONENT:
             self._anchor = None

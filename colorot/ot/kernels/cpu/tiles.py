@@ -21,6 +21,7 @@ from colorot.native.lanes import (
     largest,
     load,
     maximum,
+    minimum,
     splat,
     store,
     total,
@@ -43,6 +44,19 @@ class Anchor(NamedTuple):
     column_floors: Floats
     gamma: float
     squared: bool
+
+
+class Draw(NamedTuple):
+    """What a sketch is drawn by, and each part's room for it."""
+
+    row_floors: Reals
+    column_floors: Reals
+    row_islands: Reals  # only entries between two islands are drawn
+    column_islands: Reals
+    chances: Reals
+    ends: NDArray[np.int32]  # (parts, 2, room)
+    masses: Floats  # (parts, room)
+    counts: Indices
 
 
 @inlined
@@ -139,6 +153,41 @@ def _weigh_strip(
 
 
 @compiled
+def _draw_strip(
+    i: int, columns: Indices, values: Reals, begin: int, end: int, a: Reals, b: Reals,
+    draw: Draw, part: int,
+) -> None:  # fmt: skip
+    """List each entry with a chance of its mass over the lower of its two floors."""
+    row_floors, column_floors, row_islands, column_islands, chances, ends, masses, counts = draw
+    count, room, found = counts[part], masses.shape[1], np.empty(2 * WIDTH, values.dtype)
+    home = splat(item(row_islands, i * WIDTH))
+    is_one_island = largest(abs(load(row_islands, i * WIDTH) - home)) == 0
+    for slot in range(begin, end):
+        column = item(columns, slot)
+        islands = load(column_islands, column)
+        if is_one_island and largest(abs(islands - home)) == 0:
+            continue
+        scaling, floors = load(b, column), load(column_floors, column)
+        luck = (i * 7919 + column * 613) % (len(chances) - GROUP)
+        for lane in range(WIDTH):
+            row = i * WIDTH + lane
+            mass = load(values, slot * GROUP + lane * WIDTH) * scaling * splat(item(a, row))
+            floor = minimum(floors, splat(item(row_floors, row)))
+            margin = mass - floor * load(chances, luck + lane * WIDTH)
+            margin = minimum(margin, abs(islands - splat(item(row_islands, row))))
+            if largest(margin) <= 0:
+                continue
+            store(found, 0, margin)
+            store(found, WIDTH, maximum(mass, floor))
+            for k in range(WIDTH):
+                at = min(count, room - 1)  # written in any case, since a branch would be dearer
+                ends[part, 0, at], ends[part, 1, at] = row, column + k
+                masses[part, at] = item(found, WIDTH + k)
+                count += item(found, k) > 0
+    counts[part] = count
+
+
+@compiled
 def store_tiles(
     part: int, parts: int, anchor: Anchor, spans: Indices, columns: Indices, values: Reals
 ) -> float:
@@ -167,11 +216,11 @@ def store_tiles(
 def multiply(
     part: int, parts: int, anchor: Anchor, spans: Indices, columns: Indices, values: Reals,
     a: Reals, b: Reals, row_sums: Floats, column_sums: Floats,
-    blocks: tuple[int, int], masses: Floats,
+    blocks: tuple[int, int], masses: Floats, draw: Draw,
 ) -> float:  # fmt: skip
     """K b into `row_sums`, this part's a K into column_sums[part]; gives the top new exponent.
 
-    Unless `masses` is empty, masses[part] also gets the mass of each block of that shape.
+    Instead, if they have room, `draw` gets a sketch, or masses[part] each block's mass.
     """
     leaves = len(anchor.y)
     near, top = np.empty(leaves // WIDTH, np.intp), -np.inf
@@ -186,8 +235,11 @@ def multiply(
                 begin = len(own_columns) - leaves
                 end, highest = _make_strip(anchor, i, near[:count], own_columns, own_values, begin)
                 top = max(top, highest)
-            _multiply_strip(i, own_columns, own_values, begin, end, a, b, row_sums, own_sums)
-            if masses.size:
+            if draw.masses.size:
+                _draw_strip(i, own_columns, own_values, begin, end, a, b, draw, part)
+            elif masses.size:
                 row = masses[part, i * WIDTH // blocks[0]]
                 _weigh_strip(i, own_columns, own_values, begin, end, a, b, blocks[1], row)
+            else:
+                _multiply_strip(i, own_columns, own_values, begin, end, a, b, row_sums, own_sums)
     return top
