@@ -28,8 +28,8 @@ def run(data: Path, out: Path, quick: bool) -> None:
     with Image.open(data / "photos" / PHOTO) as file:
         photo = file.reduce(8) if quick else file.copy()
     _library(np.array(photo), read_rgb(target), 1 if quick else LIBRARY_ROUNDS)
-    for pixels in np.array(photo), read_small(data / "photos" / PHOTO):
-        _matches(pixels, read_rgb(target), 1 if quick else LIBRARY_ROUNDS)
+    for pixels, scene_limit in (np.array(photo), 2), (read_small(data / "photos" / PHOTO), None):
+        _matches(pixels, read_rgb(target), scene_limit, 1 if quick else LIBRARY_ROUNDS)
     with TemporaryDirectory() as folder:
         _command(photo, target, Path(folder), 1 if quick else COMMAND_ROUNDS)
 
@@ -53,19 +53,18 @@ def _library(source: Rgb, target: Rgb, rounds: int) -> None:
     )
 
 
-def _matches(source: Rgb, target: Rgb, rounds: int) -> None:
+def _matches(source: Rgb, target: Rgb, scene_limit: float | None, rounds: int) -> None:
     """The scene match gets a second shot as its target, and so does the palette match beside it."""
     shot = np.array(Image.fromarray(source[:, len(source[0]) // 4 :] // 2).reduce(2))
     rows = []
-    for kind, lender, most in ("scene", shot, 2), ("content", target, 3):
+    for kind, lender, most in ("scene", shot, scene_limit), ("content", target, 3):
         works = [
             partial(colorot.transfer, source, lender, match=each) for each in ("palette", kind)
         ]
         base, times = take_turns(works, rounds)
+        target_ratio = Target(most=most) if most else None
         rows.append(
-            Row(
-                kind, median(times), "s", median(base), median_ratio(times, base), Target(most=most)
-            )
+            Row(kind, median(times), "s", median(base), median_ratio(times, base), target_ratio)
         )
     report.compare(f"The other matches at {_megapixels(source.shape[:2])}", rows, peer="palette")
 

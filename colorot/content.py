@@ -48,7 +48,8 @@ class Content:
         if likeness == 0 or weights.shape[2] == 1:
             return None
         points = min(max(int(points) // POINT_SHARE, FEWEST_POINTS), int(points))
-        final = with_gaps(weights, picture, source.samples, source.places)
+        final = with_gaps(weights, picture, source.samples[::2], source.places[:, ::2])
+        source, target = (_thinned(each, max(1024, 8 * points)) for each in (source, target))
         before, after = (at_places(each, source.places) for each in (weights, final))
         own, other = np.minimum(before, after) ** 2, at_places(lenders, target.places)
         clouds = [
@@ -57,6 +58,13 @@ class Content:
         ]
         difference = float(np.interp(unlikeness, SAME, (0, 1)))
         return cls(source, weights, final, clouds, likeness, difference)
+
+    def whole(self, target: Palette, points: int) -> tuple[Palette, Palette, int]:
+        """What the whole pictures are matched by: few points, unless the result leans on them."""
+        if min(self.likeness, self.difference) < 1:
+            return self.source, target, points
+        points = 2 * len(self.clouds[0][0]) if points >= 2 * FEWEST_POINTS else points
+        return _thinned(self.source, points), _thinned(target, points), points
 
     def solve(self, whole: Solution, **solver_options: Any) -> list[Solution]:
         """One for each region; none if a solve is cancelled, or their shared time runs out."""
@@ -73,7 +81,8 @@ class Content:
     def layers(self, parts: Sequence[Solution], whole: ColorMap) -> tuple[ColorMap, Layers]:
         """The closest single map, and one for each region. `whole` is the palette match's."""
         view, doubt = self.source.view, max(whole.doubt, self.difference)
-        colors, places = self.source.samples[::16].astype(np.float64), self.source.places[:, ::16]
+        few = _thinned(self.source, 256)
+        colors, places = few.samples.astype(np.float64), few.places
         owners, shares = at_places(self.regions, places), at_places(self.weights, places)
         transports = [
             Transport(x, part.barycentric, y)
@@ -86,6 +95,12 @@ class Content:
         small, aspect = thumbnail(cell_sums(view, EVERYWHERE, 1)), view.shape[1] / view.shape[0]
         layers = Layers(maps, self.weights.astype(np.float16), small, aspect)
         return single_map(maps, colors, shares), layers
+
+
+def _thinned(palette: Palette, points: int) -> Palette:
+    points = int(points)
+    chosen = redraw(np.ones(len(palette.samples)), points * SAMPLES_PER_POINT)
+    return replace(palette, samples=palette.samples[chosen], places=palette.places[:, chosen])
 
 
 def _cloud(palette: Palette, weights: Singles, points: int, profile: bytes | None) -> Floats:

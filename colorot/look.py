@@ -122,7 +122,11 @@ class Look:
         pixels, weights = unpack(image, mask, "image")
         spares_borders = self._notes is not None and mask is None
         content = find_content(pixels) if spares_borders else np.s_[:, :]
-        result, inner = pixels.copy(), as_pixels(pixels[content])
+        inner = as_pixels(pixels[content])
+        changes_all = (
+            controls.strength > 0 and mask is None and inner.shape == (*pixels.shape[:2], 3)
+        )
+        result = np.empty_like(pixels) if changes_all else pixels.copy()
         color_map, space, skin = self._map_for(image), _space(image, controls), None
         if controls.keep_skin > 0 and controls.strength > 0:
             from colorot.skin import find_skin  # only this needs OpenCV

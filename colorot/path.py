@@ -6,6 +6,7 @@ Picture -> Palette -> Match -> Solution -> Look -> Picture
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, overload
 
 from PIL import Image
@@ -16,7 +17,7 @@ from colorot.color.color_map import fit_color_map, refine_paired
 from colorot.color.table import Table, look_up
 from colorot.files.errors import message
 from colorot.look import Look, notes_of
-from colorot.native import spread
+from colorot.native import together
 from colorot.ot.solution import Solution
 from colorot.ot.solve import solve
 from colorot.palette import Palette
@@ -56,9 +57,11 @@ class Match:
         elif kind == "content":
             from colorot.content import Content
 
-            if not (content := Content.of(source, target, points)):
+            if content := Content.of(source, target, points):
+                source, target, points = content.whole(target, points)
+            else:
                 fault = f"has no regions with a like in {target.name}"
-        x, y = spread(lambda side, _: (source, target)[side].cloud(points, source.profile), 2)
+        x, y = together(*(partial(each.cloud, points, source.profile) for each in (source, target)))
         notes = (message(source.name, f"{fault}; the palette match is used"),) if fault else ()
         return cls(source, target, x, y, paired, content, notes)
 
@@ -106,8 +109,10 @@ def fit(
         solver_options: Keywords of `colorot.solve`, such as `cost`, `gamma_f`, `q` and `p`.
     """
     check_settings(points, solver_options, match)
-    own = Palette.of(source, source_mask, points, "source")
-    other = Palette.of(target, target_mask, points, "target")
+    own, other = together(
+        partial(Palette.of, source, source_mask, points, "source"),
+        partial(Palette.of, target, target_mask, points, "target"),
+    )
     look = Match.of(own, other, points, match).fit(**solver_options)
     for note in notes_of(look):
         _log.warning(note)

@@ -38,7 +38,9 @@ def color_cloud(samples: Singles) -> Floats:
     points, per_point, _ = samples.shape
     colors = samples.reshape(-1, 3).astype(np.float64)
     order = kd_order(colors, np.arange(points + 1) * per_point)
-    return np.asarray(colors[order].reshape(samples.shape).mean(axis=1))
+    return np.asarray(
+        np.einsum("psc->pc", colors.take(order, axis=0).reshape(samples.shape)) / per_point
+    )
 
 
 def sample_pixels(pixels: Pixels, mask: Singles, count: int, name: str) -> tuple[Indices, Indices]:

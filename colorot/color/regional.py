@@ -15,6 +15,7 @@ from colorot.color.color_map import ColorMap, plain_table
 from colorot.color.fitting import SIZES, fit_nodes
 from colorot.color.grade import fit_affine, mix, respread
 from colorot.color.table import SIZE, Table, as_table, between, look_up, node_colors
+from colorot.native import together
 
 MOST_GUESTS = 0.15
 FOLLOWING = (0.05, 0.25), (0, 0.7)  # by the share of a region that another took over
@@ -39,11 +40,14 @@ def regional_maps(
     sketches = [fit_affine(x, barycenters)(colors).clip(0, 1) for x, barycenters, _ in transports]
     meant = np.einsum("nk,knc->nc", owners, sketches)
     taken, areas = (shares - owners).clip(0), owners.sum(axis=0) + 1e-9
-    tables = []
-    for (x, barycenters, y), calm, guests in zip(transports, calms, (taken / areas).T, strict=True):
+
+    def own_table(region: int) -> Table:
+        (x, barycenters, y), guests = transports[region], taken[:, region] / areas[region]
         contrast = min(restored_contrast(x, y), max(whole.contrast, 1))
         clouds = _with_guests(Transport(x, respread(barycenters, y), y), colors, meant, guests)
-        tables.append(as_table(bounded_nodes(*clouds, calm, contrast)))
+        return as_table(bounded_nodes(*clouds, calms[region], contrast))
+
+    tables = together(*(partial(own_table, region) for region in range(len(transports))))
     # A tree whose crown went to the sky follows the sky throughout, or it would be two-toned.
     lost = np.einsum("nk,nj->kj", owners, taken) / areas[:, None]
     np.fill_diagonal(lost, 0)

@@ -14,7 +14,7 @@ from colorot.color.noise import fill_bases, measure_noise
 from colorot.color.pixels import weight_at, white_level
 from colorot.color.shares import band_shares, fit_shares
 from colorot.color.table import packed
-from colorot.native import CORES, compiled, spread
+from colorot.native import CORES, compiled, spread, together
 from colorot.native.lanes import item
 from colorot.settings import Controls
 
@@ -37,13 +37,15 @@ def render(
         return False
     cell = cell_size(pixels)
     sums = cache(partial(cell_sums, pixels, mask))
-    noise = None
-    if smooth > 0:
-        noise = measure_noise(sums(max(cell, 2)), max(cell, 2), color_map.evenness)
     if layers is not None and not layers.belong_to(pixels, sums(cell)):
         layers = None
     maps = [*(layers.maps if layers else [color_map]), *([skin.map] if skin else [])]
-    tables = [(packed(each.clean), packed(each.plain) if smooth < 1 else None) for each in maps]
+    tables, noise = together(
+        lambda: [(packed(each.clean), packed(each.plain) if smooth < 1 else None) for each in maps],
+        lambda: (
+            measure_noise(sums(max(cell, 2)), max(cell, 2), color_map.evenness) if smooth else None
+        ),
+    )
     fits = [fit_shares(each.weights, sums(cell)) for each in (layers, skin) if each]
     rows = max(BAND_PIXELS // width, 1)
 

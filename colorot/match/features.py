@@ -11,7 +11,7 @@ from efficientnet_lite_pytorch import EfficientNet
 
 from colorot.arrays import Singles
 
-AREA = 448 * 320  # pixels that the network is shown, whatever the picture's size
+AREA = 384 * 288  # pixels that the network is shown, whatever the picture's size
 BLOCKS = (10, 14)
 _STRIDE = 32
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import eigh
 from scipy.spatial.distance import cdist
 
 from colorot.arrays import Floats, Singles
@@ -61,9 +62,12 @@ def _cells(*pictures: Singles) -> list[Cells]:
     blocks = zip(*map(network_features, pictures, grids), strict=True)
     stacked = (np.vstack([each.reshape(-1, each.shape[2]) for each in block]) for block in blocks)
     features = np.hstack([_unit(_standardized(block, weights, 1e-3)) for block in stacked])
-    variances, axes = np.linalg.eigh((features.T * weights) @ features)
+    last = features.shape[1]
+    variances, axes = eigh(
+        (features.T * weights) @ features, subset_by_index=(last - COMPONENTS, last - 1)
+    )
     # The leading components tell kinds of things apart, and the later ones their looks.
-    features = _unit(features @ (axes * abs(variances) ** 0.2)[:, -COMPONENTS:])
+    features = _unit(features @ (axes * abs(variances) ** 0.2))
     colors = (
         _standardized(resize(as_lab(picture), grid).reshape(-1, 3), mass, 1)
         for picture, grid, mass in zip(pictures, grids, masses, strict=True)

@@ -12,7 +12,7 @@ import numpy as np
 
 from colorot.arrays import Floats, Pixels, Singles
 from colorot.match.smoothing import working_copy
-from colorot.native import spread
+from colorot.native import together
 
 SIDE = 640
 KEYPOINTS = 1500
@@ -58,7 +58,7 @@ def _equalized(picture: Singles, counts: Pixels) -> Pixels:
 
 def _framings(source: Singles, target: Singles) -> Iterator[tuple[Floats, float]]:
     """Homographies from source to target worth trying, each with the agreement that it needs."""
-    own, other = spread(lambda side, _: _keypoints((source, target)[side]), 2)
+    own, other = together(lambda: _keypoints(source), lambda: _keypoints(target))
     if min(len(own[0]), len(other[0])) >= FEWEST_INLIERS:
         found = cv2.BFMatcher().knnMatch(own[1], other[1], k=2)
         # One for each target point, or repeated texture could pass for a match.

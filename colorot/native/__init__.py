@@ -37,10 +37,18 @@ def spread(loop: Callable[..., Any], parts: int, *arguments: Any) -> list[Any]:
     """Run `loop(part, parts, *arguments)` for every part at once, and list the results."""
     others = [_pool.submit(loop, part, parts, *arguments) for part in range(1, parts)]
     results = [loop(0, parts, *arguments)]
-    for part, other in enumerate(others, start=1):
-        # A part that is still queued behind another caller's work is done sooner here.
-        results.append(loop(part, parts, *arguments) if other.cancel() else other.result())
-    return results
+    # A part that is still queued is done sooner here; the pool takes them from the other end.
+    taken = {
+        part: loop(part, parts, *arguments)
+        for part in range(parts - 1, 0, -1)
+        if others[part - 1].cancel()
+    }
+    return results + [taken[k] if k in taken else others[k - 1].result() for k in range(1, parts)]
+
+
+def together(*tasks: Callable[[], Any]) -> list[Any]:
+    """Run tasks side by side as far as there are cores, and list their results."""
+    return spread(lambda part, _: tasks[part](), len(tasks))
 
 
 def _start_pool() -> None:
