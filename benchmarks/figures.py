@@ -1,8 +1,11 @@
 """Makes the pictures in assets/ from scikit-image's photos: python -m benchmarks.figures."""
 
+import json
 from pathlib import Path
 
+import numpy as np
 from playwright.sync_api import expect
+from skimage import data
 
 import colorot
 from benchmarks import color_peers
@@ -34,7 +37,28 @@ def main() -> None:
         for source, target in pairs
     ]
     save_sheet(rows, ASSETS / "side-by-side.jpg")
+    _show_matches()
     _take_screenshots()
+
+
+def _show_matches() -> None:
+    """A row for each job, with the palette match beside what suits it better."""
+    left, right, _ = data.stereo_motorcycle()
+    faded = (255 * (0.2 + 0.6 * (left[:, :520] / 255) ** [1.3, 1, 0.8])).astype(np.uint8)
+    jobs = (
+        (faded, right[:, 260:], {"match": "scene"}),
+        (data.camera(), data.rocket(), {"match": "content"}),
+        (data.astronaut()[:340], data.rocket(), {"keep_skin": 1}),
+    )
+    rows = []
+    for source, target, better in jobs:
+        ((name, value),) = better.items()
+        results = {
+            'match="palette"': colorot.transfer(source, target),
+            f"{name}={json.dumps(value)}": colorot.transfer(source, target, **better),
+        }
+        rows.append({"source": source, "target": target, **results})
+    save_sheet(rows, ASSETS / "matches.jpg")
 
 
 def _take_screenshots() -> None:

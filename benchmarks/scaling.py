@@ -15,7 +15,7 @@ from benchmarks.timing import PeakMemory, median_ratio, timed
 from colorot.arrays import Floats
 
 SIZES, QUICK_SIZES = (4096, 16_384, 100_000), (1024, 2048, 4096)
-TIME_TARGETS = Target(most=12), Target(most=300)
+TIME_TARGETS = Target(most=12), Target(most=120)
 MEMORY_TARGETS = None, None, Target(most=1.5)
 
 

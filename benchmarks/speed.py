@@ -28,7 +28,7 @@ EXACT_TARGETS = {
 SINKHORN_TARGET = Target(least=15)
 PLOTTED_GAMMAS = [2**power for power in range(9, 16)]
 WARM_UP_POINTS = 1024  # the fewest that use the coarse levels
-PEER_LIMIT, TOTAL_LIMIT = 10.0, 11 * 60.0  # seconds: for one run of a peer, and for everything
+PEER_LIMIT, TOTAL_LIMIT = 10.0, 7 * 60.0  # seconds: for one run of a peer, and for everything
 
 
 class Results:

@@ -18,7 +18,7 @@ from colorot.native.lanes import item
 
 CALMEST = 0.25  # the share of a picture that is taken to show only noise
 FINE_MARGIN, BROAD_MARGIN = 8, 4  # variances up to this many times that of the calmest count too
-MOST_NOISE = 0.05  # a standard deviation above this is texture, however busy the picture
+MOST_NOISE = 0.04  # a standard deviation above this is texture, however busy the picture
 BROAD_CELLS, BROAD_RADIUS = 96, 0.017  # the radius is a share of the long side
 
 

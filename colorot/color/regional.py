@@ -17,6 +17,7 @@ from colorot.color.grade import fit_affine, mix, respread
 from colorot.color.table import SIZE, Table, as_table, between, look_up, node_colors
 from colorot.native import together
 
+CAUTION = 7  # a region's like often varies far more than it does, so calm colors count for more
 MOST_GUESTS = 0.15
 FOLLOWING = (0.05, 0.25), (0, 0.7)  # by the share of a region that another took over
 SINGLE_STIFFNESS = 1e-4
@@ -45,7 +46,8 @@ def regional_maps(
         (x, barycenters, y), guests = transports[region], taken[:, region] / areas[region]
         contrast = min(restored_contrast(x, y), max(whole.contrast, 1))
         clouds = _with_guests(Transport(x, respread(barycenters, y), y), colors, meant, guests)
-        return as_table(bounded_nodes(*clouds, calms[region], contrast))
+        calm = calms[region]._replace(weights=CAUTION * calms[region].weights)
+        return as_table(bounded_nodes(*clouds, calm, contrast))
 
     tables = together(*(partial(own_table, region) for region in range(len(transports))))
     # A tree whose crown went to the sky follows the sky throughout, or it would be two-toned.
