@@ -4,10 +4,10 @@ INSTALL := $(BIN)/python -m pip install -c constraints.txt -e
 
 .PHONY: run test lint bench
 
-run: .venv/.app .venv/.compiled
+run: .venv/.app
 	$(BIN)/colorot
 
-test: .venv/.test .venv/.compiled
+test: .venv/.test
 	$(BIN)/python -m pytest
 
 lint: .venv/.test
@@ -15,7 +15,7 @@ lint: .venv/.test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: .venv/.bench .venv/.compiled
+bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(or $(DATA),$(error give the data folder: make bench DATA=folder)) $(ONLY)
 
 .venv/pyvenv.cfg:
@@ -28,8 +28,3 @@ bench: .venv/.bench .venv/.compiled
 .venv/.test .venv/.bench: .venv/.%: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	$(INSTALL) ".[$*]"
 	touch $@ .venv/.app
-
-# Numba notices a change only in a loop's own file, not in the helpers compiled into it.
-.venv/.compiled: $(shell grep -rl colorot.native --include='*.py' colorot) $(wildcard colorot/native/*.py) | .venv/pyvenv.cfg
-	find colorot -name '*.nb[ic]' -delete
-	touch $@

@@ -45,9 +45,11 @@ def _show_matches() -> None:
     """A row for each job, with the palette match beside what suits it better."""
     left, right, _ = data.stereo_motorcycle()
     faded = (255 * (0.2 + 0.6 * (left[:, :520] / 255) ** [1.3, 1, 0.8])).astype(np.uint8)
+    red, green, _ = right.transpose(2, 0, 1).astype(int)
+    repainted = np.where((red > 2 * green + 20)[..., None], right[..., ::-1], right // 2)[:, ::-1]
     jobs = (
         (faded, right[:, 260:], {"match": "scene"}),
-        (data.camera(), data.rocket(), {"match": "content"}),
+        (left, repainted, {"match": "content"}),
         (data.astronaut()[:340], data.rocket(), {"keep_skin": 1}),
     )
     rows = []

@@ -132,9 +132,8 @@ class Look:
             from colorot.skin import find_skin  # only this needs OpenCV
 
             skin = find_skin(color_map, inner, weights)
-        layers = self._layers if color_map is self._map else None
         changed = np.ascontiguousarray(result[content])
-        is_layered = render(color_map, inner, weights, controls, space, changed, layers, skin)
+        is_layered = render(color_map, inner, weights, controls, space, changed, self._layers, skin)
         result[content] = changed
         return result, is_layered
 

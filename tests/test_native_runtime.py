@@ -1,10 +1,12 @@
 """Compiled loops among threads and processes, and their cache."""
 
 import os
+import shutil
 import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -129,3 +131,19 @@ def test_loops_run_where_no_cache_can_be_written(tmp_path):
     homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
     assert run_python(tmp_path / "loop.py", **homes) == ["compiling", "4", "1.0"]
     assert not list(tmp_path.rglob("*.nbi"))
+
+
+def test_an_upgrade_of_an_inlined_helper_alone_is_noticed(tmp_path):
+    package = Path(colorot.__file__).parent
+    shutil.copytree(package, tmp_path / "colorot", ignore=shutil.ignore_patterns("__pycache__"))
+    (tmp_path / "colorot/loop.py").write_text(
+        "from colorot.helper import factor\nfrom colorot.native import compiled\n"
+        "@compiled\ndef loop(): return factor()\n"
+    )
+    code = f"import sys; sys.path.insert(0, {str(tmp_path)!r})"
+    code += "; from colorot.loop import loop; print(loop())"
+    for value in "2", "30":
+        (tmp_path / "colorot/helper.py").write_text(
+            f"from colorot.native import inlined\n@inlined\ndef factor(): return {value}\n"
+        )
+        assert run_python("-c", code) == [value]

@@ -4,10 +4,13 @@ The loops release the GIL and run on plain Python threads. Numba's own pools wou
 process when two callers enter at once (macOS, Windows) or after a fork (GNU OpenMP).
 """
 
+import hashlib
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -23,7 +26,21 @@ def compiled(function: Function) -> Function:
     dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
     with suppress(RuntimeError):  # neither the install nor the user's cache folder is writable
         dispatcher.enable_caching()
+        # Numba looks only at the loop's own file, and would miss a change to an inlined helper.
+        index = cast(Any, dispatcher)._cache._cache_file
+        index._source_stamp = index._source_stamp, _sources_digest()
     return cast(Function, dispatcher)
+
+
+@cache
+def _sources_digest() -> str:
+    """Of every module that has a part in compiled code."""
+    package, digest = Path(__file__).parents[1], hashlib.sha256()
+    for path in sorted(package.rglob("*.py")):
+        source = path.read_bytes()
+        if b"colorot.native" in source or path.parent.name == "native" or path.name == "arrays.py":
+            digest.update(source)
+    return digest.hexdigest()
 
 
 def inlined(function: Function) -> Function:

@@ -13,11 +13,12 @@ from colorot.ot.kdtree import kd_order
 from colorot.ot.kernels.base import Array
 
 LEAF = 8
+MOST_SCALE = 3  # times the largest squared cost between the clouds when their means coincide
 
 
 @dataclass(frozen=True)
 class Problem:
-    """Clouds in k-d order whose largest cost is 1, with weights that sum to 1."""
+    """Clouds in k-d order whose cost has the scale 1, with weights that sum to 1."""
 
     x: Floats
     y: Floats
@@ -30,6 +31,7 @@ class Problem:
     origin: Floats
     length: float
     mass: float
+    base_cost: float  # what every plan pays for the distance that was taken from between the clouds
     device: Any  # of the caller's tensors, or None for NumPy
 
     @property
@@ -55,12 +57,17 @@ class Problem:
         return sys.modules["torch"].as_tensor(values.astype(dtype, copy=False), device=self.device)
 
 
-def make_problem(x: Array, y: Array, r: Array | None, c: Array | None, cost: str) -> Problem:
+def make_problem(
+    x: Array, y: Array, r: Array | None, c: Array | None, cost: str, as_printed: bool = False
+) -> Problem:
+    """`as_printed` scales the cost by its largest entry, whatever the clouds are like."""
     device = _common_device(x, y)
     x, y = _points("x", x), _points("y", y)
     if x.shape[1] != y.shape[1]:
         raise ValueError(f"x and y must have as many columns, got {x.shape[1]} and {y.shape[1]}")
     r, c, mass = _marginals(r, c, len(x), len(y))
+    if not as_printed:
+        x, y = _reined_in(x, r), _reined_in(y, c)
     origin = y.min(axis=0) / 2 + y.max(axis=0) / 2
     with np.errstate(over="ignore"):
         x, y = x - origin, y - origin
@@ -71,12 +78,27 @@ def make_problem(x: Array, y: Array, r: Array | None, c: Array | None, cost: str
     x, y = x / extent, y / extent
     rows, columns = (kd_order(p, np.append(np.arange(0, len(p), LEAF), len(p))) for p in (x, y))
     x, y = x[rows], y[columns]
-    largest = largest_cost(x, y, cost) or 1.0
+    r, c, distance = r[rows], c[columns], 0.0
+    own, other = (np.s_[:] if as_printed else weights > 0 for weights in (r, c))
+    largest = largest_cost(x[own], y[other], cost) or 1.0
+    shift = np.einsum("j,jk", c, y) - np.einsum("i,ik", r, x)
+    # A shift changes the squared cost of every plan alike, so only its blur would be felt.
+    if cost == "l2sq" and not as_printed and shift @ shift > largest / 6:
+        close = MOST_SCALE * largest_cost(x[own] + shift, y[other], cost)
+        if 0 < close < largest:
+            x, largest, distance = x + shift, close, extent * math.sqrt(shift @ shift)
     scale = math.sqrt(largest) if cost == "l2sq" else largest
     return Problem(
-        x / scale, y / scale, r[rows], c[columns], cost,
-        rows.argsort(), columns.argsort(), origin, extent * scale, mass, device,
+        x / scale, y / scale, r, c, cost, rows.argsort(), columns.argsort(),
+        origin, extent * scale, mass, mass * distance * distance, device,
     )  # fmt: skip
+
+
+def _reined_in(points: Floats, weights: Floats) -> Floats:
+    """Points without weight, such as padding, are moved into the box of the others."""
+    if weights.all():
+        return points
+    return np.asarray(points.clip(points[weights > 0].min(axis=0), points[weights > 0].max(axis=0)))
 
 
 def _is_tensor(values: object) -> bool:

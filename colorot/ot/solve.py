@@ -49,7 +49,7 @@ def solve(
         projector: "pncg" or "sinkhorn".
         backend: "cpu", "keops", "torch", or "auto", which takes a GPU if there is one.
         warm_start: "taylor" (the paper's) or "scaling" (epsilon-scaling).
-        multiscale: Run early stages on coarser clouds and give PNCG a coarse-grid term.
+        multiscale: Run early stages on coarser clouds and give PNCG a better preconditioner.
             False runs the paper's algorithm as printed.
         time_limit: Seconds after which the solve returns its last finished stage.
         progress: Called with each step. Raise StopIteration in it to cancel the solve.
@@ -58,7 +58,7 @@ def solve(
         cost, gamma_f, q, p, gamma_i, projector, backend, warm_start, multiscale, time_limit,
         progress,
     )  # fmt: skip
-    problem = make_problem(x, y, r, c, cost)
+    problem = make_problem(x, y, r, c, cost, as_printed=not multiscale)
     name, make_kernel = choose_backend(backend, cost, problem.x.shape[1], problem.device)
     monitor = Monitor(progress, time_limit)
     ladder = Ladder(problem, make_kernel, multiscale)
@@ -94,10 +94,11 @@ def conclude(
     bound = rounded.cost
     if not problem.is_trivial:
         bound = min(lower_bound(problem, kernel, dual), bound)
+    base_bound = problem.base_cost * (1 if problem.is_trivial else 1 - 2**-46)  # for its rounding
     barycentric = (rounded.barycenters * problem.length + problem.origin)[problem.row_ranks]
     return Solution(
-        cost=max(rounded.cost, 0.0) * problem.cost_unit,
-        lower_bound=max(bound, 0.0) * problem.cost_unit,
+        cost=max(rounded.cost, 0.0) * problem.cost_unit + problem.base_cost,
+        lower_bound=max(bound, 0.0) * problem.cost_unit + base_bound,
         barycentric=problem.export(barycentric),
         status=status.value,
         gamma=gamma,

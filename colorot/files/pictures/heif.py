@@ -50,8 +50,12 @@ def decode_avif(file: BinaryIO, max_pixels: int) -> Decoded:
             decoded = decode_image(image)
         else:
             file.seek(0)
-            decoded = _from_samples(imagecodecs.avif_decode(file.read(), 0), info["bit_depth"])
-            if image.info["further_frames"]:
+            is_animated = image.info["further_frames"]
+            check_size(image.width, image.height * getattr(image, "n_frames", 1), max_pixels)
+            # Asked for one frame, this decoder makes room for one and then writes them all.
+            frames = imagecodecs.avif_decode(file.read())
+            decoded = _from_samples(frames[0].copy() if is_animated else frames, info["bit_depth"])
+            if is_animated:
                 decoded.notes.append(FURTHER_FRAMES)
     _adopt_color(decoded, info, file)
     exif.adopt(decoded, block)

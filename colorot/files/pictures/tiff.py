@@ -212,4 +212,5 @@ def _append_directory(
         buffer.write(exif.directory_bytes(values, pointer, order, offset))
     buffer.seek(0)
     with tifffile.TiffFile(buffer) as tiff:
-        tiff.pages.first.tags[pointer].overwrite(offset)
+        # Newer tifffile would erase what the placeholder points at, which is the main directory.
+        tiff.pages.first.tags[pointer].overwrite(offset, erase=False)
