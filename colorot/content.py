@@ -59,12 +59,12 @@ class Content:
         difference = float(np.interp(unlikeness, SAME, (0, 1)))
         return cls(source, weights, final, clouds, likeness, difference)
 
-    def whole(self, target: Palette, points: int) -> tuple[Palette, Palette, int]:
+    def whole(self, source: Palette, target: Palette, points: int) -> tuple[Palette, Palette, int]:
         """What the whole pictures are matched by: few points, unless the result leans on them."""
         if min(self.likeness, self.difference) < 1:
-            return self.source, target, points
+            return source, target, points
         points = 2 * len(self.clouds[0][0]) if points >= 2 * FEWEST_POINTS else points
-        return _thinned(self.source, points), _thinned(target, points), points
+        return _thinned(source, points), _thinned(target, points), points
 
     def solve(self, whole: Solution, **solver_options: Any) -> list[Solution]:
         """One for each region; none if a solve is cancelled, or their shared time runs out."""

@@ -58,7 +58,7 @@ class Match:
             from colorot.content import Content
 
             if content := Content.of(source, target, points):
-                source, target, points = content.whole(target, points)
+                source, target, points = content.whole(source, target, points)
             else:
                 fault = f"has no regions with a like in {target.name}"
         x, y = together(*(partial(each.cloud, points, source.profile) for each in (source, target)))

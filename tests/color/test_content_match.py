@@ -141,7 +141,7 @@ def test_cancelling_leaves_the_palette_match(caplog):
 
 def test_a_graded_copy_still_comes_back():
     photo = data.coffee()
-    assert delta_e(transfer(graded(photo, "cast"), photo, **CONTENT), photo) < 1
+    assert delta_e(transfer(graded(photo, "cast"), photo, match="content", points=1000), photo) < 1
 
 
 def test_with_nothing_in_common_it_says_so_and_gives_the_palette_match(caplog):
