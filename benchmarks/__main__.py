@@ -11,6 +11,7 @@ from benchmarks import machine
 BENCHMARKS = {
     "speed": "solve against POT and GeomLoss",
     "kernel": "entries a second against the machine's limits",
+    "backends": "passes and entries touched by each back end",
     "scaling": "time and memory up to 100,000 points",
     "paper": "the paper's MNIST table, and its comparisons in passes",
     "dotmark": "convergence and bounds on DOTmark",

@@ -68,7 +68,7 @@ def _rates(x: Floats, y: Floats, rounds: int) -> list[float]:
     # Each kind of pass repeats alone, as in a solve, so that it finds its data in the cache.
     [stored] = take_turns([partial(sums.of_both, stage.z)], rounds)
     spans = kernel._store.spans
-    entries = int(np.diff(spans).sum()) * GROUP
+    entries = sums.entries
     spans[:] = -1  # as if no tile had fitted the store
     [on_the_fly] = take_turns([partial(sums.of_both, stage.z)], rounds)
     read = _read_seconds(entries, rounds)

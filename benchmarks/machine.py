@@ -9,7 +9,7 @@ from llvmlite import binding
 
 from benchmarks import report
 from colorot.native import CORES
-from colorot.ot.kernels import has_gpu
+from colorot.ot.devices.faults import has_gpu
 
 PACKAGES = (
     "colorot", "numpy", "numba", "torch", "pykeops", "pillow", "gradio",

@@ -13,7 +13,8 @@ from benchmarks.report import Row, Target
 from benchmarks.sinkhorn_peers import GAMMAS, PEERS, Chase, best_chase, chase
 from benchmarks.timing import median_ratio
 from benchmarks.transport import Run, Transport
-from colorot.ot.kernels import choose_backend, has_gpu
+from colorot.ot.devices.faults import GPU, fault_of
+from colorot.ot.kernels import Backend
 from colorot.ot.options import COSTS, Options
 from colorot.settings import POINTS
 
@@ -28,7 +29,7 @@ EXACT_TARGETS = {
 SINKHORN_TARGET = Target(least=15)
 PLOTTED_GAMMAS = [2**power for power in range(9, 16)]
 WARM_UP_POINTS = 1024  # the fewest that use the coarse levels
-PEER_LIMIT, TOTAL_LIMIT = 10.0, 7 * 60.0  # seconds: for one run of a peer, and for everything
+PEER_LIMIT, TOTAL_LIMIT = 10.0, 12 * 60.0  # seconds: for one run of a peer, and for everything
 
 
 class Results:
@@ -44,7 +45,9 @@ def run(data: Path, out: Path, quick: bool) -> None:
     deadline = time.monotonic() + TOTAL_LIMIT
     pairs = photo_pairs(data)[: 2 if quick else None]
     points, longest = (WARM_UP_POINTS, 1.0) if quick else (POINTS, PEER_LIMIT)
-    backends = ["cpu", *([choose_backend("auto", Options.cost, 3, None)[0]] if has_gpu() else [])]
+    backends = ["cpu", *(name for name in ("keops", "torch") if not fault_of(Backend(name, GPU)))][
+        :2
+    ]
     _warm_up(pairs[0], backends)
     results, plot = Results(), out / "error-against-time.png"
     for done, pair in enumerate(pairs):

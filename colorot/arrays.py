@@ -9,6 +9,7 @@ Floats: TypeAlias = NDArray[np.float64]
 Singles: TypeAlias = NDArray[np.float32]
 Indices: TypeAlias = NDArray[np.intp]
 Pixels: TypeAlias = NDArray[Any]
+Array: TypeAlias = Any  # a NumPy array or a torch tensor
 
 
 def white(dtype: DTypeLike) -> int:

@@ -14,7 +14,7 @@ settings.load_profile("repeatable")
 
 def pytest_runtest_setup(item):
     if item.get_closest_marker("cuda"):
-        from colorot.ot.kernels import has_gpu
+        from colorot.ot.devices.faults import has_gpu
 
         if not has_gpu():
             pytest.skip("needs an NVIDIA GPU")

@@ -31,7 +31,7 @@ DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 FOR_THE_FRONTS = {
     "path", "picture", "palette", "look", "settings", "summary", "checks", "arrays",
     "files.errors", "files.paths", "files.pictures.masks", "files.pictures.decoded",
-    "ot.options", "ot.solution", "ot.kernels", "native.notice",
+    "ot.options", "ot.solution", "ot.devices.faults", "ot.devices.report", "native.notice",
 }  # fmt: skip
 MODULES = {
     ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): path

@@ -30,6 +30,11 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         ("serve", "run the app", _serve),
         ("transfer", "give photos the colors of a target, each by its own match", _transfer),
         ("apply", "give photos a saved look", _apply),
+        (
+            "check",
+            "try each back end: whether it works, agrees, and how fast it is",
+            lambda _: None,
+        ),
     ):
         add_flags(commands.add_parser(name, help=summary, description=summary, allow_abbrev=False))
     return parser.parse_args(list(sys.argv[1:] if argv is None else argv) or ["serve"])
@@ -95,7 +100,7 @@ def _transfer(parser: argparse.ArgumentParser) -> None:
         "--backend",
         choices=BACKENDS,
         default=Options.backend,
-        help="auto takes a GPU if there is one (default: %(default)s)",
+        help="auto takes a GPU where it is faster (default: %(default)s)",
     )
 
 

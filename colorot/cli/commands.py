@@ -1,4 +1,4 @@
-"""`colorot transfer` and `colorot apply`."""
+"""`colorot transfer`, `apply` and `check`."""
 
 import math
 import sys
@@ -15,11 +15,12 @@ from colorot.files.paths import check_output
 from colorot.files.pictures.masks import read_mask
 from colorot.look import Look, bake_look, notes_of
 from colorot.native.notice import on_first_compile
+from colorot.ot.devices.report import check_backends
 from colorot.ot.solution import Step
 from colorot.palette import Palette
 from colorot.path import Match
 from colorot.picture import Picture
-from colorot.settings import Controls, check_settings
+from colorot.settings import POINTS, Controls, check_settings
 from colorot.summary import summarize
 
 _SOLVER_FLAGS = ("cost", "gamma_f", "q", "p", "backend")
@@ -28,7 +29,7 @@ _SOLVER_SHARE = 0.8  # of the bar; the rest is rendering and writing
 
 def run(arguments: Namespace) -> int:
     with on_first_compile(_explain_the_wait), _naming_flags(arguments):
-        return transfer(arguments) if arguments.command == "transfer" else apply(arguments)
+        return {"transfer": transfer, "apply": apply, "check": check}[arguments.command](arguments)
 
 
 def transfer(arguments: Namespace) -> int:
@@ -72,6 +73,12 @@ def apply(arguments: Namespace) -> int:
     look = Look.load(arguments.look)
     batch = Batch.plan(arguments.inputs, arguments.output, [arguments.look], arguments.force)
     return batch.run(lambda picture, _: (look.apply(picture, **controls), ""))
+
+
+def check(_: Namespace) -> int:
+    for line in check_backends(POINTS):
+        print(line, flush=True)
+    return 0
 
 
 def _controls(arguments: Namespace) -> Controls:

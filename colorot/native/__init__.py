@@ -6,6 +6,7 @@ process when two callers enter at once (macOS, Windows) or after a fork (GNU Ope
 
 import hashlib
 import os
+import re
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -34,13 +35,18 @@ def compiled(function: Function) -> Function:
 
 @cache
 def _sources_digest() -> str:
-    """Of every module that has a part in compiled code."""
-    package, digest = Path(__file__).parents[1], hashlib.sha256()
-    for path in sorted(package.rglob("*.py")):
-        source = path.read_bytes()
-        if b"colorot.native" in source or path.parent.name == "native" or path.name == "arrays.py":
-            digest.update(source)
-    return digest.hexdigest()
+    """Of every module with compiled code, and of those that it takes helpers and constants from."""
+    package = Path(__file__).parents[1]
+    sources = {
+        ".".join(path.relative_to(package).with_suffix("").parts): path.read_bytes()
+        for path in package.rglob("*.py")
+    }
+    used = {name for name in sources if name.startswith("native.")}
+    for name, source in sources.items():
+        if re.search(rb"^@(compiled|inlined)", source, re.MULTILINE):
+            imported = re.findall(rb"^from colorot\.([\w.]+) import", source, re.MULTILINE)
+            used |= {name, *map(bytes.decode, imported)}
+    return hashlib.sha256(b"".join(sources.get(name, b"") for name in sorted(used))).hexdigest()
 
 
 def inlined(function: Function) -> Function:

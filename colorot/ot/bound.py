@@ -14,7 +14,7 @@ def lower_bound(problem: Problem, kernel: Kernel, g: Floats) -> float:
 
     def c_transform(side: int, potential: Floats, weights: Floats) -> Floats:
         binding = np.where(weights > 0, potential, NO_MASS)  # points without weight bind nothing
-        return -kernel.host(kernel.hard_max(side, kernel.array(binding), 1.0))
+        return -kernel.hard_max(side, binding, 1.0)
 
     f = c_transform(ROWS, g - g[problem.c > 0].max(), problem.c)
     g = c_transform(COLUMNS, f, problem.r)

@@ -4,9 +4,9 @@ That direction fixes each point's own marginal, and needs ever more iterations t
 between distant regions as gamma grows. A correction changes the path, not the minimum.
 """
 
+from colorot.arrays import Floats
 from colorot.ot.coarse import CoarseCorrection
 from colorot.ot.dual import Dual, Point, dot
-from colorot.ot.kernels.base import Array
 from colorot.ot.sketched import SketchedNewton
 
 NEAR_ENOUGH = 0.3  # the marginal error below which the Hessian says something of the minimum
@@ -21,7 +21,7 @@ class Correction:
         self._dual: Dual | None = None
         self._sketched: SketchedNewton | None = None
 
-    def improve(self, dual: Dual, point: Point, s: Array) -> Array:
+    def improve(self, dual: Dual, point: Point, s: Floats) -> Floats:
         """In the scale of s, which overshoots by 2 since rows and columns both move."""
         if dual is not self._dual:
             if self._dual is None or self._dual.kernel is not dual.kernel:
@@ -33,7 +33,7 @@ class Correction:
         n, m = dual.kernel.n, dual.kernel.m
         if self._sketched is None and (self._iterations > SLOW or max(n, m) <= FEW_POINTS):
             self._sketched = SketchedNewton(n, m)
-        improved: Array
+        improved: Floats | None
         if self._sketched is None:
             improved = self._coarse.improve(s, point)
         else:

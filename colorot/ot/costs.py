@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from colorot.arrays import Floats
-from colorot.ot.kernels.base import Array
+from colorot.arrays import Array, Floats
 
 _BOX = 64
 

@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from colorot.arrays import Floats
-from colorot.ot.kernels.base import Array, Kernel
+from colorot.ot.kernels.base import Kernel
 from colorot.ot.monitor import Monitor, Stopped
 from colorot.ot.solution import Status
 
@@ -15,9 +17,9 @@ _SUM_ERROR = 0.05  # the share of the tolerance that sharpened sums may lose on 
 class Point(NamedTuple):
     """Potentials z = (u, v), with what one pass tells of them."""
 
-    z: Array
-    log_marginals: Array
-    gradient: Array
+    z: Floats
+    log_marginals: Floats
+    gradient: Floats
     error: float  # the gradient's L1 norm
     slope: float  # along the direction that led here
 
@@ -27,33 +29,31 @@ class Dual:
         self, kernel: Kernel, gamma: float, target: Floats, tolerance: float, monitor: Monitor
     ) -> None:
         self.kernel, self.gamma, self.tolerance, self.monitor = kernel, gamma, tolerance, monitor
-        self.target = kernel.array(target)
-        self.log_target = kernel.xp.log(self.target)
+        self.target = target
+        self.log_target = np.log(target)
         self.sums = kernel.sums(gamma, self.log_target, tolerance)
-        self.goal = tolerance if self.sums.is_exact else (1 - 2 * _SUM_ERROR) * tolerance
+        self.goal = (1 - 2 * _SUM_ERROR) * tolerance
         self._lowest, self._lowest_at = float("inf"), monitor.passes
 
-    def sharpen(self) -> bool:
-        """If the sums are approximate, make them good enough to certify the tolerance."""
-        if not self.sums.is_exact:
-            self.sums = self.kernel.sums(self.gamma, self.log_target, _SUM_ERROR * self.tolerance)
-        return not self.sums.is_exact
+    def sharpen(self) -> None:
+        """Make the sums good enough to certify the tolerance."""
+        accuracy = _SUM_ERROR * self.tolerance
+        self.sums = self.kernel.sums(self.gamma, self.log_target, accuracy, is_last=True)
 
-    def at(self, z: Array, direction: Array | None = None) -> Point:
-        """One pass, and one wait for the device."""
+    def at(self, z: Floats, direction: Floats | None = None) -> Point:
+        """One pass."""
         self.monitor.begin_pass()
         log_marginals = self.sums.of_both(z)
         gradient = self.excess(log_marginals)
         error = abs(gradient).sum()
         if direction is None:
             return Point(z, log_marginals, gradient, float(error), 0.0)
-        both = self.kernel.xp.stack([error, dot(direction, gradient)]).tolist()
-        return Point(z, log_marginals, gradient, *both)
+        return Point(z, log_marginals, gradient, float(error), dot(direction, gradient))
 
-    def excess(self, log_marginals: Array) -> Array:
+    def excess(self, log_marginals: Floats) -> Floats:
         """Marginals minus their targets; for the rows alone, or for rows and columns."""
-        marginals = self.kernel.xp.exp(log_marginals.clip(max=_LARGEST_LOG))
-        return marginals - self.target[: len(marginals)]
+        marginals = np.exp(log_marginals.clip(max=_LARGEST_LOG))
+        return np.asarray(marginals - self.target[: len(marginals)])
 
     def unfinished(self, error: float) -> bool:
         """Whether to go on iterating. Reports the error if so."""
@@ -69,6 +69,6 @@ class Dual:
         return True
 
 
-def dot(a: Array, b: Array) -> Array:
+def dot(a: Floats, b: Floats) -> float:
     """Not `a @ b`, which wakes BLAS threads that then spin on the cores the kernel needs."""
-    return (a * b).sum()
+    return float((a * b).sum())

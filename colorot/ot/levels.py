@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from colorot.arrays import Floats
-from colorot.ot.kernels.base import COLUMNS, ROWS, Array, Kernel, KernelMaker
+from colorot.ot.kernels.base import COLUMNS, ROWS, Kernel, KernelMaker
 from colorot.ot.problem import LEAF, Problem
 
 FEWEST_POINTS = 128
@@ -35,16 +35,15 @@ class Stage:
 
     level: Level
     gamma: float
-    z: Array
-    rate: Array  # dz / dgamma, by backward difference
+    z: Floats
+    rate: Floats  # dz / dgamma, by backward difference
     error: float = 0.0
     tolerance: float = 0.0
 
     @classmethod
     def at_zero(cls, level: Level, log_weights: Floats) -> "Stage":
         """The independent coupling, which is the solution at gamma = 0."""
-        z = level.kernel.array(log_weights)
-        return cls(level, 0.0, z, 0 * z)
+        return cls(level, 0.0, log_weights, 0 * log_weights)
 
 
 class Ladder:
@@ -65,20 +64,20 @@ class Ladder:
         """From coarse to full, the levels whose cells are smaller than the plan's blur."""
         return [level for level in self._levels if gamma * level.detail <= MOST_LOST_DETAIL]
 
-    def lift(self, z: Array, gamma: float, coarse: Level, fine: Level, target: Floats) -> Array:
+    def lift(self, z: Floats, gamma: float, coarse: Level, fine: Level, target: Floats) -> Floats:
         """Potentials for a finer level: one Sinkhorn iteration, started from the coarse columns."""
         kernel, n = fine.kernel, len(fine.x)
-        log_target = kernel.array(np.log(target))
+        log_target = np.log(target)
         across = self._make_kernel(fine.x, coarse.y)
         u = log_target[:n] - across.soft_max(ROWS, z[len(coarse.x) :], gamma)
         v = log_target[n:] - kernel.soft_max(COLUMNS, u, gamma)
-        return kernel.xp.concatenate([u, v])
+        return np.concatenate([u, v])
 
 
 def entropy_part(stage: Stage, fine: Level) -> Stage:
     """A finer level's potentials at gamma = 0, had they followed the stage's rate."""
     coarse = stage.level
-    sides = np.split(coarse.kernel.host(stage.z - stage.gamma * stage.rate), [len(coarse.x)])
+    sides = np.split(stage.z - stage.gamma * stage.rate, [len(coarse.x)])
     parts = []
     for side, count in zip(sides, (len(fine.x), len(fine.y)), strict=True):
         size = LEAF ** round(math.log(count / len(side), LEAF))

@@ -1,7 +1,7 @@
 """The secant and bisection line search of the paper's appendix."""
 
+from colorot.arrays import Floats
 from colorot.ot.dual import Dual, Point
-from colorot.ot.kernels.base import Array
 
 MAX_TRIALS = 40
 FLAT_ENOUGH = 0.4  # of the first slope: the approximate Wolfe conditions with c1 = 0.3, c2 = 0.4
@@ -9,7 +9,7 @@ MAX_GROWTH = 4.0
 
 
 def search(
-    dual: Dual, start: Array, direction: Array, first_slope: float, step: float
+    dual: Dual, start: Floats, direction: Floats, first_slope: float, step: float
 ) -> tuple[float, Point]:
     """A step at which the objective is nearly flat along `direction`, and the pass made there."""
     low, low_slope = 0.0, first_slope

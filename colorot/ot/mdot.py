@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from colorot.arrays import Floats
 from colorot.ot.correction import Correction
 from colorot.ot.dual import Dual
-from colorot.ot.kernels.base import Array
 from colorot.ot.levels import Ladder, Level, Stage, entropy_part
 from colorot.ot.monitor import Monitor, Stopped
 from colorot.ot.options import Options
@@ -34,10 +34,9 @@ def mdot(ladder: Ladder, h_min: float, options: Options, monitor: Monitor) -> It
             z, last = ladder.lift(z, gamma, last.level, level, target), entropy_part(last, level)
         dual = Dual(level.kernel, gamma, target, epsilon / 2, monitor)
         z, error = _project(dual, z, options, correction)  # L6
-        if gamma == options.gamma_f and level is ladder.full and dual.sharpen():
-            z, error = _project(
-                dual, z, options, correction
-            )  # the stopping rule must hold for the true sums
+        if gamma == options.gamma_f and level is ladder.full:
+            dual.sharpen()  # the stopping rule must hold for the true sums
+            z, error = _project(dual, z, options, correction)
         last = Stage(level, gamma, z, (z - last.z) / (gamma - last.gamma), error, epsilon / 2)
         yield last
 
@@ -58,15 +57,15 @@ def _schedule(ladder: Ladder, options: Options) -> Iterator[tuple[float, Level]]
         yield options.gamma_f, level
 
 
-def _warm_start(last: Stage, gamma: float, kind: str) -> Array:
+def _warm_start(last: Stage, gamma: float, kind: str) -> Floats:
     if kind == "scaling" and last.gamma > 0:
         return last.z * (gamma / last.gamma)
     return last.z + (gamma - last.gamma) * last.rate
 
 
 def _project(
-    dual: Dual, z: Array, options: Options, correction: Correction | None
-) -> tuple[Array, float]:
+    dual: Dual, z: Floats, options: Options, correction: Correction | None
+) -> tuple[Floats, float]:
     if options.projector == "sinkhorn":
         return sinkhorn(dual, z)
-    return pncg(dual, z, correction if dual.sums.is_stored else None)
+    return pncg(dual, z, correction)

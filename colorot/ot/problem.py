@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from colorot.arrays import Floats, Indices
+from colorot.arrays import Array, Floats, Indices
 from colorot.ot.costs import largest_cost
 from colorot.ot.kdtree import kd_order
-from colorot.ot.kernels.base import Array
 
 LEAF = 8
 MOST_SCALE = 3  # times the largest squared cost between the clouds when their means coincide

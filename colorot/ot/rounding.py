@@ -23,14 +23,10 @@ class Rounded(NamedTuple):
 
 def round_plan(problem: Problem, kernel: Kernel, u: Floats, v: Floats, gamma: float) -> Rounded:
     r, c = problem.r, problem.c
-
-    def soft_max(side: int, potential: Floats) -> Floats:
-        return kernel.host(kernel.soft_max(side, kernel.array(potential), gamma))
-
-    u = np.minimum(u, log_weights(r) - soft_max(ROWS, v))  # L1, L2
-    column_sums = soft_max(COLUMNS, u)
+    u = np.minimum(u, log_weights(r) - kernel.soft_max(ROWS, v, gamma))  # L1, L2
+    column_sums = kernel.soft_max(COLUMNS, u, gamma)
     v = np.minimum(v, log_weights(c) - column_sums)  # L3, L4
-    row_sums, row_costs, row_targets = map(kernel.host, kernel.row_means(kernel.array(v), gamma))
+    row_sums, row_costs, row_targets = kernel.row_means(v, gamma)
     # A row without weight keeps the barycenter that a vanishing weight would have.
     placed = np.where(r > 0, np.exp(np.minimum(u + row_sums - log_weights(r), 0)), 1.0)
     missing = np.maximum(c - np.exp(v + column_sums), 0)  # L5

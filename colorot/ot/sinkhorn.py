@@ -1,19 +1,22 @@
 """Algorithm 4: Sinkhorn's alternating row and column scaling, in the log domain."""
 
+import numpy as np
+
+from colorot.arrays import Floats
 from colorot.ot.dual import Dual
-from colorot.ot.kernels.base import COLUMNS, ROWS, Array
+from colorot.ot.kernels.base import COLUMNS, ROWS
 
 
-def sinkhorn(dual: Dual, z: Array) -> tuple[Array, float]:
+def sinkhorn(dual: Dual, z: Floats) -> tuple[Floats, float]:
     """Minimize the dual from z until its gradient is within tolerance. Gives z and its error."""
-    xp, n = dual.kernel.xp, dual.kernel.n
+    n = dual.kernel.n
     point = dual.at(z)  # a warm start has an error in its columns too
     log_rows, error = point.log_marginals[:n], point.error
     while dual.unfinished(error):
         dual.monitor.begin_pass()
-        z = xp.concatenate([z[:n] + (dual.log_target[:n] - log_rows), z[n:]])  # L4
+        z = np.concatenate([z[:n] + (dual.log_target[:n] - log_rows), z[n:]])  # L4
         log_columns = dual.sums.of_side(COLUMNS, z)
-        z = xp.concatenate([z[:n], z[n:] + (dual.log_target[n:] - log_columns)])  # L5
+        z = np.concatenate([z[:n], z[n:] + (dual.log_target[n:] - log_columns)])  # L5
         log_rows = dual.sums.of_side(ROWS, z)  # L6
         error = float(abs(dual.excess(log_rows)).sum())
     return z, error

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from colorot.checks import check_number
-from colorot.ot.kernels import has_gpu
+from colorot.ot.devices.faults import has_gpu
 from colorot.ot.options import COSTS
 from colorot.path import transfer
 from colorot.settings import MATCHES, check_settings

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import logsumexp, softmax
-from transport_checks import BACKENDS_AND_COSTS, COSTS, KEOPS, cost_matrix, problem
+from transport_checks import BACKENDS_AND_COSTS, COSTS, KEOPS, TENSOR_BACKENDS, cost_matrix, problem
 
 from colorot.ot.costs import largest_cost, mean_costs
 from colorot.ot.kdtree import kd_order
-from colorot.ot.kernels import choose_backend
+from colorot.ot.kernels import Backend
 from colorot.ot.kernels.base import COLUMNS, NO_MASS, ROWS
 from colorot.ot.kernels.cpu import sums
 from colorot.ot.kernels.cpu.kernel import CpuKernel
@@ -19,22 +19,20 @@ from colorot.ot.problem import make_problem
 @pytest.mark.parametrize(("backend", "cost"), BACKENDS_AND_COSTS)
 @pytest.mark.parametrize("gamma", [0.0, 3.0, 2.0**14])
 def test_reductions(backend, cost, gamma):
-    import torch
-
     clouds = make_problem(*problem(517, 301), cost)
-    kernel = choose_backend(backend[0], cost, 3, torch.device(backend[1]))[1](clouds.x, clouds.y)
+    kernel = Backend(*backend).kernel_maker(cost)(clouds.x, clouds.y)
     matrix = cost_matrix(clouds.x, clouds.y, cost)
 
     def check(found, expected):
-        np.testing.assert_allclose(kernel.host(found), expected, rtol=0, atol=1e-9)
+        np.testing.assert_allclose(found, expected, rtol=0, atol=1e-9)
 
     for side, other, costs in (COLUMNS, clouds.x, matrix.T), (ROWS, clouds.y, matrix):
         potential = 0.3 * gamma * other[:, 0] + np.sin(np.arange(len(other)))
         potential[:70] = potential[::7] = NO_MASS
         exponents = potential - gamma * costs
-        check(kernel.hard_max(side, kernel.array(potential), gamma), exponents.max(axis=1))
-        check(kernel.soft_max(side, kernel.array(potential), gamma), logsumexp(exponents, axis=1))
-    log_sums, costs, targets = kernel.row_means(kernel.array(potential), gamma)
+        check(kernel.hard_max(side, potential, gamma), exponents.max(axis=1))
+        check(kernel.soft_max(side, potential, gamma), logsumexp(exponents, axis=1))
+    log_sums, costs, targets = kernel.row_means(potential, gamma)
     shares = softmax(exponents, axis=1)
     check(log_sums, logsumexp(exponents, axis=1))
     check(costs, (shares * matrix).sum(axis=1))
@@ -43,12 +41,10 @@ def test_reductions(backend, cost, gamma):
 
 @pytest.mark.parametrize("backend", [pytest.param("keops", marks=KEOPS)])
 def test_the_l1_formula(backend):
-    import torch
-
     x, y, _, v = problem(50, 31)
-    kernel = choose_backend(backend, "l1", 3, torch.device("cpu"))[1](x, y)
+    kernel = Backend(backend).kernel_maker("l1")(x, y)
     expected = logsumexp(v - 9 * cost_matrix(x, y, "l1"), axis=1)
-    np.testing.assert_allclose(kernel.host(kernel.soft_max(ROWS, kernel.array(v), 9.0)), expected)
+    np.testing.assert_allclose(kernel.soft_max(ROWS, v, 9.0), expected)
 
 
 @pytest.mark.parametrize("cost", COSTS)
@@ -57,13 +53,39 @@ def test_the_l1_formula(backend):
 @pytest.mark.parametrize("parts", [1, 3])
 def test_tile_sums_follow_moving_potentials(monkeypatch, cost, accuracy, dtype, store_bytes, parts):
     monkeypatch.setattr(sums, "STORE_BYTES", store_bytes)
-    n, m, gamma = 333, 270, 400.0
-    clouds = make_problem(*problem(n, m, uneven=False), cost)
+    clouds, gamma = make_problem(*problem(333, 270, uneven=False), cost), 400.0
     kernel = CpuKernel(clouds.x, clouds.y, cost)
     kernel.parts = parts
+    check_tiles(kernel, clouds, gamma, accuracy, accuracy)
+    assert kernel._store.values.dtype == dtype
+    assert (kernel._store.spans < 0).any() == (store_bytes < 2**24)
+
+
+@pytest.mark.parametrize("backend", TENSOR_BACKENDS)
+@pytest.mark.parametrize("cost", COSTS)
+@pytest.mark.parametrize("store_bytes", [2**24, 2**17])
+def test_float32_tiles_on_a_device(monkeypatch, backend, cost, store_bytes):
+    monkeypatch.setattr("colorot.ot.kernels.tensors.sums.STORE_BYTES", store_bytes)
+    clouds = make_problem(*problem(700, 600, uneven=False), cost)
+    kernel = Backend(*backend).kernel_maker(cost)(clouds.x, clouds.y)
+    tiles = check_tiles(kernel, clouds, 400.0, 1e-5, 5e-5)
+    assert tiles.dtype.itemsize == 4
+    assert cost == "l1" or tiles.entries < 704 * 640
+
+
+@pytest.mark.parametrize("cost", COSTS)
+@pytest.mark.parametrize("d", [1, 5])
+def test_the_last_sums_on_a_device_are_float64(cost, d):
+    clouds = make_problem(*problem(333, 270, d, uneven=False), cost)
+    kernel = Backend("torch").kernel_maker(cost)(clouds.x, clouds.y)
+    assert check_tiles(kernel, clouds, 400.0, 2e-6, 1e-7, is_last=True).dtype.itemsize == 8
+
+
+def check_tiles(kernel, clouds, gamma, accuracy, error, is_last=False):
+    n, m = kernel.n, kernel.m
     log_weights = np.log(np.append(clouds.r, clouds.c))
-    tiles = kernel.sums(gamma, log_weights, accuracy)
-    exponents = -gamma * cost_matrix(clouds.x, clouds.y, cost)
+    tiles = kernel.sums(gamma, log_weights, accuracy, is_last)
+    exponents = -gamma * cost_matrix(clouds.x, clouds.y, clouds.cost)
     u = log_weights[:n] - logsumexp(exponents, axis=1)
     start = np.append(u, log_weights[n:] - logsumexp(u[:, None] + exponents, axis=0))
     rng = np.random.default_rng(0)
@@ -72,11 +94,15 @@ def test_tile_sums_follow_moving_potentials(monkeypatch, cost, accuracy, dtype, 
         plan = np.exp(z[:n, None] + z[n:] + exponents)
         expected = np.append(plan.sum(axis=1), plan.sum(axis=0))
         found = np.exp(tiles.of_both(z))
-        np.testing.assert_allclose(found, expected, rtol=accuracy, atol=accuracy / m)
+        np.testing.assert_allclose(found, expected, rtol=error, atol=error / m)
     blocks = np.add.reduceat(np.add.reduceat(plan, range(0, n, 16)), range(0, m, 8), axis=1)
-    np.testing.assert_allclose(tiles.of_blocks(z, (16, 8)), blocks, atol=accuracy)
-    assert kernel._store.values.dtype == dtype
-    assert (kernel._store.spans < 0).any() == (store_bytes < 2**24)
+    np.testing.assert_allclose(tiles.of_blocks(z, (16, 8)), blocks, atol=error)
+    ends, masses = tiles.sketch(z, np.full(n + m, 1e-6), np.arange(n + m) * 1.0, n * m)
+    drawn = np.zeros_like(plan)
+    drawn[ends[0], ends[1] - n] = masses
+    np.testing.assert_allclose(drawn[plan > 2e-6], plan[plan > 2e-6], rtol=1e-3)
+    assert drawn.sum() == pytest.approx(plan.sum(), rel=2e-3)
+    return tiles
 
 
 @given(st.integers(1, 200), st.integers(1, 200), st.integers(1, 5), st.sampled_from(COSTS))

@@ -111,14 +111,14 @@ def test_error_and_proven_gap_fall_as_gamma_rises(cost):
 def test_the_last_stage_meets_the_papers_stopping_rule(
     monkeypatch, cost, backend, n, m, gamma, p, store_bytes
 ):
-    module, seen = importlib.import_module("colorot.ot.solve"), []
+    module, seen = importlib.import_module("colorot.ot.run"), []
     monkeypatch.setattr(module, "conclude", lambda _, __, stage, *rest: seen.append(stage))
     monkeypatch.setattr(sums, "STORE_BYTES", store_bytes)
     solve(*problem(n, m), cost=cost, gamma_f=gamma, p=p, backend=backend)
     level, z = seen[0].level, on_host(seen[0].z)
     matrix = cost_matrix(level.x, level.y, cost)
     assert matrix.shape == (n, m)
-    assert matrix.max() == pytest.approx(1, abs=1e-12)
+    assert matrix[level.r > 0][:, level.c > 0].max() == pytest.approx(1, abs=1e-12)
     plan = np.exp(z[:n, None] + z[n:] - gamma * matrix)
     epsilon = min(entropy(level.r), entropy(level.c)) / gamma**p
     r, c = ((1 - epsilon / 4) * w + epsilon / 4 / len(w) for w in (level.r, level.c))

@@ -14,20 +14,12 @@ NEGLIGIBLE = -30.0  # an exact sum leaves out tiles this far below the row's lar
 
 
 class ExactKernel(Kernel):
-    xp = np
-
     def __init__(self, x: Floats, y: Floats, cost: str) -> None:
         super().__init__(x, y)
         self.clouds = pack(x), pack(y)
         self.squared = cost == "l2sq"
         self.parts = max(1, min(CORES, self.n * self.m // ENTRIES_PER_THREAD))
         self._axes = x.shape[1]
-
-    def array(self, values: Floats) -> Floats:
-        return values
-
-    def host(self, values: Floats) -> Floats:
-        return values
 
     def hard_max(self, side: int, potential: Floats, gamma: float) -> Floats:
         return -self._peaks(side, pad(potential), gamma, self._groups(side))[: self._size(side)]

@@ -1,0 +1,147 @@
+"""The back end for a problem. For arrays, `auto` goes by a trial, and remembers the outcome."""
+
+import json
+import logging
+import math
+import os
+import platform
+import sys
+import threading
+import time
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+from platformdirs import user_cache_path
+
+from colorot.native import CORES
+from colorot.ot.devices import faults
+from colorot.ot.devices.trial import CPU, try_out
+from colorot.ot.kernels import Backend
+from colorot.ot.kernels.base import DeviceError
+from colorot.ot.problem import Problem
+
+CPU_DIMENSIONS = 3
+SIZES = (2**10, 2**12, 2**14, 2**16)  # of trials; far smaller clouds never gain from a GPU
+START_SECONDS = 3.0  # about what importing torch and waking a GPU take
+KEEP_DAYS = 30  # drivers and toolkits change unseen
+
+_log = logging.getLogger("colorot")
+_lock = threading.Lock()
+_outcomes: dict[str, dict[str, Any]] = {}
+_failed: set[str] = set()  # devices that `auto` has given up in this process
+
+
+def choose_backend(name: str, problem: Problem) -> Backend:
+    """A named back end stays on its inputs' device, and takes a GPU, if any, for arrays."""
+    dimensions, given = problem.x.shape[1], problem.device
+    device = str(given) if given is not None and given.type in ("cuda", "cpu") else None
+    if name == "auto":
+        return _on_gpu(problem, device) or on_cpu(problem)
+    if name == "cpu" and dimensions > CPU_DIMENSIONS:
+        raise ValueError(
+            f"backend 'cpu' takes at most {CPU_DIMENSIONS} dimensions, got {dimensions};"
+            " use 'torch'"
+        )
+    if name == "cpu":
+        return CPU
+    return _working(Backend(name, device or (faults.GPU if faults.has_gpu() else "cpu")))
+
+
+def on_cpu(problem: Problem) -> Backend:
+    return CPU if problem.x.shape[1] <= CPU_DIMENSIONS else _working(Backend("torch"))
+
+
+def give_up(device: str, cause: object) -> None:
+    if device not in _failed:
+        _failed.add(device)
+        _log.warning("the GPU is not used: %s. `colorot check` tries it again", cause)
+
+
+def forget_trials() -> None:
+    with _lock, suppress(OSError):
+        _outcomes.clear()
+        _memory_file().unlink()
+
+
+def _working(backend: Backend) -> Backend:
+    if fault := faults.fault_of(backend):
+        raise DeviceError(f"backend {backend.name!r} does not work on {backend.device}: {fault}")
+    return backend
+
+
+def _on_gpu(problem: Problem, device: str | None) -> Backend | None:
+    is_there = device not in (None, "cpu")
+    device = str(device) if is_there else faults.GPU
+    if device in _failed or not faults.has_driver():
+        return None
+    if is_there:
+        return _best_on(device)
+    points = math.sqrt(len(problem.x) * len(problem.y))
+    if points < SIZES[0] / 2:
+        return None
+    start = 0 if "torch" in sys.modules else START_SECONDS
+    outcome = _outcome(min(SIZES, key=lambda size: abs(math.log(size / points))), problem.cost)
+    if outcome["name"] and (outcome["saved"] > start or problem.x.shape[1] > CPU_DIMENSIONS):
+        return Backend(outcome["name"], device)
+    return None
+
+
+def _best_on(device: str) -> Backend:
+    keops = Backend("keops", device)
+    return Backend("torch", device) if faults.fault_of(keops) else keops
+
+
+def _outcome(points: int, cost: str) -> dict[str, Any]:
+    """The GPU's back end if it gave the right answer, and the seconds that it saved."""
+    key = f"{_machine()} {points} {cost}"
+    with _lock:
+        if key not in _outcomes:
+            _outcomes.update(_remembered())
+        if key not in _outcomes:
+            _outcomes[key] = _race(points, cost) | {"time": time.time()}
+            with suppress(OSError):
+                _memory_file().parent.mkdir(parents=True, exist_ok=True)
+                _memory_file().write_text(json.dumps(_outcomes), encoding="utf-8")
+        return _outcomes[key]
+
+
+def _race(points: int, cost: str) -> dict[str, Any]:
+    backend = _best_on(faults.GPU)
+    gpu = try_out(backend, points, cost)
+    if gpu.fault and backend.name == "keops":
+        backend = Backend("torch", faults.GPU)
+        gpu = try_out(backend, points, cost)
+    if gpu.fault:
+        give_up(faults.GPU, gpu.fault)
+        return {"name": "", "saved": 0.0}
+    if not gpu.finished:
+        return {"name": backend.name, "saved": 0.0}
+    cpu = try_out(CPU, points, cost, gpu.seconds + 2 * START_SECONDS)
+    return {"name": backend.name, "saved": cpu.seconds - gpu.seconds}
+
+
+def _remembered() -> dict[str, dict[str, Any]]:
+    with suppress(
+        OSError, ValueError, AttributeError, KeyError, TypeError
+    ):  # then it is tried anew
+        return {
+            key: {"name": kept["name"], "saved": float(kept["saved"]), "time": kept["time"]}
+            for key, kept in json.loads(_memory_file().read_bytes()).items()
+            if kept["name"] in ("", "keops", "torch")
+            and time.time() - kept["time"] < 86400 * KEEP_DAYS
+        }
+    return {}
+
+
+def _memory_file() -> Path:
+    return user_cache_path("colorot", appauthor=False) / "devices.json"
+
+
+def _machine() -> str:
+    parts = [platform.node(), str(CORES), os.environ.get("CUDA_VISIBLE_DEVICES", "all")]
+    for package in "colorot", "torch", "pykeops":
+        with suppress(PackageNotFoundError):
+            parts.append(version(package))
+    return " ".join(parts)

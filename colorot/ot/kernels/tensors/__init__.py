@@ -1,0 +1,1 @@
+"""The `torch` and `keops` back ends, on any device."""

@@ -1,0 +1,110 @@
+"""The `keops` back end: fused reductions that compute each entry where it is used."""
+
+import math
+import os
+import threading
+from functools import cache
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from colorot.arrays import Floats
+from colorot.ot.kernels.base import ROWS, DeviceError
+from colorot.ot.kernels.tensors.device import download, on_device, upload
+from colorot.ot.kernels.tensors.kernel import TorchKernel
+from colorot.ot.kernels.tensors.sums import TensorSums
+from colorot.ot.kernels.tensors.tiles import CELL, Tiles
+
+os.environ.setdefault("PYKEOPS_VERBOSE", "0")
+os.environ.setdefault("KEOPS_VERBOSE", "0")
+
+from pykeops.torch import Genred
+
+_COSTS = {"l2sq": "SqDist(x, y)", "l1": "Sum(Abs(x - y))"}
+_REMAINDERS = {"l2sq": "SqDist(x, y)", "l1": "Sum(ReLU(x - y))"}
+_LOCK = threading.Lock()  # KeOps keeps a call's arguments on an object that all threads share
+
+
+class KeopsSums(TensorSums):
+    """Each tile is one range of a block-sparse reduction, and so one block of a GPU's threads.
+
+    That fills the card, which KeOps's choice of scheme would not: it always takes 1D, and its 2D
+    scheme has no ranges.
+    """
+
+    @property
+    def tile_values(self) -> int:
+        return 4 * CELL * (1 + self._cells[0].centers.shape[1])
+
+    def prepare(self, tiles: Tiles) -> Any:
+        ends = torch.arange(1, len(tiles.a) + 1, device=self.device)
+        spans = CELL * torch.column_stack([ends - 1, ends])
+        a, b, p, q = (part.reshape(len(ends) * CELL, -1) for part in tiles[2:])
+        return (a, b, p, q), (b, a, -q, -p), (spans, ends, spans) * 2
+
+    def products(self, prepared: Any, a: Tensor, b: Tensor) -> tuple[Tensor, Tensor]:
+        by_row, by_column, ranges = prepared
+        routine = _tile_routine(self.cost, by_row[2].shape[1])
+        rows, columns = (
+            _call(routine, *terms, weights.reshape(-1, 1), ranges=ranges).reshape(-1, CELL)
+            for terms, weights in ((by_row, b), (by_column, a))
+        )
+        return rows, columns
+
+
+class KeopsKernel(TorchKernel):
+    """Gamma is in no formula's text, so that one compilation serves every stage."""
+
+    make_sums = KeopsSums
+
+    def hard_max(self, side: int, potential: Floats, gamma: float) -> Floats:
+        return self._reduce("Max", side, potential, gamma)[:, 0]
+
+    def soft_max(self, side: int, potential: Floats, gamma: float) -> Floats:
+        return self._reduce("LogSumExp", side, potential, gamma)[:, 0]
+
+    def row_means(self, v: Floats, gamma: float) -> tuple[Floats, Floats, Floats]:
+        means = self._reduce("SumSoftMaxWeight", ROWS, v, gamma)  # (n, 1 + d)
+        return self.soft_max(ROWS, v, gamma), means[:, 0], means[:, 1:]
+
+    @on_device()
+    def _reduce(self, reduction: str, side: int, potential: Floats, gamma: float) -> Floats:
+        # Both costs are symmetric, so columns are rows with the clouds swapped.
+        own, other = self.clouds[side], self.clouds[1 - side]
+        values, scale = (upload(each, self.device) for each in (potential, np.array([gamma])))
+        routine = _routine(reduction, self.cost, own.shape[1])
+        return download(_call(routine, own, other, values[:, None], scale))
+
+
+def _call(routine: Any, *arguments: Tensor, ranges: Any = None) -> Tensor:
+    backend = "GPU" if arguments[0].is_cuda else "CPU"
+    # KeOps keeps its own notes in a tensor on the default device, and reads them back.
+    with _LOCK, torch.device("cpu"):
+        result: Tensor = routine(
+            *(each.contiguous() for each in arguments), backend=backend, ranges=ranges
+        )
+    return result
+
+
+@cache
+def _routine(reduction: str, cost: str, dimensions: int) -> Any:
+    variables = [f"x = Vi({dimensions})", f"y = Vj({dimensions})", "v = Vj(1)", "gamma = Pm(1)"]
+    averaged = f"Concat({_COSTS[cost]}, y)" if reduction == "SumSoftMaxWeight" else None
+    return Genred(f"v - gamma * {_COSTS[cost]}", variables, reduction, axis=1, formula2=averaged)
+
+
+@cache
+def _tile_routine(cost: str, dimensions: int) -> Any:
+    points = [f"x = Vi({dimensions})", f"y = Vj({dimensions})"]
+    variables = ["a = Vi(1)", "b = Vj(1)", *points, "w = Vj(1)"]
+    return Genred(f"Exp(a + b - {_REMAINDERS[cost]}) * w", variables, "Sum", axis=1)
+
+
+def self_test(device: str) -> None:
+    """Raise unless a real reduction on this device gives the right number."""
+    kernel = KeopsKernel(np.zeros((1, 3)), np.eye(3), "l2sq", device)
+    found = kernel.soft_max(ROWS, np.zeros(3), 2.0).item()
+    if not math.isclose(found, math.log(3) - 2):
+        raise DeviceError(f"a test reduction gave {found}")

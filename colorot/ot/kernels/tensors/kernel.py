@@ -1,0 +1,64 @@
+"""The `torch` back end: plain tensor code, a block of rows at a time."""
+
+from collections.abc import Callable
+
+import torch
+from torch import Tensor
+
+from colorot.arrays import Floats
+from colorot.ot.costs import pairwise
+from colorot.ot.kernels.base import ROWS, Kernel, Sums
+from colorot.ot.kernels.tensors.device import BLOCK_ENTRIES, download, on_device, upload
+from colorot.ot.kernels.tensors.sums import TensorSums
+from colorot.ot.kernels.tensors.tiles import Cells
+
+FLOAT32_ACCURACY = 1e-6
+
+
+class TorchKernel(Kernel):
+    make_sums = TensorSums
+
+    @on_device()
+    def __init__(self, x: Floats, y: Floats, cost: str, device: str) -> None:
+        super().__init__(x, y)
+        self.cost, self.device = cost, torch.device(device)
+        self.clouds = upload(x, device), upload(y, device)
+        self._cells = Cells.of(self.clouds[0]), Cells.of(self.clouds[1])
+
+    @on_device()
+    def sums(
+        self, gamma: float, log_weights: Floats, accuracy: float, is_last: bool = False
+    ) -> Sums:
+        """Float32 gives each entry a small error of its own, which only the last check must see."""
+        dtype = torch.float64 if is_last or accuracy < FLOAT32_ACCURACY else torch.float32
+        return self.make_sums(self, gamma, log_weights, accuracy, self._cells, self.cost, dtype)
+
+    def hard_max(self, side: int, potential: Floats, gamma: float) -> Floats:
+        return self._by_blocks(side, potential, gamma, lambda terms, _: terms.amax(dim=1))
+
+    def soft_max(self, side: int, potential: Floats, gamma: float) -> Floats:
+        return self._by_blocks(side, potential, gamma, lambda terms, _: terms.logsumexp(dim=1))
+
+    def row_means(self, v: Floats, gamma: float) -> tuple[Floats, Floats, Floats]:
+        def means(terms: Tensor, cost: Tensor) -> Tensor:
+            shares = terms.softmax(dim=1)  # (rows, m)
+            columns = [terms.logsumexp(dim=1), (shares * cost).sum(dim=1)]
+            return torch.column_stack([*columns, shares @ self.clouds[1]])
+
+        found = self._by_blocks(ROWS, v, gamma, means, 2 + self.clouds[1].shape[1])
+        return found[:, 0], found[:, 1], found[:, 2:]
+
+    @on_device()
+    def _by_blocks(
+        self, side: int, potential: Floats, gamma: float,
+        reduce: Callable[[Tensor, Tensor], Tensor], *shape: int,
+    ) -> Floats:  # fmt: skip
+        """Reduces the exponents and costs of every row (or column), to this shape for each."""
+        own, other = self.clouds[side], self.clouds[1 - side]
+        rows = max(1, BLOCK_ENTRIES[self.device.type] // len(other))
+        # Small results kept between blocks would pin each freed block, until the heap is n x m.
+        result, values = own.new_empty((len(own), *shape)), upload(potential, self.device)
+        for start in range(0, len(own), rows):
+            cost = pairwise(own[start : start + rows], other, self.cost)
+            result[start : start + rows] = reduce(values - gamma * cost, cost)
+        return download(result)

@@ -1,0 +1,78 @@
+"""One solve on one back end: its stages, the rounding and the bound."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from colorot.arrays import Array
+from colorot.ot.bound import lower_bound
+from colorot.ot.kernels import Backend
+from colorot.ot.kernels.base import DeviceError
+from colorot.ot.levels import Ladder, Stage
+from colorot.ot.mdot import mdot
+from colorot.ot.monitor import Monitor, Stopped
+from colorot.ot.options import Options
+from colorot.ot.problem import Problem
+from colorot.ot.rounding import Rounded, dense_plan, log_weights, round_plan
+from colorot.ot.solution import Solution, Status
+
+
+def run(problem: Problem, options: Options, backend: Backend, monitor: Monitor) -> Solution:
+    name, ladder = (
+        backend.name,
+        Ladder(problem, backend.kernel_maker(problem.cost), options.multiscale),
+    )
+    stage = Stage.at_zero(ladder.full, log_weights(np.append(problem.r, problem.c)))
+    status = Status.CONVERGED
+    stages = () if problem.is_trivial else mdot(ladder, problem.least_entropy, options, monitor)
+    try:
+        for stage in stages:
+            so_far = partial(conclude, problem, ladder, stage, Status.RUNNING, name, monitor)
+            monitor.report(stage.gamma, stage.error, stage.tolerance, len(stage.level.x), so_far)
+    except Stopped as stop:
+        status = stop.status
+    return conclude(problem, ladder, stage, status, name, monitor)
+
+
+def conclude(
+    problem: Problem,
+    ladder: Ladder,
+    stage: Stage,
+    status: Status,
+    backend: str,
+    monitor: Monitor,
+) -> Solution:
+    """Round a stage's plan (Algorithm 1, L12 and L13) and bound its error."""
+    full, z, gamma = ladder.full, stage.z, stage.gamma
+    kernel = full.kernel
+    if stage.level is not full:
+        z = ladder.lift(z, gamma, stage.level, full, full.smoothed(2 * stage.tolerance))
+    u, v = np.split(z, [kernel.n])
+    rounded = round_plan(problem, kernel, u, v, gamma)
+    if not math.isfinite(rounded.cost):
+        raise DeviceError(f"backend {backend!r} gave values that are not numbers")
+    # The potentials' rate of change is free of their entropy term, so it is the better dual.
+    dual = stage.rate[kernel.n :] if stage.level is full else v / gamma
+    bound = rounded.cost
+    if not problem.is_trivial:
+        bound = min(lower_bound(problem, kernel, dual), bound)
+    base_bound = problem.base_cost * (1 if problem.is_trivial else 1 - 2**-46)  # for its rounding
+    barycentric = (rounded.barycenters * problem.length + problem.origin)[problem.row_ranks]
+    return Solution(
+        cost=max(rounded.cost, 0.0) * problem.cost_unit + problem.base_cost,
+        lower_bound=max(bound, 0.0) * problem.cost_unit + base_bound,
+        barycentric=problem.export(barycentric),
+        status=status.value,
+        gamma=gamma,
+        passes=monitor.passes,
+        seconds=monitor.seconds,
+        backend=backend,
+        trace=tuple(monitor.trace),
+        _plan=partial(_callers_plan, problem, rounded, gamma),
+    )
+
+
+def _callers_plan(problem: Problem, rounded: Rounded, gamma: float) -> Array:
+    plan = dense_plan(problem, rounded.u, rounded.v, gamma)
+    return problem.export(problem.mass * plan[np.ix_(problem.row_ranks, problem.column_ranks)])
