@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install -c constraints.txt -e
+IS_NEW_ENOUGH := -c "import sys; sys.exit(sys.version_info < (3, 11) and \
+	'colorot needs Python 3.11 or later; name one, as in: make run PYTHON=python3.12')"
 
 .PHONY: run test lint bench
 
@@ -18,13 +20,16 @@ lint: .venv/.test
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(or $(DATA),$(error give the data folder: make bench DATA=folder)) $(ONLY)
 
-.venv/pyvenv.cfg:
-	$(PYTHON) -m venv .venv
+# A .venv that an older Python left is made anew.
+.venv/.made:
+	@$(PYTHON) $(IS_NEW_ENOUGH)
+	@$(BIN)/python $(IS_NEW_ENOUGH) 2>/dev/null || $(PYTHON) -m venv --clear .venv
+	@touch $@
 
-.venv/.app: pyproject.toml constraints.txt | .venv/pyvenv.cfg
+.venv/.app: pyproject.toml constraints.txt | .venv/.made
 	$(INSTALL) .
 	touch $@
 
-.venv/.test .venv/.bench: .venv/.%: pyproject.toml constraints.txt | .venv/pyvenv.cfg
+.venv/.test .venv/.bench: .venv/.%: pyproject.toml constraints.txt | .venv/.made
 	$(INSTALL) ".[$*]"
 	touch $@ .venv/.app

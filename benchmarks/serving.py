@@ -30,7 +30,8 @@ class Server:
     log: Path
 
     def files(self) -> list[Path]:
-        return [Path(parent, name) for parent, _, names in os.walk(self.folder) for name in names]
+        found = [Path(parent, name) for parent, _, names in os.walk(self.folder) for name in names]
+        return [path for path in found if path.suffix != ".lock"]
 
 
 def public_with(**limits: float) -> tuple[str, ...]:

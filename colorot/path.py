@@ -12,12 +12,15 @@ from typing import TYPE_CHECKING, Any, overload
 from PIL import Image
 
 from colorot.arrays import Floats, Pixels
+from colorot.checks import ArgumentError
 from colorot.color.calm import calm_colors
 from colorot.color.color_map import fit_color_map, refine_paired
 from colorot.color.table import Table, look_up
 from colorot.files.errors import message
 from colorot.look import Look, notes_of
 from colorot.native import together
+from colorot.ot.devices.faults import fault_of
+from colorot.ot.kernels import Backend
 from colorot.ot.solution import Solution
 from colorot.ot.solve import solve
 from colorot.palette import Palette
@@ -55,6 +58,8 @@ class Match:
             else:
                 fault = f"shares no view with {target.name}"
         elif kind == "content":
+            if fault := fault_of(Backend("torch")):
+                raise ArgumentError("match", f"'content' is not available: {fault}")
             from colorot.content import Content
 
             if content := Content.of(source, target, points):

@@ -12,7 +12,8 @@ from colorot.native import inlined
 
 EVERYWHERE = np.empty((0, 0), np.float32)  # the mask that stands for none
 
-_FLOAT_SLACK = 1e-3  # resampling and color conversion overshoot 0..1 a little
+_FLOAT_SLACK = 0.35  # a cubic or Lanczos filter overshoots 0..1 by up to this much
+_MOST_LABELS = 15
 _ASPECT_SLACK = 0.01
 
 
@@ -53,6 +54,7 @@ def _as_array(picture: Pixels | Image.Image, name: str) -> Pixels:
             raise ArgumentError(name, "must be finite, got NaN or infinity")
         if low < -_FLOAT_SLACK or high > 1 + _FLOAT_SLACK:
             raise ArgumentError(name, f"must hold floats in 0..1, got {low:g} to {high:g}")
+        pixels = pixels.clip(0, 1) if low < 0 or high > 1 else pixels
     return pixels if pixels.ndim == 3 else pixels[..., None]
 
 
@@ -89,10 +91,32 @@ def _from_pillow(image: Image.Image) -> Pixels:
     return np.asarray(image if image.mode == mode else image.convert(mode))
 
 
+def from_labels(color: Pixels) -> Pixels:
+    """A mask (H, W, 1 or 3) at full range, if it holds labels, which would be all but black.
+
+    Those are small numbers, 8-bit levels in 16 bits, or a single hue on black.
+    """
+    top, full = color.max(), color.dtype.type(white(color.dtype))
+    if color.dtype.kind == "f" or top == 0:
+        return color
+    if top <= _MOST_LABELS:
+        return np.broadcast_to((color > 0).any(axis=2, keepdims=True) * full, color.shape)
+    if top <= 255 < full:
+        return np.asarray(color * color.dtype.type(257))
+    brightest = color[np.unravel_index(color.argmax(), color.shape)[:2]]
+    if brightest.min() < top / 2:
+        is_label = (color == brightest).all(axis=2, keepdims=True)
+        if not (color * ~is_label).any():
+            return np.broadcast_to(is_label * full, color.shape)
+    return color
+
+
 def as_mask(mask: Pixels | Image.Image, height: int, width: int, name: str) -> Singles:
     """(H, W) in 0..1."""
     if isinstance(mask, np.ndarray) and mask.dtype == bool:
         mask = mask.astype(np.uint8) * np.uint8(255)
+    elif isinstance(mask, np.ndarray) and mask.dtype.kind == "i" and mask.size:  # from an argmax
+        mask = mask.astype(np.uint8) if 0 <= mask.min() <= mask.max() <= 255 else mask
     pixels = _as_array(mask, name)
     rows, columns, channels = pixels.shape
     # Either side may have been rounded to a whole pixel when the mask was made.
@@ -103,7 +127,8 @@ def as_mask(mask: Pixels | Image.Image, height: int, width: int, name: str) -> S
             f"must have the shape of its picture, {width} x {height}, or that shape scaled;"
             f" got {columns} x {rows}",
         )
-    values = pixels[..., : 3 if channels > 2 else 1].mean(axis=2, dtype=np.float32)
+    color = from_labels(pixels[..., : 3 if channels > 2 else 1])
+    values = color.mean(axis=2, dtype=np.float32)
     values /= np.float32(white_level(pixels))
     if channels in (2, 4):
         values *= pixels[..., -1].astype(np.float32) / np.float32(white_level(pixels))

@@ -37,7 +37,7 @@ def open_elsewhere(path):
     return Image.open(path)
 
 
-def camera_photo(path, maker_note=b"settings"):
+def camera_photo(path, maker_note=b"FUJIFILM settings"):
     tags = Image.Exif()
     tags[Base.Orientation], tags[Base.Make], tags[Base.Artist] = 6, "Acme", "Zoë".encode()
     tags[IFD.Exif] = {

@@ -15,6 +15,7 @@ from PIL import (
 )
 
 from colorot.arrays import Pixels
+from colorot.files.errors import UnusableError
 from colorot.files.pictures import exif
 from colorot.files.pictures.decoded import (
     FURTHER_FRAMES,
@@ -23,6 +24,7 @@ from colorot.files.pictures.decoded import (
     Decoded,
     check_size,
 )
+from colorot.files.pictures.jpeg_ending import ended_copies
 from colorot.files.pictures.quiet import pillow_limit, quiet_pillow
 from colorot.files.pictures.samples import bands, has_transparency
 
@@ -37,7 +39,11 @@ _JFIF_ABSOLUTE_UNITS = (1, 2)
 def decode_jpeg(file: BinaryIO, max_pixels: int) -> Decoded:
     with open_header(JpegImagePlugin.JpegImageFile, file, max_pixels) as image:
         assert isinstance(image, JpegImagePlugin.JpegImageFile)
-        decoded = decode_image(image)
+        try:
+            decoded = decode_image(image)
+        except OSError:
+            file.seek(0)
+            decoded = _decode_unended(file.read(), max_pixels)
         if image.info.get("jfif_unit") in _JFIF_ABSOLUTE_UNITS:
             decoded.resolution = exif.plausible(*image.info["dpi"])
         exif.adopt(decoded, image.info.get("exif"))
@@ -144,6 +150,16 @@ def save(pixels: Pixels | Image.Image, pillow_format: str, **options: Any) -> by
     buffer = io.BytesIO()
     image.save(buffer, pillow_format, **options)
     return buffer.getvalue()
+
+
+def _decode_unended(data: bytes, max_pixels: int) -> Decoded:
+    found = []
+    for copy in ended_copies(data):
+        with open_header(JpegImagePlugin.JpegImageFile, io.BytesIO(copy), max_pixels) as image:
+            found.append(decode_image(image))
+    if not found or not np.array_equal(found[0].pixels, found[1].pixels):
+        raise UnusableError("the JPEG file is cut short or damaged")
+    return found[0]
 
 
 def _further_jpeg_pictures(image: JpegImagePlugin.JpegImageFile, file: BinaryIO) -> list[str]:

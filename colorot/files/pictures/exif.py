@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 from PIL import Image, TiffImagePlugin, TiffTags
@@ -10,6 +11,7 @@ from PIL.ExifTags import IFD, Base
 
 from colorot.files.pictures.color_tags import adobe_rgb
 from colorot.files.pictures.decoded import Decoded, Resolution
+from colorot.files.pictures.maker_note import can_move, find_fixed, holds_preview
 from colorot.files.pictures.quiet import quiet_pillow
 
 Directory = dict[int, Any]
@@ -47,7 +49,7 @@ def adopt(decoded: Decoded, block: bytes | None) -> None:
     """Take orientation, resolution and the tags worth keeping from an EXIF block."""
     if block:
         with tolerating_damage(decoded):
-            adopt_tags(decoded, parse(block))
+            adopt_tags(decoded, parse(block), block)
 
 
 @contextmanager
@@ -59,9 +61,13 @@ def tolerating_damage(decoded: Decoded) -> Iterator[None]:
     decoded.notes.append("the EXIF data is damaged, and is dropped")
 
 
-def adopt_tags(decoded: Decoded, tags: Image.Exif) -> None:
-    if tags.get(Base.Orientation) in range(1, 9):
-        decoded.orientation = int(tags[Base.Orientation])
+def orientation_in(tags: Image.Exif) -> int:
+    return int(tags[Base.Orientation]) if tags.get(Base.Orientation) in range(1, 9) else 1
+
+
+def adopt_tags(decoded: Decoded, tags: Image.Exif, block: bytes = b"") -> None:
+    """A TIFF file's tags are in no block of their own."""
+    decoded.orientation = orientation_in(tags)
     decoded.resolution = decoded.resolution or _resolution(tags)
 
     camera = dict(tags.get_ifd(IFD.Exif))
@@ -71,16 +77,18 @@ def adopt_tags(decoded: Decoded, tags: Image.Exif) -> None:
         marked = (camera.get(Base.ColorSpace), interop.get(_INTEROP_INDEX))
         if marked == (_UNCALIBRATED, "R03") and decoded.model == "rgb" and not decoded.profile:
             decoded.profile = adobe_rgb()
-    maker_note = camera.get(Base.MakerNote)
-    if isinstance(maker_note, bytes) and b"\xff\xd8\xff" in maker_note:
-        del camera[Base.MakerNote]  # It holds a preview in the old colors.
+    note = camera.get(Base.MakerNote)
+    if holds_preview(note) or not (block or can_move(note)):
+        del camera[Base.MakerNote]
+        cause = "holds a preview in the old colors" if holds_preview(note) else "cannot be moved"
+        decoded.notes.append(f"the camera's maker note {cause}, and is dropped")
 
     descriptive = (*TEXT_TAGS, *RATING_TAGS, *WINDOWS_TAGS)
     kept = _writable({tag: tags[tag] for tag in descriptive if tag in tags}, None)
     for pointer, values in ((IFD.Exif, camera), (IFD.GPSInfo, tags.get_ifd(IFD.GPSInfo))):
         if sound := _writable(values, pointer):
             kept[pointer] = sound
-    decoded.exif = _serialize(kept, byte_order(tags)) if kept else None
+    decoded.exif = _serialize(kept, tags, block) if kept else None
 
 
 def block_for(
@@ -105,7 +113,12 @@ def block_for(
             camera[Base.ExifImageHeight], camera[Base.ExifImageWidth] = picture.pixels.shape[:2]
             if not maker_note:
                 camera.pop(Base.MakerNote, None)
-        return _serialize(main, byte_order(tags))
+        return _serialize(main, tags, picture.exif or b"")
+
+
+def has_fixed_maker_note(picture: Decoded) -> bool:
+    with quiet_pillow():
+        return not can_move(parse(picture.exif or b"").get_ifd(IFD.Exif).get(Base.MakerNote))
 
 
 def subdirectories(tags: Image.Exif) -> dict[int, Directory]:
@@ -145,16 +158,34 @@ def plausible(across: float, down: float) -> Resolution | None:
     return (float(across), float(down)) if 1 <= across < 65_536 and 1 <= down < 65_536 else None
 
 
-def _serialize(main: Directory, order: bytes) -> bytes:
+def _serialize(main: Directory, tags: Image.Exif, old_block: bytes) -> bytes:
+    """A new block. A maker note stays where it was in the old one, from which `tags` were read."""
+    order, camera = byte_order(tags), main.get(IFD.Exif, {})
+    endian, start, head = "<" if order == b"II" else ">", _HEADER_BYTES, b""
+    fixed = None
+    if not can_move(camera.get(Base.MakerNote)):
+        fixed = find_fixed(old_block.removeprefix(PREFIX), tags)
+    if fixed:
+        main = main | {IFD.Exif: camera | {Base.MakerNote: b"note"}}
+        head = bytes(fixed.offset - start) + fixed.content
+        head += bytes(len(head) % 2)
+    directories = _directories(main, order, start + len(head))
+    if fixed:
+        entry = partial(struct.pack, f"{endian}HHI", Base.MakerNote, TiffTags.UNDEFINED)
+        pointer = entry(fixed.size) + struct.pack(f"{endian}I", fixed.offset)
+        directories = directories.replace(entry(4) + b"note", pointer, 1)
+    return PREFIX + order + struct.pack(f"{endian}HI", 42, start + len(head)) + head + directories
+
+
+def _directories(main: Directory, order: bytes, offset: int) -> bytes:
     """The main directory and those it points to. The thumbnail's directory is never written."""
-    header = order + struct.pack("<HI" if order == b"II" else ">HI", 42, _HEADER_BYTES)
     pointers = {pointer: 0 for pointer in _POINTERS if pointer in main}
-    start = _HEADER_BYTES + len(directory_bytes(main | pointers, None, order, _HEADER_BYTES))
+    start = offset + len(directory_bytes(main | pointers, None, order, offset))
     tail = b""
     for pointer in list(pointers):
         pointers[pointer] = start + len(tail)
         tail += directory_bytes(main[pointer], pointer, order, pointers[pointer])
-    return PREFIX + header + directory_bytes(main | pointers, None, order, _HEADER_BYTES) + tail
+    return directory_bytes(main | pointers, None, order, offset) + tail
 
 
 def _writable(values: Directory, pointer: int | None) -> Directory:

@@ -58,7 +58,9 @@ def decode_avif(file: BinaryIO, max_pixels: int) -> Decoded:
             if is_animated:
                 decoded.notes.append(FURTHER_FRAMES)
     _adopt_color(decoded, info, file)
-    exif.adopt(decoded, block)
+    exif.adopt(decoded, info.get("exif") or block)  # Pillow's copy may have moved the maker note
+    with exif.tolerating_damage(decoded):
+        decoded.orientation = exif.orientation_in(exif.parse(block or b""))
     return decoded
 
 

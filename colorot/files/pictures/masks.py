@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from colorot.arrays import Pixels, white
+from colorot.color.pixels import from_labels
 from colorot.files.errors import StrPath, UnusableError, blaming
 from colorot.files.pictures.decoded import MAX_PIXELS, Decoded
 from colorot.files.pictures.profiles import to_rgb
@@ -32,8 +33,8 @@ def read_mask(path: StrPath, *, max_pixels: int = MAX_PIXELS, name: str | None =
 
 def _brightness(decoded: Decoded) -> Pixels:
     if decoded.model == "gray":
-        return decoded.pixels[..., 0]
-    pixels = to_rgb(replace(decoded, profile=None))[0]
+        return from_labels(decoded.color)[..., 0]
+    pixels = from_labels(to_rgb(replace(decoded, profile=None))[0][..., :3])
     result = np.empty(pixels.shape[:2], pixels.dtype)
     for band in bands(pixels):
         luma = pixels[band, :, :3] @ _LUMA

@@ -7,10 +7,13 @@ from contextlib import suppress
 from typing import BinaryIO
 
 import imagecodecs
+import numpy as np
 
+from colorot.arrays import white
 from colorot.files.errors import UnusableError
 from colorot.files.pictures import color_tags, exif
 from colorot.files.pictures.decoded import FURTHER_FRAMES, Decoded, check_size
+from colorot.files.pictures.samples import bands, rescale
 
 _SIGNATURE_BYTES = 8
 _HEADER_END = 33
@@ -90,6 +93,8 @@ def _chunk(kind: bytes, body: bytes) -> bytes:
 def _adopt_color_space(decoded: Decoded, chunks: dict[bytes, bytes]) -> None:
     """The chunks are tried in the order of precedence that the PNG standard gives them."""
     if len(code_points := chunks.get(b"cICP", b"")) == 4:
+        if code_points[3] == 0:
+            _widen_range(decoded)
         color_tags.apply_code_points(decoded, code_points[0], code_points[1])
     elif b"iCCP" in chunks:
         # What does not inflate is passed on as it is, to be reported as a damaged profile.
@@ -104,6 +109,15 @@ def _adopt_color_space(decoded: Decoded, chunks: dict[bytes, bytes]) -> None:
         with suppress(imagecodecs.CmsError):
             gamma = None if is_srgb_curve else 1 / stored_gamma
             decoded.profile = color_tags.make_profile(points, gamma)
+
+
+def _widen_range(decoded: Decoded) -> None:
+    """From video's levels, 16 to 235 at 8 bits."""
+    dtype = decoded.pixels.dtype
+    levels = np.arange(white(dtype) + 1) / 256 ** (dtype.itemsize - 1)
+    table = rescale(((levels - 16) / 219)[None], dtype)[0]
+    for band in bands(decoded.pixels):
+        decoded.color[band] = table[decoded.color[band]]
 
 
 def _exif_from_text(kind: bytes, body: bytes) -> bytes:

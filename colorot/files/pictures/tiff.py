@@ -8,7 +8,7 @@ import numpy as np
 import tifffile
 from PIL import Image
 from PIL.ExifTags import IFD, Base
-from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
+from tifffile import EXTRASAMPLE, PHOTOMETRIC
 
 from colorot.arrays import Pixels, white
 from colorot.files.errors import UnusableError
@@ -17,6 +17,7 @@ from colorot.files.pictures.decoded import FURTHER_FRAMES, ColorModel, Decoded, 
 from colorot.files.pictures.formats import CAMERA_RAW
 from colorot.files.pictures.quiet import quiet_pillow
 from colorot.files.pictures.samples import rescale, unpremultiply
+from colorot.files.pictures.tiff_ranges import decode_subsampled, is_subsampled, to_full_rgb
 
 _MODELS: dict[int, ColorModel] = {
     PHOTOMETRIC.MINISWHITE: "gray",
@@ -38,9 +39,12 @@ def decode_tiff(file: BinaryIO, max_pixels: int) -> Decoded:
     with tifffile.TiffFile(file) as tiff:
         page, further_pages = _main_page(tiff)
         _check_header(page, tiff.filehandle.size, max_pixels)
-        # Axes: separate planes, depth, rows, columns, interleaved samples.
-        stored = page.asarray(squeeze=False)[:, 0]
-        samples = np.moveaxis(stored, 0, 2).reshape(page.imagelength, page.imagewidth, -1)
+        if is_subsampled(page):
+            file.seek(0)
+            samples = decode_subsampled(file.read(), page)
+        else:  # Axes: separate planes, depth, rows, columns, interleaved samples.
+            stored = page.asarray(squeeze=False)[:, 0]
+            samples = np.moveaxis(stored, 0, 2).reshape(page.imagelength, page.imagewidth, -1)
         decoded = Decoded(samples, page.iccprofile, _MODELS[page.photometric])
         if further_pages or page.imagedepth > 1:
             decoded.notes.append(FURTHER_FRAMES)
@@ -51,7 +55,9 @@ def decode_tiff(file: BinaryIO, max_pixels: int) -> Decoded:
 
 def encode_tiff(picture: Decoded) -> bytes:
     with quiet_pillow():
-        tags = exif.parse(exif.block_for(picture))
+        tags = exif.parse(
+            exif.block_for(picture, maker_note=not exif.has_fixed_maker_note(picture))
+        )
         directories = exif.subdirectories(tags)
         extra_tags = _descriptive_tags(tags)
         software = exif.as_bytes(tags.get(Base.Software, False))
@@ -139,13 +145,8 @@ def _interpret(decoded: Decoded, page: Any) -> None:
         np.subtract(full, decoded.color, out=decoded.color)
     elif decoded.model == "lab":
         _to_icc_lab(decoded.color, signed=page.photometric == PHOTOMETRIC.CIELAB)
-    elif page.photometric == PHOTOMETRIC.YCBCR and page.compression not in (
-        COMPRESSION.JPEG,
-        COMPRESSION.OJPEG,
-    ):
-        size = (page.imagewidth, page.imagelength)
-        luma_chroma = Image.frombytes("YCbCr", size, rescale(decoded.color, np.uint8).tobytes())
-        decoded.color[...] = rescale(np.asarray(luma_chroma.convert("RGB")), decoded.color.dtype)
+    elif decoded.model == "rgb" and not is_subsampled(page):
+        to_full_rgb(decoded.color, page, bits)
     if has_alpha and extra_kind == EXTRASAMPLE.ASSOCALPHA:
         decoded.pixels = unpremultiply(decoded.pixels)
 

@@ -89,6 +89,8 @@ def _losses(picture: Decoded, target: Format) -> list[str]:
         notes.append(f"the EXIF data is dropped in {target.name}")
     if target.name == "JPEG" and len(exif.block_for(picture)) > common_formats.JPEG_EXIF_BYTES:
         notes.append("the EXIF data is too large for JPEG, and is dropped in part or whole")
+    if target.name == "TIFF" and exif.has_fixed_maker_note(picture):
+        notes.append("the camera's maker note cannot be moved into a TIFF, and is dropped")
     if target.name == "GIF":
         notes.append("the picture is reduced to GIF's 256 colors")
         if has_transparency(picture.pixels):

@@ -17,6 +17,8 @@ NO_TORCH = "PyTorch is not installed; it has no current build for Intel Macs or 
 @cache
 def has_driver() -> bool:
     """Without NVIDIA's driver there is no need to spend seconds importing torch."""
+    if os.environ.get("SPACES_ZERO_GPU"):  # there, CUDA is only pretended outside marked functions
+        return False
     try:
         ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
     except OSError:

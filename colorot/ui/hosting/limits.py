@@ -17,6 +17,10 @@ class Limits:
     keep_minutes: float  # files and a visitor's state, since their last use
     disk_bytes: int
     visitors: int
+    shoot_photos: int
+    shoot_bytes: int
+    decode_seconds: float | None = None  # with a limit, uploads are read in worker processes
+    decode_bytes: int = 4000 * MEGABYTE
     working: int = 2
     waiting: int = 16
 
@@ -30,6 +34,8 @@ DESKTOP = Limits(
     keep_minutes=24 * 60,
     disk_bytes=50_000 * MEGABYTE,
     visitors=16,
+    shoot_photos=500,
+    shoot_bytes=20_000 * MEGABYTE,
 )
 PUBLIC = Limits(
     upload_bytes=40 * MEGABYTE,
@@ -40,4 +46,7 @@ PUBLIC = Limits(
     keep_minutes=15,
     disk_bytes=4000 * MEGABYTE,
     visitors=64,
+    shoot_photos=24,
+    shoot_bytes=200 * MEGABYTE,
+    decode_seconds=30,
 )

@@ -9,6 +9,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from filelock import BaseFileLock, FileLock
+
 from colorot.ui.hosting.limits import Limits
 
 FULL = "Sorry, the server is full. Please try again in a few minutes."
@@ -17,13 +19,17 @@ FULL = "Sorry, the server is full. Please try again in a few minutes."
 class Storage:
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
-        parent = os.environ.get("GRADIO_TEMP_DIR")
-        if parent:
-            Path(parent).mkdir(parents=True, exist_ok=True)
-        self.folder = Path(tempfile.mkdtemp(prefix="colorot-", dir=parent)).resolve()
+        parent = Path(os.environ.get("GRADIO_TEMP_DIR") or tempfile.gettempdir()).resolve()
+        parent.mkdir(parents=True, exist_ok=True)
+        _clear_abandoned(parent)
+        self.folder = parent / f"colorot-{secrets.token_hex(8)}"
+        # The system lets go of this however the server ends.
+        self._lock = FileLock(f"{self.folder}.lock", thread_local=False)
+        self._lock.acquire()
+        self.folder.mkdir(0o700)
         # Gradio keeps uploads here, and serves nothing from elsewhere.
         os.environ["GRADIO_TEMP_DIR"] = str(self.folder)
-        atexit.register(shutil.rmtree, self.folder, ignore_errors=True)
+        atexit.register(_remove, self.folder, self._lock)
 
     def upload(self, path: object) -> Path:
         """The file that a caller names, if it is one of the uploads. Using it keeps it longer."""
@@ -64,3 +70,20 @@ class Storage:
                     status = Path(parent, name).stat()
                     entries.append((Path(parent, name), status.st_size, status.st_mtime))
         return entries
+
+
+def _clear_abandoned(parent: Path) -> None:
+    """Only a server's own folder has a lock beside it, and only a dead server's lock is free."""
+    for path in parent.glob(f"colorot-{'[0-9a-f]' * 16}.lock"):
+        with suppress(OSError):  # it is held, or another user's
+            if path.with_suffix("").is_dir() and not path.is_symlink():
+                lock = FileLock(path, blocking=False)
+                lock.acquire()
+                _remove(path.with_suffix(""), lock)
+
+
+def _remove(folder: Path, lock: BaseFileLock) -> None:
+    shutil.rmtree(folder, ignore_errors=True)
+    lock.release()
+    with suppress(OSError):
+        Path(lock.lock_file).unlink()

@@ -1,0 +1,98 @@
+"""Reading uploads in worker processes, so that a decoder that dies costs one file and no more.
+
+This contains faults. It is no sandbox: a worker has the server's rights.
+"""
+
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import IO, Any, TypeVar
+
+from colorot.files.errors import FileError, message
+from colorot.ui.hosting.limits import Limits
+
+Content = TypeVar("Content")
+
+
+class Decoders:
+    def __init__(self, limits: Limits) -> None:
+        self._limits = limits
+        self._idle: queue.Queue[subprocess.Popen[bytes] | None] = queue.Queue()
+        for _ in range(limits.working):
+            self._idle.put(None)
+
+    def read(self, name: str, reader: Callable[[], Content]) -> Content:
+        """What `reader` gives or raises. It must be fit for pickling; `name` is the file's."""
+        if self._limits.decode_seconds is None:
+            return reader()
+        worker = self._idle.get()
+        try:
+            worker = worker if worker and worker.poll() is None else self._start()
+            content, error = self._ask(worker, name, reader)
+        finally:
+            self._idle.put(worker)
+        if error is not None:
+            raise error
+        return content  # type: ignore[no-any-return]
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        worker = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__, str(self._limits.decode_bytes)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            start_new_session=True,  # Ctrl-C is the server's; a worker ends with its input
+        )
+        assert worker.stdout
+        worker.stdout.read(1)  # its imports do not count against a file's time
+        return worker
+
+    def _ask(self, worker: subprocess.Popen[bytes], name: str, reader: Callable[[], Any]) -> Any:
+        assert worker.stdin and worker.stdout
+        timer = threading.Timer(self._limits.decode_seconds or 0, worker.kill)
+        timer.start()
+        try:
+            _send(reader, worker.stdin)
+            return pickle.load(worker.stdout)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            with suppress(OSError), worker:
+                worker.kill()
+            cause = "the file is damaged, or takes more time or memory to read than is allowed here"
+            raise FileError(message(name, cause)) from None
+        finally:
+            timer.cancel()
+
+
+def _send(value: object, pipe: IO[bytes]) -> None:
+    pickle.dump(value, pipe, protocol=5)  # which does not copy an array's pixels
+    pipe.flush()
+
+
+def _serve(most_bytes: int) -> None:
+    import colorot.picture  # noqa: F401
+
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # what a codec prints must not land among the replies
+    if sys.platform == "linux":  # elsewhere this limit is missing or ignored
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # a dump would hold a visitor's photo
+        with suppress(ValueError):  # the host's own limit is lower
+            resource.setrlimit(resource.RLIMIT_DATA, (most_bytes, most_bytes))
+    with suppress(EOFError, BrokenPipeError):
+        os.write(replies.fileno(), b".")
+        while True:
+            reader = pickle.load(sys.stdin.buffer)
+            try:
+                _send((reader(), None), replies)
+            except (ValueError, TypeError, MemoryError) as error:
+                _send((None, error), replies)
+
+
+if __name__ == "__main__":
+    _serve(int(sys.argv[1]))
