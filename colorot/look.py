@@ -10,7 +10,7 @@ import numpy as np
 from PIL import Image
 
 from colorot.arrays import Pixels
-from colorot.checks import check_number
+from colorot.checks import ArgumentError, check_number
 from colorot.color.bake import bake, fit_to_result
 from colorot.color.color_map import ColorMap
 from colorot.color.layers import Layers
@@ -97,14 +97,8 @@ class Look:
                 to 256 for Hald (64 by default).
             force: Replace the file if it exists.
         """
-        hald = Path(path).suffix.lower() == ".png"
-        if size is None:
-            size = HALD_SIZE if hald else CUBE_SIZE
-        check_number("size", size, least=2, most=LARGEST_HALD if hald else LARGEST_CUBE, whole=True)
-        if hald and math.isqrt(size) ** 2 != size:
-            raise ValueError(f"size must be a square number for a Hald PNG, such as 64, got {size}")
-        table = self._map.plain
-        if hald or size != len(table.values):
+        table, size = self._map.plain, table_size(path, size)
+        if _is_hald(path) or size != len(table.values) or table.shaper:
             table = resample(table, size)
         write_table(table, path, force=force)
         if _is_approximation(self):
@@ -112,8 +106,8 @@ class Look:
 
     @classmethod
     def load(cls, path: StrPath) -> "Look":
-        """Read a 3D `.cube` file or a Hald PNG."""
-        return cls(ColorMap.of(read_table(path)))
+        """Read a `.cube` file (3D, 1D, or both), a Hald PNG or a tiled look-up PNG."""
+        return load_look(path)
 
     def _render(
         self, image: PictureLike, mask: PictureLike | None, controls: Controls
@@ -150,6 +144,35 @@ class Look:
         return replace(
             own, make_clean=lambda: converted(own.clean), make_plain=lambda: converted(own.plain)
         )
+
+
+def load_look(path: StrPath, name: str | None = None) -> Look:
+    """`name` stands for the path in refusals."""
+    return Look(ColorMap.of(read_table(path, name=name)))
+
+
+def table_size(path: StrPath, size: int | None) -> int:
+    """The nodes an axis that a look is saved with."""
+    hald = _is_hald(path)
+    if size is None:
+        return HALD_SIZE if hald else CUBE_SIZE
+    check_number("size", size, least=2, most=LARGEST_HALD if hald else LARGEST_CUBE, whole=True)
+    if hald and math.isqrt(size) ** 2 != size:
+        raise ArgumentError(
+            "size", f"must be a square number for a Hald PNG, such as 64, got {size}"
+        )
+    return size
+
+
+def _is_hald(path: StrPath) -> bool:
+    return Path(path).suffix.lower() == ".png"
+
+
+def as_one_table(look: Look, image: Picture, controls: Controls) -> Table:
+    """The look with its controls, for pictures in the RGB space of this one."""
+    if look.solution is None and (controls.strength, controls.keep_lightness) == (1, 0):
+        return look._map.plain
+    return bake_look(look, image, None, controls)._map.plain
 
 
 def notes_of(look: Look) -> tuple[str, ...]:

@@ -1,18 +1,26 @@
-"""What a match needs of one picture."""
+"""What a match needs of one picture, of several, or of swatches."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from colorot.arrays import Floats, Pixels, Singles
+from colorot.arrays import Floats, Indices, Pixels, Singles
+from colorot.color.calm import Calm, calm_colors
 from colorot.color.cells import WEIGHT, cell_size, cell_sums
-from colorot.color.cloud import color_cloud, sample_colors
+from colorot.color.cloud import color_cloud, redraw, sample_colors, sample_count
 from colorot.color.noise import noise_level
 from colorot.color.pixels import as_pixels
+from colorot.color.tones import blend_swatches, drawn_for
 from colorot.files.errors import message
-from colorot.files.pictures.profiles import convert_pixels
+from colorot.files.pictures.profiles import convert_pixels, widest_profile
 from colorot.match.borders import describe_borders, find_content
 from colorot.picture import PictureLike, name_of, profile_of, unpack
+from colorot.swatches import Swatches
+
+POOLED_CALM = 2**14  # calm colors that a pool keeps
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +34,8 @@ class Palette:
     profile: bytes | None
     name: str
     notes: tuple[str, ...]
+    pooled_calm: Calm | None = None  # of a pool, whose view is that of only one of its pictures
+    swatches: Swatches | None = None  # which have no view worth the name
 
     @classmethod
     def of(cls, image: PictureLike, mask: PictureLike | None, points: int, role: str) -> "Palette":
@@ -40,10 +50,69 @@ class Palette:
         grain = noise_level(sums if cell > 1 else cell_sums(pixels, weights, 2))
         return cls(*drawn, _view(sums), grain, profile_of(image), name, tuple(notes))
 
+    @classmethod
+    def of_swatches(cls, swatches: Swatches, points: int) -> "Palette":
+        colors, weights = np.array(swatches.colors) / 255, np.array(swatches.weights)
+        samples = blend_swatches(colors, weights, sample_count(points))
+        places, view = np.zeros((2, len(samples)), np.float32), np.zeros((1, 1, 4), np.uint16)
+        return cls(samples, places, view, 0.0, None, "the swatches", (), swatches=swatches)
+
+    @classmethod
+    def pooled(cls, palettes: Iterable["Palette"], count: int) -> "Palette":
+        """Up to `count` with equal mass, in the widest of their spaces. Little of each is held."""
+        parts, middle = [], None
+        for number, each in enumerate(palettes):
+            if count == 1:
+                return each
+            middle = each if number <= count // 2 else middle
+            calm, chosen = each.calm, _evenly(len(each.samples), 2 * len(each.samples) / count)
+            few = _evenly(len(calm.colors), POOLED_CALM / count)
+            calm = Calm(calm.colors[few], calm.weights[few])
+            parts.append(_Part(each.samples[chosen], calm, each.grain, each.profile, each.notes))
+        if middle is None:
+            raise ValueError("there is no picture to make a look from")
+        profile = widest_profile(part.profile for part in parts)
+        samples = np.vstack([convert_pixels(part.samples, part.profile, profile) for part in parts])
+        calm = Calm(
+            np.vstack([convert_pixels(part.calm.colors, part.profile, profile) for part in parts]),
+            np.concatenate([part.calm.weights for part in parts]),
+        )
+        return replace(
+            middle,
+            samples=samples[_evenly(len(samples), len(middle.samples))],
+            view=as_pixels(convert_pixels(middle.view, middle.profile, profile)),
+            grain=float(np.median([part.grain for part in parts])),
+            profile=profile,
+            notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
+            pooled_calm=calm,
+        )
+
+    @property
+    def calm(self) -> Calm:
+        return self.pooled_calm or calm_colors(self.view)[0]
+
+    def lent_to(self, source: "Palette") -> "Palette":
+        """Swatches bring colors, and leave most of their proportions to the picture."""
+        if self.swatches is None:
+            return self
+        return replace(self, samples=drawn_for(self.samples, source.samples, self.swatches.kept))
+
     def cloud(self, points: int, profile: bytes | None) -> Floats:
         """In the RGB space of that profile."""
         samples = self.samples.reshape(int(points), -1, 3)
         return color_cloud(convert_pixels(samples, self.profile, profile))
+
+
+class _Part(NamedTuple):
+    samples: Singles
+    calm: Calm
+    grain: float
+    profile: bytes | None
+    notes: tuple[str, ...]
+
+
+def _evenly(total: int, count: float) -> Indices:
+    return redraw(np.ones(total), math.ceil(count))
 
 
 def _view(sums: Singles) -> Pixels:

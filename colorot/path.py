@@ -7,13 +7,12 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from PIL import Image
 
 from colorot.arrays import Floats, Pixels
 from colorot.checks import ArgumentError
-from colorot.color.calm import calm_colors
 from colorot.color.color_map import fit_color_map, refine_paired
 from colorot.color.table import Table, look_up
 from colorot.files.errors import message
@@ -25,10 +24,13 @@ from colorot.ot.solution import Solution
 from colorot.ot.solve import solve
 from colorot.palette import Palette
 from colorot.picture import Picture, PictureLike
-from colorot.settings import MATCHES, POINTS, Controls, check_settings
+from colorot.settings import MATCHES, POINTS, Controls, check_match, check_settings
+from colorot.swatches import from_hex
 
 if TYPE_CHECKING:
     from colorot.content import Content
+
+Target: TypeAlias = PictureLike | Sequence[PictureLike] | Sequence[str]
 
 _CUT_SHORT = "the solve stopped before the regions were matched; the palette match is used"
 _log = logging.getLogger("colorot")
@@ -50,6 +52,8 @@ class Match:
     def of(cls, source: Palette, target: Palette, points: int, kind: str = MATCHES[0]) -> "Match":
         """The other kinds are imported here, so that a palette needs no OpenCV and no torch."""
         paired = content = fault = None
+        check_match(kind, bool(target.swatches), bool(source.pooled_calm or target.pooled_calm))
+        target = target.lent_to(source)
         if kind == "scene":
             from colorot.scene import shared_view
 
@@ -83,7 +87,7 @@ class Match:
         """Also for a stage that `progress` hands out. `parts` are the regions' solutions."""
         transport, grain = (self.x, solution.barycentric, self.y), self.target.grain
         if self.paired is None:
-            color_map = fit_color_map(*transport, calm_colors(self.source.view)[0], grain)
+            color_map = fit_color_map(*transport, self.source.calm, grain)
         else:
             color_map = refine_paired(self.paired, *transport, grain)
         layers, notes = None, (*self.source.notes, *self.target.notes, *self.notes)
@@ -95,8 +99,8 @@ class Match:
 
 
 def fit(
-    source: PictureLike,
-    target: PictureLike,
+    source: PictureLike | Sequence[PictureLike],
+    target: Target,
     *,
     match: str = MATCHES[0],
     source_mask: PictureLike | None = None,
@@ -107,6 +111,8 @@ def fit(
     """The look that gives `source` the colors of `target`.
 
     Args:
+        source: A picture, or a list of them, which get one look.
+        target: A picture; a list of them, with equal mass; or a list of swatches, like "#e9c46a".
         match: What corresponds: "palette" (all of both), "scene" (a view that they share)
             or "content" (each region, and its like).
         source_mask, target_mask: White where pixels count. Transparent pixels never do.
@@ -115,8 +121,8 @@ def fit(
     """
     check_settings(points, solver_options, match)
     own, other = together(
-        partial(Palette.of, source, source_mask, points, "source"),
-        partial(Palette.of, target, target_mask, points, "target"),
+        partial(_palette, source, source_mask, points, "source"),
+        partial(_palette, target, target_mask, points, "target"),
     )
     look = Match.of(own, other, points, match).fit(**solver_options)
     for note in notes_of(look):
@@ -124,13 +130,24 @@ def fit(
     return look
 
 
+def _palette(given: Target, mask: PictureLike | None, points: int, role: str) -> Palette:
+    listed: Sequence[Any] = given if isinstance(given, list | tuple) else [given]
+    if not listed:
+        raise ArgumentError(role, "must hold at least one picture, got an empty list")
+    if role == "target" and listed is given and all(isinstance(each, str) for each in listed):
+        if mask is not None:
+            raise ArgumentError("target_mask", "needs a picture as the target, got swatches")
+        return Palette.of_swatches(from_hex(listed), points)
+    return Palette.pooled((Palette.of(each, mask, points, role) for each in listed), len(listed))
+
+
 @overload
-def transfer(source: Picture, target: PictureLike, **options: Any) -> Picture: ...
+def transfer(source: Picture, target: Target, **options: Any) -> Picture: ...
 @overload
-def transfer(source: Pixels | Image.Image, target: PictureLike, **options: Any) -> Pixels: ...
+def transfer(source: Pixels | Image.Image, target: Target, **options: Any) -> Pixels: ...
 def transfer(
     source: PictureLike,
-    target: PictureLike,
+    target: Target,
     *,
     match: str = MATCHES[0],
     strength: float = 1.0,
@@ -144,6 +161,11 @@ def transfer(
 ) -> Picture | Pixels:
     """`source` in the colors of `target`: `fit`, then `Look.apply`."""
     controls = vars(Controls(strength, smooth, keep_lightness, keep_skin))
+    given: object = source
+    if isinstance(given, list | tuple):
+        raise TypeError(
+            "source must be one NumPy array, Pillow image or Picture; `fit` takes a list"
+        )
     look = fit(
         source, target, match=match, source_mask=source_mask, target_mask=target_mask,
         points=points, **solver_options,
@@ -151,5 +173,6 @@ def transfer(
     result = look.apply(source, mask=source_mask, **controls)
     if not isinstance(result, Picture):
         return result
-    borrowed = target.notes if isinstance(target, Picture) else ()
+    lenders = target if isinstance(target, list | tuple) else [target]
+    borrowed = [note for each in lenders if isinstance(each, Picture) for note in each.notes]
     return replace(result, notes=(*result.notes, *borrowed, *notes_of(look)))

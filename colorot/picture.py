@@ -54,9 +54,12 @@ PictureLike: TypeAlias = Picture | Pixels | Image.Image
 
 def load_picture(path: StrPath, max_pixels: int = MAX_PIXELS, name: str | None = None) -> Picture:
     """`name` stands for the path in refusals and notes."""
-    file = read_picture(path, max_pixels=max_pixels, name=name)
+    return as_picture(read_picture(path, max_pixels=max_pixels, name=name), name or str(path))
+
+
+def as_picture(file: Decoded, name: str) -> Picture:
     rest = replace(file, pixels=_NO_PIXELS)
-    return Picture(file.pixels, notes=tuple(file.notes), _name=name or str(path), _file=rest)
+    return Picture(file.pixels, notes=tuple(file.notes), _name=name, _file=rest)
 
 
 def unpack(image: PictureLike, mask: PictureLike | None, name: str) -> tuple[Pixels, Singles]:

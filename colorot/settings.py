@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
-from colorot.checks import check_choice, check_number
+from colorot.checks import ArgumentError, check_choice, check_number
 from colorot.ot.options import Options
 
 MATCHES = ("palette", "scene", "content")
@@ -32,3 +32,10 @@ def check_settings(points: int, solver_options: dict[str, Any], match: str = MAT
     for name in solver_options.keys() - known:
         raise TypeError(f"unknown option {name!r}; the solver takes {', '.join(known)}")
     Options(**solver_options)
+
+
+def check_match(match: str, has_swatches: bool, is_pooled: bool) -> None:
+    if has_swatches and match != "palette":
+        raise ArgumentError("match", f"{match!r} needs a picture as the target, got swatches")
+    if is_pooled and match == "content":
+        raise ArgumentError("match", "'content' takes one photo on each side, not a set or a clip")

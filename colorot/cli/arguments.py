@@ -8,10 +8,13 @@ from importlib.metadata import version
 
 from colorot.ot.options import BACKENDS, COSTS, Options
 from colorot.settings import MATCHES, POINTS
+from colorot.swatches import PALETTES
 
 _EXAMPLES = """examples:
   colorot
   colorot transfer photo.jpg --target sunset.jpg -o result.jpg --lut sunset.cube
+  colorot transfer holiday/ --palette golden-hour --together -o golden/
+  colorot transfer clip.mp4 --target still.jpg -o graded.mp4
   colorot apply sunset.cube holiday/ -o graded/
 """
 
@@ -28,8 +31,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     commands = parser.add_subparsers(dest="command", required=True, title="commands")
     for name, summary, add_flags in (
         ("serve", "run the app", _serve),
-        ("transfer", "give photos the colors of a target, each by its own match", _transfer),
-        ("apply", "give photos a saved look", _apply),
+        ("transfer", "give photos or a clip the colors of a target", _transfer),
+        ("apply", "give photos or clips a saved look", _apply),
         (
             "check",
             "try each back end: whether it works, agrees, and how fast it is",
@@ -37,7 +40,10 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         ),
     ):
         add_flags(commands.add_parser(name, help=summary, description=summary, allow_abbrev=False))
-    return parser.parse_args(list(sys.argv[1:] if argv is None else argv) or ["serve"])
+    arguments = parser.parse_args(list(sys.argv[1:] if argv is None else argv) or ["serve"])
+    if arguments.command == "transfer" and arguments.output is None and arguments.lut is None:
+        commands.choices["transfer"].error("this is required: -o/--output, unless --lut is given")
+    return arguments
 
 
 def _serve(parser: argparse.ArgumentParser) -> None:
@@ -50,8 +56,25 @@ def _serve(parser: argparse.ArgumentParser) -> None:
 
 def _transfer(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("inputs", nargs="+", metavar="SOURCE", help="your photos, or folders of them")
-    add("--target", required=True, metavar="FILE", help="the photo to take colors from")
+    add("inputs", nargs="+", metavar="SOURCE", help="your photos, folders of them, or clips")
+    reference = parser.add_mutually_exclusive_group(required=True).add_argument
+    reference(
+        "--target",
+        action="append",
+        metavar="FILE",
+        help="the photo or clip to take colors from; repeat it to pool several. A folder gives"
+        " each source the file of the same name",
+    )
+    reference(
+        "--palette",
+        metavar="NAME",
+        help=f"colors such as '#264653,#e9c46a', or one of: {', '.join(PALETTES)}",
+    )
+    add(
+        "--together",
+        action="store_true",
+        help="one look for all sources, so that a set stays alike",
+    )
     add(
         "--match",
         choices=MATCHES,
@@ -59,8 +82,9 @@ def _transfer(parser: argparse.ArgumentParser) -> None:
         help="palette: all colors of both; scene: two shots of one scene; content: sky to sky,"
         " wall to wall (default: %(default)s)",
     )
-    _output(parser, smooth=1)
-    add("--lut", metavar="FILE", help="also save the look, as .cube or as a Hald .png")
+    _output(parser, smooth=1, required=False)
+    add("--lut", metavar="FILE", help="save the look, as .cube or a Hald .png; -o is then optional")
+    add("--lut-size", type=int, metavar="N", help="its nodes an axis (default: 33; Hald: 64)")
     add("--source-mask", metavar="FILE", help="white where your photo is matched and changed")
     add("--target-mask", metavar="FILE", help="white where colors are taken from")
     add = parser.add_argument_group("solver").add_argument
@@ -105,17 +129,19 @@ def _transfer(parser: argparse.ArgumentParser) -> None:
 
 
 def _apply(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("look", metavar="LOOK", help="a .cube file or a Hald .png")
-    parser.add_argument("inputs", nargs="+", metavar="IMAGE", help="photos, or folders of them")
-    _output(parser, smooth=0)
+    parser.add_argument("look", metavar="LOOK", help="a .cube file, or a Hald or tiled .png")
+    parser.add_argument(
+        "inputs", nargs="+", metavar="IMAGE", help="photos, folders of them, or clips"
+    )
+    _output(parser, smooth=0, required=True)
 
 
-def _output(parser: argparse.ArgumentParser, smooth: float) -> None:
+def _output(parser: argparse.ArgumentParser, smooth: float, required: bool) -> None:
     add = parser.add_argument
     add(
         "-o",
         "--output",
-        required=True,
+        required=required,
         metavar="OUT",
         help="a file for one input (its extension chooses the format), a folder for several",
     )

@@ -15,11 +15,13 @@ from colorot.color.table import SIZE, Table, as_table, between, node_colors, res
 from colorot.settings import Controls
 
 SAMPLES, STIFFNESS = 2**14, 1e-4
+SHAPED_SIZE = 65  # a shaper's curves can be steep
 
 
 def bake(color_map: ColorMap, controls: Controls, space: Space) -> Table:
     """All of `render` but the holding back of noise, which no table can do."""
     table, size = color_map.clean, max(len(color_map.clean.values), SIZE)
+    size = max(size, SHAPED_SIZE) if table.shaper else size
     if controls.smooth < 1:
         table = between(color_map.plain, table, controls.smooth)
     nodes = node_colors(size).astype(np.float32).reshape(size, -1, 3)

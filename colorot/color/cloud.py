@@ -12,12 +12,15 @@ SAMPLES = 2**17
 FEWEST_SAMPLES_PER_POINT = 4
 
 
+def sample_count(points: int) -> int:
+    points = int(points)  # a narrow NumPy integer would overflow
+    return points * max(SAMPLES // points, FEWEST_SAMPLES_PER_POINT)
+
+
 def sample_colors(pixels: Pixels, mask: Singles, points: int, name: str) -> tuple[Singles, Singles]:
     """Equally many colors for each point, and their places as shares of height and width."""
-    points = int(points)  # a narrow NumPy integer would overflow below
     height, width, channels = pixels.shape
-    count = points * max(SAMPLES // points, FEWEST_SAMPLES_PER_POINT)
-    rows, columns = sample_pixels(pixels, mask, count, name)
+    rows, columns = sample_pixels(pixels, mask, sample_count(points), name)
     chosen = pixels.reshape(-1, channels).take(rows * width + columns, axis=0)[:, :3]
     # In float32, the same picture at 8 bits, 16 bits or as floats gives the same cells.
     colors = np.asarray(chosen / white_level(pixels), np.float32).clip(0, 1)

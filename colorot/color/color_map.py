@@ -12,6 +12,7 @@ from colorot.color.calm import Calm
 from colorot.color.fitting import SIZES, fit_nodes
 from colorot.color.grade import Grade, fit_affine, fit_grade, mix, respread
 from colorot.color.table import SIZE, Table, as_table, node_colors
+from colorot.color.toning import toned
 
 PLAIN_STIFFNESS, GRADED_STIFFNESS, PAIRED_STIFFNESS = 1e-5, 5e-4, 3e-3
 # From each first value on it is doubted that two photos differ by a grade alone, and from the
@@ -73,7 +74,7 @@ def _clean_table(
         nodes += (1 - doubt) * fit_nodes(x, wanted.clip(0, 1), base, GRADED_STIFFNESS, SIZES[1])
     if doubt > 0:
         nodes += doubt * bounded_nodes(x, wanted, y, calm, restored_contrast(x, y))
-    return as_table(nodes)
+    return as_table(toned(nodes, x, y))
 
 
 def refine_paired(

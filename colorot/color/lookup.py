@@ -25,6 +25,8 @@ class Packed(NamedTuple):
     size: int
     low: Singles
     scale: Singles  # nodes for each unit of color
+    # A shaper before the table: for each channel, its low, its scale and its curve.
+    curves: Singles = np.empty((3, 0), np.float32)
 
 
 @compiled
@@ -90,6 +92,9 @@ def find_corners(
     for axis in range(3):
         low, scale, plane = table.low[axis], table.scale[axis], colors[axis, start:]
         cells, fractions = nodes[axis], weights[axis]
+        if table.curves.size:
+            _shape(table.curves[axis], plane, count, weights[3])
+            plane = weights[3]
         for k in range(count):
             place = _lesser(-_lesser((low - plane[k]) * scale, _ZERO), np.float32(size - 1))
             cells[k] = min(np.int32(place), last_cell)
@@ -107,6 +112,15 @@ def find_corners(
         lightest = darkest + plane_step + size + 1
         n0[k], n1[k], n2[k], n3[k] = darkest, darkest + first, lightest - last, lightest
         w0[k], w1[k], w2[k], w3[k] = _ONE - most, most - middle, middle - least, least
+
+
+@inlined
+def _shape(curve: Singles, values: Singles, count: int, shaped: Singles) -> None:
+    last = len(curve) - 3
+    for k in range(count):
+        place = min(max((values[k] - curve[0]) * curve[1], 0.0), last)
+        at = min(int(place), last - 1)
+        shaped[k] = curve[at + 2] + (place - at) * (curve[at + 3] - curve[at + 2])
 
 
 @inlined

@@ -13,12 +13,21 @@ SIZE = 33  # nodes an axis of a fitted table
 Color = tuple[float, float, float]
 
 
+class Shaper(NamedTuple):
+    """A curve (n, 3) for each channel, which a color goes through before a table."""
+
+    values: Singles
+    low: Color
+    high: Color
+
+
 class Table(NamedTuple):
     """values[r, g, b] is the output for that node. The nodes span low..high on each axis."""
 
     values: Singles
     low: Color = (0.0, 0.0, 0.0)
     high: Color = (1.0, 1.0, 1.0)
+    shaper: Shaper | None = None
 
     @property
     def has_unit_domain(self) -> bool:
@@ -61,4 +70,9 @@ def packed(table: Table) -> Packed:
     size = len(table.values)
     values = np.append(table.values, np.zeros(WIDTH, np.float32))
     scale = (size - 1) / np.subtract(table.high, table.low)
-    return Packed(values, size, np.array(table.low, np.float32), scale.astype(np.float32))
+    plain = Packed(values, size, np.array(table.low, np.float32), scale.astype(np.float32))
+    if table.shaper is None:
+        return plain
+    curves, low, high = table.shaper
+    rows = np.vstack([low, (len(curves) - 1) / np.subtract(high, low), curves])
+    return plain._replace(curves=np.ascontiguousarray(rows.T, np.float32))

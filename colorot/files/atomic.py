@@ -3,7 +3,8 @@
 import os
 import secrets
 import stat
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from colorot.files.errors import StrPath, UnusableError
@@ -37,13 +38,18 @@ def check_folder(path: StrPath) -> None:
 
 
 def write_whole(path: StrPath, parts: Iterable[bytes], force: bool) -> None:
-    """Write a hidden draft, and give it its name only once it is safely on disk."""
+    with drafting(path, force) as draft, draft.open("wb") as file:
+        file.writelines(parts)
+
+
+@contextmanager
+def drafting(path: StrPath, force: bool) -> Iterator[Path]:
+    """A hidden, empty draft, which gets its name only once it is safely on disk."""
     draft = _draft_beside(path)
     try:
-        # Unlike tempfile's files, this one gets the usual permissions.
-        with draft.open("xb") as file:
-            file.writelines(parts)
-            file.flush()
+        draft.touch(exist_ok=False)  # Unlike tempfile's files, this one gets the usual permissions.
+        yield draft
+        with draft.open("rb+") as file:
             os.fsync(file.fileno())
         if force:
             draft.replace(path)

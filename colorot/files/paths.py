@@ -2,14 +2,15 @@
 
 import os
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import Literal
 
 from colorot.files.atomic import check_folder, check_replaceable
-from colorot.files.errors import StrPath, UnusableError, blaming
+from colorot.files.clips.formats import WRITTEN, container_of, output_container
+from colorot.files.errors import FileError, StrPath, UnusableError, blaming, message
 from colorot.files.pictures.formats import BY_SUFFIX, HEAD_BYTES, RAW_SUFFIXES, output_format, sniff
 from colorot.files.tables import table_suffix
 
@@ -22,12 +23,14 @@ def check_output(
     *,
     inputs: Iterable[StrPath],
     force: bool,
-    kind: Literal["picture", "look"] = "picture",
+    kind: Literal["picture", "clip", "look"] = "picture",
 ) -> None:
     """Refuse an output that could not be written, or that would destroy something."""
     with blaming(path):
         if kind == "look":
             table_suffix(path)
+        elif kind == "clip":
+            output_container(path)
         else:
             output_format(path)
         check_folder(path)
@@ -39,7 +42,7 @@ def check_output(
 def check_output_folder(folder: Path) -> None:
     """Refuse a folder for several results that is not one, or that could not be made."""
     with blaming(folder):
-        if folder.suffix.lower() in BY_SUFFIX and not folder.is_dir():
+        if folder.suffix.lower() in (*BY_SUFFIX, *WRITTEN) and not folder.is_dir():
             raise UnusableError("several inputs need a folder as the output, not a picture's name")
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         if not nearest.is_dir():
@@ -79,6 +82,25 @@ def output_paths(inputs: Iterable[StrPath], folder: StrPath) -> list[Path]:
     return outputs
 
 
+def by_stem(folder: StrPath) -> Callable[[Path], Path]:
+    """What finds the folder's picture or clip with a source's stem, in any letter case."""
+    with blaming(folder):
+        found = [
+            entry for entry in Path(folder).iterdir() if _is_picture(entry) or container_of(entry)
+        ]
+
+    def partner(source: Path) -> Path:
+        alike = [entry for entry in found if _folded(entry.stem) == _folded(source.stem)]
+        alike = [entry for entry in alike if entry.suffix.lower() not in RAW_SUFFIXES] or alike
+        alike = [entry for entry in alike if entry.name == source.name] or alike
+        if len(alike) != 1:
+            many = "more than one file" if alike else "no file"
+            raise FileError(message(source, f"{folder} holds {many} named {source.stem}"))
+        return alike[0]
+
+    return partner
+
+
 def _same_file(first: StrPath, second: StrPath) -> bool:
     with suppress(OSError):
         return Path(first).samefile(second)
@@ -98,6 +120,8 @@ def _is_picture(path: Path) -> bool:
 
 
 def _writable_name(source: Path) -> Path:
+    if container_of(source):
+        return Path(source.name if source.suffix.lower() in WRITTEN else f"{source.stem}.mkv")
     if source.suffix.lower() in BY_SUFFIX:
         return Path(source.name)
     if source.suffix.lower() == ".mpo":

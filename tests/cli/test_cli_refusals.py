@@ -12,7 +12,8 @@ import tifffile
 from command_line import QUICK, SOURCE, TARGET, InPhotoFolder, files, load, save
 
 import colorot
-from colorot.cli import commands
+from colorot import Look, Picture
+from colorot.palette import Palette
 
 
 def make_bad_files():
@@ -91,13 +92,13 @@ class TestRefusals(InPhotoFolder):
     )
     def test_bad_outputs_and_flags_are_found_before_any_work(self, monkeypatch, flags, start):
         save(TARGET, "old.png")
-        monkeypatch.setattr(commands.Picture, "load", raising(AssertionError("work began")))
+        monkeypatch.setattr(Picture, "load", raising(AssertionError("work began")))
         assert self.refusal(f"source.png {flags}").startswith(start)
 
     def test_an_unwritable_folder_is_found_before_any_work(self, monkeypatch):
         # Permission bits would not stop root.
         monkeypatch.setattr(Path, "touch", raising(OSError(errno.EROFS, "Read-only file system")))
-        monkeypatch.setattr(commands.Picture, "load", raising(AssertionError("work began")))
+        monkeypatch.setattr(Picture, "load", raising(AssertionError("work began")))
         for output in "out.png", "out/":
             assert "not writable" in self.refusal(f"source.png -o {output}")
 
@@ -150,9 +151,7 @@ class TestRefusals(InPhotoFolder):
         assert self.transfer("source.png -o out.png") == (130, [], ["colorot: interrupted"])
         assert files() == before
 
-    @pytest.mark.parametrize(
-        ("owner", "step"), [(commands.Palette, "of"), (commands.Look, "apply")]
-    )
+    @pytest.mark.parametrize(("owner", "step"), [(Palette, "of"), (Look, "apply")])
     def test_running_out_of_memory(self, monkeypatch, owner, step):
         monkeypatch.setattr(owner, step, raising(MemoryError()))
         assert self.refusal("source.png -o out.png").endswith("not enough memory")

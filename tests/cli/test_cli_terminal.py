@@ -71,7 +71,7 @@ class TestTerminal(InPhotoFolder):
 
     @pytest.mark.parametrize("on_terminal", [True, False])
     def test_only_a_terminal_is_told_of_compiling(self, monkeypatch, on_terminal):
-        def compile_twice(arguments):
+        def compile_twice(*_):
             return numba.njit(lambda: 0)() + numba.njit(lambda: 0)()
 
         monkeypatch.setattr(commands, "apply", compile_twice)

@@ -68,7 +68,7 @@ def test_domains_are_read_and_written_back(tmp_path, lines):
     [
         (ROWS, "line 1: expected LUT_3D_SIZE"),
         ("# nothing\n", "line 1: .* without a LUT_3D_SIZE"),
-        ("LUT_1D_SIZE 2\n", "line 1: 1D"),
+        ("LUT_1D_SIZE 2\n", "line 1: .*LUT_1D_SIZE 2 calls for 2 rows"),
         ("LUT_3D_SIZE 130\n", "line 1: .* 2 to 129"),
         ("LUT_3D_SIZE 2.5\n", "line 1: .* whole number"),
         ("LUT_3D_SIZE 3\n" + CUBE, "line 3: a second"),

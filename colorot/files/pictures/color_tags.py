@@ -32,7 +32,7 @@ _PRIMARIES: dict[int, Chromaticities] = {
 _GAMMAS = {4: 2.2, 5: 2.8, 8: 1.0, 17: 2.6}
 # Viewers show stills that carry a video camera's curve as sRGB.
 _SRGB_LIKE_CURVES = (1, _UNSPECIFIED, 6, 7, 13, 14, 15)
-_PQ, _HLG = 16, 18
+HDR_CURVES = _PQ, _HLG = 16, 18
 _HDR_WHITE_NITS = 203  # ITU-R BT.2408
 
 

@@ -1,5 +1,6 @@
 """Color conversion through ICC profiles, by Little CMS."""
 
+from collections.abc import Iterable
 from functools import cache
 
 import imagecodecs
@@ -50,6 +51,18 @@ def measure_profile(
         intent=imagecodecs.CMS.INTENT.RELATIVE_COLORIMETRIC,
     )[:, 0].astype(np.float64)
     return xyz[3:, 1], _D50_TO_D65 @ xyz[:3].T
+
+
+def widest_profile(profiles: Iterable[bytes | None]) -> bytes | None:
+    """The one whose primaries span most."""
+
+    def volume(profile: bytes | None) -> float:
+        return abs(
+            float(np.linalg.det(measure_profile(profile or _built_in("srgb"), np.ones(1))[1]))
+        )
+
+    distinct = list(dict.fromkeys(profiles))
+    return distinct[0] if len(distinct) == 1 else max(distinct, key=volume)
 
 
 def to_rgb(decoded: Decoded) -> tuple[Pixels, bytes | None, list[str]]:

@@ -7,15 +7,16 @@ import re
 import unicodedata
 from array import array
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import BinaryIO
 
 import numpy as np
 
-from colorot.color.table import Color, Table
+from colorot.arrays import Singles
+from colorot.color.table import Color, Shaper, Table, node_colors
 from colorot.files.errors import UnusableError
 
-MAX_NODES = 129
+MAX_NODES, MAX_CURVE = 129, 65_536
 MAX_BYTES = 128_000_000
 _MAX_LINE = 65_536
 _MAX_TITLE = 200
@@ -29,10 +30,28 @@ _MARKS = (
 
 @dataclass
 class _Header:
-    size: int = 0
-    low: Color = (0.0, 0.0, 0.0)
-    high: Color = (1.0, 1.0, 1.0)
-    domain_line: int = 0
+    sizes: dict[str, int] = field(default_factory=dict)  # by "1D" and "3D"
+    lows: dict[str, Color] = field(default_factory=dict)  # the same, and "" for the file's input
+    highs: dict[str, Color] = field(default_factory=dict)
+    lines: dict[str, int] = field(default_factory=dict)  # where those were given
+
+    @property
+    def rows(self) -> int:
+        return self.sizes.get("1D", 0) + self.sizes.get("3D", 0) ** 3
+
+    @property
+    def claim(self) -> str:
+        return " with ".join(f"LUT_{kind}_SIZE {size}" for kind, size in self.sizes.items())
+
+    def domain(self, kind: str) -> tuple[Color, Color]:
+        """If the first table's is given in both ways, the later line counts."""
+        names = [kind, ""] if kind == min(self.sizes) else [kind]
+        low, high, line = (0.0, 0.0, 0.0), (1.0, 1.0, 1.0), 0
+        for name in sorted(self.lines.keys() & names, key=self.lines.__getitem__):
+            low, high, line = self.lows.get(name, low), self.highs.get(name, high), self.lines[name]
+        if any(start >= end for start, end in zip(low, high, strict=True)):
+            raise UnusableError(f"line {line}: the domain must end above its start")
+        return low, high
 
 
 def decode_cube(file: BinaryIO) -> Table:
@@ -50,12 +69,12 @@ def decode_cube(file: BinaryIO) -> Table:
                     continue
                 if fields[0][0].isalpha() and not _is_number(fields[0]):
                     _read_keyword(header, fields, line_number)
-                    expected = 3 * header.size**3
+                    expected = 3 * header.rows
                 elif len(numbers) < expected:
                     numbers.extend(_numbers(fields, 3))
                 elif expected:
                     _numbers(fields, 3)
-                    raise UnusableError(f"more rows than LUT_3D_SIZE {header.size} calls for")
+                    raise UnusableError(f"more rows than {header.claim} calls for")
                 else:
                     raise UnusableError("expected LUT_3D_SIZE first; is this a .cube file?")
         except UnusableError as error:
@@ -64,13 +83,20 @@ def decode_cube(file: BinaryIO) -> Table:
         raise UnusableError(f"line {line_number}: the file ends without a LUT_3D_SIZE line")
     if len(numbers) < expected:
         raise UnusableError(
-            f"line {line_number}: the file is cut short: LUT_3D_SIZE {header.size} calls for "
+            f"line {line_number}: the file is cut short: {header.claim} calls for "
             f"{expected // 3} rows, and there are {len(numbers) // 3}"
         )
-    if any(low >= high for low, high in zip(header.low, header.high, strict=True)):
-        raise UnusableError(f"line {header.domain_line}: the domain must end above its start")
-    values = np.frombuffer(numbers, np.float32).reshape(header.size, header.size, header.size, 3)
-    return Table(values.swapaxes(0, 2).copy(), header.low, header.high)  # red changed fastest
+    return _as_table(header, np.frombuffer(numbers, np.float32).reshape(-1, 3))
+
+
+def _as_table(header: _Header, rows: Singles) -> Table:
+    """The curves' rows come first."""
+    curves, nodes = np.split(rows, [header.sizes.get("1D", 0)])
+    shaper = Shaper(curves, *header.domain("1D")) if len(curves) else None
+    if not len(nodes):  # a table that changes nothing, over all that can be shown
+        return Table(node_colors(2).astype(np.float32).reshape(2, 2, 2, 3), shaper=shaper)
+    values = nodes.reshape(*[header.sizes["3D"]] * 3, 3).swapaxes(0, 2)  # red changed fastest
+    return Table(values.copy(), *header.domain("3D"), shaper)
 
 
 def encode_cube(table: Table, title: str) -> Iterator[bytes]:
@@ -101,28 +127,22 @@ def _read_keyword(header: _Header, fields: list[str], line_number: int) -> None:
     keyword, arguments = fields[0].upper(), fields[1:]
     if keyword == "TITLE":
         return
-    if keyword == "LUT_3D_SIZE":
-        (size,) = _numbers(arguments, 1)
-        if size not in range(2, MAX_NODES + 1):
-            raise UnusableError(
-                f"LUT_3D_SIZE must be a whole number from 2 to {MAX_NODES}, not {size:g}"
-            )
-        if header.size:
-            raise UnusableError("a second LUT_3D_SIZE")
-        header.size = int(size)
-    elif keyword == "LUT_3D_INPUT_RANGE":
+    kind = keyword[4:6]
+    if keyword in ("LUT_1D_SIZE", "LUT_3D_SIZE"):
+        (size,), most = _numbers(arguments, 1), MAX_NODES if kind == "3D" else MAX_CURVE
+        if not (size.is_integer() and 2 <= size <= most):
+            raise UnusableError(f"{keyword} must be a whole number from 2 to {most}, not {size:g}")
+        if kind in header.sizes:
+            raise UnusableError(f"a second {keyword}")
+        header.sizes[kind] = int(size)
+    elif keyword in ("LUT_1D_INPUT_RANGE", "LUT_3D_INPUT_RANGE"):
         low, high = _numbers(arguments, 2)
-        header.low, header.high = (low, low, low), (high, high, high)
-        header.domain_line = line_number
+        header.lows[kind], header.highs[kind] = (low, low, low), (high, high, high)
+        header.lines[kind] = line_number
     elif keyword in ("DOMAIN_MIN", "DOMAIN_MAX"):
         red, green, blue = _numbers(arguments, 3)
-        if keyword == "DOMAIN_MIN":
-            header.low = red, green, blue
-        else:
-            header.high = red, green, blue
-        header.domain_line = line_number
-    elif keyword.startswith("LUT_1D_"):
-        raise UnusableError("1D tables and shapers are not supported; export a plain 3D LUT")
+        (header.lows if keyword == "DOMAIN_MIN" else header.highs)[""] = red, green, blue
+        header.lines[""] = line_number
     else:
         raise UnusableError(f"{fields[0][:30]!r} is not a supported .cube keyword")
 

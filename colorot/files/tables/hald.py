@@ -1,4 +1,7 @@
-"""Hald tables: a PNG of side L³ whose pixels are the nodes of a table of size L²."""
+"""Hald tables: a PNG of side L³ whose pixels are the nodes of a table of size L².
+
+The tiled tables of OBS and GPUImage have the same size, and only their smoothness tells them apart.
+"""
 
 import math
 from typing import BinaryIO
@@ -13,6 +16,7 @@ from colorot.files.pictures.png import decode_bare_png, encode_png
 from colorot.files.pictures.samples import rescale
 
 MAX_LEVEL = 16
+_LOWEST_TILED = 4
 _LEVELS_BY_SIDE = {level**3: level for level in range(2, MAX_LEVEL + 1)}
 
 
@@ -29,6 +33,11 @@ def decode_hald(file: BinaryIO) -> Table:
     # Black-and-white looks are often saved as gray PNGs.
     nodes = np.broadcast_to(rescale(color, np.float32), (height, width, 3))
     values = nodes.reshape(size, size, size, 3).swapaxes(0, 2).copy()  # red changed fastest
+    level = _LEVELS_BY_SIDE[width]
+    if level >= _LOWEST_TILED:
+        tiles = nodes.reshape(level, size, level, size, 3)  # blue, green, blue, red
+        tiled = tiles.transpose(3, 1, 0, 2, 4).reshape(values.shape)
+        values = tiled.copy() if _roughness(tiled) < _roughness(values) / 4 else values
     if _is_photo(values):
         raise UnusableError("not a Hald table: it has the size of one, but looks like a photo")
     return Table(values)
@@ -45,6 +54,12 @@ def encode_hald(table: Table) -> bytes:
         raise UnusableError("a Hald table covers only the domain 0 to 1; write a .cube instead")
     nodes = table.values.swapaxes(0, 2).reshape(level**3, level**3, 3)
     return encode_png(Decoded(rescale(nodes, np.uint16)))
+
+
+def _roughness(values: Pixels) -> float:
+    """Along green and blue, since red runs alike in both orders."""
+    some = values[:: max(1, len(values) // 8)]
+    return float(sum(np.square(np.diff(some, axis=axis)).mean() for axis in (1, 2)))
 
 
 def _is_photo(values: Pixels) -> bool:

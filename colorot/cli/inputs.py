@@ -1,0 +1,64 @@
+"""A file that the command was given, be it a photo or a clip."""
+
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from colorot.arrays import Pixels
+from colorot.checks import ArgumentError
+from colorot.cli.batch import Advance, warn
+from colorot.files.clips.formats import container_of
+from colorot.files.errors import FileError, StrPath, message
+from colorot.look import Look
+from colorot.palette import Palette
+from colorot.picture import Picture
+from colorot.settings import Controls
+
+_FLAGS = {"size": "lut-size"}
+
+
+class Input:
+    def __init__(self, path: StrPath, mask: Pixels | None = None, is_quiet: bool = False) -> None:
+        self.mask, self.clip = mask, None
+        if container_of(path):
+            from colorot.clip import Clip  # only this needs FFmpeg
+
+            self.clip = Clip(path)
+        self.picture = self.clip.still if self.clip else Picture.load(path)
+        if not is_quiet:
+            warn((self.clip or self.picture).notes)
+
+    def palette(self, points: int, role: str) -> Palette:
+        if self.clip:
+            return self.clip.palette(points, role)
+        return Palette.of(self.picture, self.mask, points, role)
+
+    def save(
+        self, path: Path, look: Look, controls: Controls, force: bool, advance: Advance
+    ) -> None:
+        if self.clip:
+            warn(self.clip.save(path, look, controls, force, advance))
+        else:  # under the same name, so that the source is freed
+            self.picture = look.apply(self.picture, mask=self.mask, **vars(controls))
+            warn(self.picture.save(path, force=force))
+
+
+def refuse_for_clips(paths: Iterable[StrPath], flags: dict[str, object]) -> None:
+    """Those of the flags that are set."""
+    given = [flag for flag, value in flags.items() if value]
+    for clip in filter(container_of, paths if given else ()):
+        cause = "since all its frames go through one table"
+        raise FileError(message(clip, f"{given[0]} cannot be used with a clip, {cause}"))
+
+
+@contextmanager
+def naming_flags(arguments: Namespace) -> Iterator[None]:
+    """The user knows the library's arguments as flags, and a mask by its file."""
+    try:
+        yield
+    except ArgumentError as error:
+        text = f"--{_FLAGS.get(error.argument, error.argument.replace('_', '-'))} {error.problem}"
+        if error.argument.endswith("_mask"):
+            text = message(getattr(arguments, error.argument), text)
+        raise ValueError(text) from None

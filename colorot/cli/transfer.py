@@ -1,0 +1,139 @@
+"""`colorot transfer`."""
+
+import math
+from argparse import Namespace
+from collections.abc import Iterator
+from pathlib import Path
+
+from colorot.checks import ArgumentError
+from colorot.cli.batch import Advance, Batch, warn
+from colorot.cli.inputs import Input, naming_flags, refuse_for_clips
+from colorot.files.errors import FileError, message, one_line
+from colorot.files.paths import by_stem, check_output
+from colorot.files.pictures.masks import read_mask
+from colorot.look import Look, bake_look, notes_of, table_size
+from colorot.ot.solution import Step
+from colorot.palette import Palette
+from colorot.path import Match
+from colorot.settings import Controls, check_match, check_settings
+from colorot.summary import summarize
+from colorot.swatches import from_text
+
+_SOLVER_FLAGS = ("cost", "gamma_f", "q", "p", "backend")
+_SOLVER_SHARE = 0.8  # of a photo's part of the bar; a clip's is all frames
+
+
+class Transfer:
+    """All that can be refused before any work is refused on making this."""
+
+    def __init__(self, arguments: Namespace, controls: Controls) -> None:
+        self._arguments, self._controls, self._points = arguments, controls, arguments.points
+        self._options = {name: getattr(arguments, name) for name in _SOLVER_FLAGS}
+        check_settings(self._points, self._options)
+        self._targets = [Path(target) for target in arguments.target or ()]
+        self._swatches = None if self._targets else from_text(arguments.palette)
+        folders = [target for target in self._targets if target.is_dir()]
+        if folders and len(self._targets) > 1:
+            raise ArgumentError("target", "takes one folder, which pairs by name, or else files")
+        self._partner = by_stem(folders[0]) if folders else None
+        masks = arguments.source_mask, arguments.target_mask
+        read = [*self._targets, *masks, *(folders[0].iterdir() if folders else ())]
+        self._batch = Batch.plan(arguments.inputs, arguments.output, read, arguments.force)
+        self._check_flags()
+        self._check_lut()
+        self._source_mask, self._target_mask = (
+            None if path is None else read_mask(path) for path in masks
+        )
+        self._baked: Look | None = None
+
+    def run(self) -> int:
+        arguments = self._arguments
+        self._lender = None if self._partner else self._target_palette(self._targets)
+        self._shared = self._fit_together() if arguments.together else None
+        status = self._batch.run(self._work)
+        if self._baked is not None and (status == 0 or self._shared):
+            self._baked.save(arguments.lut, arguments.lut_size, force=arguments.force)
+            print(one_line(arguments.lut))
+        return status
+
+    def _work(self, path: Path, output: Path | None, advance: Advance) -> str:
+        arguments, look = self._arguments, self._shared
+        wants_table = arguments.lut is not None and self._baked is None
+        if output is None and not wants_table:
+            return ""
+        source = Input(path, self._source_mask, is_quiet=look is not None)
+        if look is None:
+            with naming_flags(arguments):
+                lender = self._lender or self._target_palette(self._partners([path]))
+                own = source.palette(self._points, "source")
+                look = self._fit(own, lender, None if source.clip else advance)
+        elif source.clip:
+            source.palette(self._points, "source")  # which finds its bars
+        if wants_table:
+            self._baked = bake_look(look, source.picture, source.mask, self._controls)
+        if output is not None:
+            source.save(output, look, self._controls, arguments.force, advance)
+        return summarize(look.solution)
+
+    def _fit(self, own: Palette, lender: Palette, advance: Advance | None) -> Look:
+        def progress(step: Step) -> None:
+            if advance is not None:
+                advance(
+                    _SOLVER_SHARE * math.log1p(step.gamma) / math.log1p(self._arguments.gamma_f)
+                )
+
+        match = Match.of(own, lender, self._points, self._arguments.match)
+        look = match.fit(progress=progress, **self._options)
+        warn(note for note in notes_of(look) if note not in lender.notes)
+        return look
+
+    def _fit_together(self) -> Look:
+        batch = self._batch
+
+        def palettes() -> Iterator[Palette]:
+            for path, _, _ in batch.each():
+                with batch.going_on_past(path), naming_flags(self._arguments):
+                    self._partners([path])
+                    yield Input(path, self._source_mask).palette(self._points, "source")
+
+        own = Palette.pooled(palettes(), len(batch.sources))
+        usable = [path for path in batch.sources if path not in batch.failed]
+        return self._fit(own, self._lender or self._target_palette(self._partners(usable)), None)
+
+    def _partners(self, sources: list[Path]) -> list[Path]:
+        return [self._partner(source) for source in sources] if self._partner else []
+
+    def _target_palette(self, paths: list[Path]) -> Palette:
+        if self._swatches:
+            return Palette.of_swatches(self._swatches, self._points)
+        each = (Input(path, self._target_mask).palette(self._points, "target") for path in paths)
+        pooled = Palette.pooled(each, len(paths))
+        warn(pooled.notes)
+        return pooled
+
+    def _check_flags(self) -> None:
+        arguments, sources = self._arguments, self._batch.sources
+        content = {"--match content": arguments.match == "content"}
+        of_sources = {"--source-mask": arguments.source_mask, "--keep-skin": arguments.keep_skin}
+        refuse_for_clips(sources, of_sources | content)
+        refuse_for_clips(self._targets, {"--target-mask": arguments.target_mask} | content)
+        is_pooled = len(self._targets) > 1 or (arguments.together and len(sources) > 1)
+        check_match(arguments.match, bool(self._swatches), is_pooled)
+        if self._swatches and arguments.target_mask:
+            raise ValueError("--target-mask needs a --target, not a --palette")
+
+    def _check_lut(self) -> None:
+        path, batch = self._arguments.lut, self._batch
+        if path is None:
+            if self._arguments.lut_size is not None:
+                raise ValueError("--lut-size needs --lut")
+            return
+        if len(batch.sources) > 1 and not self._arguments.together:
+            raise ValueError(
+                "--lut needs one source, since each gets its own match; or add --together"
+            )
+        table_size(path, self._arguments.lut_size)
+        check_output(path, inputs=batch.protected, force=batch.force, kind="look")
+        taken = {str(output.resolve()).casefold() for _, output in batch.outputs if output}
+        if str(Path(path).resolve()).casefold() in taken:
+            raise FileError(message(path, "the look and the picture cannot be the same file"))

@@ -1,0 +1,33 @@
+"""Targets whose color follows from their lightness: gray, sepia, duotones."""
+
+import numpy as np
+
+from colorot.arrays import Floats
+from colorot.color.bounds import LUMA
+from colorot.color.grade import mix
+
+STEPS, FEWEST_POINTS = 32, 128
+# The target's spread around its line of tones, for that line to decide alone, and not at all:
+OFF_LINE = 0.003, 0.008
+BESIDE_SOURCE = 0.15, 0.3  # as a share of the source's; a foggy photo is no toned copy of itself
+
+
+def toned(colors: Floats, x: Floats, y: Floats) -> Floats:
+    """The colors, drawn onto the tones of y as far as it has no others."""
+    if min(len(x), len(y)) < FEWEST_POINTS:
+        return colors
+    own, other = (float(np.sqrt(((each - _on_line(each, each)) ** 2).mean())) for each in (x, y))
+    share = min(
+        np.interp(other, OFF_LINE, (1, 0)), np.interp(other / (own + 1e-9), BESIDE_SOURCE, (1, 0))
+    )
+    if share == 0:
+        return colors
+    return np.asarray(colors + share * (_on_line(colors.clip(0, 1), y) - colors))
+
+
+def _on_line(colors: Floats, cloud: Floats) -> Floats:
+    """The cloud's color at each one's lightness. Beyond its range, tones run to black and white."""
+    runs = np.array_split(cloud[mix(cloud, LUMA).argsort()], STEPS)
+    tones = np.array([[0, 0, 0], *(run.mean(axis=0) for run in runs), [1, 1, 1]])
+    light, steps = mix(colors, LUMA), mix(tones, LUMA)
+    return np.column_stack([np.interp(light, steps, channel) for channel in tones.T])

@@ -1,0 +1,168 @@
+"""Clips that ffmpeg makes, judged by what ffmpeg finds in the results."""
+
+import json
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from command_line import TARGET, InPhotoFolder, files, load
+
+TAGS = "-color_primaries bt709 -color_trc bt709 -colorspace bt709 -color_range tv"
+KEPT = (
+    "pix_fmt",
+    "color_range",
+    "color_space",
+    "color_transfer",
+    "color_primaries",
+    "sample_aspect_ratio",
+)
+SAME = "LUT_1D_SIZE 2\n0 0 0\n1 1 1\n"
+
+
+def run(line):
+    if shutil.which("ffmpeg") is None:
+        pytest.skip("needs ffmpeg on PATH")
+    program, *words = line.split()
+    return subprocess.run([program, "-v", "error", *words], capture_output=True, check=True).stdout
+
+
+def make(name, options="", filters="null", sound="-f lavfi -i sine=d=1.2"):
+    pan = f"scale=320:240,crop=160:96:4*n:60,{filters}"
+    run(f"ffmpeg -loop 1 -t 1.2 -i source.png {sound} -vf {pan} -pix_fmt yuv420p {options} {name}")
+
+
+def probe(name, streams="v"):
+    return json.loads(
+        run(f"ffprobe -of json -show_streams -show_frames -select_streams {streams} {name}")
+    )
+
+
+def times(name):
+    return [float(frame["best_effort_timestamp_time"]) for frame in probe(name)["frames"]]
+
+
+def colors(name, filters="null"):
+    exact = "-sws_flags neighbor+accurate_rnd+full_chroma_int -fps_mode passthrough"
+    raw = run(
+        f"ffmpeg -i {name} -vf format=gbrp16le,{filters} {exact} -f rawvideo -pix_fmt rgb48le -"
+    )
+    return np.frombuffer(raw, "<u2").reshape(len(probe(name)["frames"]), -1, 3) / 257
+
+
+class TestClips(InPhotoFolder):
+    @pytest.mark.parametrize(
+        ("name", "options"),
+        [
+            ("a.mp4", TAGS),
+            ("a.mp4", "-pix_fmt yuvj420p -colorspace bt470bg -color_range pc -aspect 2"),
+            ("a.mkv", "-pix_fmt yuv422p10le -colorspace bt2020nc -color_range tv"),
+            ("a.mov", f"-c:v prores_ks -pix_fmt yuv422p10le {TAGS}"),
+            ("a.webm", f"-deadline realtime {TAGS}"),
+        ],
+    )
+    def test_agrees_with_ffmpeg_and_keeps_times_sound_and_tags(self, name, options):
+        make(name, f"-fps_mode vfr {options}", "select=not(eq(mod(n\\,5)\\,2))")
+        out = "out" + Path(name).suffix
+        status, _, err = self.transfer(f"{name} -o {out} --lut a.cube")
+        assert (status, err) == (0, [])
+        assert len(set(np.diff(times(name)).round(3))) > 1
+        assert times(out) == pytest.approx(times(name), abs=0.0011)
+        old, new = (probe(each)["streams"][0] for each in (name, out))
+        assert [new.get(key) for key in KEPT] == [old.get(key) for key in KEPT]
+        assert new.get("duration") == old.get("duration")
+        assert len({run(f"ffmpeg -i {each} -vn -f md5 -") for each in (name, out)}) == 1
+        found = colors(out)
+        assert abs(found - colors(name, "lut3d=a.cube")).mean() < 3
+        assert found.mean(axis=(0, 1)) == pytest.approx(TARGET.mean(axis=(0, 1)), abs=5)
+
+    @pytest.mark.parametrize(
+        ("name", "options", "filters"),
+        [
+            ("a.avi", "-c:v mpeg4 -bf 2", "null"),
+            ("a.ts", "-g 8", "null"),
+            ("a.mkv", "-c:v ffv1", "scale=159:95"),
+            ("a.mov", "-c:v png -pix_fmt rgb24", "null"),
+            ("a.mkv", "-c:v ffv1 -pix_fmt gray", "null"),
+        ],
+    )
+    def test_a_table_that_changes_nothing_on_other_kinds_of_clip(self, name, options, filters):
+        make(name, options, filters)
+        Path("same.cube").write_text(SAME)
+        assert self.run(f"apply same.cube {name} -o out.mkv").status == 0
+        assert abs(colors("out.mkv") - colors(name)).mean() < 2.5
+
+    def test_rotation_and_bars_stay(self):
+        make("flat.mp4", filters="pad=160:144:0:24")
+        run("ffmpeg -i flat.mp4 -c copy -metadata:s:v rotate=90 a.mp4")
+        status, _, err = self.run("transfer a.mp4 --palette faded-film -o out.mp4")
+        assert (status, err) == (
+            0,
+            ["colorot: a.mp4: its bars are left out of the match, and unchanged"],
+        )
+        assert probe("out.mp4")["streams"][0]["side_data_list"][0]["rotation"] == 90
+        frames = colors("out.mp4").reshape(-1, 160, 144, 3)
+        assert frames[:, :, :20].mean() < 1 < 20 < np.quantile(frames[:, :, 28:116], 0.01)
+
+    def test_one_look_is_fitted_on_the_whole_clip_and_a_clip_lends_all_of_itself(self):
+        make("a.mp4", "-g 6", "colorchannelmixer=rr=0.3:enable=gte(n\\,15)")
+        assert self.run("transfer target.png --target a.mp4 -o out.png").status == 0
+        assert load("out.png").mean(axis=(0, 1)) == pytest.approx(
+            colors("a.mp4").mean(axis=(0, 1)), abs=6
+        )
+        assert self.transfer("a.mp4 -o out.mp4").status == 0
+        reds = colors("out.mp4")[..., 0].mean(axis=1)
+        assert reds[:15].min() > reds[15:].max() + 10
+
+    def test_hlg_becomes_standard_range_with_a_note(self):
+        tags = "-color_primaries bt2020 -color_trc arib-std-b67 -colorspace bt2020nc"
+        make("a.mp4", f"-pix_fmt yuv420p10le {tags}", "lutrgb=191:191:191")  # HLG's paper white
+        Path("same.cube").write_text(SAME)
+        status, _, (note,) = self.run("apply same.cube a.mp4 -o out.mp4")
+        assert status == 0 and "HDR (HLG)" in note
+        stream = probe("out.mp4")["streams"][0]
+        assert (stream["pix_fmt"], stream["color_transfer"]) == ("yuv420p10le", "bt709")
+        assert colors("out.mp4").mean() == pytest.approx(221, abs=3)
+
+    @pytest.mark.parametrize("name", ["a.mp4", "a.mkv"])
+    @pytest.mark.parametrize("harm", ["cut", "overwritten", "Ctrl-C"])
+    def test_no_partial_file_is_left(self, monkeypatch, name, harm):
+        make(name, "-movflags faststart -crf 10", sound="")
+        content = bytearray(Path(name).read_bytes())
+        if harm == "Ctrl-C":
+            monkeypatch.setattr("colorot.clip.map_frame", interrupt)
+        else:
+            middle = len(content) // 2
+            content[middle : None if harm == "cut" else middle + 900] = (
+                b"\xff" * 900 * (harm != "cut")
+            )
+        Path(name).write_bytes(content)
+        before = files()
+        status, _, (line,) = self.transfer(f"{name} -o out.mp4")
+        assert (
+            status and ("interrupted" if harm == "Ctrl-C" else f"{name}: the clip is cut") in line
+        )
+        assert files() == before
+
+    @pytest.mark.parametrize(
+        ("flags", "cause"),
+        [
+            ("--keep-skin 1", "--keep-skin cannot"),
+            ("--match content", "--match content cannot"),
+            ("--source-mask source.png", "--source-mask cannot"),
+            ("-o out.jpg", "a clip gives a clip"),
+            ("-o out.webm", "cannot hold the clip's sound (aac)"),
+            ("-o a.mp4 --force", "also an input"),
+        ],
+    )
+    def test_refusals(self, flags, cause):
+        make("a.mp4")
+        before = files()
+        status, _, (line,) = self.transfer(f"a.mp4 -o out.mp4 {flags}")
+        assert status == 1 and cause in line
+        assert files() == before
+
+
+def interrupt(*_):
+    raise KeyboardInterrupt
