@@ -12,13 +12,18 @@ run: .venv/.app
 test: .venv/.test
 	$(BIN)/python -m pytest
 
-lint: .venv/.test
+lint: .venv/.test node_modules/.made
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	npm run --silent lint
 
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(or $(DATA),$(error give the data folder: make bench DATA=folder)) $(ONLY)
+
+node_modules/.made: package.json
+	npm install --no-package-lock --no-audit --no-fund
+	touch $@
 
 # A .venv that an older Python left is made anew.
 .venv/.made:

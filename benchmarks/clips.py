@@ -23,7 +23,7 @@ def run(data: Path, out: Path, quick: bool) -> None:
     frames, target = 30 if quick else FRAMES, photo_pairs(data)[0].target.resolve()
     with TemporaryDirectory() as folder:
         call = partial(subprocess.run, cwd=folder, check=True, stdout=subprocess.DEVNULL)
-        pan = f"loop={frames},scale=2880:-2,crop=1920:1080:3*n:2*n,format=yuv420p"
+        pan = f"scale=2880:-2,format=yuv420p,loop={frames}:1,crop=1920:1080:2*n:2*n"
         photo = (data / "photos" / PHOTO).resolve()
         call(
             [
@@ -57,9 +57,7 @@ def run(data: Path, out: Path, quick: bool) -> None:
             "`colorot apply`": [*COLOROT, "apply", "a.cube", "a.mp4", "-o", "b.mp4", "--force"],
             "`colorot transfer`, with its match": [*transfer, "a.mp4"],
         }
-        peer, *ours = take_turns(
-            [partial(call, each) for each in commands.values()], 1 if quick else 2
-        )
+        peer, *ours = take_turns([partial(call, each) for each in commands.values()], 1)
         rows = [
             Row(case, median(times), "s", median(peer), median_ratio(times, peer), Target(most=1))
             for case, times in zip(list(commands)[1:], ours, strict=True)

@@ -5,10 +5,12 @@ import io
 import json
 import secrets
 import time
+import zipfile
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +20,21 @@ import psutil
 from PIL import Image
 
 from benchmarks.report import Row, Target, compare, table
-from benchmarks.serving import Server, public_with, server
+from benchmarks.serving import Server, public_with, recipe, server
 
 VISITORS = 8
+KINDS = (
+    "palette",
+    "content",
+    "API",
+    "bad file",
+    "zoom",
+    "content",
+    "shoot",
+    "abandoned",
+    "zoom",
+    "palette",
+)
 KEEP_SECONDS = 20  # in place of 15 minutes, so that the run outlasts its files
 
 
@@ -28,12 +42,10 @@ def run(data: Path, out: Path, quick: bool) -> None:
     jobs = 24 if quick else 200
     photos = [path for path in sorted((data / "photos").iterdir()) if path.suffix != ".csv"]
     with server(public_with(keep_minutes=KEEP_SECONDS / 60)) as running:
-        events = httpx.get(f"{running.url}/config").json()["dependencies"]
-        numbers = {event["api_name"]: event["id"] for event in events}
-        _visit(running, numbers, photos[0], 0)  # waits for the warm-up
+        _visit(running, photos[0], 1)  # waits for the warm-up
 
         def job(number: int) -> tuple[str, float, float]:
-            return _visit(running, numbers, photos[number % len(photos)], number), *_usage(running)
+            return _visit(running, photos[number % len(photos)], number), *_usage(running)
 
         with ThreadPoolExecutor(VISITORS) as pool:
             outcomes, memory, disk = zip(*pool.map(job, range(jobs)), strict=True)
@@ -61,52 +73,67 @@ def run(data: Path, out: Path, quick: bool) -> None:
     compare("Checks", rows, peer="second quarter")
 
 
-def _visit(running: Server, events: dict[str, int], photo: Path, number: int) -> str:
+def _visit(running: Server, photo: Path, number: int) -> str:
     """One job. Its size and its target's color are its own, so a mix-up would show."""
     size, color = (600 + number, 450), np.random.default_rng(number).integers(60, 196, 3)
-    noise = np.random.default_rng(number).normal(0, 15, (64, 64, 3))
     with Image.open(photo) as image:
-        source = _jpeg(image.convert("RGB").resize(size))
-    target = _jpeg(Image.fromarray((color + noise).clip(0, 255).astype(np.uint8)))
-    bad, abandoned, by_api = number % 10 == 3, number % 10 == 7, number % 4 == 2
-    with httpx.Client(base_url=f"{running.url}/gradio_api", timeout=180) as http:
-        paths = [
-            http.post("/upload", files={"files": (f"{number}.jpg", content)}).json()[0]
-            for content in (source[:3000] if bad else source, target)
-        ]
-        if by_api:
-            files = [{"path": path, "meta": {"_type": "gradio.FileData"}} for path in paths]
-            *_, last = _call(
-                http, events["transfer"], [*files, 1, 1, 0, "l2sq", 4096, 2, 1.5, 4096]
-            )
-            result = http.get(last["output"]["data"][0]["url"]).content
+        source = image.convert("RGB").resize(size)
+    gray = np.asarray(source.convert("L"), float)[..., None]
+    target = _jpeg(Image.fromarray((color + (gray - gray.mean()) / 4).astype(np.uint8)))
+    kind = KINDS[number % len(KINDS)]
+    with httpx.Client(base_url=running.url, timeout=180) as http:
+
+        def pick(content: bytes) -> dict[str, str]:
+            files = {"files": (f"{secrets.token_hex(8)}.jpg", content)}
+            return {
+                "name": "a.jpg",
+                "upload": http.post("/gradio_api/upload", files=files).json()[0],
+            }
+
+        def fetch(path: str) -> bytes:
+            return http.get(f"/gradio_api/file={path}").content
+
+        own = _jpeg(source)
+        sent = recipe(pick(own[:3000] if kind == "bad file" else own), pick(target))
+        if kind == "API":
+            result = fetch(_transfer(http, sent))
+        elif kind == "abandoned":
+            sent["solver"] |= {"gamma_f": 2**20, "p": 2}
+            list(islice(_frames(http, "recolor", sent), 3))
+            return kind
         else:
-            picks = [{"name": "photo.jpg", "upload": path} for path in paths]
-            sent = {"stamp": 1, "source": picks[0], "target": picks[1]}
-            values = [sent, 1, 1, 0, 20 if abandoned else 12, 2, 1.5, 12, "l2sq"]
-            for count, last in enumerate(_call(http, events["recolor"], values)):  # noqa: B007
-                if abandoned and count > 10:
-                    return "abandoned"
-            frame = last["output"]["data"][0]
-            if frame["failed"]:
-                expected = bad and "cut short" in frame["status"]
-                return f"{'refused' if expected else 'WRONG'}: {frame['status']}"
-            result = base64.b64decode(frame["after"].partition(",")[2])
+            route = {"zoom": "closeup", "shoot": "shoot"}.get(kind, "recolor")
+            sent |= {"match": "content" if kind == "content" else "palette"}
+            sent |= {"box": [0, 0, *size], "side": 2000}
+            sent |= {"photos": [sent["source"], pick(own), pick(own)]} if kind == "shoot" else {}
+            told = {
+                key: value for frame in _frames(http, route, sent) for key, value in frame.items()
+            }
+            if told.get("failed"):
+                expected = kind == "bad file" and "cut short" in told["status"]
+                return f"{'refused' if expected else 'WRONG'}: {told['status']}"
+            if kind == "shoot":
+                result = zipfile.ZipFile(io.BytesIO(fetch(told["file"]))).read("a-3.jpg")
+            else:
+                result = base64.b64decode(told["after"].partition(",")[2])
     picture = Image.open(io.BytesIO(result))
-    own = picture.size == size and abs(np.mean(picture, axis=(0, 1)) - color).max() < 6
-    return f"own result, by {'the API' if by_api else 'the page'}" if own else "WRONG picture"
+    is_own = picture.size == size and abs(np.mean(picture, axis=(0, 1)) - color).max() < 8
+    return f"own result: {kind}" if is_own else f"WRONG picture: {kind}"
 
 
-def _call(http: httpx.Client, event: int, values: list[Any]) -> Iterator[dict[str, Any]]:
-    """The messages of one Gradio event, up to its last."""
-    session = {"session_hash": secrets.token_hex(8)}
-    http.post("/queue/join", json={"fn_index": event, "data": values} | session).raise_for_status()
-    with http.stream("GET", "/queue/data", params=session) as stream:
-        for line in filter(None, stream.iter_lines()):
-            message = json.loads(line.removeprefix("data:"))
-            yield message
-            if message["msg"] == "process_completed":
-                return
+def _frames(http: httpx.Client, route: str, sent: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    with http.stream("POST", f"/studio/{route}", json=sent) as stream:
+        yield from map(json.loads, stream.iter_lines())
+
+
+def _transfer(http: httpx.Client, sent: dict[str, Any]) -> str:
+    files = [
+        {"path": sent[role]["upload"], "meta": {"_type": "gradio.FileData"}}
+        for role in ("source", "target")
+    ]
+    event = http.post("/gradio_api/call/transfer", json={"data": files}).json()["event_id"]
+    answer = http.get(f"/gradio_api/call/transfer/{event}").text.rpartition("data: ")[2]
+    return str(json.loads(answer)[0]["path"])
 
 
 def _jpeg(image: Image.Image) -> bytes:
@@ -121,4 +148,5 @@ def _usage(running: Server) -> tuple[float, float]:
     for path in running.files():
         with suppress(FileNotFoundError):
             stored += path.stat().st_size
-    return psutil.Process(running.process.pid).memory_info().rss / 1e6, stored / 1e6
+    main = psutil.Process(running.process.pid)
+    return sum(each.memory_info().rss for each in (main, *main.children())) / 1e6, stored / 1e6

@@ -12,6 +12,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from playwright.sync_api import Browser, sync_playwright
 
@@ -43,6 +44,19 @@ def public_with(**limits: float) -> tuple[str, ...]:
     return "-c", code
 
 
+def recipe(source: dict[str, Any], target: dict[str, Any], **solver: float) -> dict[str, Any]:
+    """What the page sends with each request."""
+    usual = {"cost": "l2sq", "gamma_f": 4096, "q": 2, "p": 1.5, "backend": "auto", "points": 4096}
+    return {
+        "visitor": "",
+        "source": source,
+        "target": target,
+        "match": "palette",
+        "solver": usual | solver,
+        "controls": {},
+    }
+
+
 def free_port() -> int:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return int(probe.getsockname()[1])
@@ -59,8 +73,10 @@ def wait_for_port(port: int, process: subprocess.Popen[bytes]) -> bool:
 
 
 @contextmanager
-def server(arguments: Sequence[str] = DESKTOP, **environment: str) -> Iterator[Server]:
-    port = free_port()
+def server(
+    arguments: Sequence[str] = DESKTOP, port: int = 0, **environment: str
+) -> Iterator[Server]:
+    port = port or free_port()
     with tempfile.TemporaryDirectory() as scratch:
         folder, log = Path(scratch, "temp"), Path(scratch, "log")
         folder.mkdir()

@@ -20,10 +20,9 @@ from colorot.match.regions import find_regions
 from colorot.match.smoothing import at_places, working_copy
 from colorot.ot.solution import Solution, Status
 from colorot.ot.solve import solve
-from colorot.palette import Palette
+from colorot.palette import SAMPLES_PER_POINT, Palette
 
 POINT_SHARE, FEWEST_POINTS = 32, 64  # a region's cloud, beside that of the whole picture
-SAMPLES_PER_POINT = 32
 # Spans of unlikeness, through which the photos cease to be one picture, for which a simple grade
 # is exact; and cease to have anything in common. A face shows a wrong match sooner.
 SAME, UNLIKE, UNLIKE_A_FACE = (0.15, 0.3), (1.45, 1.65), (1.15, 1.3)
@@ -34,6 +33,7 @@ class Content:
     source: Palette
     regions: Singles  # (h, w, count)
     weights: Singles  # the same, but for zones that one region shows through
+    lenders: Singles  # where in the target each takes its colors from
     clouds: list[tuple[Floats, Floats]]
     likeness: float  # 0 for photos with nothing in common
     difference: float  # 0 for two copies of one picture
@@ -49,7 +49,7 @@ class Content:
             return None
         points = min(max(int(points) // POINT_SHARE, FEWEST_POINTS), int(points))
         final = with_gaps(weights, picture, source.samples[::2], source.places[:, ::2])
-        source, target = (_thinned(each, max(1024, 8 * points)) for each in (source, target))
+        source, target = (each.thinned(max(1024, 8 * points)) for each in (source, target))
         before, after = (at_places(each, source.places) for each in (weights, final))
         own, other = np.minimum(before, after) ** 2, at_places(lenders, target.places)
         clouds = [
@@ -57,14 +57,14 @@ class Content:
             for a, b in zip(own.T, other.T, strict=True)
         ]
         difference = float(np.interp(unlikeness, SAME, (0, 1)))
-        return cls(source, weights, final, clouds, likeness, difference)
+        return cls(source, weights, final, lenders, clouds, likeness, difference)
 
     def whole(self, source: Palette, target: Palette, points: int) -> tuple[Palette, Palette, int]:
         """What the whole pictures are matched by: few points, unless the result leans on them."""
         if min(self.likeness, self.difference) < 1:
             return source, target, points
         points = 2 * len(self.clouds[0][0]) if points >= 2 * FEWEST_POINTS else points
-        return _thinned(source, points), _thinned(target, points), points
+        return source.thinned(points), target.thinned(points), points
 
     def solve(self, whole: Solution, **solver_options: Any) -> list[Solution]:
         """One for each region; none if a solve is cancelled, or their shared time runs out."""
@@ -81,7 +81,7 @@ class Content:
     def layers(self, parts: Sequence[Solution], whole: ColorMap) -> tuple[ColorMap, Layers]:
         """The closest single map, and one for each region. `whole` is the palette match's."""
         view, doubt = self.source.view, max(whole.doubt, self.difference)
-        few = _thinned(self.source, 256)
+        few = self.source.thinned(256)
         colors, places = few.samples.astype(np.float64), few.places
         owners, shares = at_places(self.regions, places), at_places(self.weights, places)
         transports = [
@@ -95,12 +95,6 @@ class Content:
         small, aspect = thumbnail(cell_sums(view, EVERYWHERE, 1)), view.shape[1] / view.shape[0]
         layers = Layers(maps, self.weights.astype(np.float16), small, aspect)
         return single_map(maps, colors, shares), layers
-
-
-def _thinned(palette: Palette, points: int) -> Palette:
-    points = int(points)
-    chosen = redraw(np.ones(len(palette.samples)), points * SAMPLES_PER_POINT)
-    return replace(palette, samples=palette.samples[chosen], places=palette.places[:, chosen])
 
 
 def _cloud(palette: Palette, weights: Singles, points: int, profile: bytes | None) -> Floats:

@@ -21,6 +21,7 @@ from colorot.color.table import Table, as_table, look_up, node_colors, resample
 from colorot.files.errors import StrPath, message
 from colorot.files.pictures.profiles import convert_pixels, measure_profile
 from colorot.files.tables import read_table, write_table
+from colorot.files.tables.hald import is_table
 from colorot.match.borders import find_content
 from colorot.ot.solution import Solution
 from colorot.picture import Picture, PictureLike, profile_of, unpack
@@ -101,7 +102,7 @@ class Look:
         if _is_hald(path) or size != len(table.values) or table.shaper:
             table = resample(table, size)
         write_table(table, path, force=force)
-        if _is_approximation(self):
+        if is_approximation(self):
             logging.getLogger("colorot").warning(message(path, _APPROXIMATION))
 
     @classmethod
@@ -151,6 +152,18 @@ def load_look(path: StrPath, name: str | None = None) -> Look:
     return Look(ColorMap.of(read_table(path, name=name)))
 
 
+def holds_a_look(picture: Picture) -> bool:
+    return is_table(picture.pixels)
+
+
+def nbytes_of(look: Look) -> int:
+    """About what it holds."""
+    layers = look._layers
+    if layers is None:
+        return 2**20 + look._map.clean.values.nbytes
+    return 2**23 + layers.weights.nbytes + 2 * len(layers.maps) * layers.maps[0].clean.values.nbytes
+
+
 def table_size(path: StrPath, size: int | None) -> int:
     """The nodes an axis that a look is saved with."""
     hald = _is_hald(path)
@@ -184,7 +197,7 @@ def bake_look(look: Look, image: PictureLike, mask: PictureLike | None, controls
     """`Look.bake`, for the pixels inside a mask."""
     pixels, weights = unpack(image, mask, "image")
     table = bake(look._map_for(image), controls, _space(image, controls))
-    is_approximate = _is_approximation(look)
+    is_approximate = is_approximation(look)
     if controls.keep_skin > 0:
         result, is_layered = look._render(image, mask, controls)
         if is_layered:
@@ -193,7 +206,7 @@ def bake_look(look: Look, image: PictureLike, mask: PictureLike | None, controls
     return Look(ColorMap.of(table), look.solution, profile, _is_approximate=is_approximate)
 
 
-def _is_approximation(look: Look) -> bool:
+def is_approximation(look: Look) -> bool:
     """Whether its one table only comes close to the picture that it was made for."""
     return look._is_approximate or look._layers is not None
 

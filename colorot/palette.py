@@ -20,6 +20,7 @@ from colorot.match.borders import describe_borders, find_content
 from colorot.picture import PictureLike, name_of, profile_of, unpack
 from colorot.swatches import Swatches
 
+SAMPLES_PER_POINT = 32
 POOLED_CALM = 2**14  # calm colors that a pool keeps
 
 
@@ -90,6 +91,11 @@ class Palette:
     @property
     def calm(self) -> Calm:
         return self.pooled_calm or calm_colors(self.view)[0]
+
+    def thinned(self, points: int) -> "Palette":
+        """With no more samples than a cloud of that size needs."""
+        chosen = _evenly(len(self.samples), int(points) * SAMPLES_PER_POINT)
+        return replace(self, samples=self.samples[chosen], places=self.places[:, chosen])
 
     def lent_to(self, source: "Palette") -> "Palette":
         """Swatches bring colors, and leave most of their proportions to the picture."""

@@ -2,8 +2,11 @@
 
 from dataclasses import replace
 from functools import partial
+from hashlib import sha1
+from threading import Condition
 
 import numpy as np
+from cachetools import TTLCache, cached
 
 from colorot.arrays import Floats, Pixels, Singles
 from colorot.color.bounds import LUMA
@@ -11,6 +14,7 @@ from colorot.color.cells import fitted
 from colorot.color.color_map import ColorMap
 from colorot.color.grade import mix
 from colorot.color.layers import Skin
+from colorot.color.pixels import EVERYWHERE
 from colorot.color.table import SIZE, Table, as_table, look_up, node_colors
 from colorot.match.faces import find_faces
 from colorot.match.skin import skin_weights
@@ -30,13 +34,25 @@ def find_skin(color_map: ColorMap, pixels: Pixels, mask: Singles) -> Skin | None
     before = before[:: len(before) // 2**14 + 1]
     after = look_up(color_map.clean, before)
     colorfulness = float(np.interp(np.quantile(np.ptp(after, axis=1), 0.99), GRAY, (0, 1)))
-    faces = find_faces(picture[..., :3]) if colorfulness else []
-    if not faces:
+    weights = _weights(picture) if colorfulness else None
+    if weights is None:
         return None
-    weights = resize(skin_weights(picture, faces), fitted(picture.shape[:2], WEIGHT_SIDE))
     table = partial(Table, *_relit(color_map.clean, before, after))
     skin_map = replace(color_map, make_clean=table, make_plain=table)
     return Skin(skin_map, np.dstack([weights, 1 - weights]), colorfulness)
+
+
+def has_face(pixels: Pixels) -> bool:
+    return _weights(small_copy(pixels, EVERYWHERE, SIDE)) is not None
+
+
+# Finding skin takes several times as long as rendering, and a picture often gets look after look.
+@cached(TTLCache(8, 600), key=lambda picture: sha1(picture).digest(), condition=Condition())
+def _weights(picture: Singles) -> Singles | None:
+    faces = find_faces(picture[..., :3])
+    if not faces:
+        return None
+    return resize(skin_weights(picture, faces), fitted(picture.shape[:2], WEIGHT_SIDE))
 
 
 def _relit(table: Table, before: Singles, after: Singles) -> Table:

@@ -20,7 +20,9 @@ def summarize(solution: Solution | None) -> str:
 def closeness(solution: Solution) -> str:
     if solution.gap == 0:
         return "the exact optimum"
-    if solution.gap > 0.5:  # a ratio to an optimum near zero says nothing
+    if solution.gap > 0.1 and solution.cost < 2e-3:  # a ratio to an optimum near zero says nothing
+        return "hardly anything left to move"
+    if solution.gap > 0.5:
         return f"cost {solution.cost:.2g}, and the optimum is at least {solution.lower_bound:.2g}"
     percent = 100 * (solution.cost / solution.lower_bound - 1)
     decimals = min(max(1 - math.floor(math.log10(percent)), 0), 6)

@@ -16,7 +16,7 @@ LAYERS = [
     {"cli"},
     {"ui"},
     {"path", "summary"},
-    {"scene", "content", "clip"},
+    {"scene", "content", "clip", "selection"},
     {"look", "palette"},
     {"picture", "skin"},
     {"files", "match"},
@@ -30,7 +30,7 @@ DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 # The path, its nouns and settings; and no step of it.
 FOR_THE_FRONTS = {
     "path", "picture", "palette", "look", "settings", "summary", "checks", "arrays",
-    "clip", "swatches", "files.clips.formats",
+    "clip", "selection", "swatches", "ot.kernels.base", "files.clips.formats",
     "files.errors", "files.paths", "files.pictures.masks", "files.pictures.decoded",
     "ot.options", "ot.solution", "ot.devices.faults", "ot.devices.report", "native.notice",
 }  # fmt: skip

@@ -19,7 +19,8 @@ def solution(cost, bound, status="converged", gamma=4096, backend="cpu"):
     [
         (solution(1.00451, 1), "within 0.46 % of the optimum, 0.4 s, CPU"),
         (solution(0, 0, backend="keops"), "the exact optimum, 0.4 s, keops back end"),
-        (solution(1e-4, 0), "cost 0.0001, and the optimum is at least 0, 0.4 s, CPU"),
+        (solution(1e-4, 0), "hardly anything left to move, 0.4 s, CPU"),
+        (solution(0.1, 0), "cost 0.1, and the optimum is at least 0, 0.4 s, CPU"),
         (solution(1.5, 1, "cancelled", 256), "stopped at γ = 2^8 (cancelled), within 50 % of"),
         (solution(1.5, 1, "time limit", 0), "stopped at γ = 0 (time limit)"),
     ],
@@ -28,7 +29,7 @@ def test_wording(outcome, words):
     assert summarize(outcome).startswith(words)
 
 
-@given(st.floats(1e-3, 1e3), st.floats(1e-15, 0.99))
+@given(st.floats(2e-3, 1e3), st.floats(1e-15, 0.99))
 def test_the_stated_closeness_is_never_better_than_the_proven(bound, excess):
     stated = re.match(r"within (\S+) %", summarize(solution(bound * (1 + excess), bound)))[1]
     assert 100 * excess - 1e-12 <= float(stated) <= 110 * excess + 1e-6

@@ -14,7 +14,7 @@ from colorot.settings import MATCHES, POINTS, Controls
 from colorot.summary import summarize
 from colorot.ui.hosting.workers import explain
 from colorot.ui.picks import Pick, download_suffix
-from colorot.ui.recolor.downloads import result_name, store_picture
+from colorot.ui.recolor.downloads import store_picture
 from colorot.ui.studio import Studio
 
 
@@ -39,7 +39,7 @@ def add_api(studio: Studio) -> None:
             options = {"cost": cost, "gamma_f": gamma_f, "q": q, "p": p}
             studio.check(points, options, match)
             picks = _pick("source", source), _pick("target", target)
-            path, report = studio.workers.submit(
+            path, report = studio.solvers.submit(
                 lambda: _transfer(studio, *picks, controls, points, match, options)
             ).result()
         except Exception as error:
@@ -51,10 +51,9 @@ def add_api(studio: Studio) -> None:
 
 def _pick(role: str, file: object) -> Pick:
     path = file.get("path") if isinstance(file, dict) else None
-    pick = Pick.parse({"name": Path(path).name, "upload": path}) if isinstance(path, str) else None
-    if pick is None:
+    if not isinstance(path, str):
         raise ValueError(f"{role} must be an uploaded file; pass it through handle_file()")
-    return pick
+    return Pick.parse({"name": Path(path).name, "upload": path})
 
 
 def _transfer(
@@ -68,10 +67,10 @@ def _transfer(
 ) -> tuple[Path, str]:
     storage, limits = studio.storage, studio.limits
     studio.warm.wait()
-    lender = Palette.of(*target.read(storage, limits), points, "target")
-    picture, _ = source.read(storage, limits)
+    lender = Palette.of(studio.picture(target, keep=False), None, points, "target")
+    picture = studio.picture(source, keep=False)
     match = Match.of(Palette.of(picture, None, points, "source"), lender, points, kind)
     look = match.fit(time_limit=limits.solve_seconds, **options)
     result = look.apply(picture, **vars(controls))
-    path, notes = store_picture(storage, result, result_name(source.stem, download_suffix(picture)))
+    path, notes = store_picture(storage, result, f"{source.stem}-colorot{download_suffix(picture)}")
     return path, "\n".join([summarize(look.solution), *result.notes, *notes_of(look), *notes])

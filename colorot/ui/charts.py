@@ -2,56 +2,89 @@
 
 import math
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import accumulate, groupby, pairwise
 
 from colorot.ot.solution import Step
-from colorot.ui.hosting.visits import Run
-from colorot.ui.plot import Plot, linear_axis, log_axis, superscript
+from colorot.ui.plot import Axis, Plot, log_axis, superscript
 
 DRAWN_STEPS = 400
 RUN_COLORS = 9
-_HEADING_WIDTH = 26
+_LABEL_SHARE = 0.065  # of the chart's width, that a stage's label needs
+_TIME_SHARE = 0.13
+
+Stages = list[list[Step]]
+Dot = tuple[float, float, float, float]  # gamma_f, seconds, passes and gap
 
 
 def convergence_chart(steps: Sequence[Step]) -> str:
-    """Marginal error and its tolerance against time, with a band for every other stage."""
-    stride = len(steps) // DRAWN_STEPS + 1
-    stages = [list(stage) for _, stage in groupby(steps, lambda step: step.gamma)]
-    drawn = [step for stage in stages for step in (*stage[:-1:stride], stage[-1])]
-    levels = [step.tolerance for step in drawn]
-    levels += [min(max(step.error, step.tolerance / 3), 10) for step in drawn]
-    seconds = linear_axis("seconds", max(steps[-1].seconds, 0.01) if steps else 1)
-    plot = Plot(seconds, log_axis("marginal error", levels, empty=(1e-5, 1)), height=270)
-    start, free_from, tolerances = 0.0, 0.0, []
-    for number, stage in enumerate(stages):
-        last = stage[-1]
+    """Marginal error and its tolerance. Stages get about equal room, so time runs unevenly.
+
+    Further solves, those of regions, are drawn thinly in the stages of the same gamma.
+    """
+    starts = [
+        k
+        for k in range(1, len(steps))
+        if steps[k].seconds < steps[k - 1].seconds or steps[k].gamma < steps[k - 1].gamma
+    ]
+    stages, *parts = (_stages(steps[a:b]) for a, b in pairwise([0, *starts, len(steps)]))
+    longest = max(map(len, stages), default=1)
+    edges = list(accumulate((1 + len(stage) / longest for stage in stages), initial=0.0))
+    edges = [edge / (edges[-1] or 1) for edge in edges]
+    levels = [step.tolerance for step in steps]
+    levels += [min(max(step.error, step.tolerance / 3), 10) for step in steps]
+    errors = log_axis("marginal error", levels, empty=(1e-5, 1))
+    plot = Plot(
+        Axis("seconds, with a band for each γ", _times(stages, edges), logarithmic=False),
+        errors,
+        height=230,
+    )
+    free_from, stride = 0.0, len(steps) // DRAWN_STEPS + 1
+    for number, (stage, (left, right)) in enumerate(zip(stages, pairwise(edges), strict=True)):
+        gamma, tolerance = stage[0].gamma, stage[0].tolerance
         if number % 2 == 0:
-            plot.band(start, last.seconds)
-        middle = plot.across((start + last.seconds) / 2)
-        if middle >= free_from:
-            plot.heading(middle, gamma_label(last.gamma))
-            free_from = middle + _HEADING_WIDTH
-        tolerances += [(start, last.tolerance), (last.seconds, last.tolerance)]
-        start = last.seconds
-    plot.line(tolerances, "tolerance")
-    plot.line([(step.seconds, step.error) for step in drawn], "error")
+            plot.band(left, right)
+        if number and stage[0].points != stages[number - 1][0].points:
+            plot.mark(left, f"{stage[0].points:,} points")
+        if (left + right) / 2 >= free_from:
+            plot.heading((left + right) / 2, gamma_label(gamma))
+            free_from = (left + right) / 2 + _LABEL_SHARE * (
+                1 if math.log2(gamma).is_integer() else 1.5
+            )
+        plot.line([(left, tolerance), (right, tolerance)], "tolerance")
+        alike = [("part", each) for part in parts for each in part if each[0].gamma == gamma]
+        for style, drawn in (*alike, ("error", stage)):
+            heights = [step.error for step in (*drawn[:-1:stride], drawn[-1])]
+            heights *= 2 if len(heights) == 1 else 1
+            pace = (right - left) / (len(heights) - 1)
+            plot.line([(left + k * pace, height) for k, height in enumerate(heights)], style)
     return plot.svg()
 
 
-def gap_chart(runs: Sequence[Run], against: str) -> str:
+def _stages(steps: Sequence[Step]) -> Stages:
+    return [list(stage) for _, stage in groupby(steps, lambda step: (step.gamma, step.points))]
+
+
+def _times(stages: Stages, edges: list[float]) -> list[tuple[float, str]]:
+    ticks = [(1.0, f"{stages[-1][-1].seconds:.2g}" if stages else "")]
+    for stage, edge in zip(stages[::-1], edges[::-1], strict=False):
+        if _TIME_SHARE <= edge <= ticks[0][0] - _TIME_SHARE:
+            ticks.insert(0, (edge, f"{stage[-1].seconds:.2g}"))
+    return [(0.0, "0"), *ticks]
+
+
+def gap_chart(runs: Sequence[Sequence[Dot]], against: str) -> str:
     """Proven gap against "seconds" or "passes", log-log."""
-    rows = [row for run in runs for row in run.rows]
-    span = (0.01, 10) if against == "seconds" else (10, 1e4)
-    x = log_axis(against, (row[against] for row in rows), span)
-    y = log_axis("proven gap, %", (100 * row["gap"] for row in rows), empty=(0.01, 100))
+    column, span = (1, (0.01, 10)) if against == "seconds" else (2, (10, 1e4))
+    x = log_axis(against, (dot[column] for run in runs for dot in run), span)
+    y = log_axis("proven gap, %", (100 * dot[3] for run in runs for dot in run), (0.01, 100))
     plot = Plot(x, y, height=270)
     for number, run in enumerate(runs):
-        style = f"run{number % RUN_COLORS}"
-        points = [(row[against], 100 * row["gap"]) for row in run.rows]
+        style = f"run{number % RUN_COLORS} curve{number}"
+        points = [(dot[column], 100 * dot[3]) for dot in run]
         plot.line(points, style)
-        for point, row in zip(points, run.rows, strict=False):
-            tip = f"{point[1]:.2g} %, {row['seconds']:.2g} s, {row['passes']} passes"
-            plot.dot(point, style, f"γ = {gamma_label(row['gamma_f'])}: {tip}")
+        for point, (gamma, seconds, passes, _) in zip(points, run, strict=True):
+            tip = f"{point[1]:.2g} %, {seconds:.2g} s, {passes:.0f} passes"
+            plot.dot(point, style, f"γ = {gamma_label(gamma)}: {tip}")
     return plot.svg()
 
 

@@ -3,16 +3,16 @@
 from importlib.resources import files
 from pathlib import Path
 
-# (your photo, take colors from)
-PAIRS = (
+# Your photo, and another photo or a palette to take colors from.
+EXAMPLES = (
     ("rocket.jpg", "coffee.png"),
-    ("chelsea.png", "rocket.jpg"),
-    ("motorcycle_left.png", "coffee.png"),
-    ("astronaut.png", "chelsea.png"),
+    ("astronaut.png", "teal-orange"),
+    ("motorcycle_left.png", "neon-night"),
+    ("chelsea.png", "blue-hour"),
 )
 
 
-def example_path(name: object) -> Path:
-    if not any(name in pair for pair in PAIRS):
+def example_path(name: str) -> Path:
+    if "." not in name or not any(name in pair for pair in EXAMPLES):
         raise ValueError("There is no such example.")
-    return Path(str(files("skimage") / "data" / str(name)))
+    return Path(str(files("skimage") / "data" / name))

@@ -18,11 +18,12 @@ from colorot.ui.hosting.guard import Guard
 from colorot.ui.hosting.limits import DESKTOP, MEGABYTE, Limits
 from colorot.ui.hosting.sessions import SessionSweeper
 from colorot.ui.recolor.tab import add_recolor_tab
+from colorot.ui.routes import studio_routes
 from colorot.ui.studio import Studio
-from colorot.ui.widgets import static, view
+from colorot.ui.widgets import importing, static, view
 
-_SCRIPTS = ("events.js", "pickers.js", "brush.js", "result.js", "clouds.js", "explore.js")
-_THREADS = 80  # each job's watcher holds one, and quick events need some too
+_STYLES = ("frame.css", "photos.css", "result.css", "charts.css", "screens.css")
+_API_CALLS = 40
 
 
 class Page(gr.Blocks):
@@ -32,17 +33,16 @@ class Page(gr.Blocks):
         self.studio = Studio(limits)
         super().__init__(title="colorot", analytics_enabled=False, fill_width=True)
         with self:
-            view(static("header.html").format(icon=static("icon.svg")))
+            view(static("header.html").format(icon=static("icon.svg")), importing("main"))
             with gr.Tab("Recolor"):
-                add_recolor_tab(self.studio)
-            with gr.Tab("Explore", render_children=True):
-                add_explore_tab(self.studio)
-            view(f'<p class="small-print">{_small_print(limits)}</p>')
+                add_recolor_tab(limits)
+            with gr.Tab("Explore"):
+                add_explore_tab(limits)
+            view(static("footer.html").format(server=_small_print(limits)))
             add_api(self.studio)
-            self.unload(self._leave)
-        self.queue(max_size=_THREADS, api_open=False)
+        self.queue(max_size=_API_CALLS, api_open=False)
         # Gradio looks for events every millisecond, and takes the GIL from the solver each time.
-        self._queue.sleep_when_free = 0.01
+        self._queue.sleep_when_free = 0.05
 
     def launch(self, **options: Any) -> Any:  # type: ignore[override]
         limits, storage = self.studio.limits, self.studio.storage
@@ -54,13 +54,12 @@ class Page(gr.Blocks):
         self.studio.start(SessionSweeper(self).sweep)
         if limits is not DESKTOP:
             _return_freed_memory()
-        script = "\n".join(static(name) for name in _SCRIPTS)
         # Gradio serves the icon only as /favicon.ico, which under a sub-path is another site's.
         icon = f'<link rel="icon" href="data:image/svg+xml,{quote(static("icon.svg"))}">'
         defaults = {
             "theme": _theme(),
-            "css": static("page.css"),
-            "head": f"{icon}<script>(() => {{'use strict';\n{script}}})()</script>",
+            "css": "\n".join(map(static, _STYLES)),
+            "head": icon,
             "favicon_path": str(files("colorot.ui") / "static" / "icon.svg"),
             "pwa": True,
             "footer_links": [],
@@ -68,20 +67,20 @@ class Page(gr.Blocks):
             "enable_monitoring": False,
             "ssr_mode": False,
             "mcp_server": False,
-            "max_threads": _THREADS,
-            "state_session_capacity": 2 * limits.visitors,
+            "max_threads": _API_CALLS,
+            "state_session_capacity": _API_CALLS,
             "max_file_size": limits.upload_bytes,
-            "app_kwargs": {"middleware": [Middleware(Guard, limits, storage)]},
+            "app_kwargs": {
+                "middleware": [Middleware(Guard, limits, storage)],
+                "routes": studio_routes(self.studio),
+            },
         }
         return super().launch(**defaults | options)
 
     def _shut_down(self, *_: object) -> None:
         """End as on Ctrl-C, whatever the signal: only an orderly exit deletes the photos."""
-        self.studio.visits.sweep(idle_minutes=0)  # or the exit would wait for their solves
+        self.studio.abandon_jobs()  # or the exit would wait for their solves
         raise KeyboardInterrupt
-
-    def _leave(self, request: gr.Request) -> None:
-        self.studio.visits.forget(request.session_hash)
 
 
 def _return_freed_memory() -> None:
@@ -95,8 +94,9 @@ def _small_print(limits: Limits) -> str:
     if limits is DESKTOP:
         return "Your photos go no further than the computer that runs colorot."
     return (
-        f"Uploads and results are deleted {limits.keep_minutes:g} minutes after their last use."
-        f" This server takes files of up to {limits.upload_bytes // MEGABYTE} MB and"
+        f"On the server, uploads and results are deleted {limits.keep_minutes:g} minutes after"
+        " their last use."
+        f" It takes files of up to {limits.upload_bytes // MEGABYTE} MB and"
         f" {limits.pixels // 10**6} megapixels, and allows {limits.solve_seconds:g} s a solve."
     )
 
@@ -111,7 +111,7 @@ def _theme() -> Any:
         font_mono=["ui-monospace", "Consolas", "monospace"],
     ).set(
         body_background_fill="#f6f6f5",
-        body_text_color_subdued="#646464",
+        body_text_color_subdued="#5e5e5e",
         body_text_color_subdued_dark="#a8a8a8",
         block_background_fill_dark="#191919",
         block_border_color_dark="#303030",

@@ -1,65 +1,115 @@
-"""A picture that a visitor has picked: an upload or an example, perhaps with a mask."""
+"""A file that a visitor has picked, and the little that is kept of it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from colorot.arrays import Pixels
-from colorot.files.pictures.masks import read_mask
+from colorot.look import Look
 from colorot.palette import Palette
-from colorot.picture import Picture, load_picture, reduced, suffix_for
-from colorot.ui.examples import example_path
-from colorot.ui.hosting.limits import Limits
-from colorot.ui.hosting.storage import Storage
-from colorot.ui.previews import PREVIEW_SIDE, data_url
+from colorot.picture import Picture, reduced, suffix_for
+from colorot.selection import Stroke
+from colorot.ui.previews import PREVIEW_SIDE, TILE_SIDE, data_url, shaded
 
-ROLES = ("source", "target")
+MOST_POINTS = 20_000  # in all of a mask's strokes
 
 
-@dataclass(unsafe_hash=True)
+@dataclass(frozen=True)
 class Pick:
-    """The fields are the visitor's own text. `open` adds the little that is kept of the picture."""
+    """An upload, or else the example of that name. The fields are the visitor's own text."""
 
     name: str
-    upload: str | None
-    mask: str | None
+    upload: str | None = None
+    strokes: tuple[Stroke, ...] = field(default=(), repr=False)
+    is_inverted: bool = False
 
     @classmethod
-    def parse(cls, sent: Any) -> "Pick | None":
-        if not isinstance(sent, dict):
-            return None
-        name = "".join(c if c.isprintable() else " " for c in str(sent.get("name")))[-200:]
-        upload, mask = (str(sent[key]) if sent.get(key) else None for key in ("upload", "mask"))
-        return cls(name, upload, mask)
+    def parse(cls, sent: dict[str, Any]) -> "Pick":
+        name = "".join(c if c.isprintable() else " " for c in str(sent["name"]))[-200:]
+        strokes = tuple(
+            Stroke(
+                bool(each["selects"]),
+                _share(each["radius"]),
+                tuple((_share(x), _share(y)) for x, y in each["points"]),
+            )
+            for each in sent.get("strokes", ())
+        )
+        if sum(len(each.points) for each in strokes) > MOST_POINTS:
+            raise ValueError("The mask has too many strokes. Clear it, and paint fewer.")
+        upload = str(sent["upload"]) if sent.get("upload") else None
+        return cls(name, upload, strokes, bool(strokes and sent.get("inverted")))
+
+    @property
+    def unmasked(self) -> "Pick":
+        return replace(self, strokes=(), is_inverted=False)
 
     @property
     def stem(self) -> str:
-        """The start of a result's name, safe on any file system."""
+        """Part of a result's name, safe on any file system."""
         stem = re.sub(r'[\\/:*?"<>|%#]', "_", self.name.rpartition(".")[0] or self.name)
-        return stem.encode()[:120].decode(errors="ignore").strip(" .-") or "photo"
+        return stem.encode()[:90].decode(errors="ignore").strip(" .-") or "photo"
 
-    def read(self, storage: Storage, limits: Limits) -> tuple[Picture, Pixels | None]:
-        """The picture and its mask at full size."""
-        path = example_path(self.name) if self.upload is None else storage.upload(self.upload)
-        picture = load_picture(path, limits.pixels, self.name)
-        if self.mask is None:
-            return picture, None
-        return picture, read_mask(storage.upload(self.mask), max_pixels=limits.pixels, name="mask")
 
-    def open(self, role: str, storage: Storage, limits: Limits) -> "Pick":
-        picture, mask = self.read(storage, limits)
-        self.small = reduced(picture, PREVIEW_SIDE)
-        self.small_mask = None if mask is None else reduced(Picture(mask), PREVIEW_SIDE).pixels
-        self.suffix = download_suffix(picture)
-        self.palette = Palette.of(picture, mask, limits.points, role)
+@dataclass(frozen=True, eq=False)
+class Whole:
+    """A picture at full size."""
+
+    picture: Picture
+
+    @property
+    def nbytes(self) -> int:
+        return self.picture.pixels.nbytes
+
+
+@dataclass(frozen=True, eq=False)
+class Opened:
+    small: Picture
+    small_mask: Pixels | None
+    palette: Palette
+    suffix: str
+    size: tuple[int, int]
+
+    @classmethod
+    def of(cls, picture: Picture, mask: Pixels | None, points: int, role: str) -> "Opened":
+        small_mask = None if mask is None else reduced(Picture(mask), PREVIEW_SIDE).pixels
         height, width, _ = picture.pixels.shape
-        self.facts = {"size": f"{width} × {height}", "notes": picture.notes + self.palette.notes}
-        return self
+        palette = Palette.of(picture, mask, points, role)
+        small, suffix = reduced(picture, PREVIEW_SIDE), download_suffix(picture)
+        return cls(small, small_mask, palette, suffix, (width, height))
+
+    @property
+    def nbytes(self) -> int:
+        return (
+            2 * (self.small.pixels.nbytes + self.palette.samples.nbytes) + self.palette.view.nbytes
+        )
 
     @cached_property
-    def preview(self) -> str:
-        return data_url(self.small)
+    def tiny(self) -> Picture:
+        return reduced(self.small, TILE_SIDE)
+
+    @cached_property
+    def facts(self) -> dict[str, Any]:
+        return {
+            "size": self.size,
+            "notes": self.small.notes + self.palette.notes,
+            "preview": data_url(self.small),
+            "tile": data_url(
+                self.tiny
+                if self.small_mask is None
+                else shaded(self.small, self.small_mask, TILE_SIDE)
+            ),
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class SavedLook:
+    look: Look
+    nbytes: int
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        return {"isLook": True, "notes": []}
 
 
 def download_suffix(picture: Picture) -> str:
@@ -69,3 +119,7 @@ def download_suffix(picture: Picture) -> str:
     # Those two take many seconds to write, and not every program opens them.
     plain = picture.pixels.itemsize == 1 and picture.pixels.shape[2] == 3
     return ".jpg" if plain else ".png"
+
+
+def _share(value: float) -> float:
+    return float(value) if 0 <= value <= 1 else float(value > 1)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 WIDTH = 400
-_LEFT, _RIGHT, _TOP, _BOTTOM = 52, 14, 20, 34
+_LEFT, _RIGHT, _TOP, _BOTTOM = 52, 20, 20, 34
 _SUPERSCRIPTS = str.maketrans("-.0123456789", "⁻·⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 Point = tuple[float, float]
@@ -35,13 +35,6 @@ def log_axis(label: str, values: Iterable[float], empty: Point) -> Axis:
     plain = decades[0] >= -3 and high <= 3
     ticks = [(10.0**k, f"{10.0**k:g}" if plain else f"10{superscript(k)}") for k in decades]
     return Axis(label, ticks, logarithmic=True)
-
-
-def linear_axis(label: str, highest: float) -> Axis:
-    unit = 10.0 ** math.floor(math.log10(highest / 5))
-    step = next(unit * factor for factor in (1, 2, 5, 10) if highest <= 6 * unit * factor)
-    ticks = [(k * step, f"{k * step:g}") for k in range(math.ceil(highest / step) + 1)]
-    return Axis(label, ticks, logarithmic=False)
 
 
 def superscript(number: float) -> str:
@@ -80,8 +73,13 @@ class Plot:
         size = f'width="{right - left:.1f}" height="{self._floor - _TOP}"'
         self._parts.append(f'<rect class="band" x="{left:.1f}" y="{_TOP}" {size}/>')
 
-    def heading(self, across: float, text: str) -> None:
-        self._text(across, _TOP - 6, text, "middle")
+    def heading(self, x: float, text: str) -> None:
+        self._text(self.across(x), _TOP - 6, text, "middle")
+
+    def mark(self, x: float, text: str) -> None:
+        self.line([(x, self._y.ticks[0][0]), (x, self._y.ticks[-1][0])], "mark")
+        for row, word in enumerate(text.split(), 1):
+            self._text(self.across(x) + 3, _TOP + 13 * row, word, "start")
 
     def svg(self) -> str:
         label = f"{self._y.label} against {self._x.label}"

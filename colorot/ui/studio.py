@@ -3,72 +3,134 @@
 import gc
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
-import numpy as np
-
-from colorot.checks import check_number
-from colorot.ot.devices.faults import has_gpu
-from colorot.ot.options import COSTS
-from colorot.path import transfer
-from colorot.settings import MATCHES, check_settings
-from colorot.ui.hosting.limits import Limits
-from colorot.ui.hosting.storage import Storage
-from colorot.ui.hosting.visits import Visit, Visits
+from colorot.arrays import Pixels
+from colorot.look import holds_a_look, load_look, nbytes_of
+from colorot.picture import Picture, load_picture
+from colorot.selection import select
+from colorot.settings import check_settings
+from colorot.ui.examples import example_path
+from colorot.ui.hosting.decoders import Decoders
+from colorot.ui.hosting.limits import MEGABYTE, Limits
+from colorot.ui.hosting.memory import Memory
+from colorot.ui.hosting.storage import MissingError, Storage
 from colorot.ui.hosting.workers import Job, Workers
-from colorot.ui.picks import Pick
+from colorot.ui.picks import Opened, Pick, SavedLook, Whole
+from colorot.ui.warm_up import warm_first_picture, warm_the_rest
 
 
 class Studio:
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
         self.storage = Storage(limits)
-        self.workers = Workers(limits)
-        self.visits = Visits(limits, self.storage)
-        self.brushes = threading.Semaphore(limits.working)  # repaints do not wait behind solves
+        self.memory = Memory(limits)
+        self.solvers = Workers(limits)
+        self.painters = Workers(limits)  # a repaint or a zoom does not wait behind solves
+        self.jobs: dict[str, Job] = {}  # by their tickets
         self.warm = threading.Event()
+        self._decoders = Decoders(limits)
 
     def start(self, sweep_sessions: Callable[[], None]) -> None:
-        for task in self._warm_up, lambda: self._tidy(sweep_sessions):
+        for task in self._decoders.start, self._warm_up, lambda: self._tidy(sweep_sessions):
             threading.Thread(target=task, daemon=True).start()
 
-    def check(self, points: int, options: dict[str, Any], match: str = MATCHES[0]) -> None:
+    def check(self, points: int, options: dict[str, Any], match: str) -> None:
         check_settings(points, options, match)
         if points > self.limits.points:
             raise ValueError(f"Sorry, this server takes up to {self.limits.points:,} points.")
 
-    def open(self, visit: Visit, pick: Pick, role: str) -> Pick:
-        """The pick, read from its file unless the visit already holds it."""
-        return visit.opened.get(pick) or pick.open(role, self.storage, self.limits)
+    def require(self, picks: Iterable[Pick]) -> None:
+        """Refuse more than a shoot may hold, and name the uploads that are gone."""
+        sizes, missing, limits = [], list[object](), self.limits
+        for upload in {pick.upload for pick in picks} - {None}:
+            try:
+                sizes.append(self.storage.upload(upload).stat().st_size)
+            except (MissingError, OSError):
+                missing.append(upload)
+        is_too_much = sum(sizes) > limits.shoot_bytes + limits.upload_bytes  # with its reference
+        if len(sizes) + len(missing) > limits.shoot_photos + 1 or is_too_much:
+            raise ValueError(
+                f"Sorry, this server takes shoots of up to {limits.shoot_photos} photos"
+                f" and {limits.shoot_bytes // MEGABYTE} MB."
+            )
+        if missing:
+            raise MissingError(missing)
 
     def wait_until_warm(self, job: Job) -> None:
         while not self.warm.is_set():
-            job.status = "Preparing the solver. The very first start takes about half a minute…"
+            job.mention(status="Preparing. The very first start takes about half a minute…")
             job.check_stop()
             self.warm.wait(0.1)
 
+    def picture(self, pick: Pick, keep: bool = True) -> Picture:
+        """At full size. Keep only what may be needed again, or a shoot would push all else out."""
+
+        def read() -> Whole:
+            if pick.upload is None:
+                return Whole(load_picture(example_path(pick.name), name=pick.name))
+            path = self.storage.upload(pick.upload)
+            reader = partial(load_picture, path, self.limits.pixels, pick.name)
+            return Whole(self._decoders.read(pick.name, reader))
+
+        key = "whole", pick.unmasked
+        return (self.memory.keep(key, read) if keep else self.memory.get(key) or read()).picture
+
+    def mask(self, pick: Pick) -> Pixels | None:
+        if not pick.strokes:
+            return None
+        return self.memory.keep(
+            ("mask", pick), lambda: select(self.picture(pick), pick.strokes, pick.is_inverted)
+        )
+
+    def open(self, pick: Pick, role: str, keep: bool = True) -> Opened:
+        def make() -> Opened:
+            mask = self.mask(pick)
+            if mask is not None and not mask.any():
+                raise ValueError(f"The mask of {pick.name} selects nothing. Paint or clear it.")
+            return Opened.of(self.picture(pick, keep), mask, self.limits.points, role)
+
+        return self.memory.keep((role, pick), make)
+
+    def open_reference(self, pick: Pick) -> Opened | SavedLook:
+        def load() -> SavedLook:
+            path = self.storage.upload(pick.upload)
+            look = self._decoders.read(pick.name, partial(load_look, path, pick.name))
+            return SavedLook(look, nbytes_of(look))
+
+        kept: Opened | SavedLook | None = self.memory.get(("target", pick))
+        if kept is None and (
+            pick.name.lower().endswith(".cube") or holds_a_look(self.picture(pick))
+        ):
+            return self.memory.keep(("target", pick), load)
+        return kept or self.open(pick, "target")
+
+    def abandon_jobs(self) -> None:
+        for job in list(self.jobs.values()):
+            job.is_abandoned = True
+
     def _warm_up(self) -> None:
-        """Compile or load every loop, so that no visitor's times include that."""
         try:
-            noise = np.random.default_rng(0).integers(0, 256, (2, 32, 32, 4), dtype=np.uint8)
-            for cost in COSTS if has_gpu() else COSTS[:1]:  # only KeOps compiles each cost
-                # This p ends in float64 tiles, after a start in float32.
-                transfer(*noise, points=64, cost=cost, gamma_f=2**6, p=4, keep_lightness=0.5)
+            warm_first_picture()
         finally:
-            gc.freeze()  # so that a collection need not walk through all the libraries
             self.warm.set()
+        with suppress(RuntimeError):  # the server is shutting down
+            warm_the_rest(self._wait_for_a_pause)
+        gc.collect()
+        gc.freeze()  # so that a collection need not walk through all the libraries
+
+    def _wait_for_a_pause(self) -> None:
+        time.sleep(0.2)
+        while self.jobs:
+            time.sleep(0.2)
 
     def _tidy(self, sweep_sessions: Callable[[], None]) -> None:
         while True:
             time.sleep(min(30, 6 * self.limits.keep_minutes))
             self.storage.sweep()
-            self.visits.sweep(self.limits.keep_minutes)
+            self.memory.sweep()
             sweep_sessions()
-            gc.collect()  # Gradio leaves ended events in cycles, which hold on to their pictures
-
-
-def from_exponent(name: str, exponent: float) -> int:
-    """The value behind a slider that moves in powers of two."""
-    check_number(name, exponent, least=0, most=30)
-    return 1 << round(exponent)
+            gc.collect()  # ended jobs lie in cycles, which hold on to their pictures

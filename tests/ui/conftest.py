@@ -5,7 +5,7 @@ from skimage import data
 
 from benchmarks import serving
 
-expect.set_options(timeout=90_000)  # a server's first start compiles
+expect.set_options(timeout=60_000)  # a server's first start compiles
 
 
 @pytest.fixture(scope="session")
@@ -28,20 +28,26 @@ def visit(chromium):
     """Opens pages, and fails the test if one logs an error or asks another site for anything."""
     faults, contexts = [], []
 
-    def open_page(url, width=1440, height=800):
-        contexts.append(chromium.new_context(viewport={"width": width, "height": height}))
+    def open_page(url, width=1440, height=800, may_lose_connection=False, **options):
+        contexts.append(
+            chromium.new_context(viewport={"width": width, "height": height}, **options)
+        )
         page = contexts[-1].new_page()
         own = ("/".join(url.split("/")[:3]), "data:", "blob:")
         page.on(
             "console",
-            lambda line: line.type == "error" and faults.append((line.text, line.location)),
+            lambda line: (
+                line.type == "error"
+                and not (may_lose_connection and "net::ERR" in line.text)
+                and faults.append((line.text, line.location))
+            ),
         )
         page.on("pageerror", faults.append)
         page.on(
             "request", lambda request: request.url.startswith(own) or faults.append(request.url)
         )
         page.goto(url)
-        expect(page.locator("#source")).to_be_visible()
+        page.frames[-1].wait_for_selector("body.ready")
         return page
 
     yield open_page

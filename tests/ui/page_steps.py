@@ -2,6 +2,7 @@
 
 import base64
 import io
+import shlex
 
 import numpy as np
 from PIL import Image
@@ -13,11 +14,26 @@ def add(page, source, target):
     page.set_input_files("#source input", source)
 
 
-def solved(page):
-    expect(page.locator("#result .status")).to_contain_text("optimum")
+def as_file(name, content):
+    if isinstance(content, np.ndarray):
+        Image.fromarray(content).save(buffer := io.BytesIO(), "PNG")
+        content = buffer.getvalue()
+    return {"name": name, "mimeType": "", "buffer": content}
+
+
+def status(page):
+    return page.locator("#actions .status")
+
+
+def solved(page, words=""):
+    """`words` are in the command for the result that is waited for."""
+    expect(command(page)).to_contain_text(words)
+    expect(status(page)).to_contain_text("Done")
 
 
 def slide(page, name, value):
+    if not page.locator(f"#{name}").is_visible():
+        page.click("#more-toggle")
     page.locator(f"#{name} input[type=range]").fill(str(value))
 
 
@@ -26,8 +42,24 @@ def shown(page, selector="#result .after"):
     return np.asarray(Image.open(io.BytesIO(content))).astype(float)
 
 
+def drag(page, start, end):
+    """Between two places on the picture, given as shares of it."""
+    box = page.locator("#result .after").bounding_box()
+    places = [(box["x"] + x * box["width"], box["y"] + y * box["height"]) for x, y in (start, end)]
+    page.mouse.move(*places[0])
+    page.mouse.down()
+    page.mouse.move(*places[1], steps=4)
+    page.mouse.up()
+
+
+def open_brush(page, role):
+    before = page.get_attribute("#result .after", "src")
+    page.click(f"#{role} .mask")
+    expect(page.locator("#result .after")).not_to_have_attribute("src", before)
+
+
 def download(page, button, folder):
-    with page.expect_download() as started:
+    with page.expect_download(timeout=90_000) as started:
         page.get_by_role("button", name=button).click()
     path = folder / started.value.suggested_filename
     started.value.save_as(path)
@@ -36,3 +68,7 @@ def download(page, button, folder):
 
 def command(page):
     return page.locator("#command code")
+
+
+def arguments(page):
+    return shlex.split(command(page).text_content())[1:]

@@ -1,7 +1,14 @@
 import csv
 
-from page_steps import add, download, slide, solved
+from page_steps import add, as_file, download, shown, slide, solved
 from playwright.sync_api import expect
+
+
+def open_and_stop(page):
+    page.get_by_role("tab", name="Explore").click()
+    expect(page.locator("#explore circle").first).to_be_visible()
+    page.get_by_role("button", name="Stop").click()
+    expect(page.locator("#explore .status")).to_have_text("Stopped.")
 
 
 def sweep(page):
@@ -11,49 +18,41 @@ def sweep(page):
 
 
 def test_runs_stay_for_comparison_and_download_as_csv(page, photos, tmp_path):
-    name = "=1+1 <b>.png"
-    add(page, {"name": name, "mimeType": "image/png", "buffer": photos[0].read_bytes()}, photos[1])
+    name = '=1+1, "<b>".png'
+    add(page, as_file(name, photos[0].read_bytes()), photos[1])
     solved(page)
-    page.get_by_role("tab", name="Explore").click()
+    open_and_stop(page)
+    page.click("#explore .clear")
+    expect(page.locator("#explore circle")).to_have_count(0)
     slide(page, "seconds", 1)
     slide(page, "explore-points", 8)
     sweep(page)
-    assert page.locator(".legend b").all_text_contents() == [
-        "MDOT-PNCG",
-        "MDOT-Sinkhorn",
-        "Sinkhorn",
-    ]
-    captions = page.locator("#strip figcaption span").all_text_contents()
-    assert captions[-1] == "sharpest"
-    assert float(captions[0].split()[1]) > float(captions[-2].split()[1])
-    for method in "MDOT-Sinkhorn", "Sinkhorn":
+    methods = ["Fast path", "MDOT-PNCG", "MDOT-Sinkhorn", "Sinkhorn"]
+    assert page.locator(".legend li").all_text_contents() == methods
+    page.click("#strip .difference")
+    differences = [shown(page, f"#strip figure:nth-child({k}) img").mean() for k in (1, 3, 5)]
+    assert differences[0] > differences[1] > differences[2] > 1
+    for method in methods[1:]:
         page.locator("#methods").get_by_text(method, exact=True).click()
     slide(page, "explore-q", 4)
     sweep(page)
-    expect(page.locator(".legend li").last).to_contain_text("q = 4")
+    expect(page.locator(".legend li").last).to_have_text("Fast pathq = 4")
+    page.locator(".legend li").last.hover()
+    expect(page.locator(".seconds polyline.faint")).to_have_count(4)
     with download(page, "Download CSV", tmp_path).open(newline="", encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     assert {row["source"] for row in rows} == {f"'{name}"}
-    assert len({(row["method"], row["q"]) for row in rows}) == 4
+    assert len({(row["method"], row["q"]) for row in rows}) == 5
     for chart in "seconds", "passes":
         assert page.locator(f"#explore .{chart} circle").count() == len(rows)
     gaps = [float(row["gap"]) for row in rows if row["q"] == "4"]
     assert gaps[-1] < gaps[0] / 10
-    page.click("#explore .clear")
-    expect(page.locator("#explore circle")).to_have_count(0)
 
 
-def test_sweep_asks_for_photos_and_can_be_stopped(page):
-    page.get_by_role("tab", name="Explore").click()
-    page.click("#explore .run")
-    expect(page.locator("#explore .status")).to_contain_text("Add two photos")
+def test_opened_first_it_runs_on_an_example_and_recolor_still_works(page):
+    open_and_stop(page)
+    expect(page.locator("#explore .subject")).to_contain_text("rocket.jpg")
     page.get_by_role("tab", name="Recolor").click()
+    slide(page, "gamma", 6)
     page.click(".example")
-    solved(page)
-    page.get_by_role("tab", name="Explore").click()
-    slide(page, "seconds", 60)
-    page.click("#explore .run")
-    expect(page.locator("#explore circle").first).to_be_visible()
-    page.click("#explore .stop")
-    expect(page.locator("#explore .status")).to_have_text("Stopped.")
-    expect(page.locator("#explore .run")).to_be_enabled()
+    solved(page, "--gamma-f 64")

@@ -1,13 +1,16 @@
+import json
 import re
 import shutil
 import socket
 import subprocess
+import sys
 import time
 from contextlib import ExitStack
 from pathlib import Path
 
 import httpx
 import numpy as np
+import psutil
 import pytest
 from gradio_client import Client, handle_file
 from gradio_client.exceptions import AppError
@@ -24,8 +27,16 @@ MANUAL = (ROOT / "docs/hosting.md").read_text(encoding="utf-8")
 
 
 @pytest.fixture(scope="module")
-def public():
-    with serving.server([str(ROOT / "app.py")]) as server:
+def public(tmp_path_factory):
+    """Started from the folder that is built for a Space."""
+    folder = tmp_path_factory.mktemp("host") / "space"
+    subprocess.run([sys.executable, ROOT / "space.py", folder], check=True)
+    assert "torch" in (folder / "requirements.txt").read_text().split()
+    for cache in (ROOT / "colorot").rglob("*.nb[ic]"):  # or it would all be compiled again
+        copy = folder / cache.relative_to(ROOT)
+        copy.parent.mkdir(exist_ok=True)
+        shutil.copy(cache, copy)
+    with serving.server([str(folder / "app.py")]) as server:
         yield server
         assert "Traceback" not in server.log.read_text()
 
@@ -103,17 +114,16 @@ def test_no_server_file_is_read_and_no_url_is_fetched(public, photos):
             for route in "file=", "file/", "proxy=":
                 refused = http.get(f"/{route}{path.replace('..', '%2e%2e')}")
                 assert (refused.status_code, "Only files uploaded" in refused.text) == (403, True)
-        recolor = next(event["id"] for event in events if event["api_name"] == "recolor")
-        picks = {
-            "source": {"name": "a", "upload": str(photos[0])},
-            "target": {"name": str(photos[1])},
-        }
-        values = [{"stamp": 1} | picks, 1, 1, 0, 12, 2, 1.5, 12, "l1"]
-        http.post("/queue/join", json={"fn_index": recolor, "data": values, "session_hash": "t"})
-        frames = http.get("/queue/data", params={"session_hash": "t"}, timeout=90).text
-        assert "not on the server" in frames
-        assert "no such example" in frames
-        assert "data:image" not in frames
+        for pick, cause in (
+            ({"name": "a", "upload": str(photos[0])}, "not on the server"),
+            ({"name": "a", "upload": url}, "not on the server"),
+            ({"name": str(photos[1])}, "no such example"),
+        ):
+            for route in "recolor", "closeup", "selection", "download", "tile", "palettes":
+                sent = serving.recipe(pick, pick) | {"box": [0, 0, 9, 9], "side": 9, "kind": "look"}
+                frames = httpx.post(f"{public.url}/studio/{route}", json=sent, timeout=90).text
+                assert cause in frames
+                assert "data:image" not in frames
         bait.setblocking(False)
         with pytest.raises(BlockingIOError):
             bait.accept()
@@ -124,13 +134,36 @@ def test_oversized_requests_are_refused(public, visit, tmp_path):
     reply = httpx.post(f"{public.url}/gradio_api/upload", files=too_big)
     assert (reply.status_code, "up to 40 MB" in reply.text) == (413, True)
     assert (
-        httpx.post(f"{public.url}/gradio_api/queue/join", json=["x" * 100_000]).status_code == 413
+        httpx.post(f"{public.url}/gradio_api/queue/join", json=["x" * 2_000_000]).status_code == 413
     )
     page = visit(public.url)
     expect(page.locator(".small-print")).to_contain_text("deleted 15 minutes after")
     (tmp_path / "big.jpg").write_bytes(too_big["files"][1])
     page.set_input_files("#source input", tmp_path / "big.jpg")
     expect(page.locator("#source .note")).to_contain_text("up to 40 MB")
+
+
+def test_a_decoder_that_is_ended_costs_the_server_nothing(public, connect, photos):
+    client = connect(public.url)
+    transfer(client, *photos, points=64)
+    workers = psutil.Process(public.process.pid).children()
+    assert len(workers) == 2
+    for worker in workers:
+        worker.kill()
+    while any(worker.status() != psutil.STATUS_ZOMBIE for worker in workers):
+        time.sleep(0.05)
+    assert "optimum" in transfer(client, *photos, points=64)[1]
+
+
+def test_requests_that_are_not_the_pages_own_are_refused(public):
+    url, example = f"{public.url}/studio/recolor", {"name": "rocket.jpg"}
+    sent = serving.recipe(example, example)
+    assert httpx.post(url, content=json.dumps(sent)).status_code == 400
+    for change in {"source": 5}, {"solver": {}}, {"controls": {"strength": 9}}, {"palette": "#123"}:
+        assert httpx.post(url, json=sent | change).json()["failed"]
+    assert (
+        "8,192 points" in httpx.post(url, json=serving.recipe(example, example, points=9000)).text
+    )
 
 
 def test_time_limit_full_queue_and_deletion(connect, photos):

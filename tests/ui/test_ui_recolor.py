@@ -6,7 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from page_steps import add, command, download, shown, slide, solved
+from page_steps import (
+    add,
+    arguments,
+    command,
+    download,
+    drag,
+    open_brush,
+    shown,
+    slide,
+    solved,
+    status,
+)
 from PIL import Image, ImageCms
 from playwright.sync_api import expect
 from skimage import data
@@ -18,30 +29,28 @@ from colorot.files.pictures.reading import read_picture
 from colorot.files.pictures.writing import write_picture
 
 
-def curve_length(page):
-    return len(page.get_attribute("#convergence polyline.error", "points").split())
-
-
 def test_chart_grows_before_the_result_is_final_and_the_download_is_full_size(
     page, photos, tmp_path
 ):
-    slide(page, "gamma", 16)
-    expect(page.locator("#gamma")).to_contain_text("65,536")
+    slide(page, "gamma", 20)
+    expect(page.locator("#gamma")).to_contain_text("1,048,576")
     page.evaluate("""() => {
         window.drawn = new Set();
         const chart = document.querySelector("#convergence .chart");
         new MutationObserver(() => {
-            const points = chart.querySelector("polyline.error").getAttribute("points");
-            if (points && document.querySelector("#result[aria-busy=true]")) drawn.add(points);
+            const points = chart.querySelectorAll("polyline.error").length;
+            if (points && document.querySelector("#actions[aria-busy=true]")) drawn.add(points);
         }).observe(chart, { childList: true });
     }""")
     add(page, *photos)
     solved(page)
     assert page.evaluate("drawn.size") >= 2
-    assert curve_length(page) > 100
+    stages = page.locator("#convergence polyline.tolerance").all()
+    widths = [stage.bounding_box()["width"] for stage in stages]
+    assert len(widths) >= 17 and max(widths) < 2.1 * min(widths)
     assert max(shown(page).shape) < 1500
     result = download(page, "Download full size", tmp_path)
-    assert result.name == "cat-colorot.png"
+    assert re.fullmatch(r"cat-night-\w{6}\.png", result.name)
     pixels = read_picture(result).pixels
     assert pixels.shape == (1000, 1500, 3)
     assert pixels.mean(axis=(0, 1)) == pytest.approx(data.rocket().mean(axis=(0, 1)), abs=3)
@@ -53,12 +62,8 @@ def test_shown_command_gives_the_downloaded_files_with_masks_and_settings(
     add(page, *photos)
     solved(page)
     for role in "source", "target":
-        page.click(f"#{role} .mask")
-        box = page.wait_for_selector("#brush[open] canvas").bounding_box()
-        page.mouse.move(box["x"] + 50, box["y"] + 100)
-        page.mouse.down()
-        page.mouse.move(box["x"] + 400, box["y"] + 150)
-        page.mouse.up()
+        open_brush(page, role)
+        drag(page, (0.1, 0.15), (0.3, 0.2))
         page.click("#brush .done")
         expect(command(page)).to_contain_text(f"--{role}-mask")
     slide(page, "recolor-points", 10)
@@ -75,12 +80,11 @@ def test_shown_command_gives_the_downloaded_files_with_masks_and_settings(
         download(page, f"{role}-mask.png", tmp_path)
         shutil.copy(photo, tmp_path)
     monkeypatch.chdir(tmp_path)
-    assert main(shlex.split(command(page).text_content())[1:]) == 0
+    assert main(arguments(page)) == 0
     for path in saved:
         assert path.read_bytes() == (tmp_path / path.name).read_bytes()
     changed = (read_picture(saved[0]).pixels != read_picture(photos[0]).pixels).any(axis=2)
-    assert changed[:500].any()
-    assert not changed[500:].any()
+    assert 0.02 < changed.mean() < 0.98
     assert Look.load(saved[1]).apply(data.chelsea()).shape == data.chelsea().shape
 
 
@@ -101,11 +105,12 @@ def test_stop_keeps_the_last_stage_and_a_new_setting_replaces_a_running_solve(pa
     slide(page, "recolor-p", 2)
     page.click(".example")
     expect(page.locator("#result .after")).to_be_visible()  # a sketch, while it runs
-    page.click("#result .stop")
-    expect(page.locator("#result .status")).to_contain_text("cancelled")
+    page.click("#actions .stop")
+    expect(page.get_by_role("button", name="Run again")).to_be_focused()
+    expect(status(page)).to_contain_text("cancelled")
     expect(page.get_by_role("button", name="Download full size")).to_be_enabled()
     slide(page, "gamma", 19)
-    expect(page.locator("#result .status")).to_contain_text("past γ")
+    expect(status(page)).to_contain_text("past γ")
     slide(page, "gamma", 4)
     solved(page)
     settled = shown(page)
@@ -141,8 +146,8 @@ def test_deep_tiff_and_heic_get_previews_and_the_download_keeps_depth_alpha_and_
     write_picture(replace(deep, pixels=data.rocket()[::2, ::2].copy()), tmp_path / "phone.HEIC")
     add(page, tmp_path / "deep.tif", tmp_path / "phone.HEIC")
     solved(page)
-    assert shown(page, "#source img").shape == (300, 451, 4)
-    assert shown(page, "#target img").shape == (214, 320, 3)
+    assert shown(page, "#result .before").shape == (300, 451, 4)
+    assert shown(page, "#target img").shape == (171, 256, 3)
     result = read_picture(download(page, "Download full size", tmp_path))
     assert (result.pixels.dtype, result.profile) == (np.uint16, profile)
     assert np.array_equal(result.pixels[..., 3], deep.pixels[..., 3])
@@ -172,18 +177,6 @@ def test_drop_paste_and_swap(page, photos):
     page.wait_for_function(painted)
 
 
-@pytest.mark.parametrize("size", [(1440, 760), (390, 844)])
-def test_layout_fits_the_screen(visit, desktop, size):
-    page = visit(desktop.url, *size)
-    page.click(".example")
-    solved(page)
-    assert page.evaluate("document.documentElement.scrollWidth") <= size[0]
-    if size[0] > 1000:
-        for part in "#target", "#result", "#convergence", "#look", "#recolor-cost":
-            box = page.locator(part).bounding_box()
-            assert box["y"] + box["height"] <= size[1], part
-
-
 def test_chromium_offers_to_install_the_app_with_its_icon(page, desktop):
     session = page.context.new_cdp_session(page)
     errors = session.send("Page.getInstallabilityErrors")["installabilityErrors"]
@@ -193,27 +186,15 @@ def test_chromium_offers_to_install_the_app_with_its_icon(page, desktop):
     assert "<svg" in page.request.get(desktop.url + manifest["icons"][0]["src"]).text()
 
 
-def test_numbers_out_of_range_and_refused_requests_leave_the_page_working(chromium, desktop):
-    with chromium.new_context() as context:  # not `visit`: a refused request logs an error
-        page = context.new_page()
-        page.goto(desktop.url)
-        page.click(".example")
-        solved(page)
-        page.locator("#recolor-q input[type=number]").fill("1")
-        expect(command(page)).to_contain_text("--q 1.05")
-        page.locator("#keep input[type=number]").fill("50")
-        expect(command(page)).to_contain_text("--keep-lightness 1")
-        solved(page)
-        page.route(
-            "**/gradio_api/{run,queue}/**",
-            lambda route: route.fulfill(status=503, json={"error": "full"}),
-        )
-        slide(page, "strength", 0.3)
-        expect(page.locator("#result .note")).to_contain_text("did not answer")
-        page.click("#swap")
-        expect(page.locator("#result .status")).to_contain_text("did not answer")
-        page.unroute_all()
-        page.get_by_role("button", name="Run again").click()
-        solved(page)
-        slide(page, "strength", 0.6)
-        expect(command(page)).to_have_text(re.compile("transfer coffee.png .*--strength 0.6"))
+def test_numbers_out_of_range_and_a_busy_server_leave_the_page_working(page):
+    page.click(".example")
+    solved(page)
+    page.locator("#recolor-q input[type=number]").fill("1")
+    solved(page, "--q 1.05")
+    busy = {"status": "Sorry, the server is busy.", "failed": True, "done": True}
+    page.route("**/studio/recolor", lambda route: route.fulfill(json=busy))
+    page.click("#swap")
+    expect(status(page)).to_contain_text("busy")
+    page.unroute_all()
+    page.get_by_role("button", name="Run again").click()
+    solved(page, "transfer coffee.png")

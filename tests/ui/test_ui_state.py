@@ -1,89 +1,83 @@
+"""Jobs, and what the server keeps."""
+
+import asyncio
 import os
 import threading
+import time
 from dataclasses import replace
 
-from colorot.settings import Controls
-from colorot.ui.hosting import workers
+import numpy as np
+import pytest
+
 from colorot.ui.hosting.limits import PUBLIC
-from colorot.ui.hosting.storage import Storage
-from colorot.ui.hosting.visits import Visit, Visits
+from colorot.ui.hosting.memory import Memory
 from colorot.ui.hosting.workers import Job, Workers, explain
 from colorot.ui.picks import Pick
+from colorot.ui.studio import Studio
 
 
-class Endless(Job):
-    def __init__(self):
-        super().__init__()
-        self.began, self.ended = threading.Event(), threading.Event()
+def test_a_job_that_nobody_watches_ends_and_gives_up_its_place():
+    ended = threading.Event()
 
-    def run(self):
-        self.began.set()
+    def endless(job):
         try:
             while True:
-                self.check_stop()
-                self.ended.wait(0.01)
+                job.check_stop()
+                time.sleep(0.01)
         finally:
-            self.ended.set()
+            ended.set()
+
+    async def visit():
+        pool = Workers(replace(PUBLIC, working=1, waiting=1))
+        watchers = [Job().watch(pool, endless) for _ in range(4)]
+        frames = [await anext(watcher) for watcher in watchers[:3]]
+        assert ["busy" in frame["status"] for frame in frames] == [False, False, True]
+        await watchers[1].aclose()
+        assert "done" not in await anext(watchers[3])
+        assert not ended.is_set()
+        for watcher in watchers:
+            await watcher.aclose()
+
+    asyncio.run(visit())
+    assert ended.wait(30)
 
 
-def test_a_request_that_was_overtaken_changes_nothing():
-    visit, older, newer = Visit(), Job(), Job()
-    visit.begin(newer, stamp=2)
-    visit.begin(older, stamp=1)
-    assert (older.should_stop, newer.should_stop) == (True, False)
-    assert not visit.accept(older, "stale")
-    visit.adjust(Controls(strength=0.2), stamp=4)
-    visit.adjust(Controls(strength=0.9), stamp=3)
-    assert (visit.result, visit.controls.strength) == (None, 0.2)
+def test_memory_lets_go_of_the_longest_unused_and_of_the_old():
+    memory = Memory(replace(PUBLIC, memory_bytes=250, keep_minutes=0.02))
+    for key, size in ("a", 100), ("b", 100), ("a", 1), ("c", 100), ("too large", 300):
+        memory.keep(key, lambda size=size: np.zeros(size, np.uint8))
+    assert [memory.get(key) is not None for key in ("a", "b", "c", "too large")] == [1, 0, 1, 0]
+    time.sleep(1.3)
+    assert memory.get("a") is None
 
 
-def test_a_job_ends_when_nobody_takes_its_frames(monkeypatch):
-    monkeypatch.setattr(workers, "ABANDONED_SECONDS", 0.5)
-    job = Endless()
-    frames = job.watch(Workers(PUBLIC))
-    assert next(frames)["running"]
-    assert job.ended.wait(30)
-    assert list(frames)[-1]["status"] == "Stopped."
-
-
-def test_a_stopped_job_gives_up_its_place_in_line():
-    pool = Workers(replace(PUBLIC, working=1, waiting=1))
-    jobs = [Endless() for _ in range(4)]
-    watchers = [job.watch(pool) for job in jobs]
-    assert [next(watcher)["running"] for watcher in watchers[:3]] == [True, True, False]
-    assert "busy" in jobs[2].status
-    jobs[1].stop()
-    assert next(watchers[3])["running"]
-    for watcher in watchers:
-        watcher.close()
-
-
-def test_visits_are_let_go_when_closed_idle_or_too_many():
-    visits = Visits(replace(PUBLIC, visitors=3), storage=None)
-    held = {name: visits.enter(name) for name in "abc"}
-    for visit in held.values():
-        visit.result = "pictures"
-    visits.get("a stranger, who takes no place")
-    visits.enter("d")
-    visits.forget("b")
-    assert [visit.result for visit in held.values()] == [None, None, "pictures"]
-    held["c"].used_at -= 60 * PUBLIC.keep_minutes + 1
-    visits.sweep(PUBLIC.keep_minutes)
-    assert held["c"].result is None
-
-
-def test_a_visit_in_use_keeps_its_uploads(tmp_path, monkeypatch):
+@pytest.fixture
+def studio(tmp_path, monkeypatch):
     monkeypatch.setenv("GRADIO_TEMP_DIR", str(tmp_path))
-    storage = Storage(PUBLIC)
-    visits = Visits(PUBLIC, storage)
-    paths = [storage.new_path("photo.jpg") for _ in range(2)]
-    for path in paths:
-        path.touch()
+    return Studio(replace(PUBLIC, shoot_photos=2, shoot_bytes=100, upload_bytes=100))
+
+
+def uploads(studio, *sizes):
+    paths = [studio.storage.new_path("photo.jpg") for _ in sizes]
+    for path, size in zip(paths, sizes, strict=True):
+        path.write_bytes(bytes(size))
         os.utime(path, (0, 0))
-    visits.enter("a").opened = {Pick("photo.jpg", str(paths[0]), None): "opened"}
-    visits.get("a")
-    storage.sweep()
-    assert [path.exists() for path in paths] == [True, False]
+    return [Pick("photo.jpg", str(path)) for path in paths]
+
+
+def test_a_request_keeps_its_uploads_and_names_those_that_are_gone(studio):
+    used, unused = uploads(studio, 1, 1)
+    studio.require([used])
+    studio.storage.sweep()
+    with pytest.raises(ValueError, match="not any more") as refusal:
+        studio.require([used, unused])
+    assert refusal.value.paths == [unused.upload]
+
+
+@pytest.mark.parametrize("sizes", [(1, 1, 1, 1), (90, 90, 90)])
+def test_a_shoot_is_bounded_in_number_and_size(studio, sizes):
+    with pytest.raises(ValueError, match="shoots of up to 2 photos"):
+        studio.require(uploads(studio, *sizes))
 
 
 def test_a_fault_of_the_server_is_logged_and_not_shown(caplog):

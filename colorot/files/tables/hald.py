@@ -43,6 +43,18 @@ def decode_hald(file: BinaryIO) -> Table:
     return Table(values)
 
 
+def is_table(pixels: Pixels) -> bool:
+    """Whether a picture is surely one: in both orders, red starts anew at each tile's edge."""
+    height, width, _ = pixels.shape
+    if width != height or _LEVELS_BY_SIDE.get(width, 0) < _LOWEST_TILED:
+        return False
+    size = _LEVELS_BY_SIDE[width] ** 2
+    steps = abs(np.diff(rescale(pixels[:: width // 64, :, :3], np.float32), axis=1)).mean(
+        axis=(0, 2)
+    )
+    return bool(steps[size - 1 :: size].min() > 6 * np.median(steps) + 0.03)
+
+
 def encode_hald(table: Table) -> bytes:
     level = math.isqrt(len(table.values))
     if level**2 != len(table.values) or not 2 <= level <= MAX_LEVEL:

@@ -1,106 +1,102 @@
 """The Explore tab's work: whole solves at rising gamma_f, for each method."""
 
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from skimage.color import deltaE_ciede2000, rgb2lab
 
-from colorot.arrays import Pixels
-from colorot.ot.solution import Solution
+from colorot.arrays import Floats
+from colorot.checks import check_choice, check_number
+from colorot.ot.options import WARM_STARTS
+from colorot.palette import Palette
 from colorot.path import Match
 from colorot.picture import Picture, in_srgb, reduced
-from colorot.ui.charts import gamma_label
-from colorot.ui.explore.runs import MEASURES, runs_frame
-from colorot.ui.hosting.visits import Run, Visit
+from colorot.ui.charts import Dot, gamma_label, gap_chart
 from colorot.ui.hosting.workers import Job
-from colorot.ui.picks import ROLES, Pick
-from colorot.ui.previews import data_url
+from colorot.ui.previews import TILE_SIDE, data_url
+from colorot.ui.recipe import Recipe
+from colorot.ui.recolor.results import reference_of
 from colorot.ui.studio import Studio
 
-METHODS = ("MDOT-PNCG", "MDOT-Sinkhorn", "Sinkhorn")
+METHODS: dict[str, dict[str, Any]] = {
+    "Fast path": {},
+    "MDOT-PNCG": {"multiscale": False},
+    "MDOT-Sinkhorn": {"multiscale": False, "projector": "sinkhorn"},
+    "Sinkhorn": {"multiscale": False, "projector": "sinkhorn"},
+}
 EXPONENTS = range(4, 21)
-MOST_RUNS = 18
-STRIP_SIDE = 320
+MOST_RUNS = 20
+WHITE_DISTANCE = 3  # the ΔE that the difference view shows as white
 
 
-class Sweep(Job):
-    def __init__(
-        self, studio: Studio, visit: Visit, sent: dict[str, Any], methods: list[str],
-        seconds: float, points: int, options: dict[str, Any],
-    ) -> None:  # fmt: skip
-        super().__init__()
-        self._studio, self._visit, self._sent = studio, visit, sent
-        self._methods = [method for method in METHODS if method in methods]
-        self._seconds = min(seconds, studio.limits.sweep_seconds)
-        self._points, self._options = points, options
-        self._pictures: dict[float, tuple[Picture, str]] = {}
-        self._strip: list[dict[str, str]] = []
+@dataclass
+class Run:
+    method: str
+    rows: list[list[float]] = field(default_factory=list)  # a dot, then its cost and lower bound
+    ending: str = ""
 
-    def run(self) -> None:
-        self._studio.check(self._points, self._options)
-        source, target = (Pick.parse(self._sent.get(role)) for role in ROLES)
-        if source is None or target is None:
-            raise ValueError("Add two photos on the Recolor tab first, or pick an example there.")
-        if not self._methods:
-            raise ValueError("Choose at least one method.")
-        self._studio.wait_until_warm(self)
-        own = self._studio.open(self._visit, source, "source")
-        other = self._studio.open(self._visit, target, "target")
-        match = Match.of(own.palette, other.palette, self._points)
-        shared = {"source": source.name, "target": target.name, "points": self._points}
-        runs = [Run({"method": method} | shared | self._options) for method in self._methods]
-        self._visit.runs = [*self._visit.runs, *runs][-MOST_RUNS:]
-        self._sweep(runs, match, reduced(own.small, STRIP_SIDE), own.small_mask)
-        self.status = "Done. Change a setting and run again to compare."
-        if not any(run.rows for run in runs):
-            self.status = "No solve was finished in time. Try fewer points, or a longer time limit."
 
-    def frame(self) -> dict[str, Any]:
-        return super().frame() | runs_frame(self._visit.runs) | {"strip": self._strip}
+def sweep(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> None:
+    """`earlier` holds the rows of the curves that stay. The methods take turns."""
+    check_choice("warm start", sent["warm_start"], WARM_STARTS)
+    check_number("time limit", sent["seconds"], least=0, most=studio.limits.sweep_seconds)
+    runs = [Run(method) for method in METHODS if method in sent["methods"]]
+    earlier = [_dots(rows[: len(EXPONENTS)]) for rows in sent["earlier"][:MOST_RUNS]]
+    if not runs:
+        raise ValueError("Choose at least one method.")
+    source, lender = studio.open(recipe.source, "source"), reference_of(studio, recipe)
+    if not isinstance(lender, Palette):
+        raise ValueError("A saved look needs no solve. Choose a photo or a palette to explore.")
+    match, pictures = Match.of(source.palette, lender, recipe.points), dict[int, Picture]()
 
-    def _sweep(
-        self, runs: list[Run], match: Match, thumbnail: Picture, mask: Pixels | None
-    ) -> None:
-        """The methods take turns, so that their curves grow side by side."""
-        for exponent in EXPONENTS:
-            for run in runs:
-                if run.ending:
-                    continue
-                self.status = f"{run.settings['method']} at γ = {gamma_label(2**exponent)}…"
-                solution = self._solve(run, match, 2**exponent)
-                self.check_stop()
-                if not solution.converged:
-                    run.ending = f"{solution.status} at γ = {gamma_label(2**exponent)}"
-                    continue
-                measures = solution.seconds, solution.passes, solution.gap, solution.cost
-                row = 2**exponent, *measures, solution.lower_bound
-                run.rows.append(dict(zip(MEASURES, row, strict=True)))
-                if exponent % 2 == 0 and 2**exponent not in self._pictures:
-                    raw = match.look(solution).apply(thumbnail, smooth=0, mask=mask)
-                    self._add_to_strip(2**exponent, in_srgb(raw))
+    def live() -> dict[str, Any]:
+        curves = [*earlier, *(_dots(run.rows[:]) for run in runs)]
+        charts = {key: gap_chart(curves, key) for key in ("seconds", "passes")}
+        return charts | {"runs": [vars(run) | {"rows": run.rows[:]} for run in runs]}
 
-    def _solve(self, run: Run, match: Match, gamma: float) -> Solution:
-        method = run.settings["method"]
-        options: dict[str, Any] = dict(
-            self._options, projector="pncg" if method == "MDOT-PNCG" else "sinkhorn"
-        )
-        if method == "Sinkhorn":
-            options |= {"gamma_i": gamma, "multiscale": False}
-        left = max(self._seconds - sum(row["seconds"] for row in run.rows), 1e-9)
-        return match.solve(gamma_f=gamma, time_limit=left, progress=self.check_stop, **options)
+    job.live = live
+    for gamma, run in ((2**exponent, run) for exponent in EXPONENTS for run in runs):
+        if run.ending:
+            continue
+        job.mention(status=f"{run.method} at γ = {gamma_label(gamma)}…")
+        options = recipe.options | METHODS[run.method] | {"warm_start": sent["warm_start"]}
+        options |= {"gamma_f": gamma} | ({"gamma_i": gamma} if run.method == "Sinkhorn" else {})
+        left = max(sent["seconds"] - sum(row[1] for row in run.rows), 1e-9)
+        solution = match.solve(time_limit=left, progress=job.check_stop, **options)
+        job.check_stop()
+        if not solution.converged:
+            run.ending = f"{solution.status} at γ = {gamma_label(gamma)}"
+            continue
+        measures = solution.seconds, solution.passes, solution.gap, solution.cost
+        run.rows.append([gamma, *measures, solution.lower_bound])
+        if gamma.bit_length() % 2 and gamma not in pictures:
+            deep = replace(source.tiny, pixels=source.tiny.pixels * np.uint16(257))
+            raw = match.look(solution).apply(deep, smooth=0, mask=source.small_mask)
+            pictures[gamma] = in_srgb(raw)
+            job.mention(strip=_strip(pictures))
+    status = "Done. Change a setting and run again to compare."
+    if not any(run.rows for run in runs):
+        status = "No solve was finished in time. Try fewer points, or a longer time limit."
+    job.mention(status=status)
 
-    def _add_to_strip(self, gamma: float, sharpest: Picture) -> None:
-        self._pictures[gamma] = sharpest, data_url(sharpest)
-        self._strip = [
+
+def _dots(rows: list[list[float]]) -> list[Dot]:
+    return [(float(row[0]), float(row[1]), float(row[2]), float(row[3])) for row in rows]
+
+
+def _strip(pictures: dict[int, Picture]) -> list[dict[str, str]]:
+    labs = {gamma: rgb2lab(picture.pixels[..., :3]) for gamma, picture in pictures.items()}
+    strip = []
+    for gamma, picture in pictures.items():
+        distances: Floats = deltaE_ciede2000(labs[gamma], labs[max(labs)])  # type: ignore[no-untyped-call]
+        levels = (255 * np.sqrt(distances / WHITE_DISTANCE)).clip(0, 255).astype(np.uint8)
+        strip.append(
             {
-                "image": url,
-                "gamma": f"γ = {gamma_label(at)}",
-                "distance": "sharpest" if at == gamma else f"ΔE {_distance(picture, sharpest):.2f}",
+                "image": data_url(reduced(picture, TILE_SIDE)),
+                "difference": data_url(Picture(levels)),
+                "gamma": f"γ = {gamma_label(gamma)}",
+                "distance": "sharpest" if gamma == max(labs) else f"ΔE {distances.mean():.2f}",
             }
-            for at, (picture, url) in self._pictures.items()
-        ]
-
-
-def _distance(a: Picture, b: Picture) -> float:
-    labs = (rgb2lab(picture.pixels[::2, ::2, :3]) for picture in (a, b))
-    return float(np.mean(deltaE_ciede2000(*labs)))  # type: ignore[no-untyped-call]
+        )
+    return strip

@@ -26,6 +26,11 @@ class Decoders:
         for _ in range(limits.working):
             self._idle.put(None)
 
+    def start(self) -> None:
+        """So that the first visitor need not wait for the workers' imports."""
+        for _ in range(self._limits.working):
+            self.read("", int)
+
     def read(self, name: str, reader: Callable[[], Content]) -> Content:
         """What `reader` gives or raises. It must be fit for pickling; `name` is the file's."""
         if self._limits.decode_seconds is None:
@@ -74,7 +79,7 @@ def _send(value: object, pipe: IO[bytes]) -> None:
 
 
 def _serve(most_bytes: int) -> None:
-    import colorot.picture  # noqa: F401
+    import colorot.look  # noqa: F401
 
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a codec prints must not land among the replies

@@ -17,10 +17,12 @@ from colorot.ui.hosting.limits import MEGABYTE, Limits
 from colorot.ui.hosting.storage import FULL, Storage
 
 ONLY_UPLOADS = "Only files uploaded to this server are read, not URLs or other paths."
-_JSON_BYTES = 2**16
+_JSON_BYTES = 2**20  # strokes and a shoot's names take room
 _FORM_BYTES = 2**16  # room for a form's headers around a file
 _FILE_ROUTE = re.compile(r"/gradio_api/(?:file[=/]|proxy=)(.*)", re.DOTALL)
-_EVENT_ROUTE = re.compile(r"/gradio_api/(queue/join|cancel|reset/?|(run|api|call)/[\w/-]+)$")
+_EVENT_ROUTE = re.compile(
+    r"/gradio_api/(queue/join|cancel|reset/?|(run|api|call)/[\w/-]+)$|/studio/\w+$"
+)
 _UNUSED_ROUTE = re.compile(r"/gradio_api/(deep_link|runs|run-history|dev/|custom_comp)|/pwa_icon/.")
 
 

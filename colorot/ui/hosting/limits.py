@@ -14,9 +14,9 @@ class Limits:
     points: int
     solve_seconds: float | None
     sweep_seconds: int  # for each method
-    keep_minutes: float  # files and a visitor's state, since their last use
+    keep_minutes: float  # files, pictures and matches, since their last use
     disk_bytes: int
-    visitors: int
+    memory_bytes: int  # for pictures and matches that may be asked for again
     shoot_photos: int
     shoot_bytes: int
     decode_seconds: float | None = None  # with a limit, uploads are read in worker processes
@@ -33,7 +33,7 @@ DESKTOP = Limits(
     sweep_seconds=60,
     keep_minutes=24 * 60,
     disk_bytes=50_000 * MEGABYTE,
-    visitors=16,
+    memory_bytes=1500 * MEGABYTE,
     shoot_photos=500,
     shoot_bytes=20_000 * MEGABYTE,
 )
@@ -45,7 +45,7 @@ PUBLIC = Limits(
     sweep_seconds=10,
     keep_minutes=15,
     disk_bytes=4000 * MEGABYTE,
-    visitors=64,
+    memory_bytes=500 * MEGABYTE,
     shoot_photos=24,
     shoot_bytes=200 * MEGABYTE,
     decode_seconds=30,

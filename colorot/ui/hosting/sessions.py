@@ -1,7 +1,6 @@
-"""Clearing what Gradio keeps of a session: its last frames, and any that nobody fetched.
+"""Clearing what Gradio keeps of an API caller's session, such as answers that nobody fetched.
 
-Both hold previews, and Gradio drops them only when it runs out of room. It has no public way to do
-so sooner. The page keeps no state there, so a session that returns loses nothing.
+Gradio drops them only when it runs out of room, and has no public way to do so sooner.
 """
 
 import gradio as gr

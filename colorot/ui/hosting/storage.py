@@ -16,6 +16,14 @@ from colorot.ui.hosting.limits import Limits
 FULL = "Sorry, the server is full. Please try again in a few minutes."
 
 
+class MissingError(ValueError):
+    """Uploads that were deleted, or went to an earlier server. A page sends them again."""
+
+    def __init__(self, paths: list[object]) -> None:
+        super().__init__("That file is not on the server, or not any more. Please add it again.")
+        self.paths = paths
+
+
 class Storage:
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
@@ -40,7 +48,7 @@ class Storage:
                 if found.is_relative_to(self.folder) and found.is_file():
                     os.utime(found)
                     return found
-        raise ValueError("That file is not on the server, or not any more. Please add it again.")
+        raise MissingError([path])
 
     def new_path(self, name: str) -> Path:
         """A place for a result, which nobody can guess."""

@@ -1,20 +1,23 @@
 """Heavy work runs here: a few jobs at a time, with a short line behind them."""
 
+import asyncio
 import logging
 import threading
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import AsyncGenerator, Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from itertools import count
 from typing import Any, TypeVar
 
+from colorot.ot.kernels.base import DeviceError
 from colorot.ui.hosting.limits import Limits
+from colorot.ui.hosting.storage import MissingError
 
 Result = TypeVar("Result")
+Frame = dict[str, Any]
 
 # Each frame costs the browser time on the solver's cores, so after a lively start they thin out.
 FRAME_SECONDS = (0.25, 0.25, 0.25, 0.25, 0.5)
-ABANDONED_SECONDS = 15
 
 _log = logging.getLogger("colorot")
 
@@ -36,76 +39,70 @@ class Job:
     """Work that a page watches. It never waits for the page, and ends if nobody is watching."""
 
     def __init__(self) -> None:
-        self.status = "Waiting for a free solver…"
-        self.failed = False
-        self._stopped = False
-        self._future: Future[None] | None = None
-        self._news = threading.Event()
-        self._watched_at = time.monotonic()
+        self.is_stopped = self.is_abandoned = False
+        self.live: Callable[[], Frame] = dict  # what is worth making only when a frame is sent
+        self._news: Frame = {"status": "Waiting for a free solver…"}
+        self._lock = threading.Lock()
+        self._wake: Callable[[], object] = lambda: None
 
-    @property
-    def is_running(self) -> bool:
-        return self._future is not None and not self._future.done()
+    def mention(self, **news: Any) -> None:
+        """For the next frame. News of the same name that has not been sent yet is replaced."""
+        with self._lock:
+            self._news |= news
 
-    @property
-    def should_stop(self) -> bool:
-        return self._stopped or time.monotonic() - self._watched_at > ABANDONED_SECONDS
-
-    def run(self) -> None:
-        raise NotImplementedError
-
-    def frame(self) -> dict[str, Any]:
-        """All that the page shows of this job, so that it may skip any frame but the last."""
-        running = self.is_running
-        status = "Stopping…" if running and self._stopped else self.status
-        return {"running": running, "status": status, "failed": self.failed}
-
-    def watch(self, workers: Workers) -> Iterator[dict[str, Any]]:
-        """Start the job, and yield its newest state a few times a second until it ends."""
-        try:
-            self._future = workers.submit(self._run_safely)
-            self._future.add_done_callback(lambda _: self._news.set())
-        except ValueError as error:
-            self.status, self.failed = str(error), True
-        try:
-            for number in count():
-                self._watched_at = time.monotonic()
-                self._news.clear()
-                frame = self.frame()
-                yield frame
-                if not frame["running"]:
-                    return
-                self._news.wait(FRAME_SECONDS[min(number, len(FRAME_SECONDS) - 1)])
-        finally:
-            self.stop()
-
-    def announce(self) -> None:
-        """Send the next frame now."""
-        self._news.set()
-
-    def stop(self) -> None:
-        self._stopped = True
-        if self._future is not None and self._future.cancel():
-            self.status = "Stopped."
+    def tell(self, **news: Any) -> None:
+        """As `mention`, and send that frame now."""
+        self.mention(**news)
+        with suppress(RuntimeError):  # the server is shutting down
+            self._wake()
 
     def check_stop(self, _: object = None) -> None:
         """Also serves as the solver's `progress`."""
-        if self.should_stop:
+        if self.is_stopped or self.is_abandoned:
             raise StopIteration
 
-    def _run_safely(self) -> None:
+    async def watch(
+        self, workers: Workers, work: Callable[["Job"], None]
+    ) -> AsyncGenerator[Frame, None]:
+        """Start the work, and yield its news a few times a second. The last frame says `done`."""
+        loop, woken = asyncio.get_running_loop(), asyncio.Event()
+        self._wake = lambda: loop.call_soon_threadsafe(woken.set)
+        try:
+            future = workers.submit(lambda: self._run(work))
+        except ValueError as error:
+            yield {"status": str(error), "failed": True, "done": True}
+            return
+        try:
+            for number in count():
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(FRAME_SECONDS[min(number, len(FRAME_SECONDS) - 1)]):
+                        await woken.wait()
+                woken.clear()
+                with self._lock:
+                    frame, self._news = self._news, {}
+                yield self.live() | frame
+                if frame.get("done"):
+                    return
+        finally:
+            self.is_abandoned, self.live = True, dict
+            future.cancel()
+
+    def _run(self, work: Callable[["Job"], None]) -> None:
         try:
             self.check_stop()
-            self.run()
+            work(self)
+            self.tell(done=True)
         except StopIteration:
-            self.status = "Stopped."
+            self.tell(status="Stopped.", stopped=True, done=True)
+        except MissingError as error:
+            self.tell(status=str(error), missing=error.paths, failed=True, done=True)
         except Exception as error:
-            self.status, self.failed = explain(error), True
+            self.tell(status=explain(error), failed=True, done=True)
 
 
 def explain(error: Exception) -> str:
     """What a visitor is told. Only refusals are shown; anything else goes to the log."""
-    if isinstance(error, ValueError | TypeError):
+    if isinstance(error, ValueError | TypeError | DeviceError):
         return str(error)
     if isinstance(error, MemoryError):
         return "There is not enough memory for this picture."

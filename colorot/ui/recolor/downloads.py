@@ -1,33 +1,79 @@
-"""What a visitor takes home: the full-size picture, the look, and the command for both."""
+"""What a visitor takes home: the full-size picture, a whole shoot, the look, and masks."""
 
 import os
-import shlex
-from dataclasses import asdict
+import zipfile
+from dataclasses import replace
+from itertools import count
 from pathlib import Path
+from typing import Any
+
+from PIL import Image
 
 from colorot.files.errors import FileError
-from colorot.look import bake_look
-from colorot.ot.options import Options
+from colorot.look import bake_look, is_approximation
 from colorot.picture import Picture
-from colorot.settings import POINTS, Controls
 from colorot.ui.hosting.storage import Storage
-from colorot.ui.hosting.visits import Result
+from colorot.ui.hosting.workers import Job, explain
+from colorot.ui.picks import Pick, download_suffix
+from colorot.ui.recipe import Recipe
+from colorot.ui.recolor.closeups import full_size
+from colorot.ui.recolor.command import file_name
+from colorot.ui.recolor.results import result_of
 from colorot.ui.studio import Studio
 
-_DEFAULTS = asdict(Controls()) | asdict(Options()) | {"points": POINTS}
+_APPROXIMATION = "One table cannot tell regions or skin apart, so this look is an approximation."
 
 
-def render_download(
-    studio: Studio, result: Result, controls: Controls, kind: str
-) -> tuple[Path, list[str]]:
-    """The file of that kind, "picture" or "look", and notes on what it could not hold."""
-    picture, mask = result.source.read(studio.storage, studio.limits)
+def download(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> None:
+    """`kind` is "picture", "look", "source-mask" or "target-mask"."""
+    kind, source, result = sent["kind"], recipe.source, result_of(studio, recipe, job)
+    notes: list[str] = []
     if kind == "picture":
-        picture = result.look.apply(picture, mask=mask, **vars(controls))
-        return store_picture(studio.storage, picture, _names(result)[0])
-    path = studio.storage.new_path(_names(result)[1])
-    bake_look(result.look, picture, mask, controls).save(path)
-    return path, []
+        picture = full_size(studio, recipe, job, keep=False)
+        name = file_name(recipe, result, download_suffix(picture))
+        path, notes = store_picture(studio.storage, picture, name)
+    elif kind == "look":
+        path = studio.storage.new_path(file_name(recipe, result, ".cube"))
+        baked = bake_look(result.look, studio.picture(source), studio.mask(source), recipe.controls)
+        baked.save(path)
+        notes = [_APPROXIMATION] * is_approximation(baked)
+    else:
+        pick = {"source-mask": source, "target-mask": recipe.target}.get(kind)
+        if pick is None or (mask := studio.mask(pick)) is None:
+            raise ValueError("There is no such mask.")
+        Image.fromarray(mask).save(path := studio.storage.new_path(f"{kind}.png"), compress_level=1)
+    job.mention(file=str(path), name=path.name, notes=notes)
+
+
+def download_shoot(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> None:
+    """A zip of all `photos`, past any that fail."""
+    photos, notes, names = [Pick.parse(each) for each in sent["photos"]], [], set[str]()
+    if len(photos) > studio.limits.shoot_photos:
+        raise ValueError(
+            f"Sorry, this server takes up to {studio.limits.shoot_photos} photos at once."
+        )
+    studio.require([*photos, *recipe.picks])
+    path = studio.storage.new_path(
+        replace(recipe, together=tuple(photos)).name("shoot", ".zip", bool(recipe.together))
+    )
+    with zipfile.ZipFile(path, "w") as archive:
+        for done, pick in enumerate(photos):
+            job.tell(status=f"Photo {done + 1} of {len(photos)}…", progress=done / len(photos))
+            job.check_stop()
+            try:
+                studio.open(pick, "source", keep=False)
+                picture = full_size(studio, replace(recipe, source=pick), job, keep=False)
+                name = _unused(pick.stem, download_suffix(picture), names)
+                file, own_notes = store_picture(studio.storage, picture, name)
+            except (ValueError, MemoryError) as error:
+                notes.append(explain(error))
+                continue
+            archive.write(file, name)
+            file.unlink()
+            notes += own_notes
+    if not names:
+        raise ValueError(" ".join(notes) or "There is no photo.")
+    job.mention(file=str(path), name=path.name, notes=notes)
 
 
 def store_picture(storage: Storage, picture: Picture, name: str) -> tuple[Path, list[str]]:
@@ -40,28 +86,8 @@ def store_picture(storage: Storage, picture: Picture, name: str) -> tuple[Path, 
         raise FileError(str(error).removeprefix(folder)) from error
 
 
-def result_name(stem: str, suffix: str) -> str:
-    return f"{stem}-colorot{suffix}"
-
-
-def command_line(result: Result, controls: Controls) -> str:
-    """Gives the same two files, when run beside the photos and the downloaded masks."""
-    picks = {"source": result.source, "target": result.target}
-    # A name that starts with a hyphen would be read as a flag.
-    source, target = (f"./{p.name}" if p.name.startswith("-") else p.name for p in picks.values())
-    picture, look = _names(result)
-    words = ["colorot", "transfer", source, "--target", target, "-o", picture, "--lut", look]
-    for role, pick in picks.items():
-        if pick.mask is not None:
-            words += [f"--{role}-mask", f"{role}-mask.png"]
-    for name, value in (asdict(controls) | result.options).items():
-        if value != _DEFAULTS[name]:
-            words += [f"--{name.replace('_', '-')}", str(value).removesuffix(".0")]
-    if os.name == "nt":  # whose shells know only double quotes, which no file name there holds
-        return " ".join(word if shlex.quote(word) == word else f'"{word}"' for word in words)
-    return shlex.join(words)
-
-
-def _names(result: Result) -> tuple[str, str]:
-    stem = result.source.stem
-    return result_name(stem, result.source.suffix), result_name(stem, ".cube")
+def _unused(stem: str, suffix: str, taken: set[str]) -> str:
+    names = (f"{stem}{f'-{number}' * (number > 1)}{suffix}" for number in count(1))
+    name = next(each for each in names if each.casefold() not in taken)
+    taken.add(name.casefold())
+    return name

@@ -1,0 +1,61 @@
+"""All that a result is made from. A page sends it with every request."""
+
+import hashlib
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from colorot.checks import check_choice
+from colorot.settings import Controls
+from colorot.swatches import PALETTES
+from colorot.ui.picks import Pick
+
+
+@dataclass(frozen=True)
+class Recipe:
+    visitor: str  # a stopped solve is one visitor's, even of an example
+    source: Pick
+    target: Pick | None  # a photo or a saved look
+    palette: str | None
+    together: tuple[Pick, ...]  # the sources that share one look, if any do
+    match: str
+    points: int
+    solver: tuple[tuple[str, Any], ...]
+    controls: Controls = field(default_factory=Controls)
+
+    @classmethod
+    def parse(cls, sent: dict[str, Any]) -> "Recipe":
+        palette, solver = sent.get("palette"), sent["solver"]
+        if palette is not None:
+            check_choice("palette", palette, list(PALETTES))
+        return cls(
+            str(sent["visitor"])[:64],
+            Pick.parse(sent["source"]),
+            Pick.parse(sent["target"]) if sent.get("target") and not palette else None,
+            palette,
+            tuple(map(Pick.parse, sent.get("together", ()))),
+            sent["match"],
+            solver["points"],
+            tuple((name, solver[name]) for name in ("cost", "gamma_f", "q", "p", "backend")),
+            Controls(**sent["controls"]),
+        )
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return dict(self.solver)
+
+    @property
+    def picks(self) -> list[Pick]:
+        return [self.source, *([self.target] if self.target else []), *self.together]
+
+    @property
+    def look_key(self) -> "Recipe":
+        """Equal for all recipes with one look."""
+        source = self.together[0] if self.together else self.source
+        return replace(self, source=source, controls=Controls())
+
+    def name(self, stem: str, suffix: str, variant: object = None) -> str:
+        """Different results get different names."""
+        strokes = [pick.strokes for pick in self.picks]
+        tag = hashlib.sha256(repr((self, strokes, variant)).encode()).hexdigest()[:6]
+        reference = self.palette or (self.target and self.target.stem)
+        return f"{stem}-{reference}-{tag}{suffix}"

@@ -1,0 +1,58 @@
+"""The command that makes what the page shows."""
+
+import os
+import shlex
+from dataclasses import asdict
+
+from colorot.ot.options import Options
+from colorot.settings import MATCHES, POINTS, Controls
+from colorot.ui.picks import Pick
+from colorot.ui.recipe import Recipe
+from colorot.ui.recolor.results import Result
+
+_DEFAULTS = asdict(Controls()) | asdict(Options()) | {"points": POINTS, "match": MATCHES[0]}
+
+
+def file_name(recipe: Recipe, result: Result, suffix: str) -> str:
+    return recipe.name(recipe.source.stem, suffix, result.reached)
+
+
+def command_line(recipe: Recipe, result: Result, suffix: str) -> str:
+    """Gives the downloads, if run beside the photos and the masks. Empty if no command can."""
+    picture, look = (file_name(recipe, result, each) for each in (suffix, ".cube"))
+    sources, flags, defaults = (
+        recipe.together or [recipe.source],
+        asdict(recipe.controls),
+        _DEFAULTS,
+    )
+    is_saved = result.look.solution is None
+    if (is_saved or recipe.together) and any(source.strokes for source in sources):
+        return ""
+    output = ["-o", "graded/" if recipe.together else picture]
+    if is_saved and recipe.target:
+        words = ["apply", _path(recipe.target), *map(_path, sources), *output]
+        defaults = defaults | {"smooth": 0}
+    else:
+        reference = (
+            ["--target", _path(recipe.target)]
+            if recipe.target
+            else ["--palette", str(recipe.palette)]
+        )
+        words = ["transfer", *map(_path, sources), *reference, *output, "--lut", look]
+        words += ["--together"] * bool(recipe.together)
+        for role, pick in ("source", recipe.source), ("target", recipe.target):
+            words += [f"--{role}-mask", f"{role}-mask.png"] * bool(pick and pick.strokes)
+        flags |= (
+            {"match": recipe.match} | recipe.options | result.reached | {"points": recipe.points}
+        )
+    for name, value in flags.items():
+        if value != defaults[name]:
+            words += [f"--{name.replace('_', '-')}", str(value).removesuffix(".0")]
+    if os.name == "nt":  # whose shells know only double quotes, which no file name there holds
+        return " ".join(w if shlex.quote(w) == w else f'"{w}"' for w in ["colorot", *words])
+    return shlex.join(["colorot", *words])
+
+
+def _path(pick: Pick) -> str:
+    """A name that starts with a hyphen would be read as a flag."""
+    return f"./{pick.name}" if pick.name.startswith("-") else pick.name

@@ -1,0 +1,67 @@
+"""Pictures of a match itself: its clouds, and which region took from which."""
+
+import base64
+
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+from scipy import ndimage
+
+from colorot.arrays import Floats, Pixels, Singles
+from colorot.ot.solution import Solution
+from colorot.palette import Palette
+from colorot.path import Match
+from colorot.picture import Picture
+from colorot.ui.previews import data_url
+
+DRAWN_POINTS = 1024
+HEIGHT, GAP = 400, 12
+# Okabe and Ito's colors, which most people can tell apart.
+_TINTS = np.array(
+    [
+        (86, 180, 233),
+        (230, 159, 0),
+        (0, 158, 115),
+        (204, 121, 167),
+        (240, 228, 66),
+        (0, 114, 178),
+        (213, 94, 0),
+    ]
+)
+
+
+def packed_clouds(match: Match, solution: Solution) -> list[str]:
+    """An even share of each cloud's points, as bytes."""
+
+    def packed(cloud: Floats) -> str:
+        drawn = cloud[:: max(len(cloud) // DRAWN_POINTS, 1)].clip(0, 1)
+        return base64.b64encode((drawn * 255).round().astype(np.uint8).tobytes()).decode()
+
+    return [packed(cloud) for cloud in (match.x, match.y, solution.barycentric)]
+
+
+def region_map(match: Match) -> str | None:
+    """Both photos in gray, side by side. A region and its like have one tint and one number."""
+    if match.content is None:
+        return None
+    own = _tinted(match.source, match.content.regions)
+    other = _tinted(match.target, match.content.lenders)
+    return data_url(Picture(np.hstack([own, np.full((HEIGHT, GAP, 3), 128, np.uint8), other])))
+
+
+def _tinted(palette: Palette, weights: Singles) -> Pixels:
+    height, width, _ = palette.view.shape
+    size = int(np.clip(HEIGHT * width / height, 1, 4 * HEIGHT)), HEIGHT
+    gray = Image.fromarray((palette.view[..., 1] >> 8).astype(np.uint8)).resize(size).convert("RGB")
+    tints = np.einsum("ijk,kc->ijc", weights, _TINTS[: weights.shape[2]].astype(np.float32))
+    image = Image.blend(
+        gray, Image.fromarray(tints.clip(0, 255).astype(np.uint8)).resize(size), 0.5
+    )
+    pen, font = ImageDraw.Draw(image), ImageFont.load_default(26)
+    shares = weights[:: len(weights) // 64 + 1, :: len(weights) // 64 + 1]
+    for region in range(weights.shape[2]):
+        share = shares[..., region]
+        depth = ndimage.distance_transform_edt(np.pad(share > share.max() / 2, 1))[1:-1, 1:-1]
+        row, column = np.add(np.unravel_index(depth.argmax(), depth.shape), 0.5) / depth.shape
+        place = column * size[0], row * size[1]
+        pen.text(place, str(region + 1), "white", font, "mm", stroke_width=3, stroke_fill="black")
+    return np.asarray(image)

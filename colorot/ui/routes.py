@@ -1,0 +1,101 @@
+"""The page's requests. Each is a job, whose frames come back as lines of JSON.
+
+Gradio's own events reload the page after a lost connection, and cannot be withdrawn.
+"""
+
+import json
+import secrets
+from collections.abc import AsyncIterator, Callable
+from contextlib import aclosing
+from functools import partial
+from importlib.resources import files
+from typing import Any
+
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response, StreamingResponse
+from starlette.routing import BaseRoute, Route
+
+from colorot.ui.explore.sweep import sweep
+from colorot.ui.hosting.workers import Job
+from colorot.ui.recipe import Recipe
+from colorot.ui.recolor.closeups import closeup, selection
+from colorot.ui.recolor.downloads import download, download_shoot
+from colorot.ui.recolor.job import recolor, reference, tile
+from colorot.ui.recolor.offers import offer_matches, offer_palettes
+from colorot.ui.studio import Studio
+
+Handler = Callable[[Studio, Recipe, dict[str, Any], Job], None]
+
+_HANDLERS: dict[str, Handler] = {
+    "recolor": recolor,
+    "reference": reference,
+    "tile": tile,
+    "matches": offer_matches,
+    "palettes": offer_palettes,
+    "closeup": closeup,
+    "selection": selection,
+    "download": download,
+    "shoot": download_shoot,
+    "sweep": sweep,
+}
+_NO_BUFFERING = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}
+_MALFORMED = "The request is not one that this page makes. Please reload the page."
+
+
+def studio_routes(studio: Studio) -> list[BaseRoute]:
+    folder = files("colorot.ui") / "scripts"
+    scripts = {
+        each.name: each.read_bytes() for each in folder.iterdir() if each.name.endswith(".js")
+    }
+
+    async def script(request: Request) -> Response:
+        content = scripts.get(request.path_params["name"])
+        headers = {"Cache-Control": "no-cache"}
+        return Response(content, 200 if content else 404, headers, "text/javascript")
+
+    return [
+        Route("/studio/scripts/{name}", script),
+        Route("/studio/{name}", partial(_answer, studio), methods=["POST"]),
+    ]
+
+
+async def _answer(studio: Studio, request: Request) -> Response:
+    name, sent = request.path_params["name"], await request.json()
+    # Another site's page may not send this type without asking first.
+    if request.headers.get("content-type") != "application/json" or not isinstance(sent, dict):
+        return JSONResponse({"error": _MALFORMED}, 400)
+    if name == "stop":
+        if job := studio.jobs.get(str(sent.get("ticket"))):
+            job.is_stopped = True
+        return JSONResponse({"done": True})
+    try:
+        handler, recipe = _HANDLERS[name], Recipe.parse(sent)
+        studio.check(recipe.points, recipe.options, recipe.match)
+    except (ValueError, TypeError, LookupError, AttributeError) as error:
+        cause = str(error) if isinstance(error, ValueError) else _MALFORMED
+        return JSONResponse({"status": cause, "failed": True, "done": True})
+    is_painting = name == "selection" or (
+        name in ("recolor", "closeup")
+        and not sent.get("afresh")
+        and studio.memory.get(recipe.look_key)
+    )
+
+    def work(job: Job) -> None:
+        studio.require(recipe.picks)
+        studio.wait_until_warm(job)
+        handler(studio, recipe, sent, job)
+
+    async def lines() -> AsyncIterator[str]:
+        ticket = secrets.token_hex(16)
+        job = studio.jobs[ticket] = Job()
+        job.tell(ticket=ticket)
+        try:
+            async with aclosing(
+                job.watch(studio.painters if is_painting else studio.solvers, work)
+            ) as frames:
+                async for frame in frames:
+                    yield json.dumps(frame) + "\n"
+        finally:
+            del studio.jobs[ticket]
+
+    return StreamingResponse(lines(), headers=_NO_BUFFERING, media_type="application/x-ndjson")

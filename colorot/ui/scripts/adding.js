@@ -1,0 +1,115 @@
+// What becomes of files and examples that are added.
+
+import { find, randomId } from "./dom.js";
+import { isShoot } from "./recipe.js";
+import { files } from "./server.js";
+import { choices, note, photoIn, state, update } from "./state.js";
+
+/** @import { Choices, Photo, Role } from "./state.js" */
+
+const CLIP = /\.(mp4|m4v|mov|mkv|webm|avi|mts|m2ts|mxf)$/i;
+const LOOK = /\.cube$/i;
+
+/** What stood in each place before, for a bad file to give way to. @type {Partial<Record<Role, Partial<Choices>>>} */
+const replaced = {};
+
+/** A chosen content match stays for other photos; a shared view has to be found again. @param {Partial<Choices>} changes */
+export function choose(changes) {
+  const stays = state.isMatchChosen && state.match === "content";
+  update({
+    match: stays ? "content" : "palette",
+    isMatchChosen: stays,
+    draft: null,
+    notes: {},
+    ...changes,
+  });
+}
+
+/** @param {string} name @returns {Photo} */
+export const example = (name) => ({ id: name, name, isExample: true });
+
+/** @param {File[]} dropped @param {Role} [role] The place that they were dropped on. */
+export function addFiles(dropped, role) {
+  const limits = JSON.parse(find(".pickers").dataset.limits);
+  const clip = dropped.find((file) => CLIP.test(file.name));
+  const stills = dropped.filter((file) => !CLIP.test(file.name));
+  const tooLarge = stills.filter((file) => file.size > limits.file);
+  const usable = stills.filter((file) => !tooLarge.includes(file));
+  const photos = usable.filter((file) => !LOOK.test(file.name));
+  let reference = usable.find((file) => LOOK.test(file.name));
+  const hasOwn = state.photos.some((photo) => !photo.isExample);
+  if (role === "target") reference ??= photos[0];
+  // With no place named, a second photo is the reference if there is none.
+  else if (!role && !reference && !state.reference && photos.length === (hasOwn ? 1 : 2))
+    reference = photos.pop();
+  let bytes = 0;
+  const sources =
+    role === "target"
+      ? []
+      : photos.filter((file, k) => k < limits.photos && (bytes += file.size) <= limits.shoot);
+  if (reference) {
+    replaced.target = { reference: state.reference, palette: state.palette };
+    choose({ reference: asPhoto(reference), palette: null });
+  }
+  if (sources.length) {
+    replaced.source = { photos: state.photos, shown: state.shown };
+    choose({ photos: sources.map(asPhoto), shown: 0 });
+  }
+  const refusals = tooLarge.map(
+    ({ name }) => `${name}: sorry, this server takes files of up to ${limits.file / 1e6} MB.`,
+  );
+  if (role === "target" && usable.length > 1)
+    refusals.push(`Only ${reference?.name} is used here.`);
+  if (role !== "target" && sources.length < photos.length) {
+    refusals.push(
+      `This server takes shoots of up to ${limits.photos} photos and ${limits.shoot / 1e6} MB, so ${photos[sources.length].name} and those after it are left out.`,
+    );
+  }
+  if (refusals.length) note(role ?? "source", refusals.join("\n"), true);
+  if (clip)
+    note("result", `Clips are graded on the command line:\n${clipCommand(clip.name, role)}`);
+}
+
+/** A bad photo of a shoot is passed over; any other gives way to the one before it. @param {Role} role @param {string} fault */
+export function giveWay(role, fault) {
+  const photo = photoIn(role);
+  if (!photo) return;
+  if (role === "source" && isShoot()) {
+    update({ faults: { ...state.faults, [photo.id]: fault } });
+    const next = state.photos.findIndex(({ id }) => !state.faults[id]);
+    if (next >= 0) update({ shown: next });
+    return;
+  }
+  if (photo.strokes?.length) return; // then the mask is at fault, and can be mended
+  update(replaced[role] ?? (role === "source" ? { photos: [] } : { reference: null }));
+  delete replaced[role];
+  note(role, fault, true);
+}
+
+/** @param {File} file @returns {Photo} */
+function asPhoto(file) {
+  const id = randomId();
+  files.set(id, file);
+  return { id, name: file.name };
+}
+
+/** @param {string} name @param {Role} [role] */
+function clipCommand(name, role) {
+  const { palette, reference, settings } = choices();
+  if (role === "target")
+    return `colorot transfer ${quoted(photoIn("source")?.name ?? "photo.jpg")} --target ${quoted(name)} -o result.jpg`;
+  const rest = `-o ${quoted(name.replace(CLIP, "-graded.mp4"))}${settings.strength === 1 ? "" : ` --strength ${settings.strength}`}`;
+  const lender = reference?.name ?? "still.jpg";
+  if (!palette && LOOK.test(lender))
+    return `colorot apply ${quoted(lender)} ${quoted(name)} ${rest}`;
+  return `colorot transfer ${quoted(name)} ${palette ? `--palette ${palette}` : `--target ${quoted(lender)}`} ${rest}`;
+}
+
+/** For the visitor's own shell. @param {string} name */
+function quoted(name) {
+  const path = name.replace(/^-/, "./-");
+  if (/^[\w./-]+$/.test(path)) return path;
+  return navigator.userAgent.includes("Windows")
+    ? `"${path}"`
+    : `'${path.replaceAll("'", "'\\''")}'`;
+}

@@ -1,0 +1,44 @@
+// Starts the page, once Gradio has drawn it.
+
+import { mountActions } from "./actions.js";
+import { mountClouds } from "./clouds.js";
+import { mountControls } from "./controls.js";
+import { drawn } from "./dom.js";
+import { mountDownloads } from "./downloads.js";
+import { mountHistory } from "./history.js";
+import { mountKeeping } from "./keeping.js";
+import { mountOffers } from "./offers.js";
+import { mountPickers } from "./pickers.js";
+import { mountSolving } from "./solving.js";
+import { mountStage } from "./stage.js";
+
+const VIEWS = [
+  "#source",
+  "#result",
+  "#actions",
+  "#convergence",
+  "#more-toggle",
+  "#history",
+  "#details",
+  "#forget",
+];
+const HOST_PIXELS = 230; // of the screen's height, for the browser's bars and the host's header
+
+// A host's frame grows with the page, so the viewport says nothing of the screen.
+if (window.top !== window.self) {
+  const height = Math.min(Math.max(screen.availHeight - HOST_PIXELS, 560), 900);
+  document.documentElement.style.setProperty("--screen", `${height}px`);
+}
+
+await drawn(VIEWS);
+await mountControls();
+await mountKeeping();
+mountOffers();
+mountSolving();
+mountPickers();
+mountStage();
+mountActions();
+mountDownloads();
+mountHistory();
+mountClouds();
+document.body.classList.add("ready");

@@ -1,0 +1,100 @@
+// The small results: matches, palettes and a shoot's strip. They give way to the picture on view.
+
+import { isShoot, keyWithout, recipe } from "./recipe.js";
+import { request } from "./server.js";
+import { photoIn, state, update, watch } from "./state.js";
+
+/** @import { Frame } from "./state.js" */
+
+/** @type {AbortController | null} */
+let running = null;
+/** What each offer was last made for. @type {Record<string, string>} */
+let made = {};
+
+const pairKey = () => keyWithout("controls", "solver", "match");
+const sourceKey = () => JSON.stringify(photoIn("source"));
+
+export function mountOffers() {
+  watch(
+    () => [pairKey()],
+    () => forget("matches"),
+  );
+  watch(
+    () => [sourceKey()],
+    () => forget("palettes"),
+  );
+  watch(
+    () => [state.photos.length],
+    () => state.photos.length || (made = {}),
+  );
+}
+
+/** @param {"matches" | "palettes"} name */
+function forget(name) {
+  delete made[name];
+  update({ [name]: {} });
+}
+
+export function pauseOffers() {
+  running?.abort();
+  running = null;
+}
+
+export async function resumeOffers() {
+  if (running) return;
+  const { signal } = (running = new AbortController());
+  for (
+    let next;
+    !signal.aborted && (next = offers().find(({ name, key }) => made[name] !== key));
+  ) {
+    await next.make(signal);
+    if (!signal.aborted) made[next.name] = next.key;
+  }
+  if (!signal.aborted) running = null;
+}
+
+/** @returns {{name: string, key: string, make: (signal: AbortSignal) => Promise<unknown>}[]} */
+function offers() {
+  const source = photoIn("source");
+  if (!source) return [];
+  const controls = { ...recipe().controls, strength: 1 };
+  const tileKey =
+    keyWithout("source", "controls") +
+    JSON.stringify(["strength", "smooth", "keep", "skin"].map((id) => state.settings[id]));
+  return [
+    {
+      name: "matches",
+      key: pairKey(),
+      make: (signal) =>
+        request("matches", { ...recipe(), controls }, signal, (all) => showMatches(all, source.id)),
+    },
+    {
+      name: "palettes",
+      key: sourceKey() + controls.keep_skin,
+      make: (signal) =>
+        request(
+          "palettes",
+          { ...recipe(), target: null, together: [], controls },
+          signal,
+          (_, news) => update({ palettes: { ...state.palettes, ...news } }),
+        ),
+    },
+    ...(isShoot() ? state.photos : []).map((photo) => ({
+      name: photo.id,
+      key: tileKey + JSON.stringify(photo),
+      make: async (/** @type {AbortSignal} */ signal) => {
+        const last = await request("tile", recipe(photo), signal);
+        if (last?.unusable) update({ faults: { ...state.faults, [photo.id]: last.status } });
+        if (last?.tile) update({ tiles: { ...state.tiles, [photo.id]: last.tile } });
+      },
+    })),
+  ];
+}
+
+/** @param {Frame} all @param {string} id */
+function showMatches(all, id) {
+  update({ matches: { ...state.matches, ...all } });
+  if ("hasFace" in all && state.faces[id] !== all.hasFace)
+    update({ faces: { ...state.faces, [id]: all.hasFace } });
+  if (all.scene && !state.isMatchChosen && !isShoot()) update({ match: "scene" });
+}

@@ -1,0 +1,103 @@
+// The two photos' cards, with examples and palettes.
+
+import { addFiles, choose, example } from "./adding.js";
+import { openBrush } from "./brush.js";
+import { find, findAll, say, showImage, showTile } from "./dom.js";
+import { isShoot } from "./recipe.js";
+import { factsOf, photoIn, state, update, watch } from "./state.js";
+
+/** @import { Role } from "./state.js" */
+
+export function mountPickers() {
+  mountCard("source");
+  mountCard("target");
+  mountPalettes();
+  find("#result .add").onclick = () => find("#source input").click();
+  find("#swap").onclick = () =>
+    state.reference &&
+    choose({ photos: [state.reference], reference: state.photos[0], palette: null });
+  for (const button of findAll(".example")) {
+    const { source, target } = button.dataset;
+    const lender = target.includes(".")
+      ? { reference: example(target), palette: null }
+      : { palette: target };
+    button.onclick = () => choose({ photos: [example(source)], shown: 0, ...lender });
+  }
+  watch(
+    () => [state.photos, state.facts, state.reference],
+    () => {
+      find(".examples").hidden = state.photos.some((photo) => !photo.isExample);
+      find("#swap").hidden = state.photos.length !== 1 || !factsOf("target")?.preview;
+    },
+  );
+  // On the whole page, or a drop that just misses would make the browser leave it.
+  document.ondragover = (event) => event.preventDefault();
+  document.ondrop = (/** @type {any} */ event) => {
+    event.preventDefault();
+    addFiles([...event.dataTransfer.files], event.target.closest(".picker")?.id);
+  };
+  document.onpaste = (event) =>
+    addFiles([...(event.clipboardData?.files ?? [])], find(".picker:hover")?.id);
+}
+
+/** @param {Role} role */
+function mountCard(role) {
+  const card = find(`#${role}`);
+  const part = (/** @type {string} */ selector) => find(selector, card);
+  const input = part("input");
+  input.onchange = () => {
+    addFiles([...input.files], role);
+    input.value = "";
+  };
+  part(".remove").onclick = () => {
+    const photos = state.photos.filter((_, k) => k !== state.shown);
+    choose(
+      role === "source" ? { photos, shown: Math.max(state.shown - 1, 0) } : { reference: null },
+    );
+    input.focus();
+  };
+  part(".mask").onclick = () => openBrush(role);
+  card.ondragover = () => card.classList.add("over");
+  card.ondragleave = card.ondrop = () => card.classList.remove("over");
+  watch(
+    () => [photoIn(role), factsOf(role), state.notes[role], state.palette],
+    () => {
+      const [photo, facts, own] = [photoIn(role), factsOf(role), state.notes[role]];
+      const isMasked = Boolean(photo?.strokes?.length);
+      showImage(part("img"), facts?.tile);
+      part(".hint").hidden = Boolean(facts?.tile);
+      part(".mask").hidden = !facts?.preview && !isMasked;
+      part(".mask").classList.toggle("on", isMasked);
+      part(".remove").hidden = part(".facts").hidden = !photo;
+      card.classList.toggle("unused", role === "target" && Boolean(state.palette));
+      const place =
+        role === "source" && isShoot() ? `${state.shown + 1} of ${state.photos.length}: ` : "";
+      say(part(".name"), place + (photo?.name ?? ""));
+      say(part(".size"), facts?.isLook ? "a saved look" : facts?.size.join(" × "));
+      const notes = (facts?.notes ?? []).map((/** @type {string} */ text) =>
+        text.replace(`${photo?.name}: `, "Note: "),
+      );
+      say(part(".note"), own?.text ?? notes.join("\n"), own?.failed);
+    },
+  );
+}
+
+function mountPalettes() {
+  const [own, tiles] = [find(".tile.own"), findAll("[data-palette]")];
+  own.onclick = () => update({ palette: null, notes: {} });
+  for (const tile of tiles)
+    tile.onclick = () => update({ palette: tile.dataset.palette, notes: {} });
+  watch(
+    () => [state.palette, state.palettes, state.reference, factsOf("target")],
+    () => {
+      own.hidden = !state.reference;
+      showTile(own, factsOf("target")?.tile, !state.palette);
+      for (const tile of tiles)
+        showTile(
+          tile,
+          state.palettes[tile.dataset.palette],
+          state.palette === tile.dataset.palette,
+        );
+    },
+  );
+}

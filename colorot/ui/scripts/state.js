@@ -1,0 +1,120 @@
+// The one owner of the page's state. Others read it, change it through `update`, and `watch` it.
+
+/**
+ * @typedef {{selects: boolean, radius: number, points: number[][]}} Stroke
+ * @typedef {{id: string, name: string, isExample?: boolean, strokes?: Stroke[], inverted?: boolean}} Photo
+ * @typedef {"source" | "target"} Role
+ * @typedef {Record<string, any>} Frame What the server tells of a job.
+ * @typedef {Record<string, number | string | boolean | string[]>} Settings By the controls' ids.
+ *
+ * @typedef {object} Choices All that makes a result.
+ * @property {Photo[]} photos
+ * @property {number} shown
+ * @property {boolean} together
+ * @property {Photo | null} reference A photo or a saved look.
+ * @property {string | null} palette While there is one, the reference rests.
+ * @property {string} match
+ * @property {boolean} isMatchChosen
+ * @property {Settings} settings
+ *
+ * @typedef {{key: string, tile: string, label: string, choices: Choices}} Earlier
+ * @typedef {{role: Role, strokes: Stroke[], inverted: boolean}} Draft
+ * @typedef {Choices & {history: Earlier[], draft: Draft | null}} Work What outlasts a reload.
+ *
+ * @typedef {object} News What the server has said.
+ * @property {Record<string, Frame>} facts By `photoKey`.
+ * @property {Record<string, string>} faults By a photo's id.
+ * @property {Record<string, boolean>} faces By a photo's id.
+ * @property {Record<string, string>} tiles By the id of a shoot's photo.
+ * @property {Frame} result
+ * @property {Frame} matches
+ * @property {Frame} palettes
+ * @property {Partial<Record<Role | "result", {text: string, failed?: boolean}>>} notes
+ * @property {boolean} isOffline
+ *
+ * @typedef {Work & News} State
+ */
+
+/** @returns {Omit<Work, "settings">} */
+export const noWork = () => ({
+  photos: [],
+  shown: 0,
+  together: false,
+  reference: null,
+  palette: null,
+  match: "palette",
+  isMatchChosen: false,
+  history: [],
+  draft: null,
+});
+
+/** @returns {News} */
+export const noNews = () => ({
+  facts: {},
+  faults: {},
+  faces: {},
+  tiles: {},
+  result: {},
+  matches: {},
+  palettes: {},
+  notes: {},
+  isOffline: false,
+});
+
+/** @type {Readonly<State>} */
+export let state = { ...noWork(), ...noNews(), settings: {} };
+
+/** @type {(() => void)[]} */
+const watchers = [];
+let isDue = false;
+
+/** Watchers hear of it once the present task is through. @param {Partial<State>} changes */
+export function update(changes) {
+  state = { ...state, ...changes };
+  if (isDue) return;
+  isDue = true;
+  queueMicrotask(() => {
+    isDue = false;
+    for (const watcher of watchers) watcher();
+  });
+}
+
+/**
+ * Call `react` now, and whenever one of the values that `read` lists is another.
+ * @param {() => unknown[]} read
+ * @param {() => void} react
+ */
+export function watch(read, react) {
+  let last = read();
+  watchers.push(() => {
+    const values = read();
+    if (values.every((value, k) => value === last[k])) return;
+    last = values;
+    react();
+  });
+  react();
+}
+
+/** @returns {Choices} */
+export function choices() {
+  const { photos, shown, together, reference, palette, match, isMatchChosen, settings } = state;
+  return { photos, shown, together, reference, palette, match, isMatchChosen, settings };
+}
+
+/** @param {Role} role @returns {Photo | null} */
+export const photoIn = (role) =>
+  role === "source" ? (state.photos[state.shown] ?? null) : state.reference;
+
+/** @param {Photo} photo @param {Role} role */
+export const photoKey = (photo, role) => JSON.stringify([role, photo]);
+
+/** @param {Role} role @returns {Frame | undefined} */
+export function factsOf(role) {
+  const photo = photoIn(role);
+  return photo ? state.facts[photoKey(photo, role)] : undefined;
+}
+
+/** @param {Role | "result"} place @param {string} text */
+export function note(place, text, failed = false) {
+  update({ notes: { ...state.notes, [place]: { text, failed } } });
+}

@@ -1,0 +1,33 @@
+"""Compiling or loading every loop and network, so that no visitor's times include that."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from colorot.checks import ArgumentError
+from colorot.path import transfer
+from colorot.picture import Picture, reduced
+from colorot.selection import Stroke, select
+from colorot.ui.examples import example_path
+
+
+def warm_first_picture() -> None:
+    transfer(*np.random.default_rng(0).integers(0, 256, (2, 32, 32, 3), np.uint8), points=64)
+
+
+def warm_the_rest(wait_for_a_pause: Callable[[], None]) -> None:
+    portrait = reduced(Picture.load(example_path("astronaut.png")), 256)
+    match = partial(transfer, portrait, Picture(portrait.pixels[:, 20:] // 2), points=64)
+    steps: list[Callable[[], object]] = [
+        partial(match, keep_skin=1),
+        partial(match, match="scene"),
+        partial(match, match="content"),
+        partial(select, portrait, [Stroke(True, 0.02, ((0.45, 0.2),))], False),
+        partial(match, gamma_f=2**6, p=4, keep_lightness=0.5),  # this p ends in float64 tiles
+    ]
+    for step in steps:
+        wait_for_a_pause()
+        with suppress(ArgumentError):  # the content match, where there is no torch
+            step()

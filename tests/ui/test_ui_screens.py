@@ -1,0 +1,99 @@
+"""Laptops, phones, a host's frame, keyboards and screen readers."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from page_steps import add, as_file, open_brush, slide, solved
+from playwright.sync_api import expect
+from skimage import data
+
+PORTRAIT = data.astronaut()[:, 60:400]
+# As on a Space, the frame is made as high as its content, again and again.
+HOST = """<meta name="viewport" content="width=device-width"><body style="margin: 0">
+<iframe src="/" style="width: 100%; border: 0" height="900"></iframe><script>
+const frame = document.querySelector("iframe");
+setInterval(() => {
+  const end = frame.contentDocument.querySelector(".small-print")?.getBoundingClientRect().bottom;
+  if (end) frame.height = end + 40;
+}, 50);
+</script>"""
+
+
+@pytest.mark.parametrize("size", [(1440, 760), (1280, 720)])
+def test_a_laptop_shows_the_result_the_chart_and_the_solvers_settings(visit, desktop, size):
+    page = visit(desktop.url, *size)
+    page.click(".example")
+    solved(page)
+    assert page.evaluate("document.documentElement.scrollWidth") <= size[0]
+    for part in "#target", "#easel", "#convergence", "#gamma", "#recolor-q", "#recolor-p":
+        expect(page.locator(part)).to_be_in_viewport(ratio=1)
+
+
+def test_a_phone_shows_the_result_first_and_large(visit, desktop):
+    page = visit(desktop.url, 390, 844, has_touch=True, is_mobile=True)
+    add(page, as_file("a.png", PORTRAIT), as_file("b.png", data.rocket()))
+    solved(page, "--keep-skin")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    picture = page.locator("#result .after").bounding_box()
+    assert picture["width"] > 340
+    expect(page.locator("#strength")).to_be_in_viewport(ratio=1)
+    boxes = [each.bounding_box() for each in page.locator("#studio button:visible").all()]
+    assert min(min(box["width"], box["height"]) for box in boxes) >= 44
+    swipe = {"x": 300, "y": 400, "yDistance": -200, "gestureSourceType": "touch"}
+    page.context.new_cdp_session(page).send("Input.synthesizeScrollGesture", swipe)
+    expect(page.get_by_role("slider", name="Before and after")).to_have_attribute(
+        "aria-valuenow", "35"
+    )
+    assert "click" not in page.inner_text("#studio")
+
+
+@pytest.mark.parametrize("size", [(1440, 800), (390, 844)])
+def test_in_a_growing_frame_the_result_and_the_brush_fit_the_screen(visit, desktop, size):
+    page = visit(desktop.url, *size, screen={"width": size[0], "height": size[1] + 100})
+    page.route("**/host", lambda route: route.fulfill(content_type="text/html", body=HOST))
+    page.goto(f"{desktop.url}/host")
+    app = page.wait_for_selector("iframe").content_frame()
+    app.wait_for_selector("body.ready")
+    add(app, as_file("a.png", PORTRAIT[:, :200]), as_file("b.png", data.rocket()))
+    solved(app)
+    open_brush(app, "source")
+    for part in ".stage", "#brush":
+        box = app.locator(part).bounding_box()
+        assert -1 <= box["y"] < box["y"] + box["height"] <= size[1] + 1
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_axe_finds_nothing(visit, desktop, scheme):
+    page = visit(desktop.url, color_scheme=scheme)
+
+    def check():
+        found = Axe().run(page).response["violations"]
+        assert [(each["id"], node["target"]) for each in found for node in each["nodes"]] == []
+
+    check()
+    add(
+        page,
+        [as_file(name, PORTRAIT) for name in ("a.png", "b.png")],
+        as_file("c.png", data.rocket()),
+    )
+    solved(page, "--keep-skin")
+    slide(page, "keep", 0.5)
+    solved(page, "--keep-lightness")
+    check()
+    open_brush(page, "source")
+    check()
+    page.get_by_role("tab", name="Explore").click()
+    expect(page.locator("#strip")).to_be_visible()
+    page.click("#explore .run")
+    check()
+
+
+def test_sliders_announce_their_value_and_the_divider_moves_by_key(page):
+    page.click(".example")
+    solved(page)
+    gamma = page.locator("#gamma input[type=range]")
+    gamma.press("ArrowRight")
+    expect(gamma).to_have_attribute("aria-valuetext", "8,192")
+    expect(gamma).to_have_css("outline-style", "solid")
+    divider = page.get_by_role("slider", name="Before and after")
+    divider.press("ArrowRight")
+    expect(divider).to_have_attribute("aria-valuenow", "40")
