@@ -58,8 +58,7 @@ class Page(gr.Blocks):
         icon = f'<link rel="icon" href="data:image/svg+xml,{quote(static("icon.svg"))}">'
         defaults = {
             "theme": _theme(),
-            "css": "\n".join(map(static, _STYLES)),
-            "head": icon,
+            "head": f"{icon}<style>{_style_sheet()}</style>",
             "favicon_path": str(files("colorot.ui") / "static" / "icon.svg"),
             "pwa": True,
             "footer_links": [],
@@ -81,6 +80,11 @@ class Page(gr.Blocks):
         """End as on Ctrl-C, whatever the signal: only an orderly exit deletes the photos."""
         self.studio.abandon_jobs()  # or the exit would wait for their solves
         raise KeyboardInterrupt
+
+
+def _style_sheet() -> str:
+    """Nested so as to outrank Gradio's rules. Its own `css` does that too, but mangles `:is`."""
+    return f"html:not(#none) {{{''.join(map(static, _STYLES))}}}"
 
 
 def _return_freed_memory() -> None:

@@ -9,7 +9,7 @@ from colorot.arrays import Pixels
 from colorot.look import Look
 from colorot.palette import Palette
 from colorot.picture import Picture, reduced, suffix_for
-from colorot.selection import Stroke
+from colorot.selection import Stroke, shows_a_face
 from colorot.ui.previews import PREVIEW_SIDE, TILE_SIDE, data_url, shaded
 
 MOST_POINTS = 20_000  # in all of a mask's strokes
@@ -83,6 +83,10 @@ class Opened:
         return (
             2 * (self.small.pixels.nbytes + self.palette.samples.nbytes) + self.palette.view.nbytes
         )
+
+    @cached_property
+    def has_face(self) -> bool:
+        return shows_a_face(self.small)
 
     @cached_property
     def tiny(self) -> Picture:

@@ -8,7 +8,7 @@ from benchmarks import serving
 
 KEPT_FILES = """async () => {
     const [{ name }] = await indexedDB.databases();
-    const answer = (request) => new Promise((done) => (request.onsuccess = () => done(request.result)));
+    const answer = (ask) => new Promise((done) => (ask.onsuccess = () => done(ask.result)));
     const store = (await answer(indexedDB.open(name))).transaction("kept").objectStore("kept");
     return (await answer(store.getAll())).filter((value) => value instanceof Blob).length;
 }"""

@@ -4,6 +4,7 @@ import asyncio
 import os
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -38,7 +39,8 @@ def test_a_job_that_nobody_watches_ends_and_gives_up_its_place():
         for watcher in watchers:
             await watcher.aclose()
 
-    asyncio.run(visit())
+    with ThreadPoolExecutor() as thread:  # the browser tests keep a loop running in this one
+        thread.submit(asyncio.run, visit()).result()
     assert ended.wait(30)
 
 

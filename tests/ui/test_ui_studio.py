@@ -79,8 +79,7 @@ def test_skin_is_protected_when_there_is_a_face(page):
     assert red > blue + 20
     page.get_by_label("Protect skin").uncheck()
     expect(command(page)).to_have_text(re.compile(r"\.cube$"))
-    red, _, blue = shown(page)[125, 200]
-    assert red < blue
+    assert np.ptp(shown(page)[125, 200]) < red - blue - 10
 
 
 @pytest.mark.parametrize("density", [1, 2])
@@ -92,11 +91,12 @@ def test_at_100_percent_the_screen_shows_the_downloads_pixels(
     solved(page)
     page.get_by_role("slider", name="Before and after").press("Home")
     page.click(".zoom .level")
-    page.locator(".stage").press("ArrowDown")
+    expect(page.locator(".old .close")).to_be_visible()
+    centered = page.get_attribute(".old .close", "src")
     with page.expect_request("**/studio/closeup") as asked:
         page.locator(".stage").press("ArrowRight")
     left, top, right, bottom = asked.value.post_data_json["box"]
-    expect(page.locator(".old .close")).to_be_visible()
+    expect(page.locator(".old .close")).not_to_have_attribute("src", centered)
     result = Picture.load(download(page, "Download full size", tmp_path)).pixels
     part = np.s_[top:bottom, left:right]
     assert np.array_equal(shown(page, ".layer:not(.old) .close"), result[part])

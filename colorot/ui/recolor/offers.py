@@ -6,9 +6,9 @@ from typing import Any
 from colorot.checks import ArgumentError
 from colorot.palette import Palette
 from colorot.path import Match
-from colorot.selection import shows_a_face
 from colorot.swatches import PALETTES, from_text
 from colorot.ui.hosting.workers import Job
+from colorot.ui.picks import Opened
 from colorot.ui.previews import data_url
 from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.results import painted, reference_of, result_of
@@ -20,7 +20,8 @@ PALETTE_POINTS = 256
 def offer_matches(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -> None:
     """Whether there is a face, then a tile for each match that is more than the palette match."""
     source = studio.open(recipe.source, "source")
-    job.tell(hasFace=shows_a_face(source.small))
+    job.tell(hasFace=source.has_face)
+    recipe = _for(source, recipe)
     lender = recipe.target and reference_of(studio, recipe)
     if not isinstance(lender, Palette):
         return
@@ -38,9 +39,16 @@ def offer_matches(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -
 
 def offer_palettes(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -> None:
     source = studio.open(recipe.source, "source")
-    own = source.palette.thinned(PALETTE_POINTS)
+    own, recipe = source.palette.thinned(PALETTE_POINTS), _for(source, recipe)
     for name in PALETTES:
         job.check_stop()
         lender = Palette.of_swatches(from_text(name), PALETTE_POINTS).thinned(PALETTE_POINTS)
         look = Match.of(own, lender, PALETTE_POINTS).fit(gamma_f=2**10, backend="cpu")
         job.tell(**{name: data_url(painted(look, source, recipe, source.tiny))})
+
+
+def _for(source: Opened, recipe: Recipe) -> Recipe:
+    """A tile is too small to judge whether there is a face."""
+    if recipe.controls.keep_skin and not source.has_face:
+        return replace(recipe, controls=replace(recipe.controls, keep_skin=0))
+    return recipe

@@ -65,7 +65,8 @@ def add_recolor_tab(limits: Limits) -> None:
 def _photos(limits: Limits) -> str:
     palettes = "".join(
         f'<button class="tile" data-palette="{name}" aria-pressed="false">'
-        f'<span class="face" style="background-image: {_gradient(name)}"></span>{_title(name)}</button>'
+        f'<span class="face" style="background-image: {_gradient(name)}"></span>'
+        f"{_title(name)}</button>"
         for name in PALETTES
     )
     examples = "".join(

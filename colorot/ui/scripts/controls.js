@@ -28,6 +28,7 @@ function read(id, changed) {
     const value = clamp(Number.isNaN(typed) ? range.valueAsNumber : typed, +range.min, +range.max);
     return POWERS.includes(id) ? 2 ** Math.round(value) : value;
   }
+  if (changed?.type === "radio") return changed.value; // Gradio unticks the others a moment later
   const chosen = boxes
     .filter((box) => box.checked)
     .map((box) => (box.type === "radio" ? box.value : box.name));
@@ -67,9 +68,10 @@ export async function bindControls(ids) {
   for (const id of ids) defaults[id] = read(id);
   update({ settings: { ...defaults, ...state.settings } });
   for (const id of ids) {
-    find(`#${id}`).addEventListener("input", (/** @type {any} */ event) => {
+    const listen = (/** @type {any} */ event) => {
       if (!isWriting) update({ settings: { ...state.settings, [id]: read(id, event.target) } });
-    });
+    };
+    find(`#${id}`).addEventListener("input", listen, { capture: true });
     watch(
       () => [state.settings[id]],
       () => {

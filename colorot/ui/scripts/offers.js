@@ -57,14 +57,14 @@ export async function resumeOffers() {
 function offers() {
   const source = photoIn("source");
   if (!source) return [];
-  const controls = { ...recipe().controls, strength: 1 };
+  const controls = { ...recipe().controls, strength: 1, keep_skin: Number(state.settings.skin) };
   const tileKey =
     keyWithout("source", "controls") +
     JSON.stringify(["strength", "smooth", "keep", "skin"].map((id) => state.settings[id]));
   return [
     {
       name: "matches",
-      key: pairKey(),
+      key: pairKey() + state.settings.skin,
       make: (signal) =>
         request("matches", { ...recipe(), controls }, signal, (all) => showMatches(all, source.id)),
     },
