@@ -49,7 +49,7 @@ def run(data: Path, out: Path, quick: bool) -> None:
 
         with ThreadPoolExecutor(VISITORS) as pool:
             outcomes, memory, disk = zip(*pool.map(job, range(jobs)), strict=True)
-        time.sleep(KEEP_SECONDS + 20)  # abandoned jobs end, and then their files expire
+        time.sleep(KEEP_SECONDS + 8)  # abandoned jobs end, and then their files expire
         files_left, alive = len(running.files()), httpx.get(running.url).is_success
         tracebacks = running.log.read_text().count("Traceback")
     table(f"{jobs} jobs", ["outcome", "jobs"], sorted(Counter(outcomes).items()))
@@ -131,7 +131,8 @@ def _transfer(http: httpx.Client, sent: dict[str, Any]) -> str:
         {"path": sent[role]["upload"], "meta": {"_type": "gradio.FileData"}}
         for role in ("source", "target")
     ]
-    event = http.post("/gradio_api/call/transfer", json={"data": files}).json()["event_id"]
+    values = [*files, 1, 1, 0, "l2sq", 4096, 2, 1.5, 4096, "palette", 0]
+    event = http.post("/gradio_api/call/transfer", json={"data": values}).json()["event_id"]
     answer = http.get(f"/gradio_api/call/transfer/{event}").text.rpartition("data: ")[2]
     return str(json.loads(answer)[0]["path"])
 

@@ -7,7 +7,7 @@ from statistics import median
 from playwright.sync_api import Page
 
 from benchmarks.report import Row, Target, compare
-from benchmarks.serving import DESKTOP, browser, server
+from benchmarks.serving import browser, public_with, server
 
 TARGETS = {
     "first preview, from the upload's end": 0.8,
@@ -42,9 +42,14 @@ _SINCE_UPLOAD = """() => {
 def run(data: Path, out: Path, quick: bool) -> None:
     source, target = data / "photos/big_pixel6pro_01.jpg", data / "photos/pot_ocean_sunset.jpg"
     waits = defaultdict(list)
-    with server() as desktop, server([*DESKTOP, "--public"]) as public, browser() as chromium:
+    with (
+        server() as desktop,
+        server(public_with()) as public,
+        server(public_with(decode_seconds=None)) as unguarded,
+        browser() as chromium,
+    ):
         for number in range(2 if quick else 6):  # the first round warms the servers
-            for running in desktop, public:
+            for running in desktop, public, unguarded:
                 with chromium.new_context(viewport={"width": 1440, "height": 800}) as context:
                     page = context.new_page()
                     page.set_default_timeout(120_000)
@@ -58,8 +63,8 @@ def run(data: Path, out: Path, quick: bool) -> None:
         for (case, most), seconds in zip(TARGETS.items(), times[0], strict=True)
     ]
     compare(f"The 12.5 MP photo, median of {number}", rows)
-    row = Row("first preview", times[1][0], "s", times[0][0], target=Target(most=1.2))
-    compare("A public server, which decodes in worker processes", [row], peer="desktop")
+    row = Row("first preview", times[1][0], "s", times[2][0], target=Target(most=1.2))
+    compare("A public server, which decodes in worker processes", [row], peer="without them")
 
 
 def _visit(page: Page, source: Path, target: Path, is_whole: bool) -> list[float]:

@@ -35,7 +35,7 @@ class Server:
         return [path for path in found if path.suffix != ".lock"]
 
 
-def public_with(**limits: float) -> tuple[str, ...]:
+def public_with(**limits: float | None) -> tuple[str, ...]:
     """Python's arguments for a public server with some of its limits changed."""
     code = (
         "from dataclasses import replace; from colorot.ui.hosting.limits import PUBLIC;"

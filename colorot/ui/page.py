@@ -90,8 +90,9 @@ def _style_sheet() -> str:
 def _return_freed_memory() -> None:
     """glibc keeps freed pictures in a heap that fragments and grows; other systems need nothing."""
     if platform.libc_ver()[0] == "glibc":
-        mmap_threshold = -3  # the option's number in malloc.h
-        ctypes.CDLL(None).mallopt(mmap_threshold, 2**20)
+        trim_threshold, mmap_threshold = -1, -3  # the options' numbers in malloc.h
+        ctypes.CDLL(None).mallopt(trim_threshold, 2**24)
+        ctypes.CDLL(None).mallopt(mmap_threshold, 2**23)
 
 
 def _small_print(limits: Limits) -> str:

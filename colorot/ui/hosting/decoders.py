@@ -13,6 +13,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Any, TypeVar
 
+import numpy as np
+
 from colorot.files.errors import FileError, message
 from colorot.ui.hosting.limits import Limits
 
@@ -51,6 +53,7 @@ class Decoders:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            pipesize=2**20,
             start_new_session=True,  # Ctrl-C is the server's; a worker ends with its input
         )
         assert worker.stdout
@@ -63,7 +66,7 @@ class Decoders:
         timer.start()
         try:
             _send(reader, worker.stdin)
-            return pickle.load(worker.stdout)
+            return _receive(worker.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
             with suppress(OSError), worker:
                 worker.kill()
@@ -74,8 +77,20 @@ class Decoders:
 
 
 def _send(value: object, pipe: IO[bytes]) -> None:
-    pickle.dump(value, pipe, protocol=5)  # which does not copy an array's pixels
+    """Pixels go beside the pickle, so that they are not copied on the way."""
+    buffers: list[pickle.PickleBuffer] = []
+    rest = pickle.dumps(value, protocol=5, buffer_callback=buffers.append)
+    pickle.dump((rest, [buffer.raw().nbytes for buffer in buffers]), pipe)
+    pipe.writelines(buffer.raw() for buffer in buffers)
     pipe.flush()
+
+
+def _receive(pipe: Any) -> Any:
+    rest, sizes = pickle.load(pipe)
+    buffers = [np.empty(size, np.uint8) for size in sizes]
+    if [pipe.readinto(buffer) for buffer in buffers] != sizes:
+        raise EOFError
+    return pickle.loads(rest, buffers=buffers)
 
 
 def _serve(most_bytes: int) -> None:
@@ -92,7 +107,7 @@ def _serve(most_bytes: int) -> None:
     with suppress(EOFError, BrokenPipeError):
         os.write(replies.fileno(), b".")
         while True:
-            reader = pickle.load(sys.stdin.buffer)
+            reader = _receive(sys.stdin.buffer)
             try:
                 _send((reader(), None), replies)
             except (ValueError, TypeError, MemoryError) as error:
