@@ -15,7 +15,7 @@ LAYERS = [
     {"__main__", "__init__"},
     {"cli"},
     {"ui"},
-    {"path", "summary"},
+    {"path", "summary", "ahead"},
     {"scene", "content", "clip", "selection"},
     {"look", "palette"},
     {"picture", "skin"},
@@ -32,7 +32,7 @@ FOR_THE_FRONTS = {
     "path", "picture", "palette", "look", "settings", "summary", "checks", "arrays",
     "clip", "selection", "swatches", "ot.kernels.base", "files.clips.formats",
     "files.errors", "files.paths", "files.pictures.masks", "files.pictures.decoded",
-    "ot.options", "ot.solution", "ot.devices.faults", "ot.devices.report", "native.notice",
+    "ot.options", "ot.solution", "ot.devices.faults", "ot.devices.report", "ahead",
 }  # fmt: skip
 MODULES = {
     ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): path

@@ -5,17 +5,17 @@ from argparse import Namespace
 from dataclasses import fields
 from pathlib import Path
 
+from colorot.ahead import compiling_ahead
 from colorot.cli.batch import Advance, Batch, warn
 from colorot.cli.inputs import Input, naming_flags, refuse_for_clips
 from colorot.cli.transfer import Transfer
 from colorot.look import Look
-from colorot.native.notice import on_first_compile
 from colorot.ot.devices.report import check_backends
 from colorot.settings import POINTS, Controls
 
 
 def run(arguments: Namespace) -> int:
-    with on_first_compile(_explain_the_wait), naming_flags(arguments):
+    with compiling_ahead(_explain_the_wait), naming_flags(arguments):
         if arguments.command == "check":
             return check()
         controls = Controls(
@@ -49,4 +49,4 @@ def check() -> int:
 
 def _explain_the_wait() -> None:
     if sys.stderr.isatty():
-        warn(["compiling for this machine, which can take half a minute; later runs skip this"])
+        warn(["compiling for this machine, which takes some seconds; later runs skip this"])

@@ -41,9 +41,11 @@ def _add_pixels(
 ) -> None:
     height, width, channels = pixels.shape
     scale, length = np.float32(1 / white_level(pixels)), width * channels
-    weights = np.ones(length, np.float32)
+    room = np.empty((4, length), np.float32)
+    weights, values, squares, masses = room[0], room[1], room[2], room[3]
+    for k in range(length):
+        weights[k] = 1
     # Rows are added first, value by value, which makes vector code.
-    values, squares, masses = np.empty_like(weights), np.empty_like(weights), np.empty_like(weights)
     for i in range(part, sums.shape[1], parts):
         for k in range(length):
             values[k] = squares[k] = masses[k] = 0

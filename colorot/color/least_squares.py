@@ -23,18 +23,17 @@ class NormalEquations:
 
     def refine(self, goals: Floats, start: Floats, iterations: int) -> Floats:
         """Bring `start` (n, 3) closer to solving matrix @ x = goals."""
-        residual, step = np.zeros((2, len(start), WIDTH), np.float32)
+        residual, step, direction, image = np.zeros((4, len(start), WIDTH), np.float32)
         residual[:, :3] = goals - self._matrix @ start
-        _iterate(*self._arrays, residual, step, iterations)
+        _iterate(*self._arrays, residual, step, direction, image, iterations)
         return np.asarray(start + step[:, :3])
 
 
 @compiled
 def _iterate(
     rows: Indices, columns: Indices, values: Singles, jacobi: Singles,
-    residual: Singles, x: Singles, iterations: int,
+    residual: Singles, x: Singles, direction: Singles, image: Singles, iterations: int,
 ) -> None:  # fmt: skip
-    direction, image = np.zeros_like(x), np.zeros_like(x)
     zero, tiny = splat(np.float32(0)), splat(np.float32(1e-30))  # a solved channel gives 0 / 0
     alpha = last_size = zero
     for _ in range(iterations):

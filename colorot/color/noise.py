@@ -84,7 +84,8 @@ def _broadly(planes: Singles) -> Singles:
 def fill_bases(noise: Noise, top: int, width: int, colors: Singles, bases: Singles) -> None:
     """For the colors (3, n) of the rows from `top` on."""
     _, rows, columns = noise.bases.shape
-    lines, held = np.empty((2, 4, width), np.float32), np.full(2, -1)
+    lines, held = np.empty((2, 4, width), np.float32), np.empty(2, np.intp)
+    held[0] = held[1] = -1
     lefts, acrosses = np.empty(width, np.intp), np.empty(width, np.float32)
     for column in range(width):
         place = max((column + 0.5) / noise.cell - 0.5, 0.0)

@@ -20,11 +20,14 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Follows the process's CPU affinity and NUMBA_NUM_THREADS.
 CORES: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+# Without `_nrt=False` each call counts references to its arrays, atomically, on all cores.
+_HELPER_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "_nrt": False}
 
 
 def compiled(function: Function) -> Function:
     """Compile on first use, and keep the machine code for later runs where a disk allows."""
-    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
     with suppress(RuntimeError):  # neither the install nor the user's cache folder is writable
         dispatcher.enable_caching()
         # Numba looks only at the loop's own file, and would miss a change to an inlined helper.
@@ -43,7 +46,7 @@ def _sources_digest() -> str:
     }
     used = {name for name in sources if name.startswith("native.")}
     for name, source in sources.items():
-        if re.search(rb"^@(compiled|inlined)", source, re.MULTILINE):
+        if re.search(rb"^@(compiled|inlined|nested)", source, re.MULTILINE):
             imported = re.findall(rb"^from colorot\.([\w.]+) import", source, re.MULTILINE)
             used |= {name, *map(bytes.decode, imported)}
     return hashlib.sha256(b"".join(sources.get(name, b"") for name in sorted(used))).hexdigest()
@@ -51,9 +54,12 @@ def _sources_digest() -> str:
 
 def inlined(function: Function) -> Function:
     """Compile a helper, which may not allocate, into the loops that call it."""
-    # Without `_nrt=False` each call counts references to its arrays, atomically, on all cores.
-    options: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True, "_nrt": False}
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    return cast(Function, numba.njit(forceinline=True, **_HELPER_OPTIONS)(function))
+
+
+def nested(function: Function) -> Function:
+    """As `inlined`, for a large helper that stays a function. Python cannot call it."""
+    return cast(Function, numba.njit(**_HELPER_OPTIONS)(function))
 
 
 def spread(loop: Callable[..., Any], parts: int, *arguments: Any) -> list[Any]:

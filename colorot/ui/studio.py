@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+from colorot.ahead import compiling_ahead
 from colorot.arrays import Pixels
 from colorot.look import holds_a_look, load_look, nbytes_of
 from colorot.picture import Picture, load_picture
@@ -62,7 +63,7 @@ class Studio:
 
     def wait_until_warm(self, job: Job) -> None:
         while not self.warm.is_set():
-            job.mention(status="Preparing. The very first start takes about half a minute…")
+            job.mention(status="Preparing. The very first start takes a few seconds more…")
             job.check_stop()
             self.warm.wait(0.1)
 
@@ -114,7 +115,8 @@ class Studio:
 
     def _warm_up(self) -> None:
         try:
-            warm_first_picture()
+            with compiling_ahead(lambda: None):
+                warm_first_picture()
         finally:
             self.warm.set()
         with suppress(RuntimeError):  # the server is shutting down

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from colorot.arrays import Floats, Indices
-from colorot.native import compiled, inlined
+from colorot.native import compiled, inlined, nested
 from colorot.native.lanes import (
     WIDTH,
     convert,
@@ -64,7 +64,7 @@ def _lowest(floors: Floats, first: int) -> Any:
     return -largest(splat(0.0) - load(floors, first))
 
 
-@compiled
+@nested
 def _near_groups(anchor: Anchor, first: int, near: Indices) -> int:
     """List the column groups that may matter to the row group at leaf `first`."""
     x, y, u, v, row_floors, column_floors, gamma, squared = anchor
@@ -77,7 +77,7 @@ def _near_groups(anchor: Anchor, first: int, near: Indices) -> int:
     return count
 
 
-@compiled
+@nested
 def _make_strip(
     anchor: Anchor, i: int, near: Indices, columns: Indices, values: Reals, begin: int
 ) -> tuple[int, float]:
@@ -110,7 +110,7 @@ def _make_strip(
     return end, top
 
 
-@compiled
+@nested
 def _multiply_strip(
     i: int, columns: Indices, values: Reals, begin: int, end: int,
     a: Reals, b: Reals, row_sums: Floats, column_sums: Floats,
@@ -138,7 +138,7 @@ def _multiply_strip(
         row_sums[row + lane] = total(convert(sums, row_sums))
 
 
-@compiled
+@nested
 def _weigh_strip(
     i: int, columns: Indices, values: Reals, begin: int, end: int,
     a: Reals, b: Reals, block: int, masses: Floats,
@@ -152,14 +152,14 @@ def _weigh_strip(
         masses[column // block] += total(mass * load(b, column))
 
 
-@compiled
+@nested
 def _draw_strip(
     i: int, columns: Indices, values: Reals, begin: int, end: int, a: Reals, b: Reals,
-    draw: Draw, part: int,
+    draw: Draw, part: int, found: Reals,
 ) -> None:  # fmt: skip
     """List each entry with a chance of its mass over the lower of its two floors."""
     row_floors, column_floors, row_islands, column_islands, chances, ends, masses, counts = draw
-    count, room, found = counts[part], masses.shape[1], np.empty(2 * WIDTH, values.dtype)
+    count, room = counts[part], masses.shape[1]
     home = splat(item(row_islands, i * WIDTH))
     is_one_island = largest(abs(load(row_islands, i * WIDTH) - home)) == 0
     for slot in range(begin, end):
@@ -197,13 +197,15 @@ def store_tiles(
     store stays free for one whole strip, which `multiply` uses for such leaves.
     """
     leaves = len(anchor.y)
-    near, end, top = np.empty(leaves // WIDTH, np.intp), 0, -np.inf
+    near, top = np.empty(leaves // WIDTH, np.intp), -np.inf
+    end = part - part  # for a literal 0, `_make_strip` would be compiled a second time
     room = columns.shape[1] - leaves
     for first in range(part * WIDTH, len(anchor.x), parts * WIDTH):
         count = _near_groups(anchor, first, near) if end <= room else 0
         if end + count * GROUP > room:
             end = room + 1
-            spans[first : first + WIDTH] = -1
+            for i in range(first, first + WIDTH):
+                spans[i, 0] = spans[i, 1] = -1
             continue
         for i in range(first, first + WIDTH):
             spans[i, 0] = end
@@ -225,7 +227,9 @@ def multiply(
     leaves = len(anchor.y)
     near, top = np.empty(leaves // WIDTH, np.intp), -np.inf
     own_columns, own_values, own_sums = columns[part], values[part], column_sums[part]
-    own_sums[:] = 0
+    scratch = np.empty(2 * WIDTH, values.dtype)
+    for k in range(len(own_sums)):
+        own_sums[k] = 0
     for first in range(part * WIDTH, len(anchor.x), parts * WIDTH):
         stored = spans[first, 0] >= 0
         count = 0 if stored else _near_groups(anchor, first, near)
@@ -236,7 +240,7 @@ def multiply(
                 end, highest = _make_strip(anchor, i, near[:count], own_columns, own_values, begin)
                 top = max(top, highest)
             if draw.masses.size:
-                _draw_strip(i, own_columns, own_values, begin, end, a, b, draw, part)
+                _draw_strip(i, own_columns, own_values, begin, end, a, b, draw, part, scratch)
             elif masses.size:
                 row = masses[part, i * WIDTH // blocks[0]]
                 _weigh_strip(i, own_columns, own_values, begin, end, a, b, blocks[1], row)
