@@ -9,22 +9,20 @@ from skimage import data
 
 import colorot
 from benchmarks import color_peers
-from benchmarks.datasets import read_rgb
 from benchmarks.serving import browser, server
 from benchmarks.sheet import save_sheet
-from colorot.ui.examples import PAIRS, example_path
+from colorot.palette import Palette
+from colorot.path import Match
+from colorot.settings import POINTS
+from colorot.swatches import from_text
 
 ASSETS = Path(__file__).parents[1] / "assets"
 
 
 def main() -> None:
-    pairs = [[read_rgb(example_path(name)) for name in pair] for pair in PAIRS[:3]]
-    source, target = pairs[0]
-    result = colorot.transfer(source, target)
-    save_sheet(
-        [{"Your photo": source, "Take colors from": target, "Result": result}],
-        ASSETS / "before-after.jpg",
-    )
+    _show_palettes()
+    rocket, coffee = data.rocket(), data.coffee()
+    pairs = (rocket, coffee), (data.chelsea(), rocket), (data.stereo_motorcycle()[0], coffee)
     rows = [
         {
             "source": source,
@@ -39,6 +37,17 @@ def main() -> None:
     save_sheet(rows, ASSETS / "side-by-side.jpg")
     _show_matches()
     _take_screenshots()
+
+
+def _show_palettes() -> None:
+    rows = []
+    for photo in data.rocket(), data.astronaut()[:340]:
+        row, own = {"Your photo": photo}, Palette.of(photo, None, POINTS, "source")
+        for name in "teal-orange", "neon-night", "golden-hour":
+            look = Match.of(own, Palette.of_swatches(from_text(name), POINTS), POINTS).fit()
+            row[name] = look.apply(photo, keep_skin=1)
+        rows.append(row)
+    save_sheet(rows, ASSETS / "before-after.jpg")
 
 
 def _show_matches() -> None:
@@ -67,14 +76,17 @@ def _take_screenshots() -> None:
     with server() as running, browser() as chromium:
         page = chromium.new_page(viewport={"width": 1440, "height": 760})
         page.goto(running.url)
-        for example in 1, 0:  # the first warms the server
+        page.wait_for_selector("body.ready")
+        for example in 3, 2, 0, 1:
             page.locator(".example").nth(example).click()
-            expect(page.locator("#result .status")).to_contain_text("optimum", timeout=120_000)
+            page.wait_for_timeout(500)
+            page.wait_for_function(
+                "document.querySelector('.tile:last-child .face').url", timeout=120_000
+            )
         page.mouse.move(0, 0)
-        page.wait_for_timeout(500)
+        page.wait_for_timeout(3000)
         page.screenshot(path=ASSETS / "recolor.jpg", quality=90)
         page.get_by_role("tab", name="Explore").click()
-        page.get_by_role("button", name="Run the sweep").click()
         expect(page.locator("#explore .status")).to_contain_text("Done", timeout=120_000)
         page.screenshot(path=ASSETS / "explore.jpg", quality=90)
 

@@ -54,11 +54,12 @@ def test_python_examples_run_and_save_their_look(page):
 @by_name([page for page in PAGES if commands(page)])
 def test_shell_examples_write_their_results(page):
     for words in commands(page):
+        if "clip.mp4" in words:
+            ffmpeg("-y", "-loop", "1", "-i", "photo.jpg", "-t", "0.2", "clip.mp4")
         if words[0] == "colorot":
             assert main(words[1:]) == 0
             assert Path(words[words.index("-o") + 1]).exists()
             continue
-        ffmpeg("-y", "-loop", "1", "-i", "photo.jpg", "-t", "0.2", "clip.mp4")
         ffmpeg(*words[1:])
         last = ffmpeg("-i", words[-1], "-f", "rawvideo", "-pix_fmt", "rgb24", "-")[-3 * 300 * 400 :]
         graded = np.frombuffer(last, np.uint8).reshape(-1, 3).mean(axis=0)

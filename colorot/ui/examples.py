@@ -8,7 +8,7 @@ EXAMPLES = (
     ("rocket.jpg", "coffee.png"),
     ("astronaut.png", "teal-orange"),
     ("motorcycle_left.png", "neon-night"),
-    ("chelsea.png", "blue-hour"),
+    ("chelsea.png", "autumn"),
 )
 
 

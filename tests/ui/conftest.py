@@ -5,7 +5,7 @@ from skimage import data
 
 from benchmarks import serving
 
-expect.set_options(timeout=25_000)  # a server's first start compiles
+expect.set_options(timeout=60_000)  # a server's first start compiles
 
 
 @pytest.fixture(scope="session")
