@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
-INSTALL := $(BIN)/python -m pip install -c constraints.txt -e
+# The pinned versions are those tested on Linux. Some have no wheels for older Macs.
+PINS := $(if $(filter Darwin,$(shell uname -s)),,-c constraints.txt)
+INSTALL := $(BIN)/python -m pip install --prefer-binary $(PINS) -e
 IS_NEW_ENOUGH := -c "import sys; sys.exit(sys.version_info < (3, 11) and \
 	'colorot needs Python 3.11 or later; name one, as in: make run PYTHON=python3.12')"
 

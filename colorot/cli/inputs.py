@@ -3,6 +3,7 @@
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from importlib.util import find_spec
 from pathlib import Path
 
 from colorot.arrays import Pixels
@@ -22,6 +23,10 @@ class Input:
     def __init__(self, path: StrPath, mask: Pixels | None = None, is_quiet: bool = False) -> None:
         self.mask, self.clip = mask, None
         if container_of(path):
+            if find_spec("av") is None:
+                raise FileError(
+                    message(path, "clips need PyAV, which on Apple silicon needs macOS 14")
+                )
             from colorot.clip import Clip  # only this needs FFmpeg
 
             self.clip = Clip(path)

@@ -93,6 +93,11 @@ class TestClips(InPhotoFolder):
         assert self.run(f"apply same.cube {name} -o out.mkv").status == 0
         assert abs(colors("out.mkv") - colors(name)).mean() < 2.5
 
+    def test_a_tag_that_is_not_utf_8(self):
+        make("a.mkv", "-metadata title=cafeteria -write_crc32 0")
+        Path("a.mkv").write_bytes(Path("a.mkv").read_bytes().replace(b"cafeteria", b"caf\xe9teria"))
+        assert self.transfer("a.mkv -o out.mp4").status == 0
+
     def test_rotation_and_bars_stay(self):
         make("flat.mp4", filters="pad=160:144:0:24")
         run("ffmpeg -i flat.mp4 -c copy -metadata:s:v rotate=90 a.mp4")

@@ -23,6 +23,8 @@ from colorot.files.pictures.profiles import convert_pixels
 from colorot.files.pictures.samples import rescale
 
 DAMAGED = "the clip is cut short or damaged"
+# Before PyAV 19, a tag that is not UTF-8 would make the clip unreadable.
+_TOLERANT: dict[str, Any] = {"metadata_errors": "replace"} if av.__version__ < "19" else {}
 _SLACK_SECONDS = 1.0  # by which a header's duration may exceed the packets'
 
 
@@ -60,7 +62,7 @@ class Facts:
 @contextmanager
 def opened(path: StrPath) -> Iterator[tuple[InputContainer, VideoStream]]:
     with reading(path), Path(path).open("rb") as file:
-        container = av.open(file, "r", container_of(path), metadata_errors="replace")
+        container = av.open(file, "r", container_of(path), **_TOLERANT)
         with container:
             videos = [
                 each
@@ -71,7 +73,7 @@ def opened(path: StrPath) -> Iterator[tuple[InputContainer, VideoStream]]:
                 raise UnusableError("the file holds no video")
             if videos[0].codec_context is None:
                 raise UnusableError("the clip's codec is not supported")
-            videos[0].thread_type = "AUTO"
+            videos[0].codec_context.thread_type = "AUTO"
             videos[0].codec_context.options = {"err_detect": "explode"}
             yield container, videos[0]
 
@@ -96,7 +98,7 @@ def read_facts(path: StrPath) -> Facts:
     """Goes through every packet, so that a clip that is cut short is refused before any work."""
     keyframes, count, end, first = [], 0, 0.0, None
     with opened(path) as (container, stream):
-        check_size(stream.width, stream.height, MAX_PIXELS)
+        check_size(stream.codec_context.width, stream.codec_context.height, MAX_PIXELS)
         for packet in container.demux():
             if packet.is_corrupt:
                 raise UnusableError(DAMAGED)
