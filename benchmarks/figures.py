@@ -81,7 +81,7 @@ def _take_screenshots() -> None:
             page.locator(".example").nth(example).click()
             page.wait_for_timeout(500)
             page.wait_for_function(
-                "document.querySelector('.tile:last-child .face').url", timeout=120_000
+                "document.querySelector('.palettes .tile:last-child .face').url", timeout=120_000
             )
         page.mouse.move(0, 0)
         page.wait_for_timeout(3000)

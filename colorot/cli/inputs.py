@@ -53,7 +53,7 @@ def refuse_for_clips(paths: Iterable[StrPath], flags: dict[str, object]) -> None
     """Those of the flags that are set."""
     given = [flag for flag, value in flags.items() if value]
     for clip in filter(container_of, paths if given else ()):
-        cause = "since all its frames go through one table"
+        cause = "whose frames all go through one table; for a gentler look, lower --strength"
         raise FileError(message(clip, f"{given[0]} cannot be used with a clip, {cause}"))
 
 

@@ -60,7 +60,8 @@ def expand_inputs(paths: Iterable[StrPath]) -> list[Path]:
         with blaming(path):
             pictures = [entry for entry in path.iterdir() if _is_picture(entry)]
             if not pictures:
-                raise UnusableError("the folder holds no pictures")
+                advice = "; name each clip itself" * any(map(container_of, path.iterdir()))
+                raise UnusableError(f"the folder holds no pictures{advice}")
         expanded += sorted(pictures, key=lambda entry: (_folded(entry.name), entry.name))
     return expanded
 

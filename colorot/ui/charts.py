@@ -43,8 +43,6 @@ def convergence_chart(steps: Sequence[Step]) -> str:
         gamma, tolerance = stage[0].gamma, stage[0].tolerance
         if number % 2 == 0:
             plot.band(left, right)
-        if number and stage[0].points != stages[number - 1][0].points:
-            plot.mark(left, f"{stage[0].points:,} points")
         if (left + right) / 2 >= free_from:
             plot.heading((left + right) / 2, gamma_label(gamma))
             free_from = (left + right) / 2 + _LABEL_SHARE * (
@@ -57,6 +55,9 @@ def convergence_chart(steps: Sequence[Step]) -> str:
             heights *= 2 if len(heights) == 1 else 1
             pace = (right - left) / (len(heights) - 1)
             plot.line([(left + k * pace, height) for k, height in enumerate(heights)], style)
+    for (coarse, fine), edge in zip(pairwise(stages), edges[1:], strict=False):
+        if fine[0].points != coarse[0].points:
+            plot.mark(edge, f"{fine[0].points:,} points")
     return plot.svg()
 
 

@@ -20,9 +20,10 @@ class Pick:
     """An upload, or else the example of that name. The fields are the visitor's own text."""
 
     name: str
-    upload: str | None = None
-    strokes: tuple[Stroke, ...] = field(default=(), repr=False)
+    upload: str | None = field(default=None, repr=False)
+    strokes: tuple[Stroke, ...] = ()
     is_inverted: bool = False
+    id: str = ""  # the page's, which outlasts an upload
 
     @classmethod
     def parse(cls, sent: dict[str, Any]) -> "Pick":
@@ -38,7 +39,9 @@ class Pick:
         if sum(len(each.points) for each in strokes) > MOST_POINTS:
             raise ValueError("The mask has too many strokes. Clear it, and paint fewer.")
         upload = str(sent["upload"]) if sent.get("upload") else None
-        return cls(name, upload, strokes, bool(strokes and sent.get("inverted")))
+        return cls(
+            name, upload, strokes, bool(strokes and sent.get("inverted")), str(sent.get("id"))[:64]
+        )
 
     @property
     def unmasked(self) -> "Pick":

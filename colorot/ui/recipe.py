@@ -12,7 +12,7 @@ from colorot.ui.picks import Pick
 
 @dataclass(frozen=True)
 class Recipe:
-    visitor: str  # a stopped solve is one visitor's, even of an example
+    visitor: str = field(repr=False)  # a stopped solve is one visitor's, even of an example
     source: Pick
     target: Pick | None  # a photo or a saved look
     palette: str | None
@@ -55,7 +55,6 @@ class Recipe:
 
     def name(self, stem: str, suffix: str, variant: object = None) -> str:
         """Different results get different names."""
-        strokes = [pick.strokes for pick in self.picks]
-        tag = hashlib.sha256(repr((self, strokes, variant)).encode()).hexdigest()[:6]
+        tag = hashlib.sha256(repr((self, variant)).encode()).hexdigest()[:6]
         reference = self.palette or (self.target and self.target.stem)
         return f"{stem}-{reference}-{tag}{suffix}"

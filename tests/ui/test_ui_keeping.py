@@ -1,7 +1,7 @@
 """Nothing is lost."""
 
 import numpy as np
-from page_steps import add, download, drag, open_brush, shown, slide, solved, status
+from page_steps import add, command, download, drag, open_brush, shown, slide, solved, status
 from playwright.sync_api import expect
 
 from benchmarks import serving
@@ -33,6 +33,12 @@ def test_a_reload_keeps_all_until_it_is_cleared_or_a_day_old(page, photos):
     assert np.array_equal(shown(page), before)
     expect(page.locator("#strength input[type=range]")).to_have_value("0.7")
     assert page.evaluate(KEPT_FILES) == 2
+    page.click("[data-palette=autumn]")
+    solved(page, "autumn")
+    same = command(page).text_content()
+    page.reload()
+    solved(page, same)
+    expect(page.locator("#target .drop img")).to_be_visible()
     page.click("#forget")
     expect(page.get_by_text("One photo is enough")).to_be_visible()
     assert page.evaluate(KEPT_FILES) == 0

@@ -107,7 +107,7 @@ def test_stop_keeps_the_last_stage_and_a_new_setting_replaces_a_running_solve(pa
     expect(page.locator("#result .after")).to_be_visible()  # a sketch, while it runs
     page.click("#actions .stop")
     expect(page.get_by_role("button", name="Run again")).to_be_focused()
-    expect(status(page)).to_contain_text("cancelled")
+    expect(status(page)).to_contain_text("Stopped at")
     expect(page.get_by_role("button", name="Download full size")).to_be_enabled()
     slide(page, "gamma", 19)
     expect(status(page)).to_contain_text("past γ")

@@ -35,7 +35,8 @@ def test_a_phone_shows_the_result_first_and_large(visit, desktop):
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     picture = page.locator("#result .after").bounding_box()
     assert picture["width"] > 340
-    expect(page.locator("#strength")).to_be_in_viewport(ratio=1)
+    for part in "#strength", "[data-palette=golden-hour]":
+        expect(page.locator(part)).to_be_in_viewport(ratio=1)
     boxes = [each.bounding_box() for each in page.locator("#studio button:visible").all()]
     assert min(min(box["width"], box["height"]) for box in boxes) >= 44
     swipe = {"x": 300, "y": 400, "yDistance": -200, "gestureSourceType": "touch"}

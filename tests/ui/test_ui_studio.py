@@ -42,7 +42,7 @@ def test_one_photo_is_enough_and_an_earlier_result_comes_back(page, photos, tmp_
     slide(page, "gamma", 10)
     solved(page, "--gamma-f 1024")
     assert download(page, "Download full size", tmp_path) != first
-    page.locator("#history").get_by_role("button", name="black white").first.click()
+    page.locator("#history").get_by_title("black white, cat, palette, whole, γ = 256").click()
     solved(page, "--gamma-f 256")
     expect(page.locator("#gamma input[type=range]")).to_have_value("8")
     assert np.array_equal(shown(page), gray)
@@ -77,6 +77,10 @@ def test_skin_is_protected_when_there_is_a_face(page):
     expect(page.locator("[data-match=scene]")).to_be_hidden()
     red, _, blue = shown(page)[125, 200]
     assert red > blue + 20
+    page.click("[data-palette=sepia]")
+    expect(page.locator("#skin")).to_be_hidden()
+    page.click(".tile.own")
+    solved(page, "--keep-skin 1")
     page.get_by_label("Protect skin").uncheck()
     expect(command(page)).to_have_text(re.compile(r"\.cube$"))
     assert np.ptp(shown(page)[125, 200]) < red - blue - 10

@@ -53,12 +53,14 @@ def download_shoot(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Jo
             f"Sorry, this server takes up to {studio.limits.shoot_photos} photos at once."
         )
     studio.require([*photos, *recipe.picks])
-    path = studio.storage.new_path(
-        replace(recipe, together=tuple(photos)).name("shoot", ".zip", bool(recipe.together))
-    )
+    stem = "shoot-one-look" if recipe.together else "shoot"
+    path = studio.storage.new_path(replace(recipe, together=tuple(photos)).name(stem, ".zip"))
     with zipfile.ZipFile(path, "w") as archive:
         for done, pick in enumerate(photos):
-            job.tell(status=f"Photo {done + 1} of {len(photos)}…", progress=done / len(photos))
+            job.tell(
+                status=f"Making the zip: photo {done + 1} of {len(photos)}…",
+                progress=done / len(photos),
+            )
             job.check_stop()
             try:
                 studio.open(pick, "source", keep=False)

@@ -58,7 +58,7 @@ def tile(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -> None:
 
 
 def reference(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -> None:
-    """One that was added before any photo."""
+    """One that no result needs now."""
     job.mention(target=_open(studio, recipe.source, "target", job).facts)
 
 

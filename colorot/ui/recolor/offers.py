@@ -42,13 +42,17 @@ def offer_palettes(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) 
     own, recipe = source.palette.thinned(PALETTE_POINTS), _for(source, recipe)
     for name in PALETTES:
         job.check_stop()
-        lender = Palette.of_swatches(from_text(name), PALETTE_POINTS).thinned(PALETTE_POINTS)
+        swatches = from_text(name)
+        lender = Palette.of_swatches(swatches, PALETTE_POINTS).thinned(PALETTE_POINTS)
         look = Match.of(own, lender, PALETTE_POINTS).fit(gamma_f=2**10, backend="cpu")
-        job.tell(**{name: data_url(painted(look, source, recipe, source.tiny))})
+        shown = recipe if swatches.kept else _without_skin(recipe)
+        job.tell(**{name: data_url(painted(look, source, shown, source.tiny))})
 
 
 def _for(source: Opened, recipe: Recipe) -> Recipe:
     """A tile is too small to judge whether there is a face."""
-    if recipe.controls.keep_skin and not source.has_face:
-        return replace(recipe, controls=replace(recipe.controls, keep_skin=0))
-    return recipe
+    return recipe if recipe.controls.keep_skin and source.has_face else _without_skin(recipe)
+
+
+def _without_skin(recipe: Recipe) -> Recipe:
+    return replace(recipe, controls=replace(recipe.controls, keep_skin=0))

@@ -1,5 +1,6 @@
 """From a recipe to its look. Every request of the Recolor tab gets it here."""
 
+import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -7,13 +8,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from colorot.look import Look, is_approximation, nbytes_of, notes_of
-from colorot.ot.solution import Step
+from colorot.ot.solution import Solution, Status, Step
 from colorot.palette import Palette
 from colorot.path import Match
 from colorot.picture import Picture
-from colorot.summary import summarize
+from colorot.summary import closeness, summarize
 from colorot.swatches import from_text
-from colorot.ui.charts import convergence_chart
+from colorot.ui.charts import convergence_chart, gamma_label
 from colorot.ui.hosting.workers import Job
 from colorot.ui.picks import Opened, SavedLook
 from colorot.ui.recipe import Recipe
@@ -85,10 +86,7 @@ def _make(studio: Studio, recipe: Recipe, job: Job, watcher: Watcher | None) -> 
         raise StopIteration
     if is_empty:
         raise ValueError(f"No stage was finished within the {solution.status}.")
-    summary = summarize(solution)
-    if is_approximation(look) and match.content and solution.converged:
-        summary = f"{len(match.content.clouds)} regions matched, {time.monotonic() - began:.1f} s"
-    status = f"Done: {summary}" if solution.converged else summary[0].upper() + summary[1:]
+    status = _status(match, look, solution, time.monotonic() - began)
     if solution.status == "time limit":
         status += f". This server allows {limit:g} s a solve."
     own_notes = set(notes_of(look)) - {*match.source.notes, *lender.notes}
@@ -102,6 +100,19 @@ def _make(studio: Studio, recipe: Recipe, job: Job, watcher: Watcher | None) -> 
         "regions": region_map(match),
     }
     return Result(look, report, {} if solution.converged else {"gamma_f": solution.gamma})
+
+
+def _status(match: Match, look: Look, solution: Solution, seconds: float) -> str:
+    if not solution.converged:
+        cause = "" if solution.status == Status.CANCELLED else f" ({solution.status})"
+        text = f"Stopped at γ = {gamma_label(solution.gamma)}{cause}: {closeness(solution)}"
+    elif match.content and is_approximation(look):
+        text = f"Done: {len(match.content.clouds)} regions matched, {seconds:.1f} s"
+    elif match.paired is not None:
+        text = f"Done: matched on the shared view, {seconds:.1f} s"
+    else:
+        text = f"Done: {summarize(solution)}"
+    return re.sub(r"(?<=\d) (?=s\b|%)", "\N{NO-BREAK SPACE}", text)
 
 
 def _own_palette(studio: Studio, recipe: Recipe, job: Job) -> Palette:

@@ -39,6 +39,7 @@ function mountMatches() {
         if (match === "content")
           say(find("small", button), offer?.isFallback ? "nothing alike here" : "like to like");
       }
+      find("#matches").hidden ||= buttons.filter((button) => !button.hidden).length < 2;
     },
   );
   watch(

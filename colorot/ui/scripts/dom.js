@@ -40,17 +40,17 @@ export function showTile(button, url, isChosen) {
 /**
  * Fill a strip with tiles. Those that are there stay, and so does the focus.
  * @param {HTMLElement} strip
- * @param {{tile?: string, label: string, isChosen: boolean, fault?: string, choose: () => void}[]} entries
+ * @param {{tile?: string, label: string, tip?: string, isChosen: boolean, fault?: string, choose: () => void}[]} entries
  */
 export function showStrip(strip, entries) {
   while (strip.children.length > entries.length) strip.lastElementChild?.remove();
-  entries.forEach(({ tile, label, isChosen, fault, choose }, k) => {
+  entries.forEach(({ tile, label, tip, isChosen, fault, choose }, k) => {
     const button = strip.children[k] ?? strip.appendChild(make("button", "tile"));
     if (!button.children.length) button.append(make("span", "face"), make("span", "caption"));
     showTile(/** @type {HTMLElement} */ (button), tile, isChosen);
     say(find(".caption", button), label);
     button.classList.toggle("failed", Boolean(fault));
-    Object.assign(button, { onclick: choose, title: fault ?? label });
+    Object.assign(button, { onclick: choose, title: fault ?? tip ?? label });
   });
 }
 

@@ -2,7 +2,7 @@
 
 import { find, findAll, saveAs, say } from "./dom.js";
 import { pauseOffers, resumeOffers } from "./offers.js";
-import { recipe } from "./recipe.js";
+import { protectsSkin, recipe } from "./recipe.js";
 import { fileUrl, request } from "./server.js";
 import { note, state, update, watch } from "./state.js";
 
@@ -21,7 +21,8 @@ export function mountDownloads() {
       const sent = recipe();
       for (const button of buttons) {
         const role = button.dataset.kind.match(/(\w+)-mask/)?.[1];
-        button.disabled = !state.result.after || Boolean(state.result.failed);
+        const isReady = state.result.after && !state.result.failed;
+        button.disabled = !isReady && !running.has(button.dataset.kind);
         if (role) button.hidden = !sent[role]?.strokes?.length;
       }
     },
@@ -40,7 +41,7 @@ async function saveShoot(button) {
   if (running.has("shoot")) return running.get("shoot")?.abort();
   const [bar, label] = [find("#shoot progress"), button.textContent ?? ""];
   const sent = recipe();
-  sent.controls.keep_skin = Number(state.settings.skin); // any of them may show a face
+  sent.controls.keep_skin = Number(protectsSkin()); // any of them may show a face
   say(button, "Cancel");
   bar.hidden = false;
   bar.removeAttribute("value");

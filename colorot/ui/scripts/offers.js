@@ -6,6 +6,8 @@ import { photoIn, state, update, watch } from "./state.js";
 
 /** @import { Frame } from "./state.js" */
 
+const TILES_IN_SIGHT = 8;
+
 /** @type {AbortController | null} */
 let running = null;
 /** What each offer was last made for. @type {Record<string, string>} */
@@ -61,7 +63,7 @@ function offers() {
   const tileKey =
     keyWithout("source", "controls") +
     JSON.stringify(["strength", "smooth", "keep", "skin"].map((id) => state.settings[id]));
-  return [
+  const [matches, palettes, ...tiles] = [
     {
       name: "matches",
       key: pairKey() + state.settings.skin,
@@ -89,6 +91,7 @@ function offers() {
       },
     })),
   ];
+  return [matches, ...tiles.slice(0, TILES_IN_SIGHT), palettes, ...tiles.slice(TILES_IN_SIGHT)];
 }
 
 /** @param {Frame} all @param {string} id */
@@ -96,5 +99,8 @@ function showMatches(all, id) {
   update({ matches: { ...state.matches, ...all } });
   if ("hasFace" in all && state.faces[id] !== all.hasFace)
     update({ faces: { ...state.faces, [id]: all.hasFace } });
-  if (all.scene && !state.isMatchChosen && !isShoot()) update({ match: "scene" });
+  if (all.scene && state.match !== "scene" && !state.isMatchChosen && !isShoot()) {
+    const unchosen = keyWithout("controls");
+    update({ match: "scene", history: state.history.filter(({ key }) => key !== unchosen) });
+  }
 }

@@ -84,6 +84,14 @@ function mountCard(role) {
 
 function mountPalettes() {
   const [own, tiles] = [find(".tile.own"), findAll("[data-palette]")];
+  // On a narrow screen they belong right under the picture that they change.
+  const [palettes, narrow] = [find(".palettes"), matchMedia("(max-width: 760px)")];
+  const place = () =>
+    narrow.matches && state.photos.length
+      ? find("#actions").prepend(palettes)
+      : find("#target").append(palettes);
+  narrow.onchange = place;
+  watch(() => [state.photos.length > 0], place);
   own.onclick = () => update({ palette: null, notes: {} });
   for (const tile of tiles)
     tile.onclick = () => update({ palette: tile.dataset.palette, notes: {} });

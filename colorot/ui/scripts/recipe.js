@@ -1,5 +1,6 @@
 // From the state to what the server is asked for.
 
+import { find } from "./dom.js";
 import { factsOf, photoIn, state } from "./state.js";
 
 /** @import { Frame, Photo } from "./state.js" */
@@ -9,6 +10,10 @@ export const isTogether = () => isShoot() && state.together;
 export const hasReference = () => Boolean(state.palette ?? state.reference);
 export const hasMatches = () =>
   Boolean(!state.palette && state.reference && !factsOf("target")?.isLook);
+
+/** Sepia and black and white would leave a face in color on a picture that has none. */
+export const isToned = () => find(`[data-palette="${state.palette}"]`)?.dataset.toned === "1";
+export const protectsSkin = () => Boolean(state.settings.skin) && !isToned();
 
 export function matchOnView() {
   return !hasMatches() || (isTogether() && state.match === "content") ? "palette" : state.match;
@@ -42,7 +47,7 @@ export function recipe(source = photoIn("source"), tab = "recolor") {
       strength: settings.strength,
       smooth: settings.smooth,
       keep_lightness: settings.keep,
-      keep_skin: Number(settings.skin && hasFace),
+      keep_skin: Number(protectsSkin() && hasFace),
     },
   };
 }

@@ -22,6 +22,7 @@ let photosKey = "";
 
 export function mountSolving() {
   watch(() => [keyWithout()], follow);
+  watch(() => [state.reference, state.palette, state.photos], openAlone);
 }
 
 export function stopOrRunAgain() {
@@ -56,10 +57,7 @@ function follow() {
 async function run(afresh = false) {
   withdraw();
   const [sent, key] = [recipe(), keyWithout()];
-  if (!sent.source) {
-    update({ result: {} });
-    return openAlone(sent);
-  }
+  if (!sent.source) return update({ result: {} });
   const { signal } = (running = new AbortController());
   const { after, chart, regions } =
     sent.target || sent.palette ? state.result : /** @type {Frame} */ ({});
@@ -86,12 +84,13 @@ async function run(afresh = false) {
   if (!last.failed && !last.stopped) resumeOffers();
 }
 
-/** A reference that was added first. @param {Frame} sent */
-async function openAlone(sent) {
-  if (!sent.target || factsOf("target")) return;
-  const last = await request("reference", { ...sent, source: sent.target });
-  if (last?.target) learn(photoKey(sent.target, "target"), last.target);
-  if (last?.failed && state.reference === sent.target) giveWay("target", last.status);
+/** A reference that no result needs now: it was added first, or rests behind a palette. */
+async function openAlone() {
+  const { reference } = state;
+  if (!reference || factsOf("target") || (photoIn("source") && !state.palette)) return;
+  const last = await request("reference", { ...recipe(reference), target: null, together: [] });
+  if (last?.target) learn(photoKey(reference, "target"), last.target);
+  if (last?.failed && state.reference === reference) giveWay("target", last.status);
 }
 
 /** @param {string} key @param {Frame} facts */

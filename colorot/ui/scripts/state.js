@@ -17,7 +17,7 @@
  * @property {boolean} isMatchChosen
  * @property {Settings} settings
  *
- * @typedef {{key: string, tile: string, label: string, choices: Choices}} Earlier
+ * @typedef {{key: string, tile: string, label: string, traits: string[], choices: Choices}} Earlier
  * @typedef {{role: Role, strokes: Stroke[], inverted: boolean}} Draft
  * @typedef {Choices & {history: Earlier[], draft: Draft | null}} Work What outlasts a reload.
  *
