@@ -3,7 +3,7 @@
 import gc
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -44,7 +44,7 @@ class Studio:
         if points > self.limits.points:
             raise ValueError(f"Sorry, this server takes up to {self.limits.points:,} points.")
 
-    def require(self, picks: Iterable[Pick]) -> None:
+    def require(self, picks: Sequence[Pick]) -> None:
         """Refuse more than a shoot may hold, and name the uploads that are gone."""
         sizes, missing, limits = [], list[object](), self.limits
         for upload in {pick.upload for pick in picks} - {None}:
@@ -53,7 +53,7 @@ class Studio:
             except (MissingError, OSError):
                 missing.append(upload)
         is_too_much = sum(sizes) > limits.shoot_bytes + limits.upload_bytes  # with its reference
-        if len(sizes) + len(missing) > limits.shoot_photos + 1 or is_too_much:
+        if len(set(picks)) > limits.shoot_photos + 1 or is_too_much:
             raise ValueError(
                 f"Sorry, this server takes shoots of up to {limits.shoot_photos} photos"
                 f" and {limits.shoot_bytes // MEGABYTE} MB."

@@ -65,7 +65,8 @@ def add_recolor_tab(limits: Limits) -> None:
 def _photos(limits: Limits) -> str:
     palettes = "".join(
         f'<button class="tile" data-palette="{name}" aria-pressed="false"'
-        f' data-toned="{int(from_text(name).kept == 0)}"><span class="face" style="background-image: {_gradient(name)}"></span>'
+        f' data-toned="{int(from_text(name).kept == 0)}">'
+        f'<span class="face" style="background-image: {_gradient(name)}"></span>'
         f"{_title(name)}</button>"
         for name in PALETTES
     )

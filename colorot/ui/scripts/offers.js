@@ -67,13 +67,13 @@ function offers() {
     {
       name: "matches",
       key: pairKey() + state.settings.skin,
-      make: (signal) =>
+      make: (/** @type {AbortSignal} */ signal) =>
         request("matches", { ...recipe(), controls }, signal, (all) => showMatches(all, source.id)),
     },
     {
       name: "palettes",
       key: sourceKey() + controls.keep_skin,
-      make: (signal) =>
+      make: (/** @type {AbortSignal} */ signal) =>
         request(
           "palettes",
           { ...recipe(), target: null, together: [], controls },
