@@ -7,6 +7,7 @@ from colorot.color.bounds import LUMA
 from colorot.color.grade import mix
 
 STEPS, FEWEST_POINTS = 32, 128
+WIDEST_GAP = 0.2  # in lightness; a few flat colors are no line of tones
 # The target's spread around its line of tones, for that line to decide alone, and not at all:
 OFF_LINE = 0.003, 0.008
 BESIDE_SOURCE = 0.15, 0.3  # as a share of the source's; a foggy photo is no toned copy of itself
@@ -14,7 +15,7 @@ BESIDE_SOURCE = 0.15, 0.3  # as a share of the source's; a foggy photo is no ton
 
 def toned(colors: Floats, x: Floats, y: Floats) -> Floats:
     """The colors, drawn onto the tones of y as far as it has no others."""
-    if min(len(x), len(y)) < FEWEST_POINTS:
+    if min(len(x), len(y)) < FEWEST_POINTS or np.diff(np.sort(mix(y, LUMA))).max() > WIDEST_GAP:
         return colors
     own, other = (float(np.sqrt(((each - _on_line(each, each)) ** 2).mean())) for each in (x, y))
     share = min(

@@ -64,6 +64,8 @@ def test_shown_command_gives_the_downloaded_files_with_masks_and_settings(
     for role in "source", "target":
         open_brush(page, role)
         drag(page, (0.1, 0.15), (0.3, 0.2))
+        page.get_by_label("Not this").check()
+        drag(page, (0.3, 0.8), (0.8, 0.8))
         page.click("#brush .done")
         expect(command(page)).to_contain_text(f"--{role}-mask")
     slide(page, "recolor-points", 10)

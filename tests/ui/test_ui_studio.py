@@ -75,15 +75,15 @@ def test_skin_is_protected_when_there_is_a_face(page):
     add(page, as_file("a.png", data.astronaut()), as_file("b.png", data.rocket()))
     solved(page, "--keep-skin 1")
     expect(page.locator("[data-match=scene]")).to_be_hidden()
-    red, _, blue = shown(page)[125, 200]
-    assert red > blue + 20
+    protected = shown(page)
     page.click("[data-palette=sepia]")
     expect(page.locator("#skin")).to_be_hidden()
     page.click(".tile.own")
     solved(page, "--keep-skin 1")
     page.get_by_label("Protect skin").uncheck()
     expect(command(page)).to_have_text(re.compile(r"\.cube$"))
-    assert np.ptp(shown(page)[125, 200]) < red - blue - 10
+    change = abs(shown(page) - protected).max(axis=2)
+    assert change[90:160, 195:255].mean() > 10 > 1 > change[:, 400:].mean()
 
 
 @pytest.mark.parametrize("density", [1, 2])
