@@ -1,13 +1,15 @@
 """What a visitor waits for, measured inside the browser on a warm server."""
 
 from collections import defaultdict
+from contextlib import ExitStack
+from itertools import product
 from pathlib import Path
 from statistics import median
 
 from playwright.sync_api import Page
 
 from benchmarks.report import Row, Target, compare
-from benchmarks.serving import browser, public_with, server
+from benchmarks.serving import DESKTOP, browser, public_with, server
 
 TARGETS = {
     "first preview, from the upload's end": 0.8,
@@ -40,31 +42,37 @@ _SINCE_UPLOAD = """() => {
 
 
 def run(data: Path, out: Path, quick: bool) -> None:
-    source, target = data / "photos/big_pixel6pro_01.jpg", data / "photos/pot_ocean_sunset.jpg"
-    waits = defaultdict(list)
-    with (
-        server() as desktop,
-        server(public_with()) as public,
-        server(public_with(decode_seconds=None)) as unguarded,
-        browser() as chromium,
-    ):
-        for number in range(2 if quick else 6):  # the first round warms the servers
-            for running in desktop, public, unguarded:
-                with chromium.new_context(viewport={"width": 1440, "height": 800}) as context:
-                    page = context.new_page()
-                    page.set_default_timeout(120_000)
-                    page.goto(running.url)
-                    page.wait_for_selector("body.ready")
-                    found = _visit(page, source, target, running is desktop or number == 0)
-                    waits[running] += [found] * (number > 0)
-    times = [[median(each) / 1000 for each in zip(*runs, strict=True)] for runs in waits.values()]
+    photos = data / "photos/big_pixel6pro_01.jpg", data / "photos/pot_ocean_sunset.jpg"
+    rounds = 1 if quick else 5
+    [desktop] = _medians([DESKTOP], photos, rounds, is_whole=True)
+    guarded, plain = _medians([public_with(), public_with(decode_seconds=None)], photos, rounds)
     rows = [
         Row(case, seconds, "s", target=Target(most=most))
-        for (case, most), seconds in zip(TARGETS.items(), times[0], strict=True)
+        for (case, most), seconds in zip(TARGETS.items(), desktop, strict=True)
     ]
-    compare(f"The 12.5 MP photo, median of {number}", rows)
-    row = Row("first preview", times[1][0], "s", times[2][0], target=Target(most=1.2))
+    compare(f"The 12.5 MP photo, median of {rounds}", rows)
+    row = Row("first preview", guarded[0], "s", plain[0], target=Target(most=1.2))
     compare("A public server, which decodes in worker processes", [row], peer="without them")
+
+
+def _medians(
+    kinds: list[tuple[str, ...]], photos: tuple[Path, Path], rounds: int, is_whole: bool = False
+) -> list[list[float]]:
+    """The seconds of each wait, for each kind of server. They take turns, after a round to warm."""
+    waits = defaultdict(list)
+    with ExitStack() as stack:
+        servers = [stack.enter_context(server(arguments)) for arguments in kinds]
+        chromium = stack.enter_context(browser())
+        for number, running in product(range(1 + rounds), servers):
+            with chromium.new_context(viewport={"width": 1440, "height": 800}) as context:
+                page = context.new_page()
+                page.set_default_timeout(120_000)
+                page.goto(running.url)
+                page.wait_for_selector("body.ready")
+                waits[running].append(_visit(page, *photos, is_whole or number == 0))
+    return [
+        [median(each) / 1000 for each in zip(*runs[1:], strict=True)] for runs in waits.values()
+    ]
 
 
 def _visit(page: Page, source: Path, target: Path, is_whole: bool) -> list[float]:

@@ -48,11 +48,15 @@ class Decoders:
         return content  # type: ignore[no-any-return]
 
     def _start(self) -> subprocess.Popen[bytes]:
+        settings = {
+            "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
+            "PILLOW_BLOCKS_MAX": "4",  # fresh memory costs a quarter of a JPEG's decoding
+        }
         worker = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, str(self._limits.decode_bytes)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            env=os.environ | settings,
             pipesize=2**20,
             start_new_session=True,  # Ctrl-C is the server's; a worker ends with its input
         )
