@@ -77,8 +77,7 @@ class Studio:
             reader = partial(load_picture, path, self.limits.pixels, pick.name)
             return Whole(self._decoders.read(pick.name, reader))
 
-        key = "whole", pick.unmasked
-        return (self.memory.keep(key, read) if keep else self.memory.get(key) or read()).picture
+        return self.memory.keep(("whole", pick.unmasked), read, store=keep).picture
 
     def mask(self, pick: Pick) -> Pixels | None:
         if not pick.strokes:

@@ -15,7 +15,7 @@ from colorot.color.lookup import EVERY_COLOR, Packed, add_mapped
 from colorot.native import CORES, compiled, inlined, spread
 
 FULL_RANGE, LIMITED_RANGE = 2, 1
-BT709, UNSPECIFIED = 1, 2
+BT709 = 1
 # The shares of red and blue in luma, by the matrix's number in ITU-T H.273.
 _SHARES = {BT709: (0.2126, 0.0722), 4: (0.30, 0.11), 7: (0.212, 0.087), 9: (0.2627, 0.0593)}
 _BT601 = 0.299, 0.114  # also for a clip that names none, as in FFmpeg

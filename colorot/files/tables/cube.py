@@ -13,7 +13,7 @@ from typing import BinaryIO
 import numpy as np
 
 from colorot.arrays import Singles
-from colorot.color.table import Color, Shaper, Table, node_colors
+from colorot.color.table import Color, Shaper, Table, as_table, node_colors
 from colorot.files.errors import UnusableError
 
 MAX_NODES, MAX_CURVE = 129, 65_536
@@ -94,7 +94,7 @@ def _as_table(header: _Header, rows: Singles) -> Table:
     curves, nodes = np.split(rows, [header.sizes.get("1D", 0)])
     shaper = Shaper(curves, *header.domain("1D")) if len(curves) else None
     if not len(nodes):  # a table that changes nothing, over all that can be shown
-        return Table(node_colors(2).astype(np.float32).reshape(2, 2, 2, 3), shaper=shaper)
+        return as_table(node_colors(2))._replace(shaper=shaper)
     values = nodes.reshape(*[header.sizes["3D"]] * 3, 3).swapaxes(0, 2)  # red changed fastest
     return Table(values.copy(), *header.domain("3D"), shaper)
 

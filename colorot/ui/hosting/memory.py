@@ -41,8 +41,10 @@ class Memory:
         with self._lock, suppress(ValueError):  # it is larger than all the room
             self._kept[key] = value
 
-    def keep(self, key: Hashable, make: Callable[[], Value]) -> Value:
-        """Two requests for one thing make it once."""
+    def keep(self, key: Hashable, make: Callable[[], Value], store: bool = True) -> Value:
+        """Two requests for one thing make it once. Without `store`, nothing new is kept."""
+        if not store:
+            return self.get(key) or make()
         with self._lock:
             making = self._making.setdefault(key, threading.RLock())
         with making:

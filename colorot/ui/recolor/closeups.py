@@ -25,7 +25,7 @@ def full_size(studio: Studio, recipe: Recipe, job: Job, keep: bool = True) -> Pi
         return Whole(look.apply(picture, mask=studio.mask(source), **vars(recipe.controls)))
 
     key = "result", look, source, recipe.controls
-    return (studio.memory.keep(key, render) if keep else studio.memory.get(key) or render()).picture
+    return studio.memory.keep(key, render, store=keep).picture
 
 
 def closeup(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> None:

@@ -108,8 +108,10 @@ function show(news) {
   for (const chart of ["seconds", "passes"])
     if (news[chart]) part(`.${chart}`).innerHTML = news[chart];
   if ("status" in news) say(part(".status"), news.status, news.failed);
-  if (news.strip) strip = news.strip;
-  if (news.strip) showPictures();
+  if (news.strip) {
+    strip = news.strip;
+    showPictures();
+  }
   find("#explore").ariaBusy = String(Boolean(running));
   say(part(".run"), running ? "Stop" : "Run the sweep");
   part(".clear").disabled = part(".export").disabled = Boolean(running) || !runs.length;

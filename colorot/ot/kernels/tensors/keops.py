@@ -41,7 +41,7 @@ class KeopsSums(TensorSums):
     def prepare(self, tiles: Tiles) -> Any:
         ends = torch.arange(1, len(tiles.a) + 1, device=self.device)
         spans = CELL * torch.column_stack([ends - 1, ends])
-        a, b, p, q = (part.reshape(len(ends) * CELL, -1) for part in tiles[2:])
+        a, b, p, q = (part.reshape(len(ends) * CELL, -1) for part in tiles)
         return (a, b, p, q), (b, a, -q, -p), (spans, ends, spans) * 2
 
     def products(self, prepared: Any, a: Tensor, b: Tensor) -> tuple[Tensor, Tensor]:

@@ -19,8 +19,6 @@ _LEAST_EXPONENT = {torch.float32: -70, torch.float64: -600}  # subnormals are sl
 class Tiles(NamedTuple):
     """Entry (t, i, j) is exp(a[t, i] + b[t, j] - remainder(p[t, i] - q[t, j]))."""
 
-    rows: Tensor  # (T), the cell of each
-    columns: Tensor
     a: Tensor  # (T, CELL)
     b: Tensor
     p: Tensor  # (T, CELL, d)
@@ -82,7 +80,7 @@ class Anchor(NamedTuple):
             p, q = self.gamma**0.5 * p, self.gamma**0.5 * q
         else:  # |t| is its tangent, plus twice as far as t lies on the other side of zero
             p, q = -2 * slopes * (p + apart), -2 * slopes * q
-        return Tiles(rows, columns, a.to(dtype), b.to(dtype), p.to(dtype), q.to(dtype))
+        return Tiles(a.to(dtype), b.to(dtype), p.to(dtype), q.to(dtype))
 
     def _slopes(self, apart: Tensor) -> Tensor:
         if self.cost == "l2sq":
