@@ -12,7 +12,7 @@ run: .venv/.app
 	$(BIN)/colorot
 
 test: .venv/.test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n 2
 
 lint: .venv/.test node_modules/.made
 	$(BIN)/ruff check .

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from colorot.arrays import Floats
-from colorot.palette import Palette
+from colorot.matches.summary import Summary
 
 Rgb: TypeAlias = NDArray[np.uint8]
 Histograms: TypeAlias = tuple[Floats, Floats]
@@ -29,8 +29,8 @@ class Pair(NamedTuple):
     def clouds(self, points: int) -> tuple[Floats, Floats]:
         """The clouds that `colorot.fit` would match, shuffled: k-d order can slow POT down."""
         rng = np.random.default_rng(0)
-        palettes = (Palette.of(read_rgb(p), None, points, p.name) for p in self)
-        x, y = (rng.permutation(palette.cloud(points, None)) for palette in palettes)
+        summaries = (Summary.of(read_rgb(p), None, points, p.name) for p in self)
+        x, y = (rng.permutation(summary.cloud(points, None)) for summary in summaries)
         return x, y
 
 

@@ -11,9 +11,10 @@ import colorot
 from benchmarks import color_peers
 from benchmarks.serving import browser, server
 from benchmarks.sheet import save_sheet
-from colorot.palette import Palette
-from colorot.path import Match
-from colorot.settings import POINTS
+from colorot.matches.base import Solver
+from colorot.matches.finding import find_match
+from colorot.matches.summary import Summary
+from colorot.settings import POINTS, Controls
 from colorot.swatches import from_text
 
 ASSETS = Path(__file__).parents[1] / "assets"
@@ -42,10 +43,10 @@ def main() -> None:
 def _show_palettes() -> None:
     rows = []
     for photo in data.rocket(), data.astronaut()[:340]:
-        row, own = {"Your photo": photo}, Palette.of(photo, None, POINTS, "source")
+        row, own = {"Your photo": photo}, Summary.of(photo, None, POINTS, "source")
         for name in "teal-orange", "neon-night", "golden-hour":
-            look = Match.of(own, Palette.of_swatches(from_text(name), POINTS), POINTS).fit()
-            row[name] = look.apply(photo, keep_skin=1)
+            match = find_match(own, Summary.of_swatches(from_text(name), POINTS), POINTS)
+            row[name] = match.fit(Solver()).apply(photo, None, Controls(keep_skin=1))
         rows.append(row)
     save_sheet(rows, ASSETS / "before-after.jpg")
 

@@ -12,7 +12,7 @@ from benchmarks.datasets import Rgb, read_small
 from benchmarks.report import Row, Target
 from benchmarks.sheet import save_sheet
 from colorot.arrays import Pixels
-from colorot.match.faces import find_faces
+from colorot.seeing.faces import find_faces
 
 
 def run(data: Path, out: Path, quick: bool) -> None:

@@ -7,10 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from colorot.api import fit, transfer
     from colorot.look import Look
     from colorot.ot.solution import Solution
     from colorot.ot.solve import solve
-    from colorot.path import fit, transfer
     from colorot.picture import Picture
 
 __all__ = ["Look", "Picture", "Solution", "fit", "solve", "transfer"]
@@ -21,7 +21,7 @@ _HOMES = {"Look": "look", "Picture": "picture", "Solution": "ot.solution", "solv
 def __getattr__(name: str) -> object:
     if name not in __all__:
         raise AttributeError(f"module 'colorot' has no attribute {name!r}")
-    return getattr(import_module(f"colorot.{_HOMES.get(name, 'path')}"), name)
+    return getattr(import_module(f"colorot.{_HOMES.get(name, 'api')}"), name)
 
 
 def __dir__() -> list[str]:

@@ -1,4 +1,4 @@
-"""`Clip`: one palette from frames all over it, and one table for every frame."""
+"""`Clip`: one summary from frames all over it, and one table for every frame."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -9,18 +9,18 @@ from av import VideoFrame
 
 from colorot.arrays import Pixels
 from colorot.color.pixels import as_pixels
-from colorot.color.table import Table, look_up, node_colors, packed
+from colorot.color.tables.table import Table, look_up, node_colors, packed
 from colorot.files.clips.frames import Layout, map_frame
 from colorot.files.clips.reading import read_facts, sample_frames
 from colorot.files.clips.writing import write_clip
 from colorot.files.errors import StrPath, message
-from colorot.look import Look, as_one_table
-from colorot.match.borders import Box, find_content
-from colorot.palette import Palette
+from colorot.matches.summary import Summary
 from colorot.picture import as_picture
+from colorot.recoloring import Recoloring
+from colorot.seeing.borders import Box, find_content
 from colorot.settings import Controls
 
-FRAMES = 16
+FRAMES = 16  # fewer can miss a shot, and each costs a seek
 SAMPLED_SIDE = 1000  # a frame's long side is thinned to about this
 HDR_SIZE = 65  # nodes an axis of the table that also compresses HDR
 
@@ -33,30 +33,30 @@ class Clip:
         self.still = as_picture(blank, str(path))  # stands for its RGB space
         self._box: Box | None = None
 
-    def palette(self, points: int, role: str) -> Palette:
+    def summary(self, points: int, role: str) -> Summary:
         """It also finds bars that all frames have, which `save` then leaves unchanged."""
         boxes = []
 
-        def palettes() -> Iterator[Palette]:
+        def summaries() -> Iterator[Summary]:
             for colors in sample_frames(self._facts, FRAMES):
                 if np.ptp(colors[::8, ::8]) > 0.05:  # a black frame says nothing of bars
                     boxes.append(find_content(as_pixels(colors)))
                 step = max(round(max(colors.shape) / SAMPLED_SIDE), 1)
                 pixels = self._facts.shown(colors[::step, ::step]).pixels
                 upright = replace(self.still, pixels=np.rot90(pixels, self._facts.quarter_turns))
-                yield Palette.of(upright, None, points, role)
+                yield Summary.of(upright, None, points, role)
 
-        pooled = Palette.pooled(palettes(), FRAMES)
+        pooled = Summary.pooled(summaries(), FRAMES)
         self._box = _shared_box(boxes, self._facts.size)
         bars = "its bars are left out of the match" + (", and unchanged" * (role == "source"))
         return replace(pooled, notes=(message(pooled.name, bars),) if self._box else ())
 
     def save(
-        self, path: StrPath, look: Look, controls: Controls, force: bool,
+        self, path: StrPath, look: Recoloring, controls: Controls, force: bool,
         advance: Callable[[float], None],
     ) -> tuple[str, ...]:  # fmt: skip
         """Write the clip in that look. Gives a line for each thing that was dropped."""
-        facts, table, done = self._facts, as_one_table(look, self.still, controls), count(1)
+        facts, table, done = self._facts, look.one_table(self.still, controls), count(1)
         if facts.is_hdr:
             nodes: Pixels = facts.shown(node_colors(HDR_SIZE)[None]).pixels / np.float32(65535)
             table = Table(look_up(table, nodes).reshape(*[HDR_SIZE] * 3, 3))

@@ -3,10 +3,9 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
-from colorot.checks import ArgumentError, check_choice, check_number
+from colorot.checks import check_number
 from colorot.ot.options import Options
 
-MATCHES = ("palette", "scene", "content")
 POINTS, MAX_POINTS = 4096, 2**17  # the size of a picture's cloud: by default, and at most
 
 
@@ -24,18 +23,10 @@ class Controls:
             check_number(name, value, least=0, most=1)
 
 
-def check_settings(points: int, solver_options: dict[str, Any], match: str = MATCHES[0]) -> None:
+def check_settings(points: int, solver_options: dict[str, Any]) -> None:
     """Refuse bad settings before any work is done."""
-    check_choice("match", match, MATCHES)
     check_number("points", points, least=1, most=MAX_POINTS, whole=True)
     known = [field.name for field in fields(Options)]
     for name in solver_options.keys() - known:
         raise TypeError(f"unknown option {name!r}; the solver takes {', '.join(known)}")
     Options(**solver_options)
-
-
-def check_match(match: str, has_swatches: bool, is_pooled: bool) -> None:
-    if has_swatches and match != "palette":
-        raise ArgumentError("match", f"{match!r} needs a picture as the target, got swatches")
-    if is_pooled and match == "content":
-        raise ArgumentError("match", "'content' takes one photo on each side, not a set or a clip")

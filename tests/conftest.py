@@ -12,6 +12,14 @@ settings.register_profile("repeatable", derandomize=True, deadline=None, databas
 settings.load_profile("repeatable")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A file's tests share a process and its servers. KeOps may compile in only one at a time."""
+    for item in items:
+        may_use_keops = item.path.parent.name == "ot" or "back_ends" in item.name
+        item.add_marker(pytest.mark.xdist_group("ot" if may_use_keops else item.path.stem))
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("cuda"):
         from colorot.ot.devices.faults import has_gpu

@@ -7,19 +7,24 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
+from PIL import Image
 
 import colorot
+from colorot import matches
+from colorot.cli import main
+from colorot.ui.recolor.tab import match_buttons
 
 PACKAGE = Path(colorot.__file__).parent
 LAYERS = [
     {"__main__", "__init__"},
     {"cli"},
     {"ui"},
-    {"path", "summary", "ahead"},
-    {"scene", "content", "clip", "selection"},
-    {"look", "palette"},
-    {"picture", "skin"},
-    {"files", "match"},
+    {"api", "clip"},
+    {"look", "matches"},
+    {"recoloring"},
+    {"picture"},
+    {"files"},
+    {"seeing"},
     {"color"},
     {"settings", "swatches"},
     {"ot"},
@@ -29,10 +34,12 @@ LAYERS = [
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 # The path, its nouns and settings; and no step of it.
 FOR_THE_FRONTS = {
-    "path", "picture", "palette", "look", "settings", "summary", "checks", "arrays",
-    "clip", "selection", "swatches", "ot.kernels.base", "files.clips.formats",
+    "api", "picture", "recoloring", "settings", "checks", "arrays", "clip", "swatches",
+    "matches", "matches.base", "matches.finding", "matches.summary", "seeing.selection",
     "files.errors", "files.paths", "files.pictures.masks", "files.pictures.decoded",
-    "ot.options", "ot.solution", "ot.devices.faults", "ot.devices.report", "ahead",
+    "files.tables", "files.tables.hald", "files.clips.formats", "color.precompile",
+    "ot.options", "ot.solution", "ot.wording", "ot.kernels.base", "ot.devices.faults",
+    "ot.devices.report",
 }  # fmt: skip
 MODULES = {
     ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): path
@@ -67,6 +74,25 @@ def test_no_modules_import_each_other_even_for_types():
 def test_the_fronts_use_only_the_path():
     fronts = {name for name in MODULES if name.split(".")[0] in ("cli", "ui")}
     assert set().union(*(IMPORTS[name] for name in fronts)) - fronts == FOR_THE_FRONTS
+
+
+def test_a_new_match_is_a_file_and_a_line(tmp_path, monkeypatch, capsys):
+    (tmp_path / "negative.py").write_text(
+        "from colorot.color.tables.color_map import ColorMap\n"
+        "from colorot.color.tables.table import as_table, node_colors\n"
+        "from colorot.matches.base import Match\n"
+        "class NegativeMatch(Match):\n"
+        "    def sketch(self, solution):\n"
+        "        return self.recoloring(ColorMap.of(as_table(1 - node_colors(2))), solution)\n"
+    )
+    monkeypatch.setattr(matches, "__path__", [*matches.__path__, str(tmp_path)])
+    monkeypatch.setitem(matches.MATCHES, "negative", matches.Kind("Negative", "all turned over"))
+    monkeypatch.chdir(tmp_path)
+    Image.new("RGB", (8, 8), (10, 20, 30)).save("a.png")
+    line = "transfer a.png --target a.png --match negative --points 4 -o b.png"
+    assert main(line.split()) == 0
+    assert colorot.Picture.load("b.png").pixels[0, 0].tolist() == [245, 235, 225]
+    assert "all turned over" in match_buttons()
 
 
 def test_the_public_names():

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from colorot import Solution
-from colorot.summary import summarize
+from colorot.ot.wording import summarize
 
 
 def solution(cost, bound, status="converged", gamma=4096, backend="cpu"):

@@ -6,8 +6,9 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
+from colorot.matches import DEFAULT, MATCHES
 from colorot.ot.options import BACKENDS, COSTS, Options
-from colorot.settings import MATCHES, POINTS
+from colorot.settings import POINTS
 from colorot.swatches import PALETTES
 
 _EXAMPLES = """examples:
@@ -78,9 +79,8 @@ def _transfer(parser: argparse.ArgumentParser) -> None:
     add(
         "--match",
         choices=MATCHES,
-        default=MATCHES[0],
-        help="palette: all colors of both; scene: two shots of one scene; content: sky to sky,"
-        " wall to wall (default: %(default)s)",
+        default=DEFAULT,
+        help="; ".join(f"{k}: {v.hint}" for k, v in MATCHES.items()) + " (default: %(default)s)",
     )
     _output(parser, smooth=1, required=False)
     add("--lut", metavar="FILE", help="save the look, as .cube or a Hald .png; -o is then optional")

@@ -5,12 +5,12 @@ from argparse import Namespace
 from dataclasses import fields
 from pathlib import Path
 
-from colorot.ahead import compiling_ahead
 from colorot.cli.batch import Advance, Batch, warn
 from colorot.cli.inputs import Input, naming_flags, refuse_for_clips
 from colorot.cli.transfer import Transfer
-from colorot.look import Look
+from colorot.color.precompile import compiling_ahead
 from colorot.ot.devices.report import check_backends
+from colorot.recoloring import Recoloring
 from colorot.settings import POINTS, Controls
 
 
@@ -27,7 +27,7 @@ def run(arguments: Namespace) -> int:
 
 
 def apply(arguments: Namespace, controls: Controls) -> int:
-    look = Look.load(arguments.look)
+    look = Recoloring.load(arguments.look)
     batch = Batch.plan(arguments.inputs, arguments.output, [arguments.look], arguments.force)
     refuse_for_clips(
         batch.sources, {"--smooth": controls.smooth, "--keep-skin": controls.keep_skin}

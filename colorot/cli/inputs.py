@@ -11,9 +11,9 @@ from colorot.checks import ArgumentError
 from colorot.cli.batch import Advance, warn
 from colorot.files.clips.formats import container_of
 from colorot.files.errors import FileError, StrPath, message
-from colorot.look import Look
-from colorot.palette import Palette
+from colorot.matches.summary import Summary
 from colorot.picture import Picture
+from colorot.recoloring import Recoloring
 from colorot.settings import Controls
 
 _FLAGS = {"size": "lut-size"}
@@ -34,18 +34,18 @@ class Input:
         if not is_quiet:
             warn((self.clip or self.picture).notes)
 
-    def palette(self, points: int, role: str) -> Palette:
+    def summary(self, points: int, role: str) -> Summary:
         if self.clip:
-            return self.clip.palette(points, role)
-        return Palette.of(self.picture, self.mask, points, role)
+            return self.clip.summary(points, role)
+        return Summary.of(self.picture, self.mask, points, role)
 
     def save(
-        self, path: Path, look: Look, controls: Controls, force: bool, advance: Advance
+        self, path: Path, look: Recoloring, controls: Controls, force: bool, advance: Advance
     ) -> None:
         if self.clip:
             warn(self.clip.save(path, look, controls, force, advance))
         else:  # under the same name, so that the source is freed
-            self.picture = look.apply(self.picture, mask=self.mask, **vars(controls))
+            self.picture = look.apply(self.picture, self.mask, controls)
             warn(self.picture.save(path, force=force))
 
 

@@ -11,12 +11,15 @@ from colorot.cli.inputs import Input, naming_flags, refuse_for_clips
 from colorot.files.errors import FileError, message, one_line
 from colorot.files.paths import by_stem, check_output
 from colorot.files.pictures.masks import read_mask
-from colorot.look import Look, bake_look, notes_of, table_size
+from colorot.files.tables import table_size
+from colorot.matches import MATCHES, check_match
+from colorot.matches.base import Solver
+from colorot.matches.finding import find_match
+from colorot.matches.summary import Summary
 from colorot.ot.solution import Step
-from colorot.palette import Palette
-from colorot.path import Match
-from colorot.settings import Controls, check_match, check_settings
-from colorot.summary import summarize
+from colorot.ot.wording import summarize
+from colorot.recoloring import Recoloring
+from colorot.settings import Controls, check_settings
 from colorot.swatches import from_text
 
 _SOLVER_FLAGS = ("cost", "gamma_f", "q", "p", "backend")
@@ -44,15 +47,15 @@ class Transfer:
         self._source_mask, self._target_mask = (
             None if path is None else read_mask(path) for path in masks
         )
-        self._baked: Look | None = None
+        self._baked: Recoloring | None = None
 
     def run(self) -> int:
         arguments = self._arguments
-        self._lender = None if self._partner else self._target_palette(self._targets)
+        self._lender = None if self._partner else self._target_summary(self._targets)
         self._shared = self._fit_together() if arguments.together else None
         status = self._batch.run(self._work)
         if self._baked is not None and (status == 0 or self._shared):
-            self._baked.save(arguments.lut, arguments.lut_size, force=arguments.force)
+            self._baked.save(arguments.lut, arguments.lut_size, arguments.force)
             print(one_line(arguments.lut))
         return status
 
@@ -64,59 +67,59 @@ class Transfer:
         source = Input(path, self._source_mask, is_quiet=look is not None)
         if look is None:
             with naming_flags(arguments):
-                lender = self._lender or self._target_palette(self._partners([path]))
-                own = source.palette(self._points, "source")
+                lender = self._lender or self._target_summary(self._partners([path]))
+                own = source.summary(self._points, "source")
                 look = self._fit(own, lender, None if source.clip else advance)
         elif source.clip:
-            source.palette(self._points, "source")  # which finds its bars
+            source.summary(self._points, "source")  # which finds its bars
         if wants_table:
-            self._baked = bake_look(look, source.picture, source.mask, self._controls)
+            self._baked = look.baked(source.picture, source.mask, self._controls)
         if output is not None:
             source.save(output, look, self._controls, arguments.force, advance)
         return summarize(look.solution)
 
-    def _fit(self, own: Palette, lender: Palette, advance: Advance | None) -> Look:
+    def _fit(self, own: Summary, lender: Summary, advance: Advance | None) -> Recoloring:
         def progress(step: Step) -> None:
             if advance is not None:
                 advance(
                     _SOLVER_SHARE * math.log1p(step.gamma) / math.log1p(self._arguments.gamma_f)
                 )
 
-        match = Match.of(own, lender, self._points, self._arguments.match)
-        look = match.fit(progress=progress, **self._options)
-        warn(note for note in notes_of(look) if note not in lender.notes)
+        match = find_match(own, lender, self._points, self._arguments.match)
+        look = match.fit(Solver(progress=progress, **self._options))
+        warn(note for note in look.notes if note not in lender.notes)
         return look
 
-    def _fit_together(self) -> Look:
+    def _fit_together(self) -> Recoloring:
         batch = self._batch
 
-        def palettes() -> Iterator[Palette]:
+        def summaries() -> Iterator[Summary]:
             for path, _, _ in batch.each():
                 with batch.going_on_past(path), naming_flags(self._arguments):
                     self._partners([path])
-                    yield Input(path, self._source_mask).palette(self._points, "source")
+                    yield Input(path, self._source_mask).summary(self._points, "source")
 
-        own = Palette.pooled(palettes(), len(batch.sources))
+        own = Summary.pooled(summaries(), len(batch.sources))
         usable = [path for path in batch.sources if path not in batch.failed]
-        return self._fit(own, self._lender or self._target_palette(self._partners(usable)), None)
+        return self._fit(own, self._lender or self._target_summary(self._partners(usable)), None)
 
     def _partners(self, sources: list[Path]) -> list[Path]:
         return [self._partner(source) for source in sources] if self._partner else []
 
-    def _target_palette(self, paths: list[Path]) -> Palette:
+    def _target_summary(self, paths: list[Path]) -> Summary:
         if self._swatches:
-            return Palette.of_swatches(self._swatches, self._points)
-        each = (Input(path, self._target_mask).palette(self._points, "target") for path in paths)
-        pooled = Palette.pooled(each, len(paths))
+            return Summary.of_swatches(self._swatches, self._points)
+        each = (Input(path, self._target_mask).summary(self._points, "target") for path in paths)
+        pooled = Summary.pooled(each, len(paths))
         warn(pooled.notes)
         return pooled
 
     def _check_flags(self) -> None:
         arguments, sources = self._arguments, self._batch.sources
-        content = {"--match content": arguments.match == "content"}
+        of_both = {f"--match {arguments.match}": not MATCHES[arguments.match].takes_sets}
         of_sources = {"--source-mask": arguments.source_mask, "--keep-skin": arguments.keep_skin}
-        refuse_for_clips(sources, of_sources | content)
-        refuse_for_clips(self._targets, {"--target-mask": arguments.target_mask} | content)
+        refuse_for_clips(sources, of_sources | of_both)
+        refuse_for_clips(self._targets, {"--target-mask": arguments.target_mask} | of_both)
         is_pooled = len(self._targets) > 1 or (arguments.together and len(sources) > 1)
         check_match(arguments.match, bool(self._swatches), is_pooled)
         if self._swatches and arguments.target_mask:

@@ -1,1 +1,1 @@
-"""Clouds, tables and clean-up. Arrays in, arrays out."""
+"""Colors as arrays: clouds, tables and rendering. It knows no files and no matches."""

@@ -13,8 +13,8 @@ from colorot.native import inlined
 EVERYWHERE = np.empty((0, 0), np.float32)  # the mask that stands for none
 
 _FLOAT_SLACK = 0.35  # a cubic or Lanczos filter overshoots 0..1 by up to this much
-_MOST_LABELS = 15
-_ASPECT_SLACK = 0.01
+_MOST_LABELS = 15  # a mask with higher values is taken for shades of gray
+_ASPECT_SLACK = 0.01  # beyond it, a mask was made for another picture
 
 
 def as_pixels(image: Pixels | Image.Image, name: str = "image") -> Pixels:

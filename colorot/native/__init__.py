@@ -10,7 +10,7 @@ import re
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -33,7 +33,16 @@ def compiled(function: Function) -> Function:
         # Numba looks only at the loop's own file, and would miss a change to an inlined helper.
         index = cast(Any, dispatcher)._cache._cache_file
         index._source_stamp = index._source_stamp, _sources_digest()
+        index.save = partial(_save_alone, index.save, f"{index._index_path}.lock")
     return cast(Function, dispatcher)
+
+
+def _save_alone(save: Callable[..., None], lock: str, *entry: Any) -> None:
+    """Two processes that each added a signature at once would mix up their files."""
+    from filelock import FileLock
+
+    with FileLock(lock):
+        save(*entry)
 
 
 @cache

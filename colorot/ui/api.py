@@ -6,12 +6,13 @@ import gradio as gr
 from gradio.data_classes import FileData
 from gradio.events import api
 
-from colorot.look import notes_of
+from colorot.matches import DEFAULT
+from colorot.matches.base import Solver
+from colorot.matches.finding import find_match
+from colorot.matches.summary import Summary
 from colorot.ot.options import Options
-from colorot.palette import Palette
-from colorot.path import Match
-from colorot.settings import MATCHES, POINTS, Controls
-from colorot.summary import summarize
+from colorot.ot.wording import summarize
+from colorot.settings import POINTS, Controls
 from colorot.ui.hosting.workers import explain
 from colorot.ui.picks import Pick, download_suffix
 from colorot.ui.recolor.downloads import store_picture
@@ -30,7 +31,7 @@ def add_api(studio: Studio) -> None:
         q: float = Options.q,
         p: float = Options.p,
         points: int = POINTS,
-        match: str = MATCHES[0],
+        match: str = DEFAULT,
         keep_skin: float = Controls.keep_skin,
     ) -> tuple[FileData, str]:
         """The source in the target's colors at full size, and a report of the solve."""
@@ -67,10 +68,10 @@ def _transfer(
 ) -> tuple[Path, str]:
     storage, limits = studio.storage, studio.limits
     studio.warm.wait()
-    lender = Palette.of(studio.picture(target, keep=False), None, points, "target")
+    lender = Summary.of(studio.picture(target, keep=False), None, points, "target")
     picture = studio.picture(source, keep=False)
-    match = Match.of(Palette.of(picture, None, points, "source"), lender, points, kind)
-    look = match.fit(time_limit=limits.solve_seconds, **options)
-    result = look.apply(picture, **vars(controls))
+    match = find_match(Summary.of(picture, None, points, "source"), lender, points, kind)
+    look = match.fit(Solver(limits.solve_seconds, **options))
+    result = look.apply(picture, None, controls)
     path, notes = store_picture(storage, result, f"{source.stem}-colorot{download_suffix(picture)}")
-    return path, "\n".join([summarize(look.solution), *result.notes, *notes_of(look), *notes])
+    return path, "\n".join([summarize(look.solution), *result.notes, *look.notes, *notes])

@@ -6,10 +6,9 @@ from functools import cached_property
 from typing import Any
 
 from colorot.arrays import Pixels
-from colorot.look import Look
-from colorot.palette import Palette
+from colorot.matches.summary import Summary
 from colorot.picture import Picture, reduced, suffix_for
-from colorot.selection import Stroke, shows_a_face
+from colorot.seeing.selection import Stroke
 from colorot.ui.previews import PREVIEW_SIDE, TILE_SIDE, data_url, shaded
 
 MOST_POINTS = 20_000  # in all of a mask's strokes
@@ -69,7 +68,7 @@ class Whole:
 class Opened:
     small: Picture
     small_mask: Pixels | None
-    palette: Palette
+    summary: Summary
     suffix: str
     size: tuple[int, int]
 
@@ -77,19 +76,15 @@ class Opened:
     def of(cls, picture: Picture, mask: Pixels | None, points: int, role: str) -> "Opened":
         small_mask = None if mask is None else reduced(Picture(mask), PREVIEW_SIDE).pixels
         height, width, _ = picture.pixels.shape
-        palette = Palette.of(picture, mask, points, role)
+        summary = Summary.of(picture, mask, points, role)
         small, suffix = reduced(picture, PREVIEW_SIDE), download_suffix(picture)
-        return cls(small, small_mask, palette, suffix, (width, height))
+        return cls(small, small_mask, summary, suffix, (width, height))
 
     @property
     def nbytes(self) -> int:
         return (
-            2 * (self.small.pixels.nbytes + self.palette.samples.nbytes) + self.palette.view.nbytes
+            2 * (self.small.pixels.nbytes + self.summary.samples.nbytes) + self.summary.view.nbytes
         )
-
-    @cached_property
-    def has_face(self) -> bool:
-        return shows_a_face(self.small)
 
     @cached_property
     def tiny(self) -> Picture:
@@ -99,7 +94,7 @@ class Opened:
     def facts(self) -> dict[str, Any]:
         return {
             "size": self.size,
-            "notes": self.small.notes + self.palette.notes,
+            "notes": self.small.notes + self.summary.notes,
             "preview": data_url(self.small),
             "tile": data_url(
                 self.tiny
@@ -107,16 +102,6 @@ class Opened:
                 else shaded(self.small, self.small_mask, TILE_SIDE)
             ),
         }
-
-
-@dataclass(frozen=True, eq=False)
-class SavedLook:
-    look: Look
-    nbytes: int
-
-    @property
-    def facts(self) -> dict[str, Any]:
-        return {"isLook": True, "notes": []}
 
 
 def download_suffix(picture: Picture) -> str:

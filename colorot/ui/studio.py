@@ -8,11 +8,13 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from colorot.ahead import compiling_ahead
 from colorot.arrays import Pixels
-from colorot.look import holds_a_look, load_look, nbytes_of
+from colorot.color.precompile import compiling_ahead
+from colorot.files.tables.hald import is_table
+from colorot.matches import check_match
 from colorot.picture import Picture, load_picture
-from colorot.selection import select
+from colorot.recoloring import Recoloring
+from colorot.seeing.selection import select
 from colorot.settings import check_settings
 from colorot.ui.examples import example_path
 from colorot.ui.hosting.decoders import Decoders
@@ -20,7 +22,7 @@ from colorot.ui.hosting.limits import MEGABYTE, Limits
 from colorot.ui.hosting.memory import Memory
 from colorot.ui.hosting.storage import MissingError, Storage
 from colorot.ui.hosting.workers import Job, Workers
-from colorot.ui.picks import Opened, Pick, SavedLook, Whole
+from colorot.ui.picks import Opened, Pick, Whole
 from colorot.ui.warm_up import warm_first_picture, warm_the_rest
 
 
@@ -40,7 +42,8 @@ class Studio:
             threading.Thread(target=task, daemon=True).start()
 
     def check(self, points: int, options: dict[str, Any], match: str) -> None:
-        check_settings(points, options, match)
+        check_match(match)
+        check_settings(points, options)
         if points > self.limits.points:
             raise ValueError(f"Sorry, this server takes up to {self.limits.points:,} points.")
 
@@ -83,7 +86,8 @@ class Studio:
         if not pick.strokes:
             return None
         return self.memory.keep(
-            ("mask", pick), lambda: select(self.picture(pick), pick.strokes, pick.is_inverted)
+            ("mask", pick),
+            lambda: select(self.picture(pick).pixels, pick.strokes, pick.is_inverted),
         )
 
     def open(self, pick: Pick, role: str, keep: bool = True) -> Opened:
@@ -95,15 +99,14 @@ class Studio:
 
         return self.memory.keep((role, pick), make)
 
-    def open_reference(self, pick: Pick) -> Opened | SavedLook:
-        def load() -> SavedLook:
+    def open_reference(self, pick: Pick) -> Opened | Recoloring:
+        def load() -> Recoloring:
             path = self.storage.upload(pick.upload)
-            look = self._decoders.read(pick.name, partial(load_look, path, pick.name))
-            return SavedLook(look, nbytes_of(look))
+            return self._decoders.read(pick.name, partial(Recoloring.load, path, pick.name))
 
-        kept: Opened | SavedLook | None = self.memory.get(("target", pick))
+        kept: Opened | Recoloring | None = self.memory.get(("target", pick))
         if kept is None and (
-            pick.name.lower().endswith(".cube") or holds_a_look(self.picture(pick))
+            pick.name.lower().endswith(".cube") or is_table(self.picture(pick).pixels)
         ):
             return self.memory.keep(("target", pick), load)
         return kept or self.open(pick, "target")

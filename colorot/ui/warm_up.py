@@ -6,10 +6,11 @@ from functools import partial
 
 import numpy as np
 
+from colorot.api import transfer
 from colorot.checks import ArgumentError
-from colorot.path import transfer
+from colorot.matches import MATCHES
 from colorot.picture import Picture, reduced
-from colorot.selection import Stroke, select
+from colorot.seeing.selection import Stroke, select
 from colorot.ui.examples import example_path
 
 
@@ -22,12 +23,11 @@ def warm_the_rest(wait_for_a_pause: Callable[[], None]) -> None:
     match = partial(transfer, portrait, Picture(portrait.pixels[:, 20:] // 2), points=64)
     steps: list[Callable[[], object]] = [
         partial(match, keep_skin=1),
-        partial(match, match="scene"),
-        partial(match, match="content"),
-        partial(select, portrait, [Stroke(True, 0.02, ((0.45, 0.2),))], False),
+        *(partial(match, match=name) for name in MATCHES),
+        partial(select, portrait.pixels, [Stroke(True, 0.02, ((0.45, 0.2),))], False),
         partial(match, gamma_f=2**6, p=4, keep_lightness=0.5),  # this p ends in float64 tiles
     ]
     for step in steps:
         wait_for_a_pause()
-        with suppress(ArgumentError):  # the content match, where there is no torch
+        with suppress(ArgumentError):  # a match that this machine lacks
             step()

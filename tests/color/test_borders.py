@@ -10,7 +10,7 @@ from skimage import data
 
 from colorot import Picture, fit, transfer
 from colorot.cli import main
-from colorot.match.borders import find_content
+from colorot.seeing.borders import find_content
 
 CAT, CUP = data.chelsea()[::2, ::2], data.coffee()[::2, ::2]
 BORDERS = {

@@ -12,9 +12,11 @@ from colorot import Picture, fit, transfer
 from colorot.files.pictures.color_tags import adobe_rgb
 from colorot.files.pictures.decoded import Decoded
 from colorot.files.pictures.profiles import convert_pixels
-from colorot.palette import Palette
-from colorot.path import Match
+from colorot.matches.base import Solver
+from colorot.matches.finding import find_match
+from colorot.matches.summary import Summary
 from colorot.picture import as_picture, in_srgb
+from colorot.settings import Controls
 from colorot.swatches import PALETTES, from_text
 
 CAT, COFFEE, NIGHT = (each[:300, :400] for each in (data.chelsea(), data.coffee(), data.rocket()))
@@ -44,10 +46,10 @@ def test_a_set_may_mix_profiles():
 
 
 def test_a_pools_memory_does_not_grow_with_its_size():
-    one, peaks = Palette.of(CAT, None, 256, "source"), []
+    one, peaks = Summary.of(CAT, None, 256, "source"), []
     for count in 4, 60:
         tracemalloc.start()
-        Palette.pooled((replace(one, samples=one.samples + 0) for _ in range(count)), count)
+        Summary.pooled((replace(one, samples=one.samples + 0) for _ in range(count)), count)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.2 * peaks[0]
@@ -55,8 +57,8 @@ def test_a_pools_memory_does_not_grow_with_its_size():
 
 @pytest.mark.parametrize("name", [*PALETTES, ",".join(SWATCHES), "#808080", "#c00,#00c"])
 def test_swatches_give_a_smooth_ramp_and_no_flat_zones(name):
-    palettes = Palette.of(RAMP, None, 256, "source"), Palette.of_swatches(from_text(name), 256)
-    row = Match.of(*palettes, 256).fit().apply(RAMP)[16]
+    summaries = Summary.of(RAMP, None, 256, "source"), Summary.of_swatches(from_text(name), 256)
+    row = find_match(*summaries, 256).fit(Solver()).apply(RAMP, None, Controls())[16]
     assert abs(np.diff(row, axis=0)).max() < 4 / 255
     assert np.diff((row @ [0.25, 0.65, 0.1])[::32]).min() > 0.01
 

@@ -7,7 +7,7 @@ from scipy import ndimage
 from skimage import data
 
 from colorot.color.pixels import as_pixels
-from colorot.match.strokes import mask_from_strokes
+from colorot.seeing.strokes import mask_from_strokes
 
 BLUE, BRICK = (150, 180, 230), (110, 70, 55)
 

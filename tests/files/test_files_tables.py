@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from PIL import Image
 from skimage import data
 
-from colorot.color.table import Table
+from colorot.color.tables.table import Table
 from colorot.files.errors import FileError
 from colorot.files.tables import read_table, write_table
 from colorot.files.tables.cube import encode_cube

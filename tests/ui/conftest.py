@@ -15,7 +15,7 @@ def desktop():
         assert "Traceback" not in server.log.read_text()
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def chromium():
     if serving.CHROMIUM is None:
         pytest.skip("browser tests need Chromium on PATH")

@@ -11,7 +11,7 @@ import numpy as np
 from av import VideoFrame
 
 from colorot.arrays import Pixels, Singles
-from colorot.color.lookup import EVERY_COLOR, Packed, add_mapped
+from colorot.color.tables.lookup import EVERY_COLOR, Packed, add_mapped
 from colorot.native import CORES, compiled, inlined, spread
 
 FULL_RANGE, LIMITED_RANGE = 2, 1

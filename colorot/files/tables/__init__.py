@@ -1,15 +1,19 @@
 """Color tables to and from disk: read by content, written by extension."""
 
+import math
 from pathlib import Path
 
 import numpy as np
 
-from colorot.color.table import Table
+from colorot.checks import ArgumentError, check_number
+from colorot.color.tables.table import Table, resample
 from colorot.files.atomic import check_replaceable, write_whole
 from colorot.files.errors import StrPath, UnusableError, blaming
 from colorot.files.pictures.formats import HEAD_BYTES, open_input, sniff
 from colorot.files.tables.cube import decode_cube, encode_cube
 from colorot.files.tables.hald import decode_hald, encode_hald
+
+SIZES = {".cube": (33, 129), ".png": (64, 256)}  # nodes an axis: by default, and at most
 
 
 def read_table(path: StrPath, *, name: str | None = None) -> Table:
@@ -36,8 +40,25 @@ def write_table(table: Table, path: StrPath, *, force: bool = False) -> None:
         write_whole(path, parts, force)
 
 
+def sized_for(table: Table, path: StrPath, size: int | None) -> Table:
+    size = table_size(path, size)
+    is_ready = table_suffix(path) == ".cube" and size == len(table.values) and not table.shaper
+    return table if is_ready else resample(table, size)
+
+
+def table_size(path: StrPath, size: int | None) -> int:
+    with blaming(path):
+        usual, largest = SIZES[suffix := table_suffix(path)]
+    size = usual if size is None else size
+    check_number("size", size, least=2, most=largest, whole=True)
+    if suffix == ".png" and math.isqrt(size) ** 2 != size:
+        problem = f"must be a square number for a Hald PNG, such as 64, got {size}"
+        raise ArgumentError("size", problem)
+    return size
+
+
 def table_suffix(path: StrPath) -> str:
     suffix = Path(path).suffix.lower()
-    if suffix not in (".cube", ".png"):
+    if suffix not in SIZES:
         raise UnusableError("unknown format for a look; end the name with .cube or .png (Hald)")
     return suffix

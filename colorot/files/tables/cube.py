@@ -13,7 +13,7 @@ from typing import BinaryIO
 import numpy as np
 
 from colorot.arrays import Singles
-from colorot.color.table import Color, Shaper, Table, as_table, node_colors
+from colorot.color.tables.table import Color, Shaper, Table, as_table, node_colors
 from colorot.files.errors import UnusableError
 
 MAX_NODES, MAX_CURVE = 129, 65_536

@@ -9,7 +9,7 @@ from typing import BinaryIO
 import numpy as np
 
 from colorot.arrays import Pixels
-from colorot.color.table import Table
+from colorot.color.tables.table import Table
 from colorot.files.errors import UnusableError, codec_failure_means
 from colorot.files.pictures.decoded import Decoded
 from colorot.files.pictures.png import decode_bare_png, encode_png

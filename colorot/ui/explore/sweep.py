@@ -8,10 +8,12 @@ from skimage.color import deltaE_ciede2000, rgb2lab
 
 from colorot.arrays import Floats
 from colorot.checks import check_choice, check_number
+from colorot.matches.base import Solver
+from colorot.matches.finding import find_match
+from colorot.matches.summary import Summary
 from colorot.ot.options import WARM_STARTS
-from colorot.palette import Palette
-from colorot.path import Match
 from colorot.picture import Picture, in_srgb, reduced
+from colorot.settings import Controls
 from colorot.ui.charts import Dot, gamma_label, gap_chart
 from colorot.ui.hosting.workers import Job
 from colorot.ui.previews import TILE_SIDE, data_url
@@ -46,9 +48,9 @@ def sweep(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> Non
     if not runs:
         raise ValueError("Choose at least one method.")
     source, lender = studio.open(recipe.source, "source"), reference_of(studio, recipe)
-    if not isinstance(lender, Palette):
+    if not isinstance(lender, Summary):
         raise ValueError("A saved look needs no solve. Choose a photo or a palette to explore.")
-    match, pictures = Match.of(source.palette, lender, recipe.points), dict[int, Picture]()
+    match, pictures = find_match(source.summary, lender, recipe.points), dict[int, Picture]()
 
     def live() -> dict[str, Any]:
         curves = [*earlier, *(_dots(run.rows[:]) for run in runs)]
@@ -63,7 +65,7 @@ def sweep(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> Non
         options = recipe.options | METHODS[run.method] | {"warm_start": sent["warm_start"]}
         options |= {"gamma_f": gamma} | ({"gamma_i": gamma} if run.method == "Sinkhorn" else {})
         left = max(sent["seconds"] - sum(row[1] for row in run.rows), 1e-9)
-        solution = match.solve(time_limit=left, progress=job.check_stop, **options)
+        solution = Solver(left, progress=job.check_stop, **options).first(*match.clouds)
         job.check_stop()
         if not solution.converged:
             run.ending = f"{solution.status} at γ = {gamma_label(gamma)}"
@@ -72,7 +74,7 @@ def sweep(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> Non
         run.rows.append([gamma, *measures, solution.lower_bound])
         if gamma.bit_length() % 2 and gamma not in pictures:
             deep = replace(source.tiny, pixels=source.tiny.pixels * np.uint16(257))
-            raw = match.look(solution).apply(deep, smooth=0, mask=source.small_mask)
+            raw = match.sketch(solution).apply(deep, source.small_mask, Controls(smooth=0))
             pictures[gamma] = in_srgb(raw)
             job.mention(strip=_strip(pictures))
     status = "Done. Change a setting and run again to compare."

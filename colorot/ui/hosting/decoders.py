@@ -98,7 +98,7 @@ def _receive(pipe: Any) -> Any:
 
 
 def _serve(most_bytes: int) -> None:
-    import colorot.look  # noqa: F401
+    import colorot.recoloring  # noqa: F401
 
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a codec prints must not land among the replies

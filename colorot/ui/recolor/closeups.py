@@ -8,7 +8,7 @@ from colorot.ui.hosting.workers import Job
 from colorot.ui.picks import Whole
 from colorot.ui.previews import PREVIEW_SIDE, data_url, shaded
 from colorot.ui.recipe import Recipe
-from colorot.ui.recolor.results import result_of
+from colorot.ui.recolor.results import controls_for, result_of
 from colorot.ui.studio import Studio
 
 LONGEST_SIDE = 4096
@@ -19,12 +19,13 @@ Box = tuple[slice, slice]
 def full_size(studio: Studio, recipe: Recipe, job: Job, keep: bool = True) -> Picture:
     """The pixels of the download."""
     look, source = result_of(studio, recipe, job).look, recipe.source
+    controls = controls_for(look, studio.open(source, "source", keep), recipe)
 
     def render() -> Whole:
         picture = studio.picture(source, keep)
-        return Whole(look.apply(picture, mask=studio.mask(source), **vars(recipe.controls)))
+        return Whole(look.apply(picture, studio.mask(source), controls))
 
-    key = "result", look, source, recipe.controls
+    key = "result", look, source, controls
     return studio.memory.keep(key, render, store=keep).picture
 
 

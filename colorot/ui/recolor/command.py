@@ -4,27 +4,24 @@ import os
 import shlex
 from dataclasses import asdict
 
+from colorot.matches import DEFAULT
 from colorot.ot.options import Options
-from colorot.settings import MATCHES, POINTS, Controls
+from colorot.settings import POINTS, Controls
 from colorot.ui.picks import Pick
 from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.results import Result
 
-_DEFAULTS = asdict(Controls()) | asdict(Options()) | {"points": POINTS, "match": MATCHES[0]}
+_DEFAULTS = asdict(Controls()) | asdict(Options()) | {"points": POINTS, "match": DEFAULT}
 
 
 def file_name(recipe: Recipe, result: Result, suffix: str) -> str:
     return recipe.name(recipe.source.stem, suffix, result.reached)
 
 
-def command_line(recipe: Recipe, result: Result, suffix: str) -> str:
+def command_line(recipe: Recipe, result: Result, suffix: str, controls: Controls) -> str:
     """Gives the downloads, if run beside the photos and the masks. Empty if no command can."""
     picture, look = (file_name(recipe, result, each) for each in (suffix, ".cube"))
-    sources, flags, defaults = (
-        recipe.together or [recipe.source],
-        asdict(recipe.controls),
-        _DEFAULTS,
-    )
+    sources, flags, defaults = recipe.together or [recipe.source], asdict(controls), _DEFAULTS
     is_saved = result.look.solution is None
     if (is_saved or recipe.together) and any(source.strokes for source in sources):
         return ""

@@ -7,9 +7,9 @@ from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
 
 from colorot.arrays import Floats, Pixels, Singles
+from colorot.matches.base import Match
+from colorot.matches.summary import Summary
 from colorot.ot.solution import Solution
-from colorot.palette import Palette
-from colorot.path import Match
 from colorot.picture import Picture
 from colorot.ui.previews import data_url
 
@@ -36,22 +36,21 @@ def packed_clouds(match: Match, solution: Solution) -> list[str]:
         drawn = cloud[:: max(len(cloud) // DRAWN_POINTS, 1)].clip(0, 1)
         return base64.b64encode((drawn * 255).round().astype(np.uint8).tobytes()).decode()
 
-    return [packed(cloud) for cloud in (match.x, match.y, solution.barycentric)]
+    return [packed(cloud) for cloud in (*match.clouds, solution.barycentric)]
 
 
 def region_map(match: Match) -> str | None:
     """Both photos in gray, side by side. A region and its like have one tint and one number."""
-    if match.content is None:
+    if (regions := match.regions()) is None:
         return None
-    own = _tinted(match.source, match.content.regions)
-    other = _tinted(match.target, match.content.lenders)
+    own, other = map(_tinted, (match.source, match.target), regions)
     return data_url(Picture(np.hstack([own, np.full((HEIGHT, GAP, 3), 128, np.uint8), other])))
 
 
-def _tinted(palette: Palette, weights: Singles) -> Pixels:
-    height, width, _ = palette.view.shape
+def _tinted(summary: Summary, weights: Singles) -> Pixels:
+    height, width, _ = summary.view.shape
     size = int(np.clip(HEIGHT * width / height, 1, 4 * HEIGHT)), HEIGHT
-    gray = Image.fromarray((palette.view[..., 1] >> 8).astype(np.uint8)).resize(size).convert("RGB")
+    gray = Image.fromarray((summary.view[..., 1] >> 8).astype(np.uint8)).resize(size).convert("RGB")
     tints = np.einsum("ijk,kc->ijc", weights, _TINTS[: weights.shape[2]].astype(np.float32))
     image = Image.blend(
         gray, Image.fromarray(tints.clip(0, 255).astype(np.uint8)).resize(size), 0.5

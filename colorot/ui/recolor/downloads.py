@@ -10,7 +10,6 @@ from typing import Any
 from PIL import Image
 
 from colorot.files.errors import FileError
-from colorot.look import bake_look, is_approximation
 from colorot.picture import Picture
 from colorot.ui.hosting.storage import Storage
 from colorot.ui.hosting.workers import Job, explain
@@ -18,7 +17,7 @@ from colorot.ui.picks import Pick, download_suffix
 from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.closeups import full_size
 from colorot.ui.recolor.command import file_name
-from colorot.ui.recolor.results import result_of
+from colorot.ui.recolor.results import controls_for, result_of
 from colorot.ui.studio import Studio
 
 _APPROXIMATION = "One table cannot tell regions or skin apart, so this look is an approximation."
@@ -34,9 +33,10 @@ def download(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> 
         path, notes = store_picture(studio.storage, picture, name)
     elif kind == "look":
         path = studio.storage.new_path(file_name(recipe, result, ".cube"))
-        baked = bake_look(result.look, studio.picture(source), studio.mask(source), recipe.controls)
+        controls = controls_for(result.look, studio.open(source, "source"), recipe)
+        baked = result.look.baked(studio.picture(source), studio.mask(source), controls)
         baked.save(path)
-        notes = [_APPROXIMATION] * is_approximation(baked)
+        notes = [_APPROXIMATION] * baked.is_approximate
     else:
         pick = {"source-mask": source, "target-mask": recipe.target}.get(kind)
         if pick is None or (mask := studio.mask(pick)) is None:

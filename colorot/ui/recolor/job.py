@@ -7,16 +7,16 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from colorot.matches.base import Match
 from colorot.ot.solution import Solution, Step
-from colorot.path import Match
 from colorot.picture import reduced
 from colorot.ui.charts import gamma_label
 from colorot.ui.hosting.workers import Job
-from colorot.ui.picks import Opened, Pick, SavedLook
+from colorot.ui.picks import Opened, Pick
 from colorot.ui.previews import TILE_SIDE, data_url
 from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.command import command_line
-from colorot.ui.recolor.results import painted, result_of
+from colorot.ui.recolor.results import controls_for, painted, result_of
 from colorot.ui.studio import Studio
 
 FIRST_SKETCH_SECONDS = 0.5  # a quicker solve is better left to finish
@@ -28,7 +28,7 @@ def recolor(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> N
     job.mention(status="Working…")
     for role, pick in ("source", recipe.source), ("target", recipe.target):
         if pick is not None and role not in sent.get("known", ()):
-            job.mention(**{role: _open(studio, pick, role, job).facts})
+            job.mention(**{role: _facts(studio, pick, role, job)})
     if recipe.target is None and recipe.palette is None:
         job.mention(status="Now choose a palette, or add a photo to take colors from.")
         return
@@ -39,10 +39,12 @@ def recolor(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> N
     finally:
         sketcher.finish()
     after = painted(result.look, source, recipe)
+    controls = controls_for(result.look, source, recipe)
     job.mention(
         after=data_url(after),
         tile=data_url(reduced(after, TILE_SIDE)),
-        command=command_line(recipe, result, source.suffix),
+        command=command_line(recipe, result, source.suffix, controls),
+        hasSkin=result.look.has_skin_to_keep(source.small),
         **result.report,
     )
 
@@ -59,12 +61,13 @@ def tile(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -> None:
 
 def reference(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -> None:
     """One that no result needs now."""
-    job.mention(target=_open(studio, recipe.source, "target", job).facts)
+    job.mention(target=_facts(studio, recipe.source, "target", job))
 
 
-def _open(studio: Studio, pick: Pick, role: str, job: Job) -> Opened | SavedLook:
+def _facts(studio: Studio, pick: Pick, role: str, job: Job) -> dict[str, Any]:
     with _blaming(role, job):
-        return studio.open(pick, role) if role == "source" else studio.open_reference(pick)
+        opened = studio.open(pick, role) if role == "source" else studio.open_reference(pick)
+    return opened.facts if isinstance(opened, Opened) else {"isLook": True, "notes": []}
 
 
 @contextmanager
@@ -90,7 +93,7 @@ class _Sketcher:
         self._due = self._due or time.monotonic() + FIRST_SKETCH_SECONDS
         if step.solution is not None:
             self._job.mention(status=f"Solving… past γ = {gamma_label(step.gamma)}")
-            if step.gamma < self._recipe.options["gamma_f"] and match.content is None:
+            if step.gamma < self._recipe.options["gamma_f"] and not match.regions():
                 self._stage = step.solution
         if self._stage is not None and time.monotonic() > self._due:
             self._due, stage, self._stage = math.inf, self._stage, None
@@ -102,7 +105,7 @@ class _Sketcher:
 
     def _sketch(self, match: Match, stage: Callable[[], Solution]) -> None:
         began = time.monotonic()
-        after = data_url(painted(match.look(stage()), self._source, self._recipe))
+        after = data_url(painted(match.sketch(stage()), self._source, self._recipe))
         with self._lock:
             if not self._is_finished:
                 self._job.tell(after=after)

@@ -7,16 +7,18 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from colorot.look import Look, is_approximation, nbytes_of, notes_of
+from colorot.matches.base import Match, Solver
+from colorot.matches.finding import find_match
+from colorot.matches.summary import Summary
 from colorot.ot.solution import Solution, Status, Step
-from colorot.palette import Palette
-from colorot.path import Match
+from colorot.ot.wording import closeness, summarize
 from colorot.picture import Picture
-from colorot.summary import closeness, summarize
+from colorot.recoloring import Recoloring
+from colorot.settings import Controls
 from colorot.swatches import from_text
 from colorot.ui.charts import convergence_chart, gamma_label
 from colorot.ui.hosting.workers import Job
-from colorot.ui.picks import Opened, SavedLook
+from colorot.ui.picks import Opened
 from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.diagrams import packed_clouds, region_map
 from colorot.ui.studio import Studio
@@ -26,13 +28,13 @@ Watcher = Callable[[Match, Step], None]
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    look: Look
+    look: Recoloring
     report: dict[str, Any]  # what the page shows beside the picture
     reached: dict[str, float]  # the setting that makes a stopped solve again
 
     @property
     def nbytes(self) -> int:
-        return nbytes_of(self.look)
+        return self.look.nbytes
 
 
 def result_of(
@@ -45,29 +47,36 @@ def result_of(
     return kept
 
 
-def painted(look: Look, opened: Opened, recipe: Recipe, picture: Picture | None = None) -> Picture:
-    return look.apply(picture or opened.small, mask=opened.small_mask, **vars(recipe.controls))
+def painted(
+    look: Recoloring, opened: Opened, recipe: Recipe, picture: Picture | None = None
+) -> Picture:
+    return look.apply(
+        picture or opened.small, opened.small_mask, controls_for(look, opened, recipe)
+    )
 
 
-def reference_of(studio: Studio, recipe: Recipe) -> Palette | Look:
+def controls_for(look: Recoloring, opened: Opened, recipe: Recipe) -> Controls:
+    """The page asks for skin only where there is some to keep."""
+    is_kept = recipe.controls.keep_skin and look.has_skin_to_keep(opened.small)
+    return recipe.controls if is_kept else replace(recipe.controls, keep_skin=0)
+
+
+def reference_of(studio: Studio, recipe: Recipe) -> Summary | Recoloring:
     if recipe.palette is not None:
-        return Palette.of_swatches(from_text(recipe.palette), recipe.points)
+        return Summary.of_swatches(from_text(recipe.palette), recipe.points)
     if recipe.target is None:
         raise ValueError("Choose a palette, or add a photo to take colors from.")
     opened = studio.open_reference(recipe.target)
-    return opened.look if isinstance(opened, SavedLook) else opened.palette
+    return opened.summary if isinstance(opened, Opened) else opened
 
 
 def _make(studio: Studio, recipe: Recipe, job: Job, watcher: Watcher | None) -> Result:
     lender, limit = reference_of(studio, recipe), studio.limits.solve_seconds
-    if isinstance(lender, Look):
-        report: dict[str, Any] = {
-            "status": "Done: a saved look needs no solve",
-            "chart": convergence_chart([]),
-        }
-        return Result(lender, report, {})
-    own, began = _own_palette(studio, recipe, job), time.monotonic()
-    match = Match.of(own, lender, recipe.points, recipe.match)
+    if isinstance(lender, Recoloring):
+        status = "Done: a saved look needs no solve"
+        return Result(lender, {"status": status, "chart": convergence_chart([])}, {})
+    own, began = _own_summary(studio, recipe, job), time.monotonic()
+    match = find_match(own, lender, recipe.points, recipe.match)
     steps: list[Step] = []
 
     def progress(step: Step) -> None:
@@ -78,7 +87,7 @@ def _make(studio: Studio, recipe: Recipe, job: Job, watcher: Watcher | None) -> 
 
     if watcher is not None:
         job.live = lambda: {"chart": convergence_chart(steps[:])}
-    look = match.fit(**recipe.options, time_limit=limit, progress=progress)
+    look = match.fit(Solver(limit, progress=progress, **recipe.options))
     job.live, solution = dict, look.solution
     assert solution is not None
     is_empty = solution.gamma == 0 and not solution.converged
@@ -86,15 +95,14 @@ def _make(studio: Studio, recipe: Recipe, job: Job, watcher: Watcher | None) -> 
         raise StopIteration
     if is_empty:
         raise ValueError(f"No stage was finished within the {solution.status}.")
-    status = _status(match, look, solution, time.monotonic() - began)
+    status = _status(look, solution, time.monotonic() - began)
     if solution.status == "time limit":
         status += f". This server allows {limit:g} s a solve."
-    own_notes = set(notes_of(look)) - {*match.source.notes, *lender.notes}
+    own_notes = set(look.notes) - {*own.notes, *lender.notes}
     report = {
         "status": status,
         "stopped": job.is_stopped,
         "notes": sorted(own_notes),
-        "isFallback": bool(match.notes),
         "chart": convergence_chart(steps),
         "clouds": packed_clouds(match, solution),
         "regions": region_map(match),
@@ -102,31 +110,29 @@ def _make(studio: Studio, recipe: Recipe, job: Job, watcher: Watcher | None) -> 
     return Result(look, report, {} if solution.converged else {"gamma_f": solution.gamma})
 
 
-def _status(match: Match, look: Look, solution: Solution, seconds: float) -> str:
+def _status(look: Recoloring, solution: Solution, seconds: float) -> str:
     if not solution.converged:
         cause = "" if solution.status == Status.CANCELLED else f" ({solution.status})"
         text = f"Stopped at γ = {gamma_label(solution.gamma)}{cause}: {closeness(solution)}"
-    elif match.content and is_approximation(look):
-        text = f"Done: {len(match.content.clouds)} regions matched, {seconds:.1f} s"
-    elif match.paired is not None:
-        text = f"Done: matched on the shared view, {seconds:.1f} s"
+    elif look.remark:
+        text = f"Done: {look.remark}, {seconds:.1f} s"
     else:
         text = f"Done: {summarize(solution)}"
     return re.sub(r"(?<=\d) (?=s\b|%)", "\N{NO-BREAK SPACE}", text)
 
 
-def _own_palette(studio: Studio, recipe: Recipe, job: Job) -> Palette:
-    def palettes() -> Iterator[Palette]:
+def _own_summary(studio: Studio, recipe: Recipe, job: Job) -> Summary:
+    def summaries() -> Iterator[Summary]:
         for number, pick in enumerate(recipe.together, 1):
             job.tell(status=f"Reading photo {number} of {len(recipe.together)}…")
             if job.is_stopped or job.is_abandoned:
                 return
             with suppress(ValueError):  # the strip names a bad photo, and the rest go on
-                yield studio.open(pick, "source", keep=False).palette
+                yield studio.open(pick, "source", keep=False).summary
 
     if not recipe.together:
-        return studio.open(recipe.source, "source").palette
+        return studio.open(recipe.source, "source").summary
     try:
-        return Palette.pooled(palettes(), len(recipe.together))
+        return Summary.pooled(summaries(), len(recipe.together))
     finally:
         job.check_stop()

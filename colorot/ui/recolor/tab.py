@@ -5,6 +5,7 @@ from html import escape
 
 import gradio as gr
 
+from colorot.matches import MATCHES
 from colorot.ot.devices.faults import has_gpu
 from colorot.ot.options import Options
 from colorot.picture import Picture, reduced
@@ -35,7 +36,7 @@ def add_recolor_tab(limits: Limits) -> None:
             with gr.Row(elem_id="look"):
                 slider("strength", "Strength", None, _SHARE, Controls.strength)
                 gr.Checkbox(True, label="Protect skin", elem_id="skin", interactive=True)
-            view(static("actions.html"))
+            view(static("actions.html").format(matches=match_buttons()))
         with gr.Column(elem_id="photos"):
             view(_photos(limits))
         with gr.Column(elem_id="solver"):
@@ -62,10 +63,18 @@ def add_recolor_tab(limits: Limits) -> None:
     view(static("details.html"))
 
 
+def match_buttons() -> str:
+    return "".join(
+        f'<button class="wide" data-match="{name}" data-takes-sets="{kind.takes_sets:d}">'
+        f'<span class="face"></span><span><b>{kind.title}</b><small>{kind.hint}</small></span>'
+        "</button>"
+        for name, kind in MATCHES.items()
+    )
+
+
 def _photos(limits: Limits) -> str:
     palettes = "".join(
-        f'<button class="tile" data-palette="{name}" aria-pressed="false"'
-        f' data-toned="{int(from_text(name).kept == 0)}">'
+        f'<button class="tile" data-palette="{name}" aria-pressed="false">'
         f'<span class="face" style="background-image: {_gradient(name)}"></span>'
         f"{_title(name)}</button>"
         for name in PALETTES

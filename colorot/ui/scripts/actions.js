@@ -2,7 +2,7 @@
 
 import { showClouds } from "./clouds.js";
 import { find, findAll, say, showImage, showStrip, showTile } from "./dom.js";
-import { hasMatches, isShoot, isTogether, matchOnView } from "./recipe.js";
+import { canUse, hasMatches, isShoot, isTogether, matchOnView } from "./recipe.js";
 import { stopOrRunAgain } from "./solving.js";
 import { note, state, update, watch } from "./state.js";
 
@@ -30,14 +30,8 @@ function mountMatches() {
       find("#matches").hidden = !hasMatches() || !state.photos.length;
       for (const button of buttons) {
         const { match } = button.dataset;
-        const offer = state.matches[match];
-        showTile(button, offer?.tile, match === matchOnView());
-        button.hidden =
-          match === "scene"
-            ? !offer && matchOnView() !== match
-            : match === "content" && isTogether();
-        if (match === "content")
-          say(find("small", button), offer?.isFallback ? "nothing alike here" : "like to like");
+        showTile(button, state.matches[match], match === matchOnView());
+        button.hidden = match !== matchOnView() && !(state.matches[match] && canUse(match));
       }
       find("#matches").hidden ||= buttons.filter((button) => !button.hidden).length < 2;
     },

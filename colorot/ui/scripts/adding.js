@@ -3,7 +3,7 @@
 import { find, randomId } from "./dom.js";
 import { isShoot } from "./recipe.js";
 import { files } from "./server.js";
-import { choices, note, photoIn, state, update } from "./state.js";
+import { choices, noWork, note, photoIn, state, update } from "./state.js";
 
 /** @import { Choices, Photo, Role } from "./state.js" */
 
@@ -13,16 +13,11 @@ const LOOK = /\.cube$/i;
 /** What stood in each place before, for a bad file to give way to. @type {Partial<Record<Role, Partial<Choices>>>} */
 const replaced = {};
 
-/** A chosen content match stays for other photos; a shared view has to be found again. @param {Partial<Choices>} changes */
+/** A chosen match stays for other photos, unless it was the best for these. @param {Partial<Choices>} changes */
 export function choose(changes) {
-  const stays = state.isMatchChosen && state.match === "content";
-  update({
-    match: stays ? "content" : "palette",
-    isMatchChosen: stays,
-    draft: null,
-    notes: {},
-    ...changes,
-  });
+  const isMatchChosen = state.isMatchChosen && state.match !== state.matches.best;
+  const match = isMatchChosen ? state.match : noWork().match;
+  update({ match, isMatchChosen, draft: null, notes: {}, ...changes });
 }
 
 /** @param {string} name @returns {Photo} */

@@ -1,8 +1,7 @@
 // Gradio's controls, tied to the state's settings by their ids.
 
 import { clamp, drawn, find, findAll } from "./dom.js";
-import { isToned } from "./recipe.js";
-import { photoIn, state, update, watch } from "./state.js";
+import { state, update, watch } from "./state.js";
 
 const POWERS = ["gamma", "recolor-points", "explore-points"]; // these move an exponent
 const RECOLOR = [
@@ -87,10 +86,9 @@ export async function bindControls(ids) {
 export async function mountControls() {
   await drawn(["#recolor-cost input"]);
   await bindControls([...RECOLOR, ...(find("#device") ? ["device"] : [])]);
-  const hasFace = () => Boolean(state.faces[photoIn("source")?.id ?? ""]) && !isToned();
   watch(
-    () => [hasFace()],
-    () => find("#look").classList.toggle("has-face", hasFace()),
+    () => [state.result.hasSkin],
+    () => find("#look").classList.toggle("has-face", Boolean(state.result.hasSkin)),
   );
   const toggle = find("#more-toggle");
   toggle.onclick = () => (toggle.ariaExpanded = String(toggle.ariaExpanded !== "true"));

@@ -2,7 +2,7 @@
 
 import { find, findAll, saveAs, say } from "./dom.js";
 import { pauseOffers, resumeOffers } from "./offers.js";
-import { protectsSkin, recipe } from "./recipe.js";
+import { recipe } from "./recipe.js";
 import { fileUrl, request } from "./server.js";
 import { note, state, update, watch } from "./state.js";
 
@@ -41,7 +41,6 @@ async function saveShoot(button) {
   if (running.has("shoot")) return running.get("shoot")?.abort();
   const [bar, label] = [find("#shoot progress"), button.textContent ?? ""];
   const sent = recipe();
-  sent.controls.keep_skin = Number(protectsSkin()); // any of them may show a face
   say(button, "Cancel");
   bar.hidden = false;
   bar.removeAttribute("value");

@@ -59,7 +59,7 @@ export async function resumeOffers() {
 function offers() {
   const source = photoIn("source");
   if (!source) return [];
-  const controls = { ...recipe().controls, strength: 1, keep_skin: Number(state.settings.skin) };
+  const controls = { ...recipe().controls, strength: 1 };
   const tileKey =
     keyWithout("source", "controls") +
     JSON.stringify(["strength", "smooth", "keep", "skin"].map((id) => state.settings[id]));
@@ -68,7 +68,7 @@ function offers() {
       name: "matches",
       key: pairKey() + state.settings.skin,
       make: (/** @type {AbortSignal} */ signal) =>
-        request("matches", { ...recipe(), controls }, signal, (all) => showMatches(all, source.id)),
+        request("matches", { ...recipe(), controls }, signal, showMatches),
     },
     {
       name: "palettes",
@@ -94,13 +94,11 @@ function offers() {
   return [matches, ...tiles.slice(0, TILES_IN_SIGHT), palettes, ...tiles.slice(TILES_IN_SIGHT)];
 }
 
-/** @param {Frame} all @param {string} id */
-function showMatches(all, id) {
+/** @param {Frame} all */
+function showMatches(all) {
   update({ matches: { ...state.matches, ...all } });
-  if ("hasFace" in all && state.faces[id] !== all.hasFace)
-    update({ faces: { ...state.faces, [id]: all.hasFace } });
-  if (all.scene && state.match !== "scene" && !state.isMatchChosen && !isShoot()) {
+  if (all.best && state.match !== all.best && !state.isMatchChosen && !isShoot()) {
     const unchosen = keyWithout("controls");
-    update({ match: "scene", history: state.history.filter(({ key }) => key !== unchosen) });
+    update({ match: all.best, history: state.history.filter(({ key }) => key !== unchosen) });
   }
 }

@@ -1,7 +1,7 @@
 // From the state to what the server is asked for.
 
 import { find } from "./dom.js";
-import { factsOf, photoIn, state } from "./state.js";
+import { factsOf, noWork, photoIn, state } from "./state.js";
 
 /** @import { Frame, Photo } from "./state.js" */
 
@@ -11,13 +11,10 @@ export const hasReference = () => Boolean(state.palette ?? state.reference);
 export const hasMatches = () =>
   Boolean(!state.palette && state.reference && !factsOf("target")?.isLook);
 
-/** Sepia and black and white would leave a face in color on a picture that has none. */
-export const isToned = () => find(`[data-palette="${state.palette}"]`)?.dataset.toned === "1";
-export const protectsSkin = () => Boolean(state.settings.skin) && !isToned();
-
-export function matchOnView() {
-  return !hasMatches() || (isTogether() && state.match === "content") ? "palette" : state.match;
-}
+/** @param {string} match */
+export const canUse = (match) =>
+  hasMatches() && !(isTogether() && find(`[data-match=${match}]`)?.dataset.takesSets === "0");
+export const matchOnView = () => (canUse(state.match) ? state.match : noWork().match);
 
 /**
  * @param {Photo | null} source
@@ -27,8 +24,6 @@ export function matchOnView() {
 export function recipe(source = photoIn("source"), tab = "recolor") {
   const { settings } = state;
   const setting = (/** @type {string} */ name) => settings[`${tab}-${name}`];
-  // A photo that has not been looked at yet may show a face, unless it would delay the preview.
-  const hasFace = state.faces[source?.id ?? ""] ?? source !== photoIn("source");
   return {
     source,
     target: state.palette ? null : state.reference,
@@ -47,7 +42,7 @@ export function recipe(source = photoIn("source"), tab = "recolor") {
       strength: settings.strength,
       smooth: settings.smooth,
       keep_lightness: settings.keep,
-      keep_skin: Number(protectsSkin() && hasFace),
+      keep_skin: Number(settings.skin),
     },
   };
 }

@@ -59,12 +59,13 @@ async function run(afresh = false) {
   const [sent, key] = [recipe(), keyWithout()];
   if (!sent.source) return update({ result: {} });
   const { signal } = (running = new AbortController());
-  const { after, chart, regions } =
+  const { after, chart, regions, hasSkin } =
     sent.target || sent.palette ? state.result : /** @type {Frame} */ ({});
   const meanwhile = {
     after,
     chart,
     regions,
+    hasSkin,
     status: "Working…",
     source: sent.source,
     isRunning: true,

@@ -24,7 +24,6 @@
  * @typedef {object} News What the server has said.
  * @property {Record<string, Frame>} facts By `photoKey`.
  * @property {Record<string, string>} faults By a photo's id.
- * @property {Record<string, boolean>} faces By a photo's id.
  * @property {Record<string, string>} tiles By the id of a shoot's photo.
  * @property {Frame} result
  * @property {Frame} matches
@@ -52,7 +51,6 @@ export const noWork = () => ({
 export const noNews = () => ({
   facts: {},
   faults: {},
-  faces: {},
   tiles: {},
   result: {},
   matches: {},

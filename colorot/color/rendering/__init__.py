@@ -1,0 +1,1 @@
+"""Sending every pixel through tables."""

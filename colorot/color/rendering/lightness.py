@@ -1,0 +1,108 @@
+"""Giving a color another CIELAB lightness, inside the gamut of its RGB space."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from colorot.arrays import Floats, Singles
+from colorot.color.tables.table import Color
+from colorot.native import compiled, inlined
+
+LEVELS = np.linspace(0, 1, 4097)
+_KNEE = 6 / 29  # where CIELAB's cube root turns into a line
+_BISECTIONS = 12  # chroma to within a 4,000th
+
+
+class Space(NamedTuple):
+    """An RGB space, as tables over `LEVELS` and matrices to and from XYZ over the white's XYZ."""
+
+    decode: Floats  # level to linear light
+    encode: Floats  # the square root of linear light, which spreads the shadows, to level
+    to_xyz: Floats
+    from_xyz: Floats
+
+
+def make_space(linear: Floats, primaries: Floats) -> Space:
+    """From the linear light of each of `LEVELS`, and the XYZ of red, green and blue as columns."""
+    to_xyz = np.ascontiguousarray(primaries / primaries.sum(axis=1, keepdims=True))
+    linear = np.maximum.accumulate(linear.clip(0) / linear[-1])
+    encode = np.interp(LEVELS**2, linear, LEVELS)
+    return Space(linear, encode, to_xyz, np.ascontiguousarray(np.linalg.inv(to_xyz)))
+
+
+SRGB = make_space(
+    np.where(LEVELS <= 0.04045, LEVELS / 12.92, ((LEVELS + 0.055) / 1.055) ** 2.4),
+    np.array(
+        [
+            [0.412391, 0.357584, 0.180481],
+            [0.212639, 0.715169, 0.072192],
+            [0.019331, 0.119195, 0.950532],
+        ]
+    ),
+)
+
+
+@compiled
+def restore_lightness(space: Space, before: Singles, after: Singles, share: float) -> None:
+    """Move the L* of each color in `after` that share of the way back to its L* in `before`.
+
+    The hue stays. Chroma is given up only as far as the gamut demands.
+    """
+    for k in range(len(after)):
+        x, y, z = _xyz(space, after, k)
+        fy = _compress(y)
+        a, b = _compress(x) - fy, _compress(z) - fy
+        fy += share * (_compress(_xyz(space, before, k)[1]) - fy)
+        linear = _linear(space, fy, a, b)
+        if not _in_gamut(linear):
+            chroma, step = 0.0, 0.5
+            for _ in range(_BISECTIONS):
+                trial = chroma + step
+                chroma = trial if _in_gamut(_linear(space, fy, trial * a, trial * b)) else chroma
+                step /= 2
+            linear = _linear(space, fy, chroma * a, chroma * b)
+        for channel in range(3):
+            after[k, channel] = _read(space.encode, np.sqrt(max(linear[channel], 0.0)))
+
+
+@inlined
+def _read(table: Floats, value: float) -> float:
+    place = min(max(value, 0.0), 1.0) * (len(table) - 1)
+    below = min(int(place), len(table) - 2)
+    return float(table[below] + (place - below) * (table[below + 1] - table[below]))
+
+
+@inlined
+def _transform(matrix: Floats, a: float, b: float, c: float) -> Color:
+    return (
+        matrix[0, 0] * a + matrix[0, 1] * b + matrix[0, 2] * c,
+        matrix[1, 0] * a + matrix[1, 1] * b + matrix[1, 2] * c,
+        matrix[2, 0] * a + matrix[2, 1] * b + matrix[2, 2] * c,
+    )
+
+
+@inlined
+def _xyz(space: Space, colors: Singles, k: int) -> Color:
+    decode = space.decode
+    red, green, blue = colors[k, 0], colors[k, 1], colors[k, 2]
+    return _transform(space.to_xyz, _read(decode, red), _read(decode, green), _read(decode, blue))
+
+
+@inlined
+def _compress(t: float) -> float:
+    return float(t ** (1 / 3)) if t > _KNEE**3 else t / (3 * _KNEE**2) + 4 / 29
+
+
+@inlined
+def _expand(f: float) -> float:
+    return f * f * f if f > _KNEE else 3 * _KNEE**2 * (f - 4 / 29)
+
+
+@inlined
+def _linear(space: Space, fy: float, a: float, b: float) -> Color:
+    return _transform(space.from_xyz, _expand(fy + a), _expand(fy), _expand(fy + b))
+
+
+@inlined
+def _in_gamut(linear: Color) -> bool:
+    return min(linear) >= -1e-6 and max(linear) <= 1 + 1e-6

@@ -1,0 +1,136 @@
+"""Every pixel of a picture through a color map and the controls, a band of rows at a time."""
+
+from functools import cache, partial
+
+import numpy as np
+
+from colorot.arrays import Pixels, Singles
+from colorot.color.cells import cell_size, cell_sums
+from colorot.color.pixels import weight_at, white_level
+from colorot.color.rendering.guided_filter import band_shares, fit_shares
+from colorot.color.rendering.lightness import Space, restore_lightness
+from colorot.color.rendering.noise import fill_bases, measure_noise
+from colorot.color.rendering.region_maps import RegionMaps, Skin
+from colorot.color.tables.color_map import ColorMap
+from colorot.color.tables.lookup import EVERY_COLOR, add_mapped
+from colorot.color.tables.table import packed
+from colorot.native import CORES, compiled, spread, together
+from colorot.native.lanes import item
+from colorot.settings import Controls
+
+BAND_PIXELS = 2**16  # a larger band leaves the cache
+NOISE_GAIN = 0.9  # under 1, since grain shows more in colors than in gray
+
+
+def render(
+    color_map: ColorMap, pixels: Pixels, mask: Singles, controls: Controls, space: Space,
+    result: Pixels, regions: RegionMaps | None = None, skin: Skin | None = None,
+) -> bool:  # fmt: skip
+    """Alpha, and pixels that are transparent or masked out, are left as `result` has them.
+
+    `regions` take the place of `color_map` on their own picture. `skin` lies over either.
+    Gives whether more than one map was used.
+    """
+    height, width, _ = pixels.shape
+    strength, smooth = float(controls.strength), float(controls.smooth)
+    if strength == 0:
+        return False
+    cell = cell_size(pixels)
+    sums = cache(partial(cell_sums, pixels, mask))
+    if regions is not None and not regions.belong_to(pixels, sums(cell)):
+        regions = None
+    maps = [*(regions.maps if regions else [color_map]), *([skin.map] if skin else [])]
+    tables, noise = together(
+        lambda: [(packed(each.clean), packed(each.plain) if smooth < 1 else None) for each in maps],
+        lambda: (
+            measure_noise(sums(max(cell, 2)), max(cell, 2), color_map.evenness) if smooth else None
+        ),
+    )
+    fits = [fit_shares(each.weights, sums(cell)) for each in (regions, skin) if each]
+    rows = max(BAND_PIXELS // width, 1)
+
+    gain = max(NOISE_GAIN, color_map.grain / (noise.level + 1e-6)) if noise else 0.0
+
+    def add(region: int, colors: Singles, bases: Singles, shares: Singles, sums: Singles) -> None:
+        clean, plain = tables[region]
+        if plain is not None:
+            add_mapped(plain, colors, colors, 0.0, 1 - smooth, shares, sums)
+        if smooth > 0:
+            add_mapped(clean, colors, bases, gain, smooth, shares, sums)
+
+    def add_regions(top: int, colors: Singles, bases: Singles, sums: Singles) -> None:
+        shares, mixed, shifts = band_shares(
+            fits[0], len(maps) - bool(skin), top, height, width, colors
+        )
+        own, own_bases, own_shares = (each.take(mixed, axis=1) for each in (colors, bases, shares))
+        own_sums = np.zeros_like(own)
+        shares[:, mixed] = 0
+        for k, shift in enumerate(shifts):
+            add(k, colors, bases, shares[k], sums)
+            if own_shares[k].any():
+                add(k, own + shift, own_bases + shift, own_shares[k], own_sums)
+        sums[:, mixed] = own_sums
+
+    def render_bands(part: int, parts: int) -> None:
+        for top in range(part * rows, height, parts * rows):
+            band = slice(top, top + rows)
+            before, bases, after = np.zeros((3, 3, len(pixels[band]) * width), np.float32)
+            _read(pixels[band], before)
+            if noise is not None:
+                fill_bases(noise, top, width, before, bases)
+            if regions:
+                add_regions(top, before, bases, after)
+            else:
+                add(0, before, bases, EVERY_COLOR, after)
+            if skin:
+                share = band_shares(fits[-1], 1, top, height, width, before)[0][0]
+                share *= controls.keep_skin * skin.strength
+                after *= 1 - share
+                add(-1, before, bases, share, after)
+            after.clip(0, 1, out=after)
+            if strength < 1 or mask.size:
+                after -= before
+                after *= strength * mask[band].ravel() if mask.size else strength
+                after += before
+            if controls.keep_lightness > 0:
+                restore_lightness(space, before.T, after.T, float(controls.keep_lightness))
+            _write(pixels[band], mask[band], after, result[band])
+
+    spread(render_bands, CORES)
+    return len(maps) > 1
+
+
+@compiled
+def _read(pixels: Pixels, colors: Singles) -> None:
+    scale = np.float32(1 / white_level(pixels))
+    reds = colors[0]
+    greens = colors[1]
+    blues = colors[2]
+    if pixels.shape[2] == 3:  # a constant stride makes vector code
+        for k in range(len(reds)):
+            reds[k] = np.float32(item(pixels, 3 * k)) * scale
+            greens[k] = np.float32(item(pixels, 3 * k + 1)) * scale
+            blues[k] = np.float32(item(pixels, 3 * k + 2)) * scale
+        return
+    for channel in range(3):
+        for k in range(len(reds)):
+            colors[channel, k] = np.float32(item(pixels, 4 * k + channel)) * scale
+
+
+@compiled
+def _write(pixels: Pixels, mask: Singles, colors: Singles, result: Pixels) -> None:
+    height, width, channels = pixels.shape
+    white, flat = np.float32(white_level(pixels)), result.reshape(-1)
+    half = np.float32(0.5 if white > 1 else 0)  # whole numbers are rounded
+    if channels == 3 and not mask.size:
+        for k in range(height * width):
+            for channel in range(3):
+                flat[np.uintp(3 * k + channel)] = colors[channel, k] * white + half
+        return
+    for row in range(height):
+        for column in range(width):
+            if weight_at(pixels, mask, row, column) > 0:
+                for channel in range(3):
+                    result[row, column, channel] = (
+                        colors[channel, row * width + column] * white + half
+                    )

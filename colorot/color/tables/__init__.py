@@ -1,0 +1,1 @@
+"""3D tables, and fitting them to a transport."""

@@ -1,0 +1,142 @@
+"""Tetrahedral look-up, for colors that lie in three planes (3, n).
+
+Each loop is plain enough to become vector code, and works on a piece that stays in the cache.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from colorot.arrays import Singles
+from colorot.native import compiled, inlined
+from colorot.native.lanes import WIDTH, fma, item, load, splat, store
+
+EVERY_COLOR = np.empty(0, np.float32)  # in place of each color's own share
+_PIECE = 256  # colors whose scratch arrays fit the first cache
+_ZERO: Any = np.float32(0)  # a plain 0.0 would turn a loop into float64
+_ONE: Any = np.float32(1)
+
+
+class Packed(NamedTuple):
+    """A table as the loops take it."""
+
+    values: Singles  # flat, with room for a vector load to run over the last node
+    size: int
+    low: Singles
+    scale: Singles  # nodes for each unit of color
+    # A shaper before the table: for each channel, its low, its scale and its curve.
+    curves: Singles = np.empty((3, 0), np.float32)
+
+
+@compiled
+def add_mapped(
+    table: Packed, colors: Singles, bases: Singles, gain: float, share: float, shares: Singles,
+    sums: Singles,
+) -> None:  # fmt: skip
+    """Add `share` (times each color's own, if any) of the table's output to `sums`.
+
+    What a color differs from its base by is stretched by at most `gain`, unless that is 0.
+    """
+    nodes, weights = np.empty((4, _PIECE), np.int32), np.empty((4, _PIECE), np.float32)
+    exact, calm = np.empty(4 * _PIECE + WIDTH, np.float32), np.empty(4 * _PIECE + WIDTH, np.float32)
+    amounts, most = np.empty(_PIECE, np.float32), np.float32(gain * gain)
+    total = colors.shape[1]
+    for start in range(0, total, _PIECE):
+        count, used = min(_PIECE, total - start), False
+        for k in range(count):
+            amounts[k] = np.float32(share) * (item(shares, start + k) if len(shares) else _ONE)
+            used |= amounts[k] > 0
+        if not used:
+            continue
+        for side in range(2 if gain > 0 else 1):
+            find_corners(table, bases if side else colors, start, count, nodes, weights)
+            _interpolate(table.values, nodes, weights, count, calm if side else exact)
+        reds, greens, blues = sums[0, start:], sums[1, start:], sums[2, start:]
+        if gain == 0:
+            for k in range(count):
+                reds[k] += amounts[k] * item(exact, 4 * k)
+                greens[k] += amounts[k] * item(exact, 4 * k + 1)
+                blues[k] += amounts[k] * item(exact, 4 * k + 2)
+            continue
+        for k in range(count):
+            weights[0, k] = most * (
+                (item(colors, start + k) - item(bases, start + k)) ** 2
+                + (item(colors, total + start + k) - item(bases, total + start + k)) ** 2
+                + (item(colors, 2 * total + start + k) - item(bases, 2 * total + start + k)) ** 2
+            )
+        for k in range(count):
+            r, g, b = item(calm, 4 * k), item(calm, 4 * k + 1), item(calm, 4 * k + 2)
+            dr, dg = item(exact, 4 * k) - r, item(exact, 4 * k + 1) - g
+            db = item(exact, 4 * k + 2) - b
+            stretched = dr * dr + dg * dg + db * db + np.float32(1e-20)
+            kept = np.sqrt(_lesser(weights[0, k] / stretched, _ONE))
+            weights[1, k], weights[2, k] = r + kept * dr, g + kept * dg
+            weights[3, k] = b + kept * db
+        for channel in range(3):
+            plane = sums[channel, start:]
+            for k in range(count):
+                plane[k] += amounts[k] * weights[channel + 1, k]
+
+
+@compiled
+def find_corners(
+    table: Packed, colors: Singles, start: int, count: int, nodes: NDArray[np.int32],
+    weights: Singles,
+) -> None:  # fmt: skip
+    """The four nodes around each color and their weights, as (4, count).
+
+    The path from a cell's darkest corner to its lightest takes the axes by falling fraction.
+    """
+    size, last_cell = np.int32(table.size), np.int32(table.size - 2)
+    for axis in range(3):
+        low, scale, plane = table.low[axis], table.scale[axis], colors[axis, start:]
+        cells, fractions = nodes[axis], weights[axis]
+        if table.curves.size:
+            _shape(table.curves[axis], plane, count, weights[3])
+            plane = weights[3]
+        for k in range(count):
+            place = _lesser(-_lesser((low - plane[k]) * scale, _ZERO), np.float32(size - 1))
+            cells[k] = min(np.int32(place), last_cell)
+            fractions[k] = place - np.float32(cells[k])
+    plane_step = np.int32(size * size)
+    n0, n1, n2, n3 = nodes[0], nodes[1], nodes[2], nodes[3]
+    w0, w1, w2, w3 = weights[0], weights[1], weights[2], weights[3]
+    for k in range(count):
+        r, g, b = w0[k], w1[k], w2[k]
+        most, least = -_lesser(-r, _lesser(-g, -b)), _lesser(r, _lesser(g, b))
+        middle = r + g + b - most - least
+        first = plane_step if r == most else size if g == most else np.int32(1)
+        last = np.int32(1) if b == least else size if g == least else plane_step
+        darkest = (n0[k] * size + n1[k]) * size + n2[k]
+        lightest = darkest + plane_step + size + 1
+        n0[k], n1[k], n2[k], n3[k] = darkest, darkest + first, lightest - last, lightest
+        w0[k], w1[k], w2[k], w3[k] = _ONE - most, most - middle, middle - least, least
+
+
+@inlined
+def _shape(curve: Singles, values: Singles, count: int, shaped: Singles) -> None:
+    last = len(curve) - 3
+    for k in range(count):
+        place = min(max((values[k] - curve[0]) * curve[1], 0.0), last)
+        at = min(int(place), last - 1)
+        shaped[k] = curve[at + 2] + (place - at) * (curve[at + 3] - curve[at + 2])
+
+
+@inlined
+def _interpolate(
+    values: Singles, nodes: NDArray[np.int32], weights: Singles, count: int, found: Singles
+) -> None:
+    """Four numbers for each color, of which the first three count."""
+    for k in range(count):
+        color = splat(item(weights, k)) * load(values, 3 * item(nodes, k))
+        for corner in range(1, 4):
+            at = corner * _PIECE + k
+            color = fma(splat(item(weights, at)), load(values, 3 * item(nodes, at)), color)
+        store(found, 4 * k, color)
+
+
+@inlined
+def _lesser(a: Any, b: Any) -> Any:
+    """Unlike `min`, one instruction."""
+    return a if a < b else b

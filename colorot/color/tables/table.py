@@ -1,0 +1,78 @@
+"""3D look-up tables."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from colorot.arrays import Floats, Pixels, Singles
+from colorot.color.tables.lookup import EVERY_COLOR, Packed, add_mapped
+from colorot.native.lanes import WIDTH
+
+SIZE = 33  # nodes an axis of a fitted table
+
+Color = tuple[float, float, float]
+
+
+class Shaper(NamedTuple):
+    """A curve (n, 3) for each channel, which a color goes through before a table."""
+
+    values: Singles
+    low: Color
+    high: Color
+
+
+class Table(NamedTuple):
+    """values[r, g, b] is the output for that node. The nodes span low..high on each axis."""
+
+    values: Singles
+    low: Color = (0.0, 0.0, 0.0)
+    high: Color = (1.0, 1.0, 1.0)
+    shaper: Shaper | None = None
+
+    @property
+    def has_unit_domain(self) -> bool:
+        return (self.low, self.high) == ((0, 0, 0), (1, 1, 1))
+
+
+def node_colors(size: int) -> Floats:
+    """(size³, 3), blue changing fastest."""
+    return np.ascontiguousarray(np.indices((size,) * 3).reshape(3, -1).T / (size - 1))
+
+
+def as_table(values: Pixels) -> Table:
+    """From the outputs for `node_colors`, clipped to the gamut."""
+    size = round(len(values) ** (1 / 3))
+    return Table(values.clip(0, 1).astype(np.float32).reshape(size, size, size, 3))
+
+
+def between(first: Table, second: Table, share: float) -> Table:
+    return first._replace(values=first.values + np.float32(share) * (second.values - first.values))
+
+
+def resample(table: Table, size: int) -> Table:
+    """The same mapping on `size` nodes an axis, over 0..1."""
+    return Table(look_up(table, node_colors(size)).reshape(size, size, size, 3))
+
+
+def look_up(table: Table, colors: Pixels) -> Singles:
+    """The table's output for colors (..., 3)."""
+    planes = as_planes(colors)
+    found = np.zeros_like(planes)
+    add_mapped(packed(table), planes, planes, 0.0, 1.0, EVERY_COLOR, found)
+    return found.T.copy().reshape(colors.shape)
+
+
+def as_planes(colors: Pixels) -> Singles:
+    return np.array(colors.reshape(-1, 3).T, np.float32, order="C")
+
+
+def packed(table: Table) -> Packed:
+    size = len(table.values)
+    values = np.append(table.values, np.zeros(WIDTH, np.float32))
+    scale = (size - 1) / np.subtract(table.high, table.low)
+    plain = Packed(values, size, np.array(table.low, np.float32), scale.astype(np.float32))
+    if table.shaper is None:
+        return plain
+    curves, low, high = table.shaper
+    rows = np.vstack([low, (len(curves) - 1) / np.subtract(high, low), curves])
+    return plain._replace(curves=np.ascontiguousarray(rows.T, np.float32))

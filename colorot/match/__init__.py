@@ -1,1 +1,0 @@
-"""What corresponds in two pictures. Arrays in, weights out."""

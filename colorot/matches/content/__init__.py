@@ -1,0 +1,94 @@
+"""The content match: a transport for each region of the source and its like in the target."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from colorot.arrays import Floats, Singles
+from colorot.checks import ArgumentError
+from colorot.color.clouds.sampling import redraw
+from colorot.color.clouds.smooth_areas import smooth_areas
+from colorot.color.rendering.region_maps import RegionMaps
+from colorot.files.errors import message
+from colorot.matches.base import NoMatchError, Solver
+from colorot.matches.content.gaps import with_gaps
+from colorot.matches.content.regions import find_regions
+from colorot.matches.content.tables import Transport, regional_maps, single_map
+from colorot.matches.palette import PaletteMatch
+from colorot.matches.summary import SAMPLES_PER_POINT, Summary
+from colorot.ot.devices.faults import fault_of
+from colorot.ot.kernels import Backend
+from colorot.recoloring import Recoloring
+from colorot.seeing.faces import find_faces
+from colorot.seeing.smoothing import at_places, working_copy
+
+POINT_SHARE, FEWEST_POINTS = 32, 64  # a region's cloud, beside that of the whole picture
+DRAWN_FROM, FITTED_ON = 1024, 256  # points whose samples serve all regions; fewer miss a small one
+# Spans of unlikeness, through which the photos cease to be one picture, for which a simple grade
+# is exact; and cease to have anything in common. A face shows a wrong match sooner.
+SAME, UNLIKE, UNLIKE_A_FACE = (0.15, 0.3), (1.45, 1.65), (1.15, 1.3)
+_CUT_SHORT = "the solve stopped before the regions were matched; the palette match is used"
+
+
+@dataclass(frozen=True, eq=False)
+class ContentMatch(PaletteMatch):
+    """Its own `source`, `target` and `points` are for the match of the whole pictures."""
+
+    samples: Summary  # a few of the source's, for fitting across regions
+    owners: Singles  # (h, w, regions)
+    weights: Singles  # the same, but for zones that one region shows through
+    lenders: Singles  # where in the target each takes its colors from
+    parts: list[tuple[Floats, Floats]]  # each region's clouds
+    likeness: float  # 0 for photos with nothing in common
+    difference: float  # 0 for two copies of one picture
+
+    @classmethod
+    def of(cls, source: Summary, target: Summary, points: int) -> "ContentMatch":
+        if fault := fault_of(Backend("torch")):
+            raise ArgumentError("match", f"'content' is not available: {fault}")
+        weights, lenders, unlikeness = find_regions(source.view, target.view)
+        picture = working_copy(source.view, max(weights.shape[:2]))
+        is_delicate = unlikeness > UNLIKE_A_FACE[0] and find_faces(picture[..., :3])
+        likeness = float(np.interp(unlikeness, UNLIKE_A_FACE if is_delicate else UNLIKE, (1, 0)))
+        if likeness == 0 or weights.shape[2] == 1:
+            raise NoMatchError(f"has no regions with a like in {target.name}")
+        few = min(max(int(points) // POINT_SHARE, FEWEST_POINTS), int(points))
+        final = with_gaps(weights, picture, source.samples[::2], source.places[:, ::2])
+        own, other = (each.thinned(max(DRAWN_FROM, 8 * few)) for each in (source, target))
+        kept = np.minimum(*(at_places(each, own.places) for each in (weights, final))) ** 2
+        parts = [
+            (_cloud(own, a, few, own.profile), _cloud(other, b, few, own.profile))
+            for a, b in zip(kept.T, at_places(lenders, other.places).T, strict=True)
+        ]
+        difference = float(np.interp(unlikeness, SAME, (0, 1)))
+        if min(likeness, difference) == 1:  # the result does not lean on the whole pictures
+            points = 2 * few if points >= 2 * FEWEST_POINTS else points
+            source, target = source.thinned(points), target.thinned(points)
+        found = own.thinned(FITTED_ON), weights, final, lenders, parts, likeness, difference
+        return cls(source, target, points, *found)
+
+    def fit(self, solver: Solver) -> Recoloring:
+        whole, transports = super().fit(solver), []
+        for x, y in self.parts:
+            if (solution := solver.further(x, y)) is None:
+                notes = *whole.notes, message(self.source.name, _CUT_SHORT)
+                return replace(whole, match="palette", notes=notes)
+            transports.append(Transport(x, solution.barycentric, y))
+        view, doubt = self.source.view, max(whole.color_map.doubt, self.difference)
+        colors, places = self.samples.samples.astype(np.float64), self.samples.places
+        owners, shares = at_places(self.owners, places), at_places(self.weights, places)
+        maps = regional_maps(
+            transports, smooth_areas(view, self.weights), colors, owners, shares,
+            replace(whole.color_map, doubt=doubt), doubt * self.likeness,
+        )  # fmt: skip
+        regions, remark = RegionMaps.of(maps, self.weights, view), f"{len(maps)} regions matched"
+        single = single_map(maps, colors, shares)
+        return replace(whole, color_map=single, regions=regions, remark=remark, is_approximate=True)
+
+    def regions(self) -> tuple[Singles, Singles]:
+        return self.owners, self.lenders
+
+
+def _cloud(summary: Summary, weights: Singles, points: int, profile: bytes | None) -> Floats:
+    chosen = summary.samples[redraw(weights + 1e-9, points * SAMPLES_PER_POINT)]
+    return replace(summary, samples=chosen).cloud(points, profile)

@@ -1,0 +1,45 @@
+"""The scene match: both pictures cut down to the view that they share."""
+
+from dataclasses import dataclass, replace
+
+from colorot.color.clouds.sampling import redraw, sample_pixels
+from colorot.color.pixels import as_pixels
+from colorot.color.tables.pairs import fit_pairs, refine_paired
+from colorot.color.tables.table import Table, look_up
+from colorot.files.pictures.profiles import convert_pixels
+from colorot.matches.base import NoMatchError, Solver
+from colorot.matches.palette import PaletteMatch
+from colorot.matches.summary import Summary
+from colorot.ot.solution import Solution
+from colorot.recoloring import Recoloring
+from colorot.seeing.overlap import find_overlap
+
+
+@dataclass(frozen=True, eq=False)
+class SceneMatch(PaletteMatch):
+    paired: Table | None  # what the paired pixels say; None if color does not follow from color
+
+    @classmethod
+    def of(cls, source: Summary, target: Summary, points: int) -> "SceneMatch":
+        overlap = find_overlap(source.view, target.view)
+        if overlap is None:
+            raise NoMatchError(f"shares no view with {target.name}")
+        count, pixels = len(source.samples), as_pixels(overlap.source.clip(0, 1))
+        places = sample_pixels(pixels, overlap.weights, count // 2, "source")
+        own = pixels[places]
+        other = convert_pixels(overlap.target[places].clip(0, 1), target.profile, source.profile)
+        table, trust = fit_pairs(own, other)
+        kept = redraw(trust, count)
+        target = replace(target, samples=other[kept], profile=source.profile)
+        return cls(replace(source, samples=own[kept]), target, points, table)
+
+    def fit(self, solver: Solver) -> Recoloring:
+        x, y = self.clouds
+        return self.sketch(solver.first(x if self.paired is None else look_up(self.paired, x), y))
+
+    def sketch(self, solution: Solution) -> Recoloring:
+        if self.paired is None:
+            return super().sketch(solution)
+        x, y = self.clouds
+        color_map = refine_paired(self.paired, x, solution.barycentric, y, self.target.grain)
+        return self.recoloring(color_map, solution, "matched on the shared view")

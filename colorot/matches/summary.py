@@ -1,0 +1,132 @@
+"""What a match needs of one picture, of several, or of swatches."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from colorot.arrays import Floats, Indices, Pixels, Singles
+from colorot.color.cells import WEIGHT, cell_size, cell_sums
+from colorot.color.clouds.from_swatches import blend_swatches, drawn_for
+from colorot.color.clouds.sampling import color_cloud, redraw, sample_colors, sample_count
+from colorot.color.clouds.smooth_areas import SmoothAreas, smooth_areas
+from colorot.color.pixels import as_pixels
+from colorot.color.rendering.noise import noise_level
+from colorot.files.errors import message
+from colorot.files.pictures.profiles import convert_pixels, widest_profile
+from colorot.picture import PictureLike, name_of, profile_of, unpack
+from colorot.seeing.borders import describe_borders, find_content
+from colorot.swatches import Swatches
+
+SAMPLES_PER_POINT = 32  # in a thinned summary; fewer make the cloud noisy
+POOLED_SMOOTH = 2**14  # smooth colors that a pool keeps
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    """Small beside its picture, so that it can be kept for many matches."""
+
+    samples: Singles  # (n, 3)
+    places: Singles  # (2, n)
+    view: Pixels  # a reduced copy without borders, in 16 bits, whose alpha is each pixel's weight
+    grain: float
+    profile: bytes | None
+    name: str
+    notes: tuple[str, ...]
+    pooled_smooth: SmoothAreas | None = None  # of a set, whose view shows only one picture
+    swatches: Swatches | None = None  # which have no view worth the name
+
+    @classmethod
+    def of(cls, image: PictureLike, mask: PictureLike | None, points: int, role: str) -> "Summary":
+        """Powers of two up to 2^15 all draw the same samples, so one summary serves them all."""
+        pixels, weights = unpack(image, mask, role)
+        name, notes = name_of(image) or role, []
+        if mask is None and (note := describe_borders(pixels, content := find_content(pixels))):
+            pixels = as_pixels(pixels[content])
+            notes.append(message(name, note + (", and unchanged" if role == "source" else "")))
+        drawn, cell = sample_colors(pixels, weights, points, role), cell_size(pixels)
+        sums = cell_sums(pixels, weights, cell)
+        grain = noise_level(sums if cell > 1 else cell_sums(pixels, weights, 2))
+        return cls(*drawn, _view(sums), grain, profile_of(image), name, tuple(notes))
+
+    @classmethod
+    def of_swatches(cls, swatches: Swatches, points: int) -> "Summary":
+        colors, weights = np.array(swatches.colors) / 255, np.array(swatches.weights)
+        samples = blend_swatches(colors, weights, sample_count(points))
+        places, view = np.zeros((2, len(samples)), np.float32), np.zeros((1, 1, 4), np.uint16)
+        return cls(samples, places, view, 0.0, None, "the swatches", (), swatches=swatches)
+
+    @classmethod
+    def pooled(cls, summaries: Iterable["Summary"], count: int) -> "Summary":
+        """Up to `count` with equal mass, in the widest of their spaces. Little of each is held."""
+        parts, middle = [], None
+        for number, each in enumerate(summaries):
+            if count == 1:
+                return each
+            middle = each if number <= count // 2 else middle
+            smooth, chosen = each.smooth, _evenly(len(each.samples), 2 * len(each.samples) / count)
+            few = _evenly(len(smooth.colors), POOLED_SMOOTH / count)
+            smooth = SmoothAreas(smooth.colors[few], smooth.weights[few])
+            parts.append(_Part(each.samples[chosen], smooth, each.grain, each.profile, each.notes))
+        if middle is None:
+            raise ValueError("there is no picture to make a look from")
+        profile = widest_profile(part.profile for part in parts)
+        samples = np.vstack([convert_pixels(part.samples, part.profile, profile) for part in parts])
+        colors = np.vstack([convert_pixels(p.smooth.colors, p.profile, profile) for p in parts])
+        smooth = SmoothAreas(colors, np.concatenate([part.smooth.weights for part in parts]))
+        return replace(
+            middle,
+            samples=samples[_evenly(len(samples), len(middle.samples))],
+            view=as_pixels(convert_pixels(middle.view, middle.profile, profile)),
+            grain=float(np.median([part.grain for part in parts])),
+            profile=profile,
+            notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
+            pooled_smooth=smooth,
+        )
+
+    @property
+    def is_set(self) -> bool:
+        return self.pooled_smooth is not None
+
+    @property
+    def smooth(self) -> SmoothAreas:
+        return self.pooled_smooth or smooth_areas(self.view)[0]
+
+    def thinned(self, points: int) -> "Summary":
+        """With no more samples than a cloud of that size needs."""
+        chosen = _evenly(len(self.samples), int(points) * SAMPLES_PER_POINT)
+        return replace(self, samples=self.samples[chosen], places=self.places[:, chosen])
+
+    def lent_to(self, source: "Summary") -> "Summary":
+        """Swatches bring colors, and leave most of their proportions to the picture."""
+        if self.swatches is None:
+            return self
+        return replace(self, samples=drawn_for(self.samples, source.samples, self.swatches.kept))
+
+    def cloud(self, points: int, profile: bytes | None) -> Floats:
+        """In the RGB space of that profile."""
+        samples = self.samples.reshape(int(points), -1, 3)
+        return color_cloud(convert_pixels(samples, self.profile, profile))
+
+
+class _Part(NamedTuple):
+    samples: Singles
+    smooth: SmoothAreas
+    grain: float
+    profile: bytes | None
+    notes: tuple[str, ...]
+
+
+def _evenly(total: int, count: float) -> Indices:
+    return redraw(np.ones(total), math.ceil(count))
+
+
+def _view(sums: Singles) -> Pixels:
+    view = np.empty((*sums.shape[1:], 4), np.uint16)
+    scale = 65535 / np.maximum(sums[WEIGHT], np.float32(1e-20))
+    for channel in range(3):
+        view[..., channel] = (sums[channel] * scale + 0.5).clip(0, 65535)
+    view[..., 3] = np.ceil(sums[WEIGHT] / sums[WEIGHT].max() * 65535)
+    return as_pixels(view)
