@@ -39,8 +39,9 @@ def fit(
     Args:
         source: A picture, or a list of them, which get one look.
         target: A picture; a list of them, with equal mass; or a list of swatches, like "#e9c46a".
-        match: What corresponds: "palette" (all of both), "scene" (a view that they share)
-            or "content" (each region, and its like).
+        match: What corresponds: "palette" (all of both), "scene" (a view that they share),
+            "content" (each region, and its like), "grade" (only the target's tone, cast and
+            saturation), or "auto", which chooses among them.
         source_mask, target_mask: White where pixels count. Transparent pixels never do.
         points: The size of each color cloud, up to 131,072.
         solver_options: Keywords of `colorot.solve`, such as `cost`, `gamma_f`, `q` and `p`.
@@ -72,7 +73,8 @@ def _summary(given: Target, mask: PictureLike | None, points: int, role: str) ->
         if mask is not None:
             raise ArgumentError("target_mask", "needs a picture as the target, got swatches")
         return Summary.of_swatches(from_hex(listed), points)
-    return Summary.pooled((Summary.of(each, mask, points, role) for each in listed), len(listed))
+    summaries = (Summary.of(each, mask, points, role) for each in listed)
+    return Summary.pooled(summaries, len(listed), learns_skin=role == "source")
 
 
 @overload
@@ -87,14 +89,15 @@ def transfer(
     strength: float = 1.0,
     smooth: float = 1.0,
     keep_lightness: float = 0.0,
-    keep_skin: float = 0.0,
+    keep_color: float = 0.0,
+    keep_skin: float | None = None,
     source_mask: PictureLike | None = None,
     target_mask: PictureLike | None = None,
     points: int = POINTS,
     **solver_options: Any,
 ) -> Picture | Pixels:
     """`source` in the colors of `target`: `fit`, then `Look.apply`."""
-    controls = Controls(strength, smooth, keep_lightness, keep_skin)
+    controls = Controls(strength, smooth, keep_lightness, keep_skin, keep_color)
     given: object = source
     if isinstance(given, list | tuple):
         raise TypeError(

@@ -24,6 +24,11 @@ class Look:
         """The transport behind a fitted look; None for a loaded one."""
         return self._inner.solution
 
+    @property
+    def match(self) -> str | None:
+        """The name of the match that was used; None for a loaded look."""
+        return self._inner.match
+
     @overload
     def apply(self, image: Picture, **controls: Any) -> Picture: ...
     @overload
@@ -35,7 +40,8 @@ class Look:
         strength: float = 1.0,
         smooth: float = 1.0,
         keep_lightness: float = 0.0,
-        keep_skin: float = 0.0,
+        keep_color: float = 0.0,
+        keep_skin: float | None = None,
         mask: PictureLike | None = None,
     ) -> Picture | Pixels:
         """The image in this look, with its size, dtype and alpha. Gray comes back as RGB.
@@ -43,13 +49,17 @@ class Look:
         Args:
             image: A `Picture`, which gives one back; a Pillow image; or an array (H, W),
                 (H, W, 3) or (H, W, 4) of uint8, uint16 or floats in 0..1.
-            strength: From 0 (the image, bit for bit) to 1.
+            strength: From 0 (the image, bit for bit) through 1 (the look) to 1.5.
             smooth: From 0 (a plain look-up) to 1 (noise and JPEG blocks are not stretched).
             keep_lightness: From 0 to 1 (the image's L* is kept).
-            keep_skin: From 0 to 1 (people's skin keeps its hue and saturation).
+            keep_color: From 0 to 1 (only the light changes).
+            keep_skin: From 0 to 1 (the colors of people's skin keep their hue and saturation).
+                None is 0, except that a look made by "auto" chooses.
             mask: White where the image changes. It is scaled to the image's size.
         """
-        return self._inner.apply(image, mask, Controls(strength, smooth, keep_lightness, keep_skin))
+        return self._inner.apply(
+            image, mask, Controls(strength, smooth, keep_lightness, keep_skin, keep_color)
+        )
 
     def bake(
         self,
@@ -58,10 +68,11 @@ class Look:
         strength: float = 1.0,
         smooth: float = 1.0,
         keep_lightness: float = 0.0,
-        keep_skin: float = 0.0,
+        keep_color: float = 0.0,
+        keep_skin: float | None = None,
     ) -> "Look":
         """The look whose plain look-up (`smooth=0`, or another program's) is closest to `apply`."""
-        controls = Controls(strength, smooth, keep_lightness, keep_skin)
+        controls = Controls(strength, smooth, keep_lightness, keep_skin, keep_color)
         return Look(self._inner.baked(image, None, controls))
 
     def save(self, path: StrPath, size: int | None = None, *, force: bool = False) -> None:

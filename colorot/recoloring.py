@@ -1,29 +1,34 @@
 """What a match makes, a saved table holds and a `Look` shows."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TypeAlias, overload
 
 import numpy as np
 
 from colorot.arrays import Pixels
+from colorot.color.clouds.sampling import sample_colors
 from colorot.color.pixels import as_pixels
-from colorot.color.rendering.bake import bake, fit_to_result
+from colorot.color.rendering.bake import bake
 from colorot.color.rendering.lightness import LEVELS, SRGB, Space, make_space
 from colorot.color.rendering.region_maps import RegionMaps
 from colorot.color.rendering.render import render
 from colorot.color.tables.color_map import ColorMap
+from colorot.color.tables.overdrive import overdriver
+from colorot.color.tables.skin import Skin, skin_keeper
 from colorot.color.tables.table import Table, as_table, look_up, node_colors
 from colorot.files.errors import StrPath, message
 from colorot.files.pictures.profiles import convert_pixels, measure_profile
 from colorot.files.tables import read_table, sized_for, write_table
 from colorot.ot.solution import Solution
+from colorot.ot.wording import summarize
 from colorot.picture import Picture, PictureLike, profile_of, unpack
 from colorot.seeing.borders import find_content
 from colorot.settings import Controls
 
 Result: TypeAlias = Picture | Pixels
-APPROXIMATION = "one table cannot tell regions or skin apart, so this is an approximation"
+APPROXIMATION = "one table cannot tell regions apart, so this is an approximation"
 CONVERTED_SIZE = 64  # nodes an axis in another RGB space; with fewer, the gamut's edge shows
 
 
@@ -38,7 +43,9 @@ class Recoloring:
     regions: RegionMaps | None = None  # which take the color map's place on their own picture
     spares_borders: bool = False
     is_approximate: bool = False  # the color map only comes close to the picture it was made for
-    is_monochrome: bool = False
+    suits_skin: bool = True  # a face in color would stand out on a picture that has none
+    skin: Skin | None = None  # if it was learned with the match, and is not each picture's own
+    keep_skin: float = 0.0  # for controls that leave it open
 
     @classmethod
     def load(cls, path: StrPath, name: str | None = None) -> "Recoloring":
@@ -46,7 +53,10 @@ class Recoloring:
         return cls(ColorMap.of(read_table(path, name=name)))
 
     def save(self, path: StrPath, size: int | None = None, force: bool = False) -> None:
-        write_table(sized_for(self.color_map.plain, path, size), path, force=force)
+        table = self.color_map.plain
+        if self.skin and self.keep_skin:
+            table = skin_keeper(self.skin, self.color_map.clean, self.keep_skin)(table)
+        write_table(sized_for(table, path, size), path, force=force)
         if self.is_approximate:
             logging.getLogger("colorot").warning(message(path, APPROXIMATION))
 
@@ -58,18 +68,39 @@ class Recoloring:
         tables = sum(each.clean.values.nbytes for each in self.regions.maps)
         return 2**23 + self.regions.weights.nbytes + 2 * tables
 
-    def has_skin_to_keep(self, picture: Picture) -> bool:
-        """A face in color would stand out on a picture that has none."""
-        from colorot.seeing.kept_skin import has_face  # only skin needs OpenCV
+    def outcome(self, asked: str | None, controls: Controls) -> str:
+        """What was chosen for the user, and how the solve went."""
+        chosen = [f"{self.match} match"] * (self.match != asked)
+        chosen += ["skin kept"] * (controls.keep_skin is None and self.keep_skin > 0)
+        return ", ".join([*chosen, summarize(self.solution)])
 
-        return not self.is_monochrome and has_face(unpack(picture, None, "image")[0])
+    def fitting_skin(self, picture: Picture) -> float:
+        """The `keep_skin` for someone who wants people to look right."""
+        if self.keep_skin or not self.suits_skin:
+            return self.keep_skin
+        return float(len(self._skin_for(picture, None).faces) > 0)
+
+    def changed(self, change: Callable[[Table], Table]) -> "Recoloring":
+        """With each of its tables changed."""
+        regions = self.regions and self.regions._replace(
+            maps=tuple(each.changed(change) for each in self.regions.maps)
+        )
+        return replace(self, color_map=self.color_map.changed(change), regions=regions)
 
     @overload
     def apply(self, image: Picture, mask: PictureLike | None, controls: Controls) -> Picture: ...
     @overload
     def apply(self, image: PictureLike, mask: PictureLike | None, controls: Controls) -> Result: ...
     def apply(self, image: PictureLike, mask: PictureLike | None, controls: Controls) -> Result:
-        result = self._render(image, mask, controls)[0]
+        pixels, weights = unpack(image, mask, "image")
+        content = find_content(pixels) if self.spares_borders and mask is None else np.s_[:, :]
+        inner = as_pixels(pixels[content])
+        is_whole = mask is None and inner.shape == (*pixels.shape[:2], 3)
+        result = np.empty_like(pixels) if is_whole and controls.strength > 0 else pixels.copy()
+        ready, space = self._ready_for(image, mask, controls), _space(image, controls)
+        changed = np.ascontiguousarray(result[content])
+        render(ready.color_map, inner, weights, controls, space, changed, ready.regions)
+        result[content] = changed
         if isinstance(image, Picture):
             return replace(image, pixels=result)
         return result.astype(image.dtype, copy=False) if isinstance(image, np.ndarray) else result
@@ -77,59 +108,56 @@ class Recoloring:
     def baked(
         self, image: PictureLike, mask: PictureLike | None, controls: Controls
     ) -> "Recoloring":
-        """One table with the controls in it, for the pixels inside a mask."""
-        pixels, weights = unpack(image, mask, "image")
-        table = bake(self._map_for(image), controls, _space(image, controls))
-        is_approximate = self.is_approximate
-        if controls.keep_skin > 0:
-            result, is_layered = self._render(image, mask, controls)
-            if is_layered:
-                table, is_approximate = fit_to_result(table, pixels, weights, result), True
+        """One table with the controls in it."""
+        unpack(image, mask, "image")  # which refuses what is no picture
+        ready = self._ready_for(image, mask, controls)
+        table = bake(ready.color_map, controls, _space(image, controls))
         profile = profile_of(image) if isinstance(image, Picture) else self.profile
         kept = ColorMap.of(table), self.solution, profile, self.match
-        return Recoloring(*kept, is_approximate=is_approximate)
+        return Recoloring(*kept, is_approximate=self.is_approximate)
 
     def one_table(self, image: Picture, controls: Controls) -> Table:
         """With the controls, for pictures in the RGB space of this one."""
-        is_as_saved = self.solution is None and controls == Controls(smooth=controls.smooth)
+        keeps = controls.keep_lightness, controls.keep_color, controls.keep_skin
+        is_as_saved = self.solution is None and controls.strength == 1 and not any(keeps)
         return (self if is_as_saved else self.baked(image, None, controls)).color_map.plain
 
-    def _render(
+    def _ready_for(
         self, image: PictureLike, mask: PictureLike | None, controls: Controls
-    ) -> tuple[Pixels, bool]:
-        """The new pixels, and whether a single table could not have made them."""
+    ) -> "Recoloring":
+        """With the image's RGB space, a strength above 1, and skin in its tables."""
+        ready = self._in_space_of(image)
+        if controls.strength > 1:
+            ready = ready.changed(overdriver(ready.color_map.clean, controls.strength - 1))
+        share = self.keep_skin if controls.keep_skin is None else controls.keep_skin
+        if share > 0 and controls.strength > 0:
+            skin = ready._skin_for(image, mask)
+            ready = ready.changed(skin_keeper(skin, ready.color_map.clean, share))
+        return ready
+
+    def _skin_for(self, image: PictureLike, mask: PictureLike | None) -> Skin:
+        if self.skin is not None:
+            return self.skin
+        from colorot.seeing.skin import face_colors  # only this needs OpenCV
+
         pixels, weights = unpack(image, mask, "image")
-        content = find_content(pixels) if self.spares_borders and mask is None else np.s_[:, :]
-        inner = as_pixels(pixels[content])
-        is_whole = mask is None and inner.shape == (*pixels.shape[:2], 3)
-        result = np.empty_like(pixels) if is_whole and controls.strength > 0 else pixels.copy()
-        color_map, space, skin = self._map_for(image), _space(image, controls), None
-        if controls.keep_skin > 0 and controls.strength > 0:
-            from colorot.seeing.kept_skin import find_skin
+        if not len(faces := face_colors(pixels, weights)):
+            return Skin(faces, faces)
+        return Skin.of(faces, sample_colors(pixels, weights, 1, "image")[0])
 
-            skin = find_skin(color_map, inner, weights)
-        changed = np.ascontiguousarray(result[content])
-        is_layered = render(color_map, inner, weights, controls, space, changed, self.regions, skin)
-        result[content] = changed
-        return result, is_layered
-
-    def _map_for(self, image: PictureLike) -> ColorMap:
-        """In a Picture's own RGB space. Arrays and saved tables name no space to convert from."""
-        profile, own = profile_of(image), self.color_map
-        if not isinstance(image, Picture) or self.solution is None or profile == self.profile:
-            return own
-        nodes = convert_pixels(node_colors(CONVERTED_SIZE).astype("f4"), profile, self.profile)
-
-        def converted(table: Table) -> Table:
-            return as_table(convert_pixels(look_up(table, nodes), self.profile, profile))
-
-        return replace(
-            own, make_clean=lambda: converted(own.clean), make_plain=lambda: converted(own.plain)
-        )
+    def _in_space_of(self, image: PictureLike) -> "Recoloring":
+        """Arrays and saved tables name no space to convert from."""
+        own, other = self.profile, profile_of(image)
+        if not isinstance(image, Picture) or self.solution is None or own == other:
+            return self
+        nodes = convert_pixels(node_colors(CONVERTED_SIZE).astype(np.float32), other, own)
+        ready = self.changed(lambda old: as_table(convert_pixels(look_up(old, nodes), own, other)))
+        skin = self.skin and Skin(*(convert_pixels(each, own, other) for each in self.skin))
+        return replace(ready, skin=skin)
 
 
 def _space(image: PictureLike, controls: Controls) -> Space:
     profile = profile_of(image)
-    if profile is None or controls.keep_lightness == 0:
+    if profile is None or controls.keep_lightness == controls.keep_color == 0:
         return SRGB
     return make_space(*measure_profile(profile, LEVELS))

@@ -7,6 +7,7 @@ from colorot.checks import check_number
 from colorot.ot.options import Options
 
 POINTS, MAX_POINTS = 4096, 2**17  # the size of a picture's cloud: by default, and at most
+MOST_STRENGTH = 1.5
 
 
 @dataclass(frozen=True)
@@ -16,11 +17,13 @@ class Controls:
     strength: float = 1.0
     smooth: float = 1.0
     keep_lightness: float = 0.0
-    keep_skin: float = 0.0
+    keep_skin: float | None = None  # None leaves it to the look
+    keep_color: float = 0.0
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            check_number(name, value, least=0, most=1)
+            if value is not None or name != "keep_skin":
+                check_number(name, value, least=0, most=MOST_STRENGTH if name == "strength" else 1)
 
 
 def check_settings(points: int, solver_options: dict[str, Any]) -> None:

@@ -13,7 +13,7 @@ from colorot.swatches import PALETTES
 
 _EXAMPLES = """examples:
   colorot
-  colorot transfer photo.jpg --target sunset.jpg -o result.jpg --lut sunset.cube
+  colorot transfer photo.jpg --target sunset.jpg --match auto -o result.jpg
   colorot transfer holiday/ --palette golden-hour --together -o golden/
   colorot transfer clip.mp4 --target still.jpg -o graded.mp4
   colorot apply sunset.cube holiday/ -o graded/
@@ -146,7 +146,7 @@ def _output(parser: argparse.ArgumentParser, smooth: float, required: bool) -> N
         help="a file for one input (its extension chooses the format), a folder for several",
     )
     add("--force", action="store_true", help="replace existing files; never an input")
-    add("--strength", type=float, default=1, metavar="S", help="0 (no change) to 1 (default: 1)")
+    add("--strength", type=float, default=1, metavar="S", help="0 (none) to 1.5 (default: 1)")
     add(
         "--smooth",
         type=float,
@@ -154,17 +154,12 @@ def _output(parser: argparse.ArgumentParser, smooth: float, required: bool) -> N
         metavar="S",
         help="0 (plain look-up) to 1 (no added noise or blocks) (default: %(default)s)",
     )
-    for flag, meaning in (
-        ("lightness", "changes only the colors"),
-        ("skin", "keeps people's skin color"),
+    for flag, default, meaning in (
+        ("lightness", 0, "changes only the colors (default: 0)"),
+        ("color", 0, "changes only the light (default: 0)"),
+        ("skin", None, "keeps people's skin color (default: 0, but --match auto chooses)"),
     ):
-        add(
-            f"--keep-{flag}",
-            type=float,
-            default=0,
-            metavar="K",
-            help=f"0 to 1, where 1 {meaning} (default: 0)",
-        )
+        add(f"--keep-{flag}", type=float, default=default, metavar="K", help=f"0 to 1; 1 {meaning}")
 
 
 def _power(text: str) -> float:

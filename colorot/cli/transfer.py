@@ -12,12 +12,11 @@ from colorot.files.errors import FileError, message, one_line
 from colorot.files.paths import by_stem, check_output
 from colorot.files.pictures.masks import read_mask
 from colorot.files.tables import table_size
-from colorot.matches import MATCHES, check_match
+from colorot.matches import MATCHES, check_match, may_keep_skin
 from colorot.matches.base import Solver
 from colorot.matches.finding import find_match
 from colorot.matches.summary import Summary
 from colorot.ot.solution import Step
-from colorot.ot.wording import summarize
 from colorot.recoloring import Recoloring
 from colorot.settings import Controls, check_settings
 from colorot.swatches import from_text
@@ -47,6 +46,7 @@ class Transfer:
         self._source_mask, self._target_mask = (
             None if path is None else read_mask(path) for path in masks
         )
+        self._learns_skin = may_keep_skin(arguments.match, controls.keep_skin)
         self._baked: Recoloring | None = None
 
     def run(self) -> int:
@@ -76,7 +76,7 @@ class Transfer:
             self._baked = look.baked(source.picture, source.mask, self._controls)
         if output is not None:
             source.save(output, look, self._controls, arguments.force, advance)
-        return summarize(look.solution)
+        return look.outcome(arguments.match, self._controls)
 
     def _fit(self, own: Summary, lender: Summary, advance: Advance | None) -> Recoloring:
         def progress(step: Step) -> None:
@@ -99,7 +99,7 @@ class Transfer:
                     self._partners([path])
                     yield Input(path, self._source_mask).summary(self._points, "source")
 
-        own = Summary.pooled(summaries(), len(batch.sources))
+        own = Summary.pooled(summaries(), len(batch.sources), self._learns_skin)
         usable = [path for path in batch.sources if path not in batch.failed]
         return self._fit(own, self._lender or self._target_summary(self._partners(usable)), None)
 

@@ -13,14 +13,22 @@ class Kind(NamedTuple):
     hint: str
     takes_swatches: bool = False
     takes_sets: bool = True  # and clips
+    chooses_skin: bool = False
 
 
 MATCHES = {
-    "palette": Kind("Palette", "all colors", takes_swatches=True),
-    "content": Kind("Content", "like to like", takes_sets=False),
-    "scene": Kind("Same scene", "a shared view"),
+    "auto": Kind("Auto", "chooses for you", takes_swatches=True, chooses_skin=True),
+    "grade": Kind("Its look", "things keep their colors", takes_swatches=True),
+    "palette": Kind("All its colors", "in its proportions", takes_swatches=True),
+    "scene": Kind("Same scene", "by a shared view"),
+    "content": Kind("Like to like", "sky to sky, wall to wall", takes_sets=False),
 }
 DEFAULT = "palette"
+
+
+def may_keep_skin(name: str, keep_skin: float | None) -> bool:
+    """Whether a set's faces have to be found."""
+    return MATCHES[name].chooses_skin if keep_skin is None else keep_skin > 0
 
 
 def check_match(name: str, has_swatches: bool = False, is_set: bool = False) -> None:

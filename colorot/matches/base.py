@@ -25,15 +25,15 @@ class Solver:
     def __init__(self, time_limit: float | None = None, **options: Any) -> None:
         self._left, self._options, self._is_cancelled = time_limit, options, False
 
-    def first(self, x: Floats | Singles, y: Floats) -> Solution:
-        solution = solve(x, y, time_limit=self._left, **self._options)
+    def first(self, x: Floats | Singles, y: Floats, *weights: Floats) -> Solution:
+        solution = solve(x, y, *weights, time_limit=self._left, **self._options)
         self._left = self._left and max(self._left - solution.seconds, 1e-9)
         self._is_cancelled = solution.status == Status.CANCELLED
         return solution
 
-    def further(self, x: Floats, y: Floats) -> Solution | None:
+    def further(self, x: Floats, y: Floats, *weights: Floats) -> Solution | None:
         """None after a cancel, or if no stage is finished in time."""
-        solution = None if self._is_cancelled else self.first(x, y)
+        solution = None if self._is_cancelled else self.first(x, y, *weights)
         return solution if solution and (solution.gamma > 0 or solution.converged) else None
 
 
@@ -73,5 +73,6 @@ class Match(ABC):
             color_map, solution, self.source.profile, spares_borders=True, remark=remark,
             match=type(self).__name__.removesuffix("Match").lower(),
             notes=(*self.source.notes, *self.target.notes),
-            is_monochrome=monochromy(*self.clouds) > 0.5,
+            skin=self.source.skin if self.source.is_set else None,
+            suits_skin=monochromy(*self.clouds) < 0.5,
         )  # fmt: skip

@@ -1,6 +1,5 @@
 """From a match's name to the match, or to the next best."""
 
-from contextlib import suppress
 from importlib import import_module
 
 from colorot.files.errors import message
@@ -22,11 +21,3 @@ def exact_match(source: Summary, target: Summary, points: int, name: str) -> Mat
     check_match(name, bool(target.swatches), source.is_set or target.is_set)
     kind: type[Match] = getattr(import_module(f"colorot.matches.{name}"), f"{name.title()}Match")
     return kind.of(source, target.lent_to(source), points)
-
-
-def best_match(source: Summary, target: Summary) -> str:
-    """For someone who has not chosen."""
-    with suppress(NoMatchError):
-        exact_match(source, target, 1, "scene")
-        return "scene"
-    return DEFAULT

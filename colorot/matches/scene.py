@@ -42,4 +42,5 @@ class SceneMatch(PaletteMatch):
             return super().sketch(solution)
         x, y = self.clouds
         color_map = refine_paired(self.paired, x, solution.barycentric, y, self.target.grain)
-        return self.recoloring(color_map, solution, "matched on the shared view")
+        found = self.recoloring(color_map, solution, "matched on the shared view")
+        return replace(found, suits_skin=False)  # the view shows what skin should be

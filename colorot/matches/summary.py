@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +13,9 @@ from colorot.color.cells import WEIGHT, cell_size, cell_sums
 from colorot.color.clouds.from_swatches import blend_swatches, drawn_for
 from colorot.color.clouds.sampling import color_cloud, redraw, sample_colors, sample_count
 from colorot.color.clouds.smooth_areas import SmoothAreas, smooth_areas
-from colorot.color.pixels import as_pixels
+from colorot.color.pixels import EVERYWHERE, as_pixels
 from colorot.color.rendering.noise import noise_level
+from colorot.color.tables.skin import Skin
 from colorot.files.errors import message
 from colorot.files.pictures.profiles import convert_pixels, widest_profile
 from colorot.picture import PictureLike, name_of, profile_of, unpack
@@ -22,6 +24,7 @@ from colorot.swatches import Swatches
 
 SAMPLES_PER_POINT = 32  # in a thinned summary; fewer make the cloud noisy
 POOLED_SMOOTH = 2**14  # smooth colors that a pool keeps
+_NO_FACES = np.empty((0, 3), np.float32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +39,7 @@ class Summary:
     name: str
     notes: tuple[str, ...]
     pooled_smooth: SmoothAreas | None = None  # of a set, whose view shows only one picture
+    pooled_faces: Singles | None = None
     swatches: Swatches | None = None  # which have no view worth the name
 
     @classmethod
@@ -59,7 +63,9 @@ class Summary:
         return cls(samples, places, view, 0.0, None, "the swatches", (), swatches=swatches)
 
     @classmethod
-    def pooled(cls, summaries: Iterable["Summary"], count: int) -> "Summary":
+    def pooled(
+        cls, summaries: Iterable["Summary"], count: int, learns_skin: bool = False
+    ) -> "Summary":
         """Up to `count` with equal mass, in the widest of their spaces. Little of each is held."""
         parts, middle = [], None
         for number, each in enumerate(summaries):
@@ -69,7 +75,9 @@ class Summary:
             smooth, chosen = each.smooth, _evenly(len(each.samples), 2 * len(each.samples) / count)
             few = _evenly(len(smooth.colors), POOLED_SMOOTH / count)
             smooth = SmoothAreas(smooth.colors[few], smooth.weights[few])
-            parts.append(_Part(each.samples[chosen], smooth, each.grain, each.profile, each.notes))
+            faces = each.faces if learns_skin else _NO_FACES
+            kept = each.samples[chosen], smooth, faces, each.grain, each.profile, each.notes
+            parts.append(_Part(*kept))
         if middle is None:
             raise ValueError("there is no picture to make a look from")
         profile = widest_profile(part.profile for part in parts)
@@ -84,6 +92,7 @@ class Summary:
             profile=profile,
             notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
             pooled_smooth=smooth,
+            pooled_faces=np.vstack([convert_pixels(p.faces, p.profile, profile) for p in parts]),
         )
 
     @property
@@ -93,6 +102,19 @@ class Summary:
     @property
     def smooth(self) -> SmoothAreas:
         return self.pooled_smooth or smooth_areas(self.view)[0]
+
+    @cached_property
+    def faces(self) -> Singles:
+        """(faces, 3): the color of each."""
+        if self.pooled_faces is not None:
+            return self.pooled_faces
+        from colorot.seeing.skin import face_colors  # only this needs OpenCV
+
+        return face_colors(self.view, EVERYWHERE)
+
+    @property
+    def skin(self) -> Skin:
+        return Skin.of(self.faces, self.samples)
 
     def thinned(self, points: int) -> "Summary":
         """With no more samples than a cloud of that size needs."""
@@ -114,6 +136,7 @@ class Summary:
 class _Part(NamedTuple):
     samples: Singles
     smooth: SmoothAreas
+    faces: Singles
     grain: float
     profile: bytes | None
     notes: tuple[str, ...]

@@ -11,7 +11,6 @@ from colorot.matches.base import Solver
 from colorot.matches.finding import find_match
 from colorot.matches.summary import Summary
 from colorot.ot.options import Options
-from colorot.ot.wording import summarize
 from colorot.settings import POINTS, Controls
 from colorot.ui.hosting.workers import explain
 from colorot.ui.picks import Pick, download_suffix
@@ -32,11 +31,12 @@ def add_api(studio: Studio) -> None:
         p: float = Options.p,
         points: int = POINTS,
         match: str = DEFAULT,
-        keep_skin: float = Controls.keep_skin,
+        keep_skin: float | None = Controls.keep_skin,
+        keep_color: float = Controls.keep_color,
     ) -> tuple[FileData, str]:
         """The source in the target's colors at full size, and a report of the solve."""
         try:
-            controls = Controls(strength, smooth, keep_lightness, keep_skin)
+            controls = Controls(strength, smooth, keep_lightness, keep_skin, keep_color)
             options = {"cost": cost, "gamma_f": gamma_f, "q": q, "p": p}
             studio.check(points, options, match)
             picks = _pick("source", source), _pick("target", target)
@@ -74,4 +74,4 @@ def _transfer(
     look = match.fit(Solver(limits.solve_seconds, **options))
     result = look.apply(picture, None, controls)
     path, notes = store_picture(storage, result, f"{source.stem}-colorot{download_suffix(picture)}")
-    return path, "\n".join([summarize(look.solution), *result.notes, *look.notes, *notes])
+    return path, "\n".join([look.outcome(kind, controls), *result.notes, *look.notes, *notes])

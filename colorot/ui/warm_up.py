@@ -1,13 +1,11 @@
 """Compiling or loading every loop and network, so that no visitor's times include that."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
 from colorot.api import transfer
-from colorot.checks import ArgumentError
 from colorot.matches import MATCHES
 from colorot.picture import Picture, reduced
 from colorot.seeing.selection import Stroke, select
@@ -15,7 +13,11 @@ from colorot.ui.examples import example_path
 
 
 def warm_first_picture() -> None:
-    transfer(*np.random.default_rng(0).integers(0, 256, (2, 32, 32, 3), np.uint8), points=64)
+    transfer(
+        *np.random.default_rng(0).integers(0, 256, (2, 32, 32, 3), np.uint8),
+        points=64,
+        match="auto",
+    )
 
 
 def warm_the_rest(wait_for_a_pause: Callable[[], None]) -> None:
@@ -29,5 +31,4 @@ def warm_the_rest(wait_for_a_pause: Callable[[], None]) -> None:
     ]
     for step in steps:
         wait_for_a_pause()
-        with suppress(ArgumentError):  # a match that this machine lacks
-            step()
+        step()

@@ -38,12 +38,15 @@ def color_cloud(samples: Singles) -> Floats:
 
     Unlike shrinking the picture, this never mixes distant colors into one that is not there.
     """
-    points, per_point, _ = samples.shape
-    colors = samples.reshape(-1, 3).astype(np.float64)
-    order = kd_order(colors, np.arange(points + 1) * per_point)
-    return np.asarray(
-        np.einsum("psc->pc", colors.take(order, axis=0).reshape(samples.shape)) / per_point
-    )
+    colors = samples.reshape(-1, 3)
+    cells = colors.take(cell_order(colors, len(samples)), axis=0)
+    return np.asarray(np.einsum("psc->pc", cells.astype(np.float64)) / samples.shape[1])
+
+
+def cell_order(colors: Singles, points: int) -> Indices:
+    """(points, samples): which of the colors lie in each cell."""
+    ends = np.arange(points + 1) * (len(colors) // points)
+    return kd_order(colors.astype(np.float64), ends).reshape(points, -1)
 
 
 def sample_pixels(pixels: Pixels, mask: Singles, count: int, name: str) -> tuple[Indices, Indices]:

@@ -1,4 +1,4 @@
-"""Giving a color another CIELAB lightness, inside the gamut of its RGB space."""
+"""Giving a color its old CIELAB lightness or chroma, inside the gamut of its RGB space."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from colorot.color.tables.table import Color
 from colorot.native import compiled, inlined
 
 LEVELS = np.linspace(0, 1, 4097)
-_KNEE = 6 / 29  # where CIELAB's cube root turns into a line
+KNEE = 6 / 29  # where CIELAB's cube root turns into a line
 _BISECTIONS = 12  # chroma to within a 4,000th
 
 
@@ -43,16 +43,14 @@ SRGB = make_space(
 
 
 @compiled
-def restore_lightness(space: Space, before: Singles, after: Singles, share: float) -> None:
-    """Move the L* of each color in `after` that share of the way back to its L* in `before`.
+def restore(space: Space, before: Singles, after: Singles, light: float, color: float) -> None:
+    """Move L*, and a* and b*, of each color in `after` those shares of the way back to `before`.
 
-    The hue stays. Chroma is given up only as far as the gamut demands.
+    Chroma is given up only as far as the gamut demands, and the hue stays.
     """
     for k in range(len(after)):
-        x, y, z = _xyz(space, after, k)
-        fy = _compress(y)
-        a, b = _compress(x) - fy, _compress(z) - fy
-        fy += share * (_compress(_xyz(space, before, k)[1]) - fy)
+        (fy, a, b), old = _lab(space, after, k), _lab(space, before, k)
+        fy, a, b = fy + light * (old[0] - fy), a + color * (old[1] - a), b + color * (old[2] - b)
         linear = _linear(space, fy, a, b)
         if not _in_gamut(linear):
             chroma, step = 0.0, 0.5
@@ -82,20 +80,22 @@ def _transform(matrix: Floats, a: float, b: float, c: float) -> Color:
 
 
 @inlined
-def _xyz(space: Space, colors: Singles, k: int) -> Color:
+def _lab(space: Space, colors: Singles, k: int) -> Color:
     decode = space.decode
     red, green, blue = colors[k, 0], colors[k, 1], colors[k, 2]
-    return _transform(space.to_xyz, _read(decode, red), _read(decode, green), _read(decode, blue))
+    xyz = _transform(space.to_xyz, _read(decode, red), _read(decode, green), _read(decode, blue))
+    fy = _compress(xyz[1])
+    return fy, _compress(xyz[0]) - fy, _compress(xyz[2]) - fy
 
 
 @inlined
 def _compress(t: float) -> float:
-    return float(t ** (1 / 3)) if t > _KNEE**3 else t / (3 * _KNEE**2) + 4 / 29
+    return float(t ** (1 / 3)) if t > KNEE**3 else t / (3 * KNEE**2) + 4 / 29
 
 
 @inlined
 def _expand(f: float) -> float:
-    return f * f * f if f > _KNEE else 3 * _KNEE**2 * (f - 4 / 29)
+    return f * f * f if f > KNEE else 3 * KNEE**2 * (f - 4 / 29)
 
 
 @inlined

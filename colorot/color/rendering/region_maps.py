@@ -36,9 +36,3 @@ class RegionMaps(NamedTuple):
         both = shown[0] & shown[1]
         first, second = (each[:3, both] / each[WEIGHT, both] for each in (own, other))
         return bool(both.any() and abs(first - second).mean() < SAME_PICTURE)
-
-
-class Skin(NamedTuple):
-    map: ColorMap
-    weights: Singles  # (h, w, 2): skin, and the rest
-    strength: float

@@ -8,10 +8,10 @@ from colorot.arrays import Pixels, Singles
 from colorot.color.cells import cell_size, cell_sums
 from colorot.color.pixels import weight_at, white_level
 from colorot.color.rendering.guided_filter import band_shares, fit_shares
-from colorot.color.rendering.lightness import Space, restore_lightness
+from colorot.color.rendering.lightness import Space, restore
 from colorot.color.rendering.noise import fill_bases, measure_noise
-from colorot.color.rendering.region_maps import RegionMaps, Skin
-from colorot.color.tables.color_map import ColorMap
+from colorot.color.rendering.region_maps import RegionMaps
+from colorot.color.tables.color_map import UNHELD, ColorMap
 from colorot.color.tables.lookup import EVERY_COLOR, add_mapped
 from colorot.color.tables.table import packed
 from colorot.native import CORES, compiled, spread, together
@@ -24,29 +24,33 @@ NOISE_GAIN = 0.9  # under 1, since grain shows more in colors than in gray
 
 def render(
     color_map: ColorMap, pixels: Pixels, mask: Singles, controls: Controls, space: Space,
-    result: Pixels, regions: RegionMaps | None = None, skin: Skin | None = None,
-) -> bool:  # fmt: skip
+    result: Pixels, regions: RegionMaps | None = None,
+) -> None:  # fmt: skip
     """Alpha, and pixels that are transparent or masked out, are left as `result` has them.
 
-    `regions` take the place of `color_map` on their own picture. `skin` lies over either.
-    Gives whether more than one map was used.
+    `regions` take the place of `color_map` on their own picture. A strength above 1 is
+    expected in the tables.
     """
     height, width, _ = pixels.shape
-    strength, smooth = float(controls.strength), float(controls.smooth)
+    strength, smooth = min(float(controls.strength), 1), float(controls.smooth)
     if strength == 0:
-        return False
+        return
+    holds_noise = smooth > 0 and color_map.grain < UNHELD
+    kept = float(controls.keep_lightness), float(controls.keep_color)
     cell = cell_size(pixels)
     sums = cache(partial(cell_sums, pixels, mask))
     if regions is not None and not regions.belong_to(pixels, sums(cell)):
         regions = None
-    maps = [*(regions.maps if regions else [color_map]), *([skin.map] if skin else [])]
+    maps = regions.maps if regions else (color_map,)
     tables, noise = together(
         lambda: [(packed(each.clean), packed(each.plain) if smooth < 1 else None) for each in maps],
         lambda: (
-            measure_noise(sums(max(cell, 2)), max(cell, 2), color_map.evenness) if smooth else None
+            measure_noise(sums(max(cell, 2)), max(cell, 2), color_map.evenness)
+            if holds_noise
+            else None
         ),
     )
-    fits = [fit_shares(each.weights, sums(cell)) for each in (regions, skin) if each]
+    fits = regions and fit_shares(regions.weights, sums(cell))
     rows = max(BAND_PIXELS // width, 1)
 
     gain = max(NOISE_GAIN, color_map.grain / (noise.level + 1e-6)) if noise else 0.0
@@ -58,10 +62,10 @@ def render(
         if smooth > 0:
             add_mapped(clean, colors, bases, gain, smooth, shares, sums)
 
-    def add_regions(top: int, colors: Singles, bases: Singles, sums: Singles) -> None:
-        shares, mixed, shifts = band_shares(
-            fits[0], len(maps) - bool(skin), top, height, width, colors
-        )
+    def add_regions(
+        fits: Singles, top: int, colors: Singles, bases: Singles, sums: Singles
+    ) -> None:
+        shares, mixed, shifts = band_shares(fits, len(maps), top, height, width, colors)
         own, own_bases, own_shares = (each.take(mixed, axis=1) for each in (colors, bases, shares))
         own_sums = np.zeros_like(own)
         shares[:, mixed] = 0
@@ -78,26 +82,20 @@ def render(
             _read(pixels[band], before)
             if noise is not None:
                 fill_bases(noise, top, width, before, bases)
-            if regions:
-                add_regions(top, before, bases, after)
+            if fits is not None:
+                add_regions(fits, top, before, bases, after)
             else:
                 add(0, before, bases, EVERY_COLOR, after)
-            if skin:
-                share = band_shares(fits[-1], 1, top, height, width, before)[0][0]
-                share *= controls.keep_skin * skin.strength
-                after *= 1 - share
-                add(-1, before, bases, share, after)
             after.clip(0, 1, out=after)
             if strength < 1 or mask.size:
                 after -= before
                 after *= strength * mask[band].ravel() if mask.size else strength
                 after += before
-            if controls.keep_lightness > 0:
-                restore_lightness(space, before.T, after.T, float(controls.keep_lightness))
+            if any(kept):
+                restore(space, before.T, after.T, *kept)
             _write(pixels[band], mask[band], after, result[band])
 
     spread(render_bands, CORES)
-    return len(maps) > 1
 
 
 @compiled

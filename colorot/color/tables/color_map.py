@@ -1,7 +1,7 @@
 """From a transport's barycenters to the tables that a picture goes through."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -22,6 +22,7 @@ UNEXPLAINED = 0.06, 0.13  # the share of the target's spread that the grade miss
 UNEVEN = 0.45, 0.65  # the deviation of the log of its contrast: wild curves can explain anything
 GRAIN_MARGIN = 1.2  # for the error of measuring noise; without it, restored detail is dulled
 MILD_CONTRAST = 1.3  # a picture that regains more was dark or faded
+UNHELD = 1.0  # a grain so high that no noise is held back
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +46,12 @@ class ColorMap:
         return self.doubt * min(MILD_CONTRAST / self.contrast, 1) ** 2
 
     @classmethod
-    def of(cls, table: Table) -> "ColorMap":
-        return cls(partial(Table, *table), partial(Table, *table))
+    def of(cls, table: Table, target_grain: float = 0.0) -> "ColorMap":
+        return cls(partial(Table, *table), partial(Table, *table), target_grain)
+
+    def changed(self, change: Callable[[Table], Table]) -> "ColorMap":
+        clean, plain = lambda: change(self.clean), lambda: change(self.plain)
+        return replace(self, make_clean=clean, make_plain=plain)
 
     @cached_property
     def clean(self) -> Table:

@@ -9,6 +9,7 @@ from colorot.color.tables.lookup import EVERY_COLOR, Packed, add_mapped
 from colorot.native.lanes import WIDTH
 
 SIZE = 33  # nodes an axis of a fitted table
+FINE_SIZE = 65  # for a shaper's curves, which can be steep
 
 Color = tuple[float, float, float]
 
@@ -47,6 +48,12 @@ def as_table(values: Pixels) -> Table:
 
 def between(first: Table, second: Table, share: float) -> Table:
     return first._replace(values=first.values + np.float32(share) * (second.values - first.values))
+
+
+def on_nodes(table: Table) -> tuple[Floats, Singles]:
+    """Nodes over 0..1 that are fine enough for any table, and its outputs for them."""
+    size = FINE_SIZE if table.shaper else int(np.clip(len(table.values), SIZE, FINE_SIZE))
+    return (nodes := node_colors(size)), look_up(table, nodes)
 
 
 def resample(table: Table, size: int) -> Table:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from colorot.arrays import Floats, Singles
-from colorot.checks import ArgumentError
 from colorot.color.clouds.sampling import redraw
 from colorot.color.clouds.smooth_areas import smooth_areas
 from colorot.color.rendering.region_maps import RegionMaps
@@ -16,11 +15,9 @@ from colorot.matches.content.regions import find_regions
 from colorot.matches.content.tables import Transport, regional_maps, single_map
 from colorot.matches.palette import PaletteMatch
 from colorot.matches.summary import SAMPLES_PER_POINT, Summary
-from colorot.ot.devices.faults import fault_of
-from colorot.ot.kernels import Backend
 from colorot.recoloring import Recoloring
-from colorot.seeing.faces import find_faces
-from colorot.seeing.smoothing import at_places, working_copy
+from colorot.seeing.likeness import Likeness, find_likeness
+from colorot.seeing.smoothing import at_places
 
 POINT_SHARE, FEWEST_POINTS = 32, 64  # a region's cloud, beside that of the whole picture
 DRAWN_FROM, FITTED_ON = 1024, 256  # points whose samples serve all regions; fewer miss a small one
@@ -44,14 +41,17 @@ class ContentMatch(PaletteMatch):
 
     @classmethod
     def of(cls, source: Summary, target: Summary, points: int) -> "ContentMatch":
-        if fault := fault_of(Backend("torch")):
-            raise ArgumentError("match", f"'content' is not available: {fault}")
-        weights, lenders, unlikeness = find_regions(source.view, target.view)
-        picture = working_copy(source.view, max(weights.shape[:2]))
-        is_delicate = unlikeness > UNLIKE_A_FACE[0] and find_faces(picture[..., :3])
+        return cls.by(find_likeness(source.view, target.view), source, target, points)
+
+    @classmethod
+    def by(cls, seen: Likeness, source: Summary, target: Summary, points: int) -> "ContentMatch":
+        unlikeness, picture = seen.unlikeness, seen.pictures[0]
+        is_delicate = UNLIKE_A_FACE[0] < unlikeness < UNLIKE[1] and len(source.faces)
         likeness = float(np.interp(unlikeness, UNLIKE_A_FACE if is_delicate else UNLIKE, (1, 0)))
-        if likeness == 0 or weights.shape[2] == 1:
+        regions = find_regions(seen) if likeness else None
+        if regions is None or regions.source.shape[2] == 1:
             raise NoMatchError(f"has no regions with a like in {target.name}")
+        weights, lenders = regions
         few = min(max(int(points) // POINT_SHARE, FEWEST_POINTS), int(points))
         final = with_gaps(weights, picture, source.samples[::2], source.places[:, ::2])
         own, other = (each.thinned(max(DRAWN_FROM, 8 * few)) for each in (source, target))

@@ -8,17 +8,16 @@ from scipy.cluster.hierarchy import fcluster, ward
 
 from colorot.arrays import Floats, Pixels, Singles
 from colorot.color.cells import fitted
-from colorot.matches.content.likeness import Likeness, find_likeness
+from colorot.seeing.likeness import Likeness
 from colorot.seeing.smoothing import (
     Smoother,
     as_lab,
     color_vote,
     normalized,
     resize,
-    working_copy,
 )
 
-SIDE, ROUGH_SIDE, SMALL_SIDE = 480, 240, 144  # for outlines, areas and seams; larger is slower
+ROUGH_SIDE, SMALL_SIDE = 240, 144  # for areas and for seams; larger is slower
 REGIONS = 7  # with the target's unused part, they fill one vector
 SMALLEST = 0.02  # of the picture
 OWN_COLOR, LENT_FEATURES, LENT_COLOR = 0.3, 0.7, 0.3  # in telling regions apart
@@ -32,13 +31,10 @@ UNUSED = 0.2  # target cells that lend less than this share of their due lend no
 class Regions(NamedTuple):
     source: Singles  # (h, w, regions), summing to 1
     target: Singles  # (h, w, regions): where each takes its colors from
-    unlikeness: float  # 0 for equal pictures, and about 2 for cells matched at random
 
 
-def find_regions(source_view: Pixels, target_view: Pixels) -> Regions:
-    """From two summaries' views."""
-    source, target = working_copy(source_view, SIDE), working_copy(target_view, SIDE)
-    likeness = find_likeness(source, target)
+def find_regions(likeness: Likeness) -> Regions:
+    source, target = likeness.pictures
     rough, small = (resize(source, fitted(source.shape[:2], s)) for s in (ROUGH_SIDE, SMALL_SIDE))
     weights = _from_cells(_clusters(likeness), likeness.source.grid, rough)
     weights = _joined(_snapped(weights, rough, REACH, 2), small)
@@ -46,12 +42,12 @@ def find_regions(source_view: Pixels, target_view: Pixels) -> Regions:
     target = resize(target, fitted(target.shape[:2], SMALL_SIDE))
     lenders = _from_cells(_lenders(likeness, weights), likeness.target.grid, target)
     lenders = _snapped(lenders, target, TARGET_REACH, 1)[..., :-1]
-    return Regions(weights, lenders, float(likeness.cost @ likeness.source.mass))
+    return Regions(weights, lenders)
 
 
 def _clusters(likeness: Likeness) -> Floats:
     """One column for each. Cells go together that are alike and take alike."""
-    own, other, plan, _ = likeness
+    own, other, plan, *_ = likeness
     lent = plan @ np.hstack([LENT_FEATURES * other.features, LENT_COLOR * other.colors])
     traits, seen = np.hstack([own.features, OWN_COLOR * own.colors, lent]), own.mass > 0
     if seen.sum() <= REGIONS:
@@ -120,7 +116,7 @@ def _joined(weights: Singles, picture: Singles) -> Singles:
 
 def _lenders(likeness: Likeness, weights: Singles) -> Floats:
     """How much each target cell lends to each region, and in a last column, to none."""
-    own, other, plan, _ = likeness
+    own, other, plan, *_ = likeness
     members = resize(weights, own.grid).reshape(len(plan), -1) ** 2 * own.mass[:, None]
     lent = plan.T @ (members / (members.sum(axis=0) + 1e-30)) / (other.mass[:, None] + 1e-12)
     return normalized(np.column_stack([lent, np.full(len(lent), UNUSED)])).astype(np.float64)

@@ -20,7 +20,7 @@ from colorot.ui.recolor.command import file_name
 from colorot.ui.recolor.results import controls_for, result_of
 from colorot.ui.studio import Studio
 
-_APPROXIMATION = "One table cannot tell regions or skin apart, so this look is an approximation."
+_APPROXIMATION = "One table cannot tell regions apart, so this look is an approximation."
 
 
 def download(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> None:

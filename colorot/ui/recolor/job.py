@@ -44,7 +44,7 @@ def recolor(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> N
         after=data_url(after),
         tile=data_url(reduced(after, TILE_SIDE)),
         command=command_line(recipe, result, source.suffix, controls),
-        hasSkin=result.look.has_skin_to_keep(source.small),
+        hasSkin=result.look.fitting_skin(source.small) > 0,
         **result.report,
     )
 

@@ -7,7 +7,7 @@ from typing import Any
 from colorot.checks import ArgumentError
 from colorot.matches import MATCHES
 from colorot.matches.base import Solver
-from colorot.matches.finding import best_match, find_match
+from colorot.matches.finding import find_match
 from colorot.matches.summary import Summary
 from colorot.swatches import PALETTES, from_text
 from colorot.ui.hosting.workers import Job
@@ -20,18 +20,17 @@ PALETTE_POINTS = 256
 
 
 def offer_matches(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -> None:
-    """The best match's name, and a tile for each that has something to go by."""
+    """A tile for each match that has something to go by."""
     source = studio.open(recipe.source, "source")
     lender = recipe.target and reference_of(studio, recipe)
     if not isinstance(lender, Summary):
         return
-    job.tell(best=best_match(source.summary, lender))
     for name in MATCHES:
         job.check_stop()
-        with suppress(ArgumentError):  # it takes no set, or this machine lacks it
-            look = result_of(studio, replace(recipe, match=name), job).look
-            if look.match == name:
-                job.tell(**{name: data_url(painted(look, source, recipe, source.tiny))})
+        with suppress(ArgumentError):  # it takes no set
+            result = result_of(studio, replace(recipe, match=name), job)
+            if not result.report["notes"]:
+                job.tell(**{name: data_url(painted(result.look, source, recipe, source.tiny))})
 
 
 def offer_palettes(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -> None:

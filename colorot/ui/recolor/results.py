@@ -56,9 +56,9 @@ def painted(
 
 
 def controls_for(look: Recoloring, opened: Opened, recipe: Recipe) -> Controls:
-    """The page asks for skin only where there is some to keep."""
-    is_kept = recipe.controls.keep_skin and look.has_skin_to_keep(opened.small)
-    return recipe.controls if is_kept else replace(recipe.controls, keep_skin=0)
+    """The page asks for skin wherever there is some to keep, and the look says how much."""
+    share = recipe.controls.keep_skin and look.fitting_skin(opened.small)
+    return replace(recipe.controls, keep_skin=None if (share or 0) == look.keep_skin else share)
 
 
 def reference_of(studio: Studio, recipe: Recipe) -> Summary | Recoloring:
@@ -133,6 +133,6 @@ def _own_summary(studio: Studio, recipe: Recipe, job: Job) -> Summary:
     if not recipe.together:
         return studio.open(recipe.source, "source").summary
     try:
-        return Summary.pooled(summaries(), len(recipe.together))
+        return Summary.pooled(summaries(), len(recipe.together), learns_skin=True)
     finally:
         job.check_stop()

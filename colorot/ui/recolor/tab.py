@@ -9,7 +9,7 @@ from colorot.matches import MATCHES
 from colorot.ot.devices.faults import has_gpu
 from colorot.ot.options import Options
 from colorot.picture import Picture, reduced
-from colorot.settings import POINTS, Controls
+from colorot.settings import MOST_STRENGTH, POINTS, Controls
 from colorot.swatches import PALETTES, from_text
 from colorot.ui.charts import convergence_chart
 from colorot.ui.examples import EXAMPLES, example_path
@@ -34,7 +34,7 @@ def add_recolor_tab(limits: Limits) -> None:
         with gr.Column(elem_id="easel"):
             view(static("result.html"))
             with gr.Row(elem_id="look"):
-                slider("strength", "Strength", None, _SHARE, Controls.strength)
+                slider("strength", "Strength", None, (0, MOST_STRENGTH, 0.01), Controls.strength)
                 gr.Checkbox(True, label="Protect skin", elem_id="skin", interactive=True)
             view(static("actions.html").format(matches=match_buttons()))
         with gr.Column(elem_id="photos"):
@@ -54,6 +54,8 @@ def add_recolor_tab(limits: Limits) -> None:
                 )
                 info = "Changes only the colors."
                 slider("keep", "Keep lightness", info, _SHARE, Controls.keep_lightness)
+                info = "Changes only the light."
+                slider("keep-color", "Keep color", info, _SHARE, Controls.keep_color)
                 add_problem("recolor", POINTS, limits.points)
                 if has_gpu():
                     choice(

@@ -13,11 +13,10 @@ const LOOK = /\.cube$/i;
 /** What stood in each place before, for a bad file to give way to. @type {Partial<Record<Role, Partial<Choices>>>} */
 const replaced = {};
 
-/** A chosen match stays for other photos, unless it was the best for these. @param {Partial<Choices>} changes */
+/** A chosen match stays for other photos. @param {Partial<Choices>} changes */
 export function choose(changes) {
-  const isMatchChosen = state.isMatchChosen && state.match !== state.matches.best;
-  const match = isMatchChosen ? state.match : noWork().match;
-  update({ match, isMatchChosen, draft: null, notes: {}, ...changes });
+  const match = state.isMatchChosen ? state.match : noWork().match;
+  update({ match, draft: null, notes: {}, ...changes });
 }
 
 /** @param {string} name @returns {Photo} */

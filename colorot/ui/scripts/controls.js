@@ -10,6 +10,7 @@ const RECOLOR = [
   "skin",
   "smooth",
   "keep",
+  "keep-color",
   "recolor-q",
   "recolor-p",
   "recolor-points",

@@ -1,5 +1,6 @@
 // Earlier results. A click brings one back with its settings.
 
+import { defaults } from "./controls.js";
 import { find, showStrip } from "./dom.js";
 import { isTogether, keyWithout, matchOnView, recipe } from "./recipe.js";
 import { choices, state, update, watch } from "./state.js";
@@ -46,7 +47,13 @@ export function mountHistory() {
           ...earlier,
           tip: earlier.traits.join(", "),
           isChosen: earlier.key === key,
-          choose: () => update({ ...earlier.choices, isMatchChosen: true, draft: null, notes: {} }),
+          choose: () =>
+            update({
+              ...earlier.choices,
+              settings: { ...defaults, ...earlier.choices.settings },
+              draft: null,
+              notes: {},
+            }),
         })),
       );
     },

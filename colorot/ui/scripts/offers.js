@@ -4,8 +4,6 @@ import { isShoot, keyWithout, recipe } from "./recipe.js";
 import { request } from "./server.js";
 import { photoIn, state, update, watch } from "./state.js";
 
-/** @import { Frame } from "./state.js" */
-
 const TILES_IN_SIGHT = 8;
 
 /** @type {AbortController | null} */
@@ -62,13 +60,17 @@ function offers() {
   const controls = { ...recipe().controls, strength: 1 };
   const tileKey =
     keyWithout("source", "controls") +
-    JSON.stringify(["strength", "smooth", "keep", "skin"].map((id) => state.settings[id]));
+    JSON.stringify(
+      ["strength", "smooth", "keep", "keep-color", "skin"].map((id) => state.settings[id]),
+    );
   const [matches, palettes, ...tiles] = [
     {
       name: "matches",
       key: pairKey() + state.settings.skin,
       make: (/** @type {AbortSignal} */ signal) =>
-        request("matches", { ...recipe(), controls }, signal, showMatches),
+        request("matches", { ...recipe(), controls }, signal, (all) =>
+          update({ matches: { ...state.matches, ...all } }),
+        ),
     },
     {
       name: "palettes",
@@ -92,13 +94,4 @@ function offers() {
     })),
   ];
   return [matches, ...tiles.slice(0, TILES_IN_SIGHT), palettes, ...tiles.slice(TILES_IN_SIGHT)];
-}
-
-/** @param {Frame} all */
-function showMatches(all) {
-  update({ matches: { ...state.matches, ...all } });
-  if (all.best && state.match !== all.best && !state.isMatchChosen && !isShoot()) {
-    const unchosen = keyWithout("controls");
-    update({ match: all.best, history: state.history.filter(({ key }) => key !== unchosen) });
-  }
 }

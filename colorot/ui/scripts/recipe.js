@@ -42,6 +42,7 @@ export function recipe(source = photoIn("source"), tab = "recolor") {
       strength: settings.strength,
       smooth: settings.smooth,
       keep_lightness: settings.keep,
+      keep_color: settings["keep-color"] ?? 0,
       keep_skin: Number(settings.skin),
     },
   };

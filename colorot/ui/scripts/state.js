@@ -41,7 +41,7 @@ export const noWork = () => ({
   together: false,
   reference: null,
   palette: null,
-  match: "palette",
+  match: "auto",
   isMatchChosen: false,
   history: [],
   draft: null,

@@ -6,9 +6,11 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.spatial.distance import cdist
 
-from colorot.arrays import Floats, Singles
-from colorot.seeing.smoothing import as_lab, resize
+from colorot.arrays import Floats, Pixels, Singles
+from colorot.seeing.network import network_features
+from colorot.seeing.smoothing import as_lab, resize, working_copy
 
+SIDE = 480  # of the working copies; the network is shown fewer pixels than that
 CELLS = 700  # time grows with its square
 COMPONENTS = 12  # more tell a day sky from a night sky, which should be likes
 DOWN, ACROSS, COLOR = 1.5, 0.3, 0.005  # weights in the cost, beside that of the features
@@ -31,11 +33,18 @@ class Likeness(NamedTuple):
     target: Cells
     plan: Floats  # each row sums to 1
     cost: Floats  # for each source cell: how unlike its matches are
+    pictures: list[Singles]  # the working copies
+
+    @property
+    def unlikeness(self) -> float:
+        """0 for equal pictures, and about 2 for cells matched at random."""
+        return float(self.cost @ self.source.mass)
 
 
-def find_likeness(source: Singles, target: Singles) -> Likeness:
+def find_likeness(source_view: Pixels, target_view: Pixels) -> Likeness:
     """Entropic transport between the cells, with the target's marginal relaxed."""
-    own, other = _cells(source, target)
+    pictures = [working_copy(view, SIDE) for view in (source_view, target_view)]
+    own, other = _cells(*pictures)
     unlike = cdist(own.features, other.features, "sqeuclidean")
     cost = unlike + cdist(_whereabouts(own), _whereabouts(other), "sqeuclidean")
     cost[:, other.mass == 0] = 1e3
@@ -46,13 +55,11 @@ def find_likeness(source: Singles, target: Singles) -> Likeness:
         v = other.mass * np.einsum("i,ij->j", u, kernel) ** -(RELAXATION / (RELAXATION + BLUR))
     plan = kernel * v
     plan /= plan.sum(axis=1, keepdims=True)
-    return Likeness(own, other, plan, (plan * unlike).sum(axis=1))
+    return Likeness(own, other, plan, (plan * unlike).sum(axis=1), pictures)
 
 
 def _cells(*pictures: Singles) -> list[Cells]:
     """The features of both pictures are scaled and reduced together."""
-    from colorot.matches.content.features import network_features  # only this needs torch
-
     grids = [_grid(picture) for picture in pictures]
     masses = [
         resize(p[..., 3], grid).ravel().astype(float)

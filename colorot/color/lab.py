@@ -1,0 +1,32 @@
+"""CIELAB for clouds and nodes (n, 3). Any RGB space counts as sRGB, which keeps its grays gray."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from colorot.arrays import Floats, Pixels
+from colorot.color.clouds.algebra import mix
+from colorot.color.rendering.lightness import KNEE, LEVELS, SRGB
+
+Chromas: TypeAlias = NDArray[np.complex128]  # a* + ib*
+
+_TO_LAB = np.array([[0, 500, 0], [116, -500, 200], [0, 0, -200]], float)
+_OFFSET = np.array([16, 0, 0])
+
+
+def to_lab(colors: Pixels) -> Floats:
+    xyz = mix(np.interp(colors, LEVELS, SRGB.decode), SRGB.to_xyz.T)
+    roots = np.where(xyz > KNEE**3, np.cbrt(xyz), xyz / (3 * KNEE**2) + 4 / 29)
+    return np.asarray(mix(roots, _TO_LAB) - _OFFSET)
+
+
+def from_lab(lab: Floats) -> Floats:
+    """Clipped to the gamut."""
+    roots = mix(lab + _OFFSET, np.linalg.inv(_TO_LAB))
+    xyz = np.where(roots > KNEE, roots * roots * roots, 3 * KNEE**2 * (roots - 4 / 29))
+    return np.asarray(np.interp(np.sqrt(mix(xyz, SRGB.from_xyz.T).clip(0)), LEVELS, SRGB.encode))
+
+
+def chromas(lab: Floats) -> Chromas:
+    return np.asarray(lab[:, 1] + 1j * lab[:, 2])

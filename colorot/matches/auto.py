@@ -1,0 +1,90 @@
+"""The auto match: what a person would pick among the others, and whether to keep skin."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from colorot.arrays import Floats, Singles
+from colorot.color.tables.table import between
+from colorot.matches.base import Match, NoMatchError, Solver
+from colorot.matches.content import ContentMatch
+from colorot.matches.grade import GradeMatch
+from colorot.matches.palette import PaletteMatch
+from colorot.matches.scene import SceneMatch
+from colorot.matches.summary import Summary
+from colorot.native import together
+from colorot.ot.solution import Solution
+from colorot.recoloring import Recoloring
+from colorot.seeing.likeness import find_likeness
+
+STRANGE = 1.15, 1.45  # the span of unlikeness through which the grade gains its share
+GRADE_SHARE = 0.5  # between strangers; more is faint, and less is garish or muddy
+SKIN = 0.85  # all of it looks pasted on, since real skin takes some of the light's color
+
+
+@dataclass(frozen=True, eq=False)
+class AutoMatch(Match):
+    lead: Match
+    grade: GradeMatch | None = None  # toward which the lead is eased
+    share: float = 0.0
+
+    @classmethod
+    def of(cls, source: Summary, target: Summary, points: int) -> "AutoMatch":
+        pair = source, target, points
+        if target.swatches:
+            return cls(*pair, PaletteMatch(*pair))
+        unshared, shared = together(partial(cls._by_likeness, *pair), partial(_by_view, *pair))
+        return cls(*pair, shared) if shared else unshared
+
+    @classmethod
+    def _by_likeness(cls, source: Summary, target: Summary, points: int) -> "AutoMatch":
+        pair, seen = (source, target, points), find_likeness(source.view, target.view)
+        share = float(np.interp(seen.unlikeness, STRANGE, (0, GRADE_SHARE)))
+        if not (source.is_set or target.is_set):
+            with suppress(NoMatchError):
+                lead = ContentMatch.by(seen, *pair)
+                return cls(*pair, lead, GradeMatch.by(seen, *pair) if share else None, share)
+        # With one table for all, the grade's own rounds are the closest thing to like to like.
+        grade = GradeMatch.by(seen, *pair)
+        if grade.kinship == 1:
+            return cls(*pair, grade)
+        return cls(*pair, PaletteMatch(*pair), grade, max(GRADE_SHARE, grade.kinship))
+
+    @property
+    def clouds(self) -> list[Floats]:
+        return self.lead.clouds
+
+    def regions(self) -> tuple[Singles, Singles] | None:
+        return self.lead.regions()
+
+    def fit(self, solver: Solver) -> Recoloring:
+        lead = self.lead.fit(solver)
+        return self._finished(lead, self.grade.fit(solver) if self.grade else None)
+
+    def sketch(self, solution: Solution) -> Recoloring:
+        return self._finished(
+            self.lead.sketch(solution), self.grade.sketch(solution) if self.grade else None
+        )
+
+    def _finished(self, lead: Recoloring, grade: Recoloring | None) -> Recoloring:
+        if grade is not None:
+            ease = partial(between, second=grade.color_map.clean, share=self.share)
+            lead = lead.changed(ease)
+            if lead.regions is None:
+                lead = replace(
+                    lead, match=grade.match, remark=f"{grade.remark} and some of its colors"
+                )
+        if not lead.suits_skin or not len(self.source.faces):
+            return lead
+        return replace(lead, skin=self.source.skin, keep_skin=SKIN)
+
+
+def _by_view(source: Summary, target: Summary, points: int) -> SceneMatch | None:
+    """Only where color follows from color: from day to night, regions do better."""
+    with suppress(NoMatchError):
+        if (scene := SceneMatch.of(source, target, points)).paired is not None:
+            return scene
+    _ = source.faces  # found now, beside the network
+    return None

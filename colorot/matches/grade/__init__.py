@@ -1,0 +1,93 @@
+"""The grade match: the target's tone, cast, split toning and saturation, and not its things."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from colorot.arrays import Floats, Singles
+from colorot.color.clouds.sampling import cell_order
+from colorot.color.lab import from_lab, to_lab
+from colorot.color.tables.color_map import UNHELD, ColorMap
+from colorot.color.tables.monochrome import toned
+from colorot.color.tables.table import SIZE, as_table, node_colors
+from colorot.files.pictures.profiles import convert_pixels
+from colorot.matches.base import Match, Solver
+from colorot.matches.grade.rounds import affinities, fit_correction, paired_masses, terms
+from colorot.matches.grade.traits import ALIKE, STRANGERS, Boldness, Traits, regraded
+from colorot.matches.summary import Summary
+from colorot.ot.solution import Solution
+from colorot.recoloring import Recoloring
+from colorot.seeing.likeness import Likeness, find_likeness
+
+POINT_SHARE, POINTS = 16, (128, 1024)  # of the user's points, within these; pairing them is dense
+ROUNDS = 3  # more drift on toward the palette match
+UNRELATED = 1.0, 1.3  # the span of unlikeness through which two photos cease to be one shoot
+LEAST_TRUST = 0.1  # in the rounds; between strangers, more passes on the target's things
+TRAIT_SAMPLES = 4096  # with fewer, the black and white points waver
+_NO_CORRECTION = np.zeros((terms(np.zeros((1, 3))).shape[1], 3))
+
+
+@dataclass(frozen=True, eq=False)
+class GradeMatch(Match):
+    kinship: float  # 1 within a shoot, and 0 between strangers
+    affinity: Floats | float
+    traits: tuple[Traits, Traits]
+
+    @classmethod
+    def of(cls, source: Summary, target: Summary, points: int) -> "GradeMatch":
+        seen = None if target.swatches else find_likeness(source.view, target.view)
+        return cls.by(seen, source, target, points)
+
+    @classmethod
+    def by(
+        cls, seen: Likeness | None, source: Summary, target: Summary, points: int
+    ) -> "GradeMatch":
+        points = min(int(np.clip(int(points) // POINT_SHARE, *POINTS)), int(points))
+        own, other = (_traits(each, source.profile) for each in (source, target))
+        source, target = source.thinned(points), target.thinned(points)
+        kinship = float(np.interp(seen.unlikeness, UNRELATED, (1, 0))) if seen else 0
+        affinity: Floats | float = 1.0
+        if seen and not (source.is_set or target.is_set):  # whose samples have no places
+            places = (_places(each, points, source.profile) for each in (source, target))
+            affinity = affinities(seen, *places)
+        return cls(source, target, points, kinship, affinity, (own, other))
+
+    def fit(self, solver: Solver) -> Recoloring:
+        """Its solution is the last round's."""
+        x, y = self.clouds
+        own, other, solution, correction = to_lab(x), to_lab(y), None, _NO_CORRECTION
+        start = self._by_traits(own)
+        for _ in range(ROUNDS if self.kinship else 1):
+            graded = start + terms(own) @ correction
+            r, c = paired_masses(graded, other, self.affinity)
+            found = (solver.further if solution else solver.first)(from_lab(graded), y, r, c)
+            solution = found or solution
+            if found and (found.gamma > 0 or found.converged):
+                correction = fit_correction(own, to_lab(found.barycentric) - start, r)
+        assert solution is not None
+        return self._corrected(correction, solution)
+
+    def sketch(self, solution: Solution) -> Recoloring:
+        return self._corrected(_NO_CORRECTION, solution)
+
+    def _by_traits(self, lab: Floats) -> Floats:
+        bold = Boldness(*np.add(STRANGERS, self.kinship * np.subtract(ALIKE, STRANGERS)))
+        return regraded(lab, *self.traits, bold)
+
+    def _corrected(self, correction: Floats, solution: Solution) -> Recoloring:
+        nodes, trust = to_lab(node_colors(SIZE)), max(self.kinship, LEAST_TRUST)
+        graded = self._by_traits(nodes) + trust * np.einsum("nk,kc->nc", terms(nodes), correction)
+        table = as_table(toned(from_lab(graded), *self.clouds))
+        # It stretches so little that noise need not be held back, and its table is then exact.
+        return self.recoloring(ColorMap.of(table, UNHELD), solution, "the target's look")
+
+
+def _traits(summary: Summary, profile: bytes | None) -> Traits:
+    samples = summary.samples[:: len(summary.samples) // TRAIT_SAMPLES or 1]
+    return Traits.of(to_lab(convert_pixels(samples, summary.profile, profile)))
+
+
+def _places(summary: Summary, points: int, profile: bytes | None) -> Singles:
+    """(2, points, samples), in the order of the summary's cloud."""
+    order = cell_order(convert_pixels(summary.samples, summary.profile, profile), points)
+    return np.asarray(summary.places[:, order])
