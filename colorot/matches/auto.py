@@ -7,7 +7,9 @@ from functools import partial
 import numpy as np
 
 from colorot.arrays import Floats, Singles
-from colorot.color.tables.table import between
+from colorot.color.clouds.algebra import LUMA, mix
+from colorot.color.tables.skin import tint_change
+from colorot.color.tables.table import Table, as_table
 from colorot.matches.base import Match, NoMatchError, Solver
 from colorot.matches.content import ContentMatch
 from colorot.matches.grade import GradeMatch
@@ -21,7 +23,9 @@ from colorot.seeing.likeness import find_likeness
 
 STRANGE = 1.15, 1.45  # the span of unlikeness through which the grade gains its share
 GRADE_SHARE = 0.5  # between strangers; more is faint, and less is garish or muddy
-SKIN = 0.85  # all of it looks pasted on, since real skin takes some of the light's color
+LIGHT_LEAD = 1.5  # lightness goes further toward the grade, or a stranger's makes whites muddy
+# Skin that takes none of the light's color looks pasted on, so its tint may change by this share.
+SKIN_LEEWAY, SKIN_KEPT = 0.33, (0.6, 0.88)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,15 +74,22 @@ class AutoMatch(Match):
 
     def _finished(self, lead: Recoloring, grade: Recoloring | None) -> Recoloring:
         if grade is not None:
-            ease = partial(between, second=grade.color_map.clean, share=self.share)
-            lead = lead.changed(ease)
+            lead = lead.changed(partial(_eased, grade.color_map.clean, self.share))
             if lead.regions is None:
                 lead = replace(
                     lead, match=grade.match, remark=f"{grade.remark} and some of its colors"
                 )
         if not lead.suits_skin or not len(self.source.faces):
             return lead
-        return replace(lead, skin=self.source.skin, keep_skin=SKIN)
+        turn = tint_change(self.source.faces, lead.color_map.clean)
+        kept = round(float(np.clip(1 - SKIN_LEEWAY / (turn + 1e-9), *SKIN_KEPT)), 2)
+        return replace(lead, skin=self.source.skin, keep_skin=kept)
+
+
+def _eased(grade: Table, share: float, lead: Table) -> Table:
+    way = grade.values - lead.values
+    more_light = (min(LIGHT_LEAD * share, 1) - share) * mix(way, LUMA)[..., None]
+    return as_table((lead.values + share * way + more_light).reshape(-1, 3))
 
 
 def _by_view(source: Summary, target: Summary, points: int) -> SceneMatch | None:

@@ -16,6 +16,7 @@ from colorot.arrays import Floats, Pixels, Singles
 
 SMALLEST = 16  # pixels
 THRESHOLDS = 0.6, 0.7, 0.9  # for each network; lower finds faces in foliage
+SURE = 0.97  # a picture with no face this certain has none: flowers and birds reach 0.96
 MOST_CANDIDATES = 600  # bounds the time on a busy picture
 _WINDOW, _PYRAMID = 12, 0.7
 _LOCK = threading.Lock()  # an OpenCV network keeps its input between two calls
@@ -48,6 +49,8 @@ def find_faces(colors: Singles) -> list[Face]:
         boxes = squares + moves * 2 * halves[:, None]
         kept = _distinct(boxes, scores[:, 1], threshold, 0.3 if marks else 0.7)
         boxes = boxes[kept]
+    if not (scores[kept, 1] > SURE).any():
+        return []
     points = (
         squares[:, None, :2] + marks[0].reshape(-1, 2, 5).swapaxes(1, 2) * 2 * halves[:, None, None]
     )

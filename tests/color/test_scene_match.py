@@ -114,5 +114,5 @@ def test_the_command(tmp_path, monkeypatch, capsys):
 
 
 def test_an_unknown_match_is_refused():
-    with pytest.raises(ValueError, match="match must be one of .*'palette', 'scene'"):
+    with pytest.raises(ValueError, match=r"match must be one of .*'palette', 'scene'"):
         transfer(PHOTO, PHOTO, match="sky")

@@ -49,6 +49,12 @@ def skin_keeper(skin: Skin, look: Table, share: float) -> Callable[[Table], Tabl
     return lambda table: as_table(kept + (1 - key) * look_up(table, nodes))
 
 
+def tint_change(faces: Singles, look: Table) -> float:
+    """How far the look moves the tint of any face, as a share of that tint."""
+    before, after = _tints(faces), _tints(look_up(look, faces))
+    return float((abs(after - before) / np.maximum(abs(before), FAINTEST_TINT)).max())
+
+
 def _tints(colors: Pixels) -> Chromas:
     """Hue and saturation, which shading leaves alone."""
     lab = to_lab(colors)

@@ -11,6 +11,7 @@ RANKS = np.array([0.005, 0.03, 0.1, 0.3, 0.5, 0.7, 0.9, 0.97, 0.995])  # the end
 STOPS = np.linspace(0, 1, 5)  # from black point to white point; more would follow single things
 STOP_WIDTH = 0.1  # of that span; wider blurs split toning
 GRAY_WIDTH = 6  # in CIELAB; wider is drawn to the subject's colors, narrower stalls on noise
+ZIGZAG = 3.5, 0.65  # in CIELAB, and as a share of the cast: at this much, half is believed
 VIVID = 0.8  # the rank that stands for saturation; lower ones tell how much is gray
 DRAINED = 0.7, 3  # saturations that are black and white or sepia, and that are color
 LEAST_CONTRAST = 0.35  # of the source's; a flatter target is fog or a wall, and no look
@@ -23,15 +24,14 @@ class Boldness(NamedTuple):
     black: float
     white: float
     curve: float
-    old_cast: float  # the share that is removed
-    new_cast: float
+    old_cast: float  # the share that is removed; the target's is added whole
     saturation: float  # a power of the ratio
     most_contrast: float  # a gain; beyond it, fog and night cease to be what they are
 
 
 # Higher values copy a film more fully, and more of the target's subject with it.
-STRANGERS = Boldness(0.78, 0.43, 0.05, 0.5, 0.9, 0.25, 1.5)
-ALIKE = Boldness(0.85, 0.6, 0.15, 0.65, 0.93, 0.4, 3)
+STRANGERS = Boldness(0.78, 0.43, 0.05, 0.7, 0.3, 1.5)
+ALIKE = Boldness(0.85, 0.6, 0.15, 0.8, 0.4, 3)
 
 
 class Traits(NamedTuple):
@@ -52,7 +52,7 @@ class Traits(NamedTuple):
             weights = np.exp((off.min(axis=1, keepdims=True) - off) / 2)
             neutrals = (weights * colors).sum(axis=1) / weights.sum(axis=1)
         saturation = np.quantile(abs(colors - np.interp(light, stops, neutrals)), VIVID)
-        return cls(tones, stops, neutrals, float(saturation))
+        return cls(tones, stops, neutrals * _credence(neutrals), float(saturation))
 
 
 def regraded(lab: Floats, own: Traits, other: Traits, bold: Boldness) -> Floats:
@@ -63,9 +63,16 @@ def regraded(lab: Floats, own: Traits, other: Traits, bold: Boldness) -> Floats:
     curve = np.r_[ends[0], old, ends[1]], np.r_[new_ends[0], new, new_ends[1]]
     drained = np.interp(other.saturation, DRAINED, (1, 0)) * (other.saturation < own.saturation / 2)
     gain = (1 - drained) * ((other.saturation + 1) / (own.saturation + 1)) ** bold.saturation
-    cast = max(bold.new_cast, drained) * other.neutrals - gain * bold.old_cast * own.neutrals
+    cast = other.neutrals - gain * bold.old_cast * own.neutrals
     colors = gain * chromas(lab) + np.interp(lab[:, 0], own.stops, cast)
     return np.column_stack([np.interp(lab[:, 0], *curve), colors.real, colors.imag])
+
+
+def _credence(neutrals: Chromas) -> float:
+    """A look tints the grays along a smooth line. Things of different colors make a zigzag."""
+    line = np.polyval(np.polyfit(STOPS, neutrals, 1), STOPS)
+    zigzag = (abs(neutrals - line) ** 2).mean() / (ZIGZAG[0] + ZIGZAG[1] * abs(line).mean()) ** 2
+    return float(1 / (1 + zigzag))
 
 
 def _tones(own: Floats, other: Floats, bold: Boldness) -> Floats:
