@@ -66,7 +66,7 @@ class Recoloring:
         if self.regions is None:
             return 2**20 + self.color_map.clean.values.nbytes
         tables = sum(each.clean.values.nbytes for each in self.regions.maps)
-        return 2**23 + self.regions.weights.nbytes + 2 * tables
+        return 2**23 + sum(each.nbytes for each in self.regions.matte) + 2 * tables
 
     def outcome(self, asked: str | None, controls: Controls) -> str:
         """What was chosen for the user, and how the solve went."""

@@ -7,6 +7,7 @@ import numpy as np
 from colorot.arrays import Pixels, Singles
 from colorot.color.cells import WEIGHT, cell_sums, fitted, resized
 from colorot.color.pixels import EVERYWHERE
+from colorot.color.rendering.unmixing import Matte
 from colorot.color.tables.color_map import ColorMap
 
 THUMBNAIL_SIDE = 24  # a larger one would tell a picture from its own scaled copy
@@ -15,15 +16,15 @@ SAME_PICTURE = 0.012  # the mean difference of thumbnails that scaling or JPEG c
 
 class RegionMaps(NamedTuple):
     maps: tuple[ColorMap, ...]
-    weights: Pixels  # (h, w, maps), summing to 1
-    thumbnail: Singles  # of the picture that the weights belong to
+    matte: Matte
+    thumbnail: Singles  # of the picture that they belong to
     aspect: float
 
     @classmethod
-    def of(cls, maps: tuple[ColorMap, ...], weights: Singles, view: Pixels) -> "RegionMaps":
+    def of(cls, maps: tuple[ColorMap, ...], matte: Matte, view: Pixels) -> "RegionMaps":
         sums = cell_sums(view, EVERYWHERE, 1)
         small = resized(sums, fitted(sums.shape[1:], THUMBNAIL_SIDE), box=True)
-        return cls(maps, weights.astype(np.float16), small, view.shape[1] / view.shape[0])
+        return cls(maps, matte, small, view.shape[1] / view.shape[0])
 
     def belong_to(self, pixels: Pixels, sums: Singles) -> bool:
         """Whether this is their picture, at any size or depth. `sums` are its `cell_sums`."""

@@ -7,10 +7,10 @@ import numpy as np
 from colorot.arrays import Pixels, Singles
 from colorot.color.cells import cell_size, cell_sums
 from colorot.color.pixels import weight_at, white_level
-from colorot.color.rendering.guided_filter import band_shares, fit_shares
 from colorot.color.rendering.lightness import Space, restore
 from colorot.color.rendering.noise import fill_bases, measure_noise
 from colorot.color.rendering.region_maps import RegionMaps
+from colorot.color.rendering.unmixing import Matte, unmixed
 from colorot.color.tables.color_map import UNHELD, ColorMap
 from colorot.color.tables.lookup import EVERY_COLOR, add_mapped
 from colorot.color.tables.table import packed
@@ -50,7 +50,6 @@ def render(
             else None
         ),
     )
-    fits = regions and fit_shares(regions.weights, sums(cell))
     rows = max(BAND_PIXELS // width, 1)
 
     gain = max(NOISE_GAIN, color_map.grain / (noise.level + 1e-6)) if noise else 0.0
@@ -62,10 +61,8 @@ def render(
         if smooth > 0:
             add_mapped(clean, colors, bases, gain, smooth, shares, sums)
 
-    def add_regions(
-        fits: Singles, top: int, colors: Singles, bases: Singles, sums: Singles
-    ) -> None:
-        shares, mixed, shifts = band_shares(fits, len(maps), top, height, width, colors)
+    def add_regions(matte: Matte, top: int, colors: Singles, bases: Singles, sums: Singles) -> None:
+        shares, mixed, shifts = unmixed(matte, len(maps), top, height, width, colors)
         own, own_bases, own_shares = (each.take(mixed, axis=1) for each in (colors, bases, shares))
         own_sums = np.zeros_like(own)
         shares[:, mixed] = 0
@@ -82,8 +79,8 @@ def render(
             _read(pixels[band], before)
             if noise is not None:
                 fill_bases(noise, top, width, before, bases)
-            if fits is not None:
-                add_regions(fits, top, before, bases, after)
+            if regions:
+                add_regions(regions.matte, top, before, bases, after)
             else:
                 add(0, before, bases, EVERY_COLOR, after)
             after.clip(0, 1, out=after)

@@ -8,9 +8,11 @@ from colorot.arrays import Floats, Singles
 from colorot.color.clouds.sampling import redraw
 from colorot.color.clouds.smooth_areas import smooth_areas
 from colorot.color.rendering.region_maps import RegionMaps
+from colorot.color.rendering.unmixing import Matte
 from colorot.files.errors import message
 from colorot.matches.base import NoMatchError, Solver
 from colorot.matches.content.gaps import with_gaps
+from colorot.matches.content.matte import fit_matte
 from colorot.matches.content.regions import find_regions
 from colorot.matches.content.tables import Transport, regional_maps, single_map
 from colorot.matches.palette import PaletteMatch
@@ -34,6 +36,7 @@ class ContentMatch(PaletteMatch):
     samples: Summary  # a few of the source's, for fitting across regions
     owners: Singles  # (h, w, regions)
     weights: Singles  # the same, but for zones that one region shows through
+    matte: Matte
     lenders: Singles  # where in the target each takes its colors from
     parts: list[tuple[Floats, Floats]]  # each region's clouds
     likeness: float  # 0 for photos with nothing in common
@@ -64,7 +67,8 @@ class ContentMatch(PaletteMatch):
         if min(likeness, difference) == 1:  # the result does not lean on the whole pictures
             points = 2 * few if points >= 2 * FEWEST_POINTS else points
             source, target = source.thinned(points), target.thinned(points)
-        found = own.thinned(FITTED_ON), weights, final, lenders, parts, likeness, difference
+        matte = fit_matte(final, picture)
+        found = own.thinned(FITTED_ON), weights, final, matte, lenders, parts, likeness, difference
         return cls(source, target, points, *found)
 
     def fit(self, solver: Solver) -> Recoloring:
@@ -81,7 +85,7 @@ class ContentMatch(PaletteMatch):
             transports, smooth_areas(view, self.weights), colors, owners, shares,
             replace(whole.color_map, doubt=doubt), doubt * self.likeness,
         )  # fmt: skip
-        regions, remark = RegionMaps.of(maps, self.weights, view), f"{len(maps)} regions matched"
+        regions, remark = RegionMaps.of(maps, self.matte, view), f"{len(maps)} regions matched"
         single = single_map(maps, colors, shares)
         return replace(whole, color_map=single, regions=regions, remark=remark, is_approximate=True)
 
