@@ -4,15 +4,18 @@ from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image
 
 from colorot.arrays import Pixels, Singles
+from colorot.checks import check_number
 from colorot.color.pixels import EVERYWHERE, as_mask, as_pixels
 from colorot.color.shrink import shrink
 from colorot.files.errors import StrPath
 from colorot.files.pictures.decoded import MAX_PIXELS, Decoded
 from colorot.files.pictures.profiles import convert_pixels
 from colorot.files.pictures.reading import read_picture
+from colorot.files.pictures.resizing import resized_no_data
 from colorot.files.pictures.samples import rescale
 from colorot.files.pictures.writing import default_suffix, write_picture
 
@@ -36,20 +39,49 @@ class Picture:
 
     @classmethod
     def load(cls, path: StrPath) -> "Picture":
-        """Read a JPEG, PNG, TIFF, WebP, HEIC, AVIF, BMP or GIF file."""
+        """Read a JPEG, PNG, TIFF, WebP, HEIC, AVIF, BMP, GIF or camera RAW file."""
         return load_picture(path)
 
-    def save(self, path: StrPath, *, force: bool = False) -> tuple[str, ...]:
+    def save(
+        self,
+        path: StrPath,
+        *,
+        force: bool = False,
+        quality: int | None = None,
+        size: int | None = None,
+        location: bool = True,
+    ) -> tuple[str, ...]:
         """Write in the format that the extension names, whole or not at all.
 
-        Gives a line for each thing that the format could not hold. `force` replaces a file.
+        Gives a line for each thing that the format could not hold.
+
+        Args:
+            force: Replace the file if it exists.
+            quality: From 1 to 100, for JPEG, WebP, AVIF and HEIC.
+            size: The longest side in pixels. A smaller picture is not enlarged.
+            location: False leaves out where the picture was taken.
         """
+        check_saving(quality, size)
         pixels = as_pixels(self.pixels, "pixels")
         pixels = pixels.astype(np.float32, copy=False) if pixels.dtype.kind == "f" else pixels
-        return write_picture(replace(self._file, pixels=pixels), path, force=force)
+        return write_picture(
+            _as_file(self, pixels),
+            path,
+            force=force,
+            quality=quality and int(quality),
+            size=size and int(size),
+            location=location,
+        )
 
 
 PictureLike: TypeAlias = Picture | Pixels | Image.Image
+
+
+def check_saving(quality: int | None, size: int | None) -> None:
+    if quality is not None:
+        check_number("quality", quality, least=1, most=100, whole=True)
+    if size is not None:
+        check_number("size", size, least=1, whole=True)
 
 
 def load_picture(path: StrPath, max_pixels: int = MAX_PIXELS, name: str | None = None) -> Picture:
@@ -77,18 +109,35 @@ def profile_of(image: PictureLike) -> bytes | None:
     return image._file.profile if isinstance(image, Picture) else None
 
 
+def no_data(image: PictureLike) -> NDArray[np.bool_] | None:
+    """(H, W), true where the file declares that there is no data. None if that is nowhere."""
+    declared = _as_file(image, image.pixels).no_data if isinstance(image, Picture) else None
+    return where if declared and (where := declared.where).any() else None
+
+
 def name_of(image: PictureLike) -> str:
     return image._name if isinstance(image, Picture) else ""
 
 
 def suffix_for(picture: Picture) -> str:
-    return default_suffix(replace(picture._file, pixels=picture.pixels))
+    return default_suffix(_as_file(picture, picture.pixels))
 
 
 def reduced(picture: Picture, side: int) -> Picture:
     """At 8 bits and about `side` pixels long at most, still in its own profile."""
-    return replace(picture, pixels=shrink(rescale(picture.pixels, np.uint8), side))
+    pixels, file = shrink(rescale(picture.pixels, np.uint8), side), picture._file
+    if file.no_data:
+        file = replace(file, no_data=resized_no_data(file.no_data, pixels.shape))
+    return replace(picture, pixels=pixels, _file=file)
 
 
 def in_srgb(picture: Picture) -> Picture:
     return Picture(convert_pixels(picture.pixels, profile_of(picture), None))
+
+
+def _as_file(picture: Picture, pixels: Pixels) -> Decoded:
+    """A caller may have put pixels of another shape in the place of the file's."""
+    file = replace(picture._file, pixels=pixels)
+    if file.no_data and file.no_data.samples.shape[:2] != pixels.shape[:2]:
+        file.no_data = None
+    return file

@@ -11,7 +11,14 @@ from typing import Literal
 from colorot.files.atomic import check_folder, check_replaceable
 from colorot.files.clips.formats import WRITTEN, container_of, output_container
 from colorot.files.errors import FileError, StrPath, UnusableError, blaming, message
-from colorot.files.pictures.formats import BY_SUFFIX, HEAD_BYTES, RAW_SUFFIXES, output_format, sniff
+from colorot.files.pictures.formats import (
+    BY_SUFFIX,
+    HEAD_BYTES,
+    RAW_RESULT,
+    RAW_SUFFIXES,
+    output_format,
+    sniff,
+)
 from colorot.files.tables import table_suffix
 
 # Cameras put these JPEG thumbnails beside their videos.
@@ -68,19 +75,21 @@ def expand_inputs(paths: Iterable[StrPath]) -> list[Path]:
 
 def output_paths(inputs: Iterable[StrPath], folder: StrPath) -> list[Path]:
     """One path in `folder` for each input, all distinct even where letter case is ignored."""
-    wanted = [_writable_name(Path(source)) for source in inputs]
+    sources = [Path(source) for source in inputs]
+    wanted = [_writable_name(source) for source in sources]
     reserved = {_folded(name.name) for name in wanted}
     taken: set[str] = set()
-    outputs = []
-    for name in wanted:
-        chosen = name.name
+    outputs = {}
+    # A file that can keep its name comes before a twin in another format that would take it.
+    for at in sorted(range(len(sources)), key=lambda at: wanted[at].name != sources[at].name):
+        name, chosen = wanted[at], wanted[at].name
         if _folded(chosen) in taken:
             numbered = (f"{name.stem}-{number}{name.suffix}" for number in count(2))
             chosen = next(option for option in numbered if _folded(option) not in reserved)
             reserved.add(_folded(chosen))
         taken.add(_folded(chosen))
-        outputs.append(Path(folder) / chosen)
-    return outputs
+        outputs[at] = Path(folder) / chosen
+    return [outputs[at] for at in range(len(sources))]
 
 
 def by_stem(folder: StrPath) -> Callable[[Path], Path]:
@@ -112,7 +121,7 @@ def _is_picture(path: Path) -> bool:
     suffix = path.suffix.lower()
     if path.name.startswith(".") or suffix in _SIDECAR_SUFFIXES or not path.is_file():
         return False
-    # Damaged pictures and RAW files count, so that they are reported and not passed over.
+    # Damaged pictures count, so that they are reported and not passed over.
     if suffix in BY_SUFFIX or suffix in RAW_SUFFIXES:
         return True
     with suppress(OSError), path.open("rb") as file:
@@ -127,6 +136,8 @@ def _writable_name(source: Path) -> Path:
         return Path(source.name)
     if source.suffix.lower() == ".mpo":
         return Path(f"{source.stem}.jpg")
+    if source.suffix.lower() in RAW_SUFFIXES:
+        return Path(source.stem + RAW_RESULT)
     return Path(f"{source.name}.png")
 
 

@@ -163,7 +163,7 @@ def test_transparency_in_formats_with_little_or_none(tmp_path):
     ("picture", "suffix"),
     [
         (Decoded(SCENE, format="JPEG"), ".jpg"),
-        (Decoded(SCENE, format="GIF"), ".png"),
+        (Decoded(SCENE, format="GIF"), ".gif"),
         (Decoded(RAMP, format="HEIC", bit_depth=10), ".heic"),
         (Decoded(RAMP, PROFILE, format="AVIF", bit_depth=10), ".png"),
         (Decoded(np.zeros((1, 1, 3), np.float32), format="PNG"), ".tif"),

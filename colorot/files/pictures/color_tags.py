@@ -1,6 +1,7 @@
 """ICC profiles for files that name their color space by numbers (ITU-T H.273, PNG, EXIF)."""
 
 import struct
+from collections.abc import Callable
 
 import imagecodecs
 import numpy as np
@@ -14,9 +15,12 @@ Chromaticities = tuple[float, ...]
 
 _D65 = (0.3127, 0.3290)
 SRGB = (*_D65, 0.64, 0.33, 0.30, 0.60, 0.15, 0.06)
-_ADOBE_RGB = (*_D65, 0.64, 0.33, 0.21, 0.71, 0.15, 0.06)
+ADOBE_RGB = (*_D65, 0.64, 0.33, 0.21, 0.71, 0.15, 0.06)
 _SMPTE_C = (*_D65, 0.630, 0.340, 0.310, 0.595, 0.155, 0.070)
 _P3 = (0.680, 0.320, 0.265, 0.690, 0.150, 0.060)
+DISPLAY_P3 = (*_D65, *_P3)
+REC_2020 = (*_D65, 0.708, 0.292, 0.170, 0.797, 0.131, 0.046)
+PROPHOTO = (0.3457, 0.3585, 0.7347, 0.2653, 0.1596, 0.8404, 0.0366, 0.0001)
 _UNSPECIFIED = 2
 _PRIMARIES: dict[int, Chromaticities] = {
     1: SRGB,
@@ -25,9 +29,9 @@ _PRIMARIES: dict[int, Chromaticities] = {
     5: (*_D65, 0.64, 0.33, 0.29, 0.60, 0.15, 0.06),
     6: _SMPTE_C,
     7: _SMPTE_C,
-    9: (*_D65, 0.708, 0.292, 0.170, 0.797, 0.131, 0.046),
+    9: REC_2020,
     11: (0.314, 0.351, *_P3),
-    12: (*_D65, *_P3),
+    12: DISPLAY_P3,
 }
 _GAMMAS = {4: 2.2, 5: 2.8, 8: 1.0, 17: 2.6}
 # Viewers show stills that carry a video camera's curve as sRGB.
@@ -36,15 +40,26 @@ HDR_CURVES = _PQ, _HLG = 16, 18
 _HDR_WHITE_NITS = 203  # ITU-R BT.2408
 
 
-def make_profile(chromaticities: Chromaticities, gamma: float | None = None) -> bytes | None:
-    """A profile with the given gamma, or else the sRGB curve. None when that is sRGB itself."""
-    if gamma is None and np.allclose(chromaticities, SRGB, atol=1e-3):
+def srgb_light(code: Pixels) -> Pixels:
+    return np.where(code <= 0.04045, code / 12.92, ((code + 0.055) / 1.055) ** 2.4)
+
+
+def rec709_light(code: Pixels) -> Pixels:
+    return np.where(code < 0.081, code / 4.5, ((code + 0.099) / 1.099) ** (1 / 0.45))
+
+
+def make_profile(
+    chromaticities: Chromaticities, curve: float | Callable[[Pixels], Pixels] | None = None
+) -> bytes | None:
+    """With a gamma, a curve from codes to light, or else sRGB's. None when that is sRGB itself."""
+    curve = curve or srgb_light
+    if curve is srgb_light and np.allclose(chromaticities, SRGB, atol=1e-3):
         return None
-    table = None
-    if gamma is None:
-        code = np.linspace(0, 1, 1024)
-        light = np.where(code <= 0.04045, code / 12.92, ((code + 0.055) / 1.055) ** 2.4)
-        table = rescale(light[None], np.uint16)[0]
+    table, gamma = None, None
+    if callable(curve):
+        table = rescale(curve(np.linspace(0, 1, 1024))[None], np.uint16)[0]
+    else:
+        gamma = curve
     profile = imagecodecs.cms_profile(
         "rgb",
         whitepoint=chromaticities[:2],
@@ -57,7 +72,7 @@ def make_profile(chromaticities: Chromaticities, gamma: float | None = None) -> 
 
 
 def adobe_rgb() -> bytes | None:
-    return make_profile(_ADOBE_RGB, 563 / 256)
+    return make_profile(ADOBE_RGB, 563 / 256)
 
 
 def apply_code_points(decoded: Decoded, primaries: int, curve: int) -> None:

@@ -1,7 +1,6 @@
-"""JPEG, WebP, GIF and BMP, through Pillow."""
+"""WebP, GIF and BMP, and what all formats that go through Pillow share."""
 
 import io
-from contextlib import suppress
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -10,51 +9,30 @@ from PIL import (
     GifImagePlugin,
     Image,
     ImageFile,
-    JpegImagePlugin,
     WebPImagePlugin,
 )
 
 from colorot.arrays import Pixels
-from colorot.files.errors import UnusableError
-from colorot.files.pictures import exif
 from colorot.files.pictures.decoded import (
     FURTHER_FRAMES,
-    GAIN_MAP,
     ColorModel,
     Decoded,
     check_size,
 )
-from colorot.files.pictures.jpeg_ending import ended_copies
-from colorot.files.pictures.quiet import pillow_limit, quiet_pillow
+from colorot.files.pictures.metadata import exif, xmp
+from colorot.files.pictures.quiet import pillow_limit
 from colorot.files.pictures.samples import bands, has_transparency
 
 GAIN_MAP_MARKS = (b"hdr-gain-map", b"HDRGainMap", b"hdrgainmap", b"urn:iso:std:iso:ts:21496")
-JPEG_EXIF_BYTES = 65_533
 _MODELS: dict[str, ColorModel] = {"L": "gray", "RGB": "rgb", "RGBA": "rgb", "CMYK": "cmyk"}
-_QUALITY = 95
-_MP_ENTRIES = 0xB002
-_JFIF_ABSOLUTE_UNITS = (1, 2)
-
-
-def decode_jpeg(file: BinaryIO, max_pixels: int) -> Decoded:
-    with open_header(JpegImagePlugin.JpegImageFile, file, max_pixels) as image:
-        assert isinstance(image, JpegImagePlugin.JpegImageFile)
-        try:
-            decoded = decode_image(image)
-        except OSError:
-            file.seek(0)
-            decoded = _decode_unended(file.read(), max_pixels)
-        if image.info.get("jfif_unit") in _JFIF_ABSOLUTE_UNITS:
-            decoded.resolution = exif.plausible(*image.info["dpi"])
-        exif.adopt(decoded, image.info.get("exif"))
-        decoded.notes += _further_jpeg_pictures(image, file)
-    return decoded
+QUALITY = 95
 
 
 def decode_webp(file: BinaryIO, max_pixels: int) -> Decoded:
     with open_header(WebPImagePlugin.WebPImageFile, file, max_pixels) as image:
         decoded = decode_image(image)
         exif.adopt(decoded, image.info.get("exif"))
+        xmp.adopt(decoded, image.info.get("xmp"))
     decoded.lossless = _is_lossless_webp(file)
     return decoded
 
@@ -98,30 +76,19 @@ def decode_image(image: Image.Image) -> Decoded:
     return Decoded(samples, image.info.get("icc_profile"), _MODELS[mode], notes=notes)
 
 
-def encode_jpeg(picture: Decoded) -> bytes:
-    block = exif.block_for(picture)
-    if len(block) > JPEG_EXIF_BYTES:
-        block = exif.block_for(picture, maker_note=False)
-    return save(
-        picture.pixels,
-        "JPEG",
-        quality=_QUALITY,
-        subsampling="4:4:4",
-        icc_profile=picture.profile,
-        exif=block if len(block) <= JPEG_EXIF_BYTES else b"",
-        dpi=picture.resolution or (0, 0),
-    )
-
-
 def encode_webp(picture: Decoded) -> bytes:
+    lossless = picture.lossless and picture.quality is None
     return save(
         picture.pixels,
         "WEBP",
-        lossless=picture.lossless,
-        quality=25 if picture.lossless else _QUALITY,  # When lossless, this is the effort.
-        exact=picture.lossless,
+        lossless=lossless,
+        quality=25
+        if lossless
+        else picture.quality or QUALITY,  # When lossless, this is the effort.
+        exact=lossless,
         icc_profile=picture.profile,
         exif=exif.block_for(picture, for_resolution=True),
+        xmp=xmp.packet_for(picture) or b"",
     )
 
 
@@ -150,32 +117,6 @@ def save(pixels: Pixels | Image.Image, pillow_format: str, **options: Any) -> by
     buffer = io.BytesIO()
     image.save(buffer, pillow_format, **options)
     return buffer.getvalue()
-
-
-def _decode_unended(data: bytes, max_pixels: int) -> Decoded:
-    found = []
-    for copy in ended_copies(data):
-        with open_header(JpegImagePlugin.JpegImageFile, io.BytesIO(copy), max_pixels) as image:
-            found.append(decode_image(image))
-    if not found or not np.array_equal(found[0].pixels, found[1].pixels):
-        raise UnusableError("the JPEG file is cut short or damaged")
-    return found[0]
-
-
-def _further_jpeg_pictures(image: JpegImagePlugin.JpegImageFile, file: BinaryIO) -> list[str]:
-    entries = []
-    # A missing or damaged index of further pictures does not harm the first.
-    with quiet_pillow(), suppress(Exception):
-        entries = (image._getmp() or {})[_MP_ENTRIES][1:]
-    notes = []
-    for entry in entries:
-        file.seek(image.info["mpoffset"] + entry["DataOffset"])
-        header = file.read(1 << 16)
-        if any(mark in header for mark in GAIN_MAP_MARKS):
-            notes.append(GAIN_MAP)
-        elif "Thumbnail" not in entry["Attribute"]["MPType"]:
-            notes.append(FURTHER_FRAMES)
-    return list(dict.fromkeys(notes))
 
 
 def _is_lossless_webp(file: BinaryIO) -> bool:

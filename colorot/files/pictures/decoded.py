@@ -1,17 +1,45 @@
 """A picture as the codecs take and give it."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from colorot.arrays import Pixels
+import numpy as np
+from numpy.typing import NDArray
+
+from colorot.arrays import Floats, Pixels
 from colorot.files.errors import UnusableError
 
 MAX_PIXELS = 250_000_000
 FURTHER_FRAMES = "only the first frame is used; further frames are dropped"
 GAIN_MAP = "the HDR gain map is dropped; the standard-range picture is used"
+MOTION_CLIP = "the motion photo's clip is dropped; the still picture is used"
 
 Resolution = tuple[float, float]
 ColorModel = Literal["gray", "rgb", "cmyk", "lab"]
+Texts = tuple[tuple[str, str], ...]  # each with its keyword
+Place = dict[int, tuple[float, ...] | bytes]  # GeoTIFF's tags
+
+
+class Gains(NamedTuple):
+    """What a gain map's levels mean."""
+
+    channels: Floats  # (1 or 3, 5): least and most stops, gamma, and the offsets of SDR and HDR
+    headroom: tuple[float, float]  # the screen's stops at which the map starts, and applies in full
+    in_base_space: bool = True  # or else it applies in the space of the map's own profile
+
+
+class GainMap(NamedTuple):
+    jpeg: bytes  # without metadata, and oriented as its picture is
+    gains: Gains
+
+
+class NoData(NamedTuple):
+    value: float  # what a TIFF of the same pixels would declare
+    samples: NDArray[np.bool_]  # (H, W, 1 or 3): those that had it
+
+    @property
+    def where(self) -> NDArray[np.bool_]:
+        return np.asarray(self.samples.all(axis=2))
 
 
 @dataclass(eq=False)
@@ -28,6 +56,13 @@ class Decoded:
     bit_depth: int | None = None  # in the file, such as 10 for uint16 pixels from a HEIC
     lossless: bool = False  # whether it was a lossless WebP, so that a WebP result is one too
     notes: list[str] = field(default_factory=list)  # a line for each thing that reading dropped
+    xmp: bytes | None = None  # like `exif`, only what stays true of a result
+    iptc: bytes | None = None
+    text: Texts = ()  # PNG's
+    gain_map: GainMap | None = None
+    place: Place = field(default_factory=dict)
+    no_data: NoData | None = None
+    quality: int | None = None  # for a lossy encoder, in place of its default
 
     @property
     def depth(self) -> int:

@@ -19,6 +19,10 @@ class Format:
     holds_alpha: bool = True
     holds_metadata: bool = True
 
+    @property
+    def is_lossy(self) -> bool:
+        return self.name in ("JPEG", "WebP", "AVIF", "HEIC")
+
 
 # AVIF comes before HEIC because their files share the generic brands.
 FORMATS = {
@@ -37,7 +41,8 @@ FORMATS = {
 BY_SUFFIX = {suffix: known for known in FORMATS.values() for suffix in known.suffixes}
 HEAD_BYTES = 64
 
-CAMERA_RAW = "this is a camera RAW file; export a TIFF from your RAW converter and use that"
+RAW = "RAW"
+RAW_RESULT = ".tif"  # which keeps its 16 bits, and which every editor opens
 RAW_SUFFIXES = frozenset(
     {".3fr", ".arw", ".cr2", ".cr3", ".crw", ".dcr", ".dng", ".erf", ".fff", ".iiq", ".kdc"}
     | {".mef", ".mos", ".mrw", ".nef", ".nrw", ".orf", ".pef", ".raf", ".rw2", ".rwl", ".sr2"}
@@ -65,21 +70,23 @@ def sniff(head: bytes) -> Format | None:
     return next(matches, None)
 
 
-def identify(head: bytes, suffix: str) -> Format:
-    """The format of a file that starts with `head`."""
+def identify(head: bytes, suffix: str) -> str:
+    """The name of the format of a file that starts with `head`."""
     found = sniff(head)
     # Most RAW files are TIFFs that start with a preview, and not all of them say so inside.
     named_raw = suffix.lower() in RAW_SUFFIXES and (found is None or found.name == "TIFF")
     if named_raw or re.match(_RAW_SIGNATURE, head, re.DOTALL):
-        raise UnusableError(CAMERA_RAW)
+        return RAW
     if found is None:
-        raise UnusableError(f"not a picture in a known format ({', '.join(FORMATS)})")
-    return found
+        raise UnusableError(f"not a picture in a known format ({', '.join(FORMATS)}, camera RAW)")
+    return found.name
 
 
 def output_format(path: StrPath) -> Format:
     found = BY_SUFFIX.get(Path(path).suffix.lower())
     if found is None:
         choices = ", ".join(known.suffixes[0] for known in FORMATS.values())
-        raise UnusableError(f"unknown output format; end the name with one of {choices}")
+        is_raw = Path(path).suffix.lower() in RAW_SUFFIXES
+        cause = "camera RAW cannot be written" if is_raw else "unknown output format"
+        raise UnusableError(f"{cause}; end the name with one of {choices}")
     return found

@@ -1,6 +1,7 @@
 """HEIC through libheif and AVIF through libavif. Both are HEIF containers."""
 
 import io
+from contextlib import suppress
 from typing import Any, BinaryIO
 
 import imagecodecs
@@ -9,9 +10,11 @@ import pillow_heif
 from PIL import AvifImagePlugin
 
 from colorot.arrays import Pixels
-from colorot.files.pictures import color_tags, exif
+from colorot.files.pictures import color_tags
 from colorot.files.pictures.common_formats import GAIN_MAP_MARKS, decode_image, open_header, save
 from colorot.files.pictures.decoded import FURTHER_FRAMES, GAIN_MAP, Decoded, check_size
+from colorot.files.pictures.hdr import apple
+from colorot.files.pictures.metadata import exif, xmp
 from colorot.files.pictures.samples import rescale, unpremultiply
 
 _HEIC_QUALITY = 80
@@ -19,6 +22,7 @@ _AVIF_QUALITY = 90
 _AVIF_SPEED = 8
 _SRGB_PRIMARIES, _SRGB_CURVE, _BT601_MATRIX = 1, 13, 6
 _ITEM_LIST_BYTES = 1 << 16
+_ASPECT_SLACK = 0.05  # beyond it, a gain map does not lie as its picture does
 
 
 def decode_heic(file: BinaryIO, max_pixels: int) -> Decoded:
@@ -29,7 +33,9 @@ def decode_heic(file: BinaryIO, max_pixels: int) -> Decoded:
     decoded = _from_samples(samples, image.info["bit_depth"])
     if image.premultiplied_alpha:
         decoded.pixels = unpremultiply(decoded.pixels)
+    _adopt_apple_gain_map(decoded, image, file, max_pixels)
     _adopt_color(decoded, image.info, file)
+    xmp.adopt(decoded, image.info.get("xmp"))
     exif.adopt(decoded, image.info.get("exif"))
     # libheif has applied the container's rotation, of which the EXIF tag is only a copy.
     decoded.orientation = 1
@@ -58,6 +64,7 @@ def decode_avif(file: BinaryIO, max_pixels: int) -> Decoded:
             if is_animated:
                 decoded.notes.append(FURTHER_FRAMES)
     _adopt_color(decoded, info, file)
+    xmp.adopt(decoded, info.get("xmp"))
     exif.adopt(decoded, info.get("exif") or block)  # Pillow's copy may have moved the maker note
     with exif.tolerating_damage(decoded):
         decoded.orientation = exif.orientation_in(exif.parse(block or b""))
@@ -71,7 +78,8 @@ def heic_depth(picture: Decoded) -> int:
 
 def avif_depth(picture: Decoded) -> int:
     """The encoder that writes deep AVIF cannot attach metadata, and metadata comes first."""
-    return 8 if picture.profile or picture.exif or picture.resolution else heic_depth(picture)
+    has_metadata = picture.profile or picture.exif or picture.resolution or xmp.packet_for(picture)
+    return 8 if has_metadata else heic_depth(picture)
 
 
 def encode_heic(picture: Decoded) -> bytes:
@@ -84,12 +92,13 @@ def encode_heic(picture: Decoded) -> bytes:
         (width, height),
         pixels.tobytes(),
         buffer,
-        quality=_HEIC_QUALITY,
+        quality=picture.quality or _HEIC_QUALITY,
         bit_depth=heic_depth(picture),
         enc_params={"preset": "superfast"},
         icc_profile=picture.profile,
         save_nclx_profile=picture.profile is None,
         exif=exif.block_for(picture, for_resolution=True) or None,
+        xmp=xmp.packet_for(picture),
     )
     return buffer.getvalue()
 
@@ -99,17 +108,18 @@ def encode_avif(picture: Decoded) -> bytes:
         return save(
             picture.pixels,
             "AVIF",
-            quality=_AVIF_QUALITY,
+            quality=picture.quality or _AVIF_QUALITY,
             speed=_AVIF_SPEED,
             subsampling="4:4:4",
             icc_profile=picture.profile,
             # Pillow would take the orientation out itself, and spoil non-ASCII text doing so.
             exif=exif.block_for(picture, for_resolution=True, orientation=False),
+            xmp=xmp.packet_for(picture) or b"",
         )
     depth = avif_depth(picture)
     encoded = imagecodecs.avif_encode(
         rescale(picture.pixels, np.uint16, new_white=2**depth - 1),
-        level=_AVIF_QUALITY,
+        level=picture.quality or _AVIF_QUALITY,
         speed=_AVIF_SPEED,
         bitspersample=depth,
         pixelformat=imagecodecs.AVIF.PIXEL_FORMAT.YUV444,
@@ -134,6 +144,18 @@ def _from_samples(samples: Pixels, bit_depth: int) -> Decoded:
     return Decoded(samples, None, "gray" if samples.shape[2] < 3 else "rgb", bit_depth=bit_depth)
 
 
+def _adopt_apple_gain_map(decoded: Decoded, image: Any, file: BinaryIO, max_pixels: int) -> None:
+    with suppress(Exception):  # whatever is wrong with the map must not cost the picture
+        stored = image.get_aux_image(image.info["aux"][apple.KIND][0])
+        width, height = stored.size
+        check_size(width, height, max_pixels)
+        levels = np.atleast_3d(np.asarray(stored))[:, :width, 0]
+        # libheif turns a map by its own rotation, which a careless editor leaves behind.
+        if abs(width * image.size[1] / (height * image.size[0]) - 1) < _ASPECT_SLACK:
+            file.seek(0)
+            decoded.gain_map = apple.restated(levels, file.read(), image.info.get("exif"))
+
+
 def _adopt_color(decoded: Decoded, info: dict[str, Any], file: BinaryIO) -> None:
     decoded.profile = info.get("icc_profile")
     if not decoded.profile and (nclx := info.get("nclx_profile")):
@@ -141,5 +163,5 @@ def _adopt_color(decoded: Decoded, info: dict[str, Any], file: BinaryIO) -> None
         color_tags.apply_code_points(decoded, primaries, curve)
     file.seek(0)
     head = file.read(_ITEM_LIST_BYTES).partition(b"mdat")[0]
-    if any(mark in head for mark in (b"tmap", *GAIN_MAP_MARKS)):
+    if not decoded.gain_map and any(mark in head for mark in (b"tmap", *GAIN_MAP_MARKS)):
         decoded.notes.append(GAIN_MAP)

@@ -11,25 +11,26 @@ import numpy as np
 
 from colorot.arrays import white
 from colorot.files.errors import UnusableError
-from colorot.files.pictures import color_tags, exif
+from colorot.files.pictures import color_tags
 from colorot.files.pictures.decoded import FURTHER_FRAMES, Decoded, check_size
+from colorot.files.pictures.metadata import exif, png_text
 from colorot.files.pictures.samples import bands, rescale
 
 _SIGNATURE_BYTES = 8
 _HEADER_END = 33
 _INCHES_PER_METER = 1 / 0.0254
-_MAX_INFLATED_BYTES = 1 << 25
-_TEXT_EXIF_KEYWORDS = (b"Raw profile type exif\0", b"Raw profile type APP1\0")
 
 
 def decode_png(file: BinaryIO, max_pixels: int) -> Decoded:
     """The samples as stored, with the color space that the file names applied."""
-    decoded, chunks = _decode(file, max_pixels)
+    decoded, listed = _decode(file, max_pixels)
+    chunks = dict(listed)
     _adopt_color_space(decoded, chunks)
     if len(density := chunks.get(b"pHYs", b"")) == 9 and density[8] == 1:
         across, down = (_dots_per_inch(dots) for dots in struct.unpack(">II", density[:8]))
         decoded.resolution = exif.plausible(across, down)
-    exif.adopt(decoded, chunks.get(b"eXIf"))
+    texts = (each for each in listed if each[0] in png_text.KINDS)
+    png_text.adopt(decoded, texts, chunks.get(b"eXIf"))
     if int.from_bytes(chunks.get(b"acTL", b"")[:4]) > 1:
         decoded.notes.append(FURTHER_FRAMES)
     return decoded
@@ -52,23 +53,20 @@ def encode_png(picture: Decoded) -> bytes:
         chunks.append(_chunk(b"pHYs", struct.pack(">IIB", across, down, 1)))
     if block := exif.block_for(picture):
         chunks.append(_chunk(b"eXIf", block.removeprefix(exif.PREFIX)))
+    chunks += [_chunk(*each) for each in png_text.chunks_for(picture)]
     return b"".join([encoded[:_HEADER_END], *chunks, encoded[_HEADER_END:]])
 
 
-def _decode(file: BinaryIO, max_pixels: int) -> tuple[Decoded, dict[bytes, bytes]]:
+def _decode(file: BinaryIO, max_pixels: int) -> tuple[Decoded, list[tuple[bytes, bytes]]]:
     width, height, bit_depth = struct.unpack(">16xIIB", file.read(25))
     check_size(width, height, max_pixels)
     file.seek(0)
     data = file.read()
-    chunks: dict[bytes, bytes] = {}
-    for kind, body in _chunks(memoryview(data)):
-        if kind in (b"tEXt", b"zTXt") and bytes(body[:32]).startswith(_TEXT_EXIF_KEYWORDS):
-            if b"eXIf" not in chunks:  # only one is tried, since each can take long to inflate
-                chunks[b"eXIf"] = b""
-                with suppress(ValueError, IndexError):
-                    chunks[b"eXIf"] = _exif_from_text(kind, bytes(body))
-        elif kind not in (b"IDAT", b"fdAT"):
-            chunks[kind] = bytes(body)
+    chunks = [
+        (kind, bytes(body))
+        for kind, body in _chunks(memoryview(data))
+        if kind not in (b"IDAT", b"fdAT")
+    ]
     samples = imagecodecs.png_decode(data).reshape(height, width, -1)
     return Decoded(
         samples, None, "gray" if samples.shape[2] < 3 else "rgb", bit_depth=bit_depth
@@ -98,7 +96,8 @@ def _adopt_color_space(decoded: Decoded, chunks: dict[bytes, bytes]) -> None:
         color_tags.apply_code_points(decoded, code_points[0], code_points[1])
     elif b"iCCP" in chunks:
         # What does not inflate is passed on as it is, to be reported as a damaged profile.
-        decoded.profile = _inflate(chunks[b"iCCP"].partition(b"\0")[2][1:]) or chunks[b"iCCP"]
+        packed = chunks[b"iCCP"].partition(b"\0")[2][1:]
+        decoded.profile = png_text.inflate(packed) or chunks[b"iCCP"]
     elif b"sRGB" not in chunks:
         stored_gamma = int.from_bytes(chunks.get(b"gAMA", b"")) / 1e5
         # Writers store 1/2.2 to mean sRGB.
@@ -118,20 +117,6 @@ def _widen_range(decoded: Decoded) -> None:
     table = rescale(((levels - 16) / 219)[None], dtype)[0]
     for band in bands(decoded.pixels):
         decoded.color[band] = table[decoded.color[band]]
-
-
-def _exif_from_text(kind: bytes, body: bytes) -> bytes:
-    """ImageMagick and Exiv2 store EXIF as text: a name, a length, then hexadecimal digits."""
-    text = body.partition(b"\0")[2]
-    if kind == b"zTXt":
-        text = _inflate(text[1:])
-    return bytes.fromhex(text.split(maxsplit=2)[2].decode("ascii"))
-
-
-def _inflate(data: bytes) -> bytes:
-    with suppress(zlib.error):
-        return zlib.decompressobj().decompress(data, _MAX_INFLATED_BYTES)
-    return b""
 
 
 def _dots_per_inch(dots_per_meter: int) -> float:

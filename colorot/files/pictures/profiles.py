@@ -36,13 +36,13 @@ def convert_pixels(pixels: Pixels, from_profile: bytes | None, to_profile: bytes
 
 
 def measure_profile(
-    profile: bytes, levels: NDArray[np.float64]
+    profile: bytes | None, levels: NDArray[np.float64]
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The luminance of each gray level, and the XYZ (D65) of red, green and blue as columns."""
     probes = np.vstack([np.eye(3), np.outer(levels, np.ones(3))]).astype(np.float32)
     xyz = imagecodecs.cms_transform(
         probes[:, None],
-        profile,
+        profile or _built_in("srgb"),
         _built_in("xyz"),
         colorspace="rgb",
         outcolorspace="xyz",
@@ -57,9 +57,7 @@ def widest_profile(profiles: Iterable[bytes | None]) -> bytes | None:
     """The one whose primaries span most."""
 
     def volume(profile: bytes | None) -> float:
-        return abs(
-            float(np.linalg.det(measure_profile(profile or _built_in("srgb"), np.ones(1))[1]))
-        )
+        return abs(float(np.linalg.det(measure_profile(profile, np.ones(1))[1])))
 
     distinct = list(dict.fromkeys(profiles))
     return distinct[0] if len(distinct) == 1 else max(distinct, key=volume)

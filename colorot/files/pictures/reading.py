@@ -4,14 +4,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from colorot.files.errors import StrPath, UnusableError, blaming, codec_failure_means, message
-from colorot.files.pictures import common_formats, heif, png, tiff
+from colorot.files.pictures import common_formats, heif, jpeg, png, tiff
 from colorot.files.pictures.decoded import MAX_PIXELS, Decoded
-from colorot.files.pictures.formats import HEAD_BYTES, identify, open_input
+from colorot.files.pictures.formats import HEAD_BYTES, RAW, identify, open_input
+from colorot.files.pictures.hdr import gain_map
 from colorot.files.pictures.profiles import to_rgb
+from colorot.files.pictures.raw.developing import decode_raw
 from colorot.files.pictures.samples import upright
 
 _DECODERS = {
-    "JPEG": common_formats.decode_jpeg,
+    "JPEG": jpeg.decode_jpeg,
     "PNG": png.decode_png,
     "TIFF": tiff.decode_tiff,
     "WebP": common_formats.decode_webp,
@@ -19,6 +21,7 @@ _DECODERS = {
     "HEIC": heif.decode_heic,
     "BMP": common_formats.decode_bmp,
     "GIF": common_formats.decode_gif,
+    RAW: decode_raw,
 }
 
 
@@ -30,16 +33,24 @@ def read_picture(
         decoded = decode(path, max_pixels)
         pixels, decoded.profile, color_notes = to_rgb(decoded)
         decoded.pixels = upright(pixels, decoded.orientation)
+        if decoded.gain_map:
+            decoded.gain_map = gain_map.turned(decoded.gain_map, decoded.orientation)
+        if decoded.no_data:
+            turned = upright(decoded.no_data.samples, decoded.orientation)
+            decoded.no_data = decoded.no_data._replace(samples=turned)
     if decoded.resolution and decoded.orientation >= 5:
         decoded.resolution = decoded.resolution[1], decoded.resolution[0]
-    notes = [message(name or path, note) for note in decoded.notes + color_notes]
+    notes = [message(name or path, note) for note in dict.fromkeys(decoded.notes + color_notes)]
     depth = decoded.bit_depth or 8 * pixels.itemsize
     return replace(decoded, model="rgb", orientation=1, bit_depth=depth, notes=notes)
 
 
 def decode(path: StrPath, max_pixels: int) -> Decoded:
     with open_input(path) as file:
-        format_name = identify(file.read(HEAD_BYTES), Path(path).suffix).name
+        format_name = identify(file.read(HEAD_BYTES), Path(path).suffix)
+        file.seek(0)
+        if format_name == "TIFF" and tiff.holds_sensor_data(file):
+            format_name = RAW
         file.seek(0)
         with codec_failure_means(f"the {format_name} file is cut short or damaged"):
             decoded = _DECODERS[format_name](file, max_pixels)

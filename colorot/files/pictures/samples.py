@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import DTypeLike
+from PIL import Image
 
 from colorot.arrays import Pixels, white
 
@@ -66,6 +67,21 @@ def upright(pixels: Pixels, orientation: int) -> Pixels:
     if orientation in (3, 4, 7, 8):
         items = items[::-1]
     return items.copy().view(pixels.dtype)
+
+
+def resized(pixels: Pixels, shape: tuple[int, ...], weights: Pixels | None = None) -> Pixels:
+    """(H, W, C) at another height and width, in which each pixel counts by its weight."""
+
+    def plane(values: Pixels) -> Pixels:
+        image = Image.fromarray(np.ascontiguousarray(values, np.float32))
+        return np.array(image.resize((shape[1], shape[0]), Image.Resampling.LANCZOS))
+
+    result = np.empty((*shape[:2], pixels.shape[2]), pixels.dtype)
+    total = 1 if weights is None else np.maximum(plane(weights), np.float32(1e-6))
+    for channel in range(pixels.shape[2]):
+        values = pixels[..., channel] if weights is None else pixels[..., channel] * weights
+        _store(plane(values) / total, result[..., channel], white(pixels.dtype))
+    return result
 
 
 def _store(values: Pixels, out: Pixels, full: int) -> None:

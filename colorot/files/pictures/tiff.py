@@ -2,6 +2,8 @@
 
 import io
 import math
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -12,9 +14,8 @@ from tifffile import EXTRASAMPLE, PHOTOMETRIC
 
 from colorot.arrays import Pixels, white
 from colorot.files.errors import UnusableError
-from colorot.files.pictures import exif
 from colorot.files.pictures.decoded import FURTHER_FRAMES, ColorModel, Decoded, check_size
-from colorot.files.pictures.formats import CAMERA_RAW
+from colorot.files.pictures.metadata import exif, geotiff, iptc, xmp
 from colorot.files.pictures.quiet import quiet_pillow
 from colorot.files.pictures.samples import rescale, unpremultiply
 from colorot.files.pictures.tiff_ranges import decode_subsampled, is_subsampled, to_full_rgb
@@ -49,8 +50,41 @@ def decode_tiff(file: BinaryIO, max_pixels: int) -> Decoded:
         if further_pages or page.imagedepth > 1:
             decoded.notes.append(FURTHER_FRAMES)
         _interpret(decoded, page)
+        if decoded.no_data and samples.dtype.kind != "f" and (where := decoded.no_data.where).any():
+            # Whole numbers may have been stretched to their type's range, or through a palette.
+            level = decoded.pixels[np.unravel_index(where.argmax(), where.shape)][0]
+            decoded.no_data = decoded.no_data._replace(value=float(level))
         _adopt_exif(decoded, file, tiff, page.offset)
+        adopt_tiff_credits(decoded, page)
+        decoded.place = geotiff.place_of(page)
+    if decoded.place and decoded.orientation != 1:
+        decoded.place = {}
+        decoded.notes.append("the place on the map is dropped, since the picture is turned upright")
     return decoded
+
+
+def holds_sensor_data(file: BinaryIO) -> bool:
+    """Most RAW files are TIFFs that start with a preview."""
+    with suppress(Exception), tifffile.TiffFile(file) as tiff:  # damage is left to the decoder
+        first = tiff.pages.first
+        kinds = {getattr(page, "photometric", 0) for page in (first, *(first.pages or ()))}
+        if first.is_dng or kinds & {PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW}:
+            return True
+        return bool(first.subifds) and next(_full_pages(tiff), None) is None
+    return False
+
+
+def adopt_tiff_credits(decoded: Decoded, page: Any) -> None:
+    def stored(code: int) -> bytes | None:
+        """As bytes, whatever type the tag declares."""
+        if (tag := page.tags.get(code)) is None:
+            return None
+        page.parent.filehandle.seek(tag.valueoffset)
+        return bytes(page.parent.filehandle.read(tag.valuebytecount))
+
+    xmp.adopt(decoded, stored(Base.XMLPacket))
+    iptc.adopt(decoded, stored(Base.IPTCNAA))
+    iptc.adopt(decoded, stored(Base.ImageResources))
 
 
 def encode_tiff(picture: Decoded) -> bytes:
@@ -63,11 +97,16 @@ def encode_tiff(picture: Decoded) -> bytes:
         software = exif.as_bytes(tags.get(Base.Software, False))
     # tifffile cannot write EXIF directories, so it leaves pointers that are filled in below.
     extra_tags += [(_POINTER_NAMES[tag], "I", 1, _PLACEHOLDER_OFFSET, True) for tag in directories]
+    extra_tags += _credit_tags(picture) + geotiff.tags_for(picture.place)
+    pixels = picture.pixels
+    if picture.no_data:
+        pixels, declaration = geotiff.marked(pixels, picture.no_data)
+        extra_tags.append(declaration)
     order = exif.byte_order(tags) if directories else b"II"
     buffer = io.BytesIO()
     tifffile.imwrite(
         buffer,
-        picture.pixels,
+        pixels,
         bigtiff=False,
         byteorder="<" if order == b"II" else ">",
         photometric="rgb",
@@ -89,16 +128,12 @@ def encode_tiff(picture: Decoded) -> bytes:
 
 def _main_page(tiff: tifffile.TiffFile) -> tuple[Any, bool]:
     """The first page that is not a preview, and whether more such pages follow."""
-    first = tiff.pages.first
-    for page in (first, *(first.pages or ())):
-        sensor_data = getattr(page, "photometric", 0) in (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
-        if sensor_data or first.is_dng:
-            raise UnusableError(CAMERA_RAW)
-    full_pages = (page for page in tiff.pages if not page.aspage().subfiletype & 0b101)
-    main = next(full_pages, None)
-    if main is None and first.subifds:
-        raise UnusableError(CAMERA_RAW)
-    return first if main is None else main, next(full_pages, None) is not None
+    full_pages = _full_pages(tiff)
+    return next(full_pages, tiff.pages.first), next(full_pages, None) is not None
+
+
+def _full_pages(tiff: tifffile.TiffFile) -> Iterator[Any]:
+    return (page for page in tiff.pages if not page.aspage().subfiletype & 0b101)
 
 
 def _check_header(page: Any, file_size: int, max_pixels: int) -> None:
@@ -131,6 +166,9 @@ def _interpret(decoded: Decoded, page: Any) -> None:
         decoded.notes.append("extra channels that are not transparency are dropped")
         samples = samples[..., : stored_channels + has_alpha]
 
+    decoded.no_data = no_data = geotiff.find_no_data(samples[..., :stored_channels], page)
+    if no_data and samples.dtype.kind in "if" and _is_off_scale(no_data.value, samples):
+        samples[no_data.where, :stored_channels] = 0  # so that they bring no note on clipping
     bits = int(np.max(page.bitspersample))
     if page.photometric == PHOTOMETRIC.PALETTE:
         palette = page.colormap.T
@@ -149,6 +187,10 @@ def _interpret(decoded: Decoded, page: Any) -> None:
         to_full_rgb(decoded.color, page, bits)
     if has_alpha and extra_kind == EXTRASAMPLE.ASSOCALPHA:
         decoded.pixels = unpremultiply(decoded.pixels)
+
+
+def _is_off_scale(value: float, samples: Pixels) -> bool:
+    return not 0 <= value <= (1 if samples.dtype.kind == "f" else math.inf)
 
 
 def _to_icc_lab(lab: Pixels, signed: bool) -> None:
@@ -202,6 +244,14 @@ def _descriptive_tags(tags: Image.Exif) -> list[Any]:
         elif tag in exif.WINDOWS_TAGS and isinstance(value, bytes):
             found.append((tag, "B", len(value), value, True))
     return found
+
+
+def _credit_tags(picture: Decoded) -> list[Any]:
+    blocks = (
+        (Base.XMLPacket, "B", xmp.packet_for(picture, holds_iptc=True)),
+        (Base.IPTCNAA, tifffile.DATATYPE.UNDEFINED, picture.iptc),
+    )
+    return [(tag, kind, len(block), block, True) for tag, kind, block in blocks if block]
 
 
 def _append_directory(

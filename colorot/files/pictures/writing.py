@@ -6,14 +6,17 @@ import numpy as np
 
 from colorot.files.atomic import check_replaceable, write_whole
 from colorot.files.errors import StrPath, UnusableError, blaming, codec_failure_means, message
-from colorot.files.pictures import common_formats, exif, heif, png, tiff
-from colorot.files.pictures.decoded import Decoded
-from colorot.files.pictures.formats import FORMATS, Format, output_format
+from colorot.files.pictures import common_formats, heif, jpeg, jpeg_segments, png, tiff
+from colorot.files.pictures.decoded import GAIN_MAP, Decoded
+from colorot.files.pictures.formats import FORMATS, RAW, RAW_RESULT, Format, output_format
+from colorot.files.pictures.metadata import exif, xmp
+from colorot.files.pictures.metadata.location import without_location
 from colorot.files.pictures.profiles import convert_pixels
+from colorot.files.pictures.resizing import at_most
 from colorot.files.pictures.samples import flatten_on_white, has_transparency, rescale
 
 _ENCODERS = {
-    "JPEG": common_formats.encode_jpeg,
+    "JPEG": jpeg.encode_jpeg,
     "PNG": png.encode_png,
     "TIFF": tiff.encode_tiff,
     "WebP": common_formats.encode_webp,
@@ -24,12 +27,22 @@ _ENCODERS = {
 }
 
 
-def write_picture(picture: Decoded, path: StrPath, *, force: bool = False) -> tuple[str, ...]:
+def write_picture(
+    picture: Decoded,
+    path: StrPath,
+    *,
+    force: bool = False,
+    quality: int | None = None,
+    size: int | None = None,
+    location: bool = True,
+) -> tuple[str, ...]:
     """Write in the format that the extension names; return a line for each thing it dropped."""
     _check_pixels(picture)
     with blaming(path):
         target = output_format(path)
         check_replaceable(path, force)
+        picture = replace(picture if location else without_location(picture), quality=quality)
+        picture = picture if size is None else at_most(picture, size)
         if not _fits(picture, target):
             height, width = picture.pixels.shape[:2]
             raise UnusableError(
@@ -44,12 +57,12 @@ def write_picture(picture: Decoded, path: StrPath, *, force: bool = False) -> tu
 
 
 def default_suffix(picture: Decoded) -> str:
-    """The extension of the source's format if that drops nothing, else of one that does not."""
-    for name in (picture.format, "PNG"):
-        target = FORMATS.get(name)
-        if target and _fits(picture, target) and not _losses(picture, target):
-            return target.suffixes[0]
-    return ".tif"
+    """The extension of the source's format, unless another would drop less."""
+    if picture.format == RAW:
+        return RAW_RESULT
+    names = (picture.format, *["JPEG"] * bool(picture.gain_map), "PNG", "TIFF")
+    fitting = [FORMATS[name] for name in names if name in FORMATS and _fits(picture, FORMATS[name])]
+    return min(fitting, key=lambda target: len(_losses(picture, target))).suffixes[0]
 
 
 def _check_pixels(picture: Decoded) -> None:
@@ -87,11 +100,20 @@ def _losses(picture: Decoded, target: Format) -> list[str]:
         notes.append(f"the color profile is dropped in {target.name}; colors are converted to sRGB")
     if not target.holds_metadata and picture.exif:
         notes.append(f"the EXIF data is dropped in {target.name}")
-    if target.name == "JPEG" and len(exif.block_for(picture)) > common_formats.JPEG_EXIF_BYTES:
+    if not target.holds_metadata and xmp.packet_for(picture):
+        notes.append(f"the credits and keywords (XMP, IPTC) are dropped in {target.name}")
+    if target.name != "JPEG" and picture.gain_map:
+        notes.append(f"{GAIN_MAP}; a JPEG would keep it")
+    if target.name != "TIFF" and (picture.place or picture.no_data):
+        lost = "place on the map" if picture.place else "no-data value"
+        notes.append(f"the {lost} is dropped in {target.name}; a TIFF would keep it")
+    if picture.quality and not target.is_lossy:
+        notes.append(f"{target.name} has no quality to set, so that is ignored")
+    if target.name == "JPEG" and len(exif.block_for(picture)) > jpeg_segments.MAX_BODY:
         notes.append("the EXIF data is too large for JPEG, and is dropped in part or whole")
     if target.name == "TIFF" and exif.has_fixed_maker_note(picture):
         notes.append("the camera's maker note cannot be moved into a TIFF, and is dropped")
-    if target.name == "GIF":
+    if target.name == "GIF" and picture.format != "GIF":  # a GIF had these limits already
         notes.append("the picture is reduced to GIF's 256 colors")
         if has_transparency(picture.pixels):
             notes.append("transparency (alpha) is reduced to on or off in GIF")

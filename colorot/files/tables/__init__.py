@@ -8,12 +8,27 @@ import numpy as np
 from colorot.checks import ArgumentError, check_number
 from colorot.color.tables.table import Table, resample
 from colorot.files.atomic import check_replaceable, write_whole
-from colorot.files.errors import StrPath, UnusableError, blaming
+from colorot.files.errors import StrPath, UnusableError, blaming, message
 from colorot.files.pictures.formats import HEAD_BYTES, open_input, sniff
 from colorot.files.tables.cube import decode_cube, encode_cube
 from colorot.files.tables.hald import decode_hald, encode_hald
+from colorot.files.tables.lightroom import decode_profile, encode_profile, is_xml
+from colorot.files.tables.lightroom_block import MAX_NODES
+from colorot.files.tables.saved import SavedLook
 
-SIZES = {".cube": (33, 129), ".png": (64, 256)}  # nodes an axis: by default, and at most
+# Nodes an axis: by default, and at most.
+SIZES = {".cube": (33, 129), ".png": (64, 256), ".xmp": (MAX_NODES, MAX_NODES)}
+_TEXT_HEAD_BYTES = 4096  # blank lines may come before a profile's first tag
+
+
+def read_look(path: StrPath, *, name: str | None = None) -> SavedLook:
+    """Read a look in any format. `name` stands for the path in refusals and notes."""
+    with blaming(name or path), open_input(path) as file:
+        if is_xml(file.read(_TEXT_HEAD_BYTES)):
+            file.seek(0)
+            look = decode_profile(file)
+            return look._replace(notes=tuple(message(name or path, note) for note in look.notes))
+    return SavedLook(read_table(path, name=name))
 
 
 def read_table(path: StrPath, *, name: str | None = None) -> Table:
@@ -28,16 +43,25 @@ def read_table(path: StrPath, *, name: str | None = None) -> Table:
         raise UnusableError(f"this is a {picture_format.name} picture, not a .cube or a Hald PNG")
 
 
-def write_table(table: Table, path: StrPath, *, force: bool = False) -> None:
-    """Write a .cube file or a 16-bit Hald PNG, whole or not at all."""
+def write_table(
+    table: Table, path: StrPath, *, force: bool = False, profile: bytes | None = None,
+    keeps_outside: bool = False,
+) -> None:  # fmt: skip
+    """Write a .cube file, a 16-bit Hald PNG or a Lightroom profile, whole or not at all.
+
+    Only the last holds the color space, which is described as in `SavedLook`.
+    """
     shape = table.values.shape
     if shape != (*shape[:1] * 3, 3) or not np.isfinite(table.values).all():
         raise ValueError(f"expected finite values of shape (N, N, N, 3), got shape {shape}")
     with blaming(path):
-        is_cube = table_suffix(path) == ".cube"
+        suffix, name = table_suffix(path), Path(path).stem
         check_replaceable(path, force)
-        parts = encode_cube(table, Path(path).stem) if is_cube else [encode_hald(table)]
-        write_whole(path, parts, force)
+        if suffix == ".xmp":
+            write_whole(path, [encode_profile(table, name, profile, keeps_outside)], force)
+        else:
+            parts = encode_cube(table, name) if suffix == ".cube" else [encode_hald(table)]
+            write_whole(path, parts, force)
 
 
 def sized_for(table: Table, path: StrPath, size: int | None) -> Table:
@@ -46,19 +70,21 @@ def sized_for(table: Table, path: StrPath, size: int | None) -> Table:
     return table if is_ready else resample(table, size)
 
 
-def table_size(path: StrPath, size: int | None) -> int:
+def table_size(path: StrPath, size: int | None, argument: str = "size") -> int:
     with blaming(path):
         usual, largest = SIZES[suffix := table_suffix(path)]
     size = usual if size is None else size
-    check_number("size", size, least=2, most=largest, whole=True)
+    check_number(argument, size, least=2, most=largest, whole=True)
     if suffix == ".png" and math.isqrt(size) ** 2 != size:
         problem = f"must be a square number for a Hald PNG, such as 64, got {size}"
-        raise ArgumentError("size", problem)
+        raise ArgumentError(argument, problem)
     return size
 
 
 def table_suffix(path: StrPath) -> str:
     suffix = Path(path).suffix.lower()
     if suffix not in SIZES:
-        raise UnusableError("unknown format for a look; end the name with .cube or .png (Hald)")
+        raise UnusableError(
+            "unknown format for a look; end the name with .cube, .xmp (Lightroom) or .png (Hald)"
+        )
     return suffix

@@ -1,6 +1,5 @@
 """The .cube format, as Adobe and DaVinci Resolve write it."""
 
-import codecs
 import io
 import math
 import re
@@ -15,17 +14,13 @@ import numpy as np
 from colorot.arrays import Singles
 from colorot.color.tables.table import Color, Shaper, Table, as_table, node_colors
 from colorot.files.errors import UnusableError
+from colorot.files.pictures.metadata.rdf import encoding_of
 
 MAX_NODES, MAX_CURVE = 129, 65_536
 MAX_BYTES = 128_000_000
 _MAX_LINE = 65_536
 _MAX_TITLE = 200
 _MAX_VALUE = 1e37  # From Adobe's specification.
-# UTF-32 comes first because its little-endian mark starts like that of UTF-16.
-_MARKS = (
-    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
-    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
-)
 
 
 @dataclass
@@ -119,8 +114,7 @@ def _as_text(file: BinaryIO) -> io.TextIOWrapper:
     file.seek(0)
     head = file.read(4)
     file.seek(0)
-    encoding = next((name for marks, name in _MARKS if head.startswith(marks)), "utf-8-sig")
-    return io.TextIOWrapper(file, encoding, errors="replace")
+    return io.TextIOWrapper(file, encoding_of(head), errors="replace")
 
 
 def _read_keyword(header: _Header, fields: list[str], line_number: int) -> None:

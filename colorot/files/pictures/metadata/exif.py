@@ -1,7 +1,7 @@
 """EXIF: what it says about the pixels, and the part of it that stays true of a result."""
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
@@ -11,7 +11,7 @@ from PIL.ExifTags import IFD, Base
 
 from colorot.files.pictures.color_tags import adobe_rgb
 from colorot.files.pictures.decoded import Decoded, Resolution
-from colorot.files.pictures.maker_note import can_move, find_fixed, holds_preview
+from colorot.files.pictures.metadata.maker_note import can_move, find_fixed, holds_preview
 from colorot.files.pictures.quiet import quiet_pillow
 
 Directory = dict[int, Any]
@@ -30,6 +30,7 @@ TEXT_TAGS = (
 )
 RATING_TAGS = (Base.Rating, Base.RatingPercent)
 WINDOWS_TAGS = (Base.XPTitle, Base.XPComment, Base.XPAuthor, Base.XPKeywords, Base.XPSubject)
+DESCRIPTIVE_TAGS = (*TEXT_TAGS, *RATING_TAGS, *WINDOWS_TAGS)
 _SIGNED_TAGS = (Base.ShutterSpeedValue, Base.BrightnessValue, Base.ExposureBiasValue)
 _POINTERS: tuple[int, ...] = (IFD.Exif, IFD.GPSInfo)
 _HEADER_BYTES = 8
@@ -73,22 +74,31 @@ def adopt_tags(decoded: Decoded, tags: Image.Exif, block: bytes = b"") -> None:
     camera = dict(tags.get_ifd(IFD.Exif))
     if camera.pop(IFD.Interop, None) and (interop := tags.get_ifd(IFD.Interop)):
         camera[IFD.Interop] = interop
-        # Cameras mark Adobe RGB this way instead of embedding a profile.
-        marked = (camera.get(Base.ColorSpace), interop.get(_INTEROP_INDEX))
-        if marked == (_UNCALIBRATED, "R03") and decoded.model == "rgb" and not decoded.profile:
-            decoded.profile = adobe_rgb()
     note = camera.get(Base.MakerNote)
     if holds_preview(note) or not (block or can_move(note)):
         del camera[Base.MakerNote]
         cause = "holds a preview in the old colors" if holds_preview(note) else "cannot be moved"
         decoded.notes.append(f"the camera's maker note {cause}, and is dropped")
 
-    descriptive = (*TEXT_TAGS, *RATING_TAGS, *WINDOWS_TAGS)
-    kept = _writable({tag: tags[tag] for tag in descriptive if tag in tags}, None)
-    for pointer, values in ((IFD.Exif, camera), (IFD.GPSInfo, tags.get_ifd(IFD.GPSInfo))):
-        if sound := _writable(values, pointer):
-            kept[pointer] = sound
+    kept = _kept(decoded, tags, camera, tags.get_ifd(IFD.GPSInfo))
     decoded.exif = _serialize(kept, tags, block) if kept else None
+
+
+def adopt_directories(decoded: Decoded, main: Directory, camera: Directory, gps: Directory) -> None:
+    """For tags from several places, without a maker note."""
+    kept = _kept(decoded, main, camera, gps)
+    decoded.exif = _serialize(kept, Image.Exif(), b"") if kept else None
+
+
+def without_location(block: bytes | None) -> bytes | None:
+    """The maker note goes too: many hold a position or a town, each in a form of its own."""
+    with quiet_pillow():
+        tags = parse(block or b"")
+        main: Directory = {**tags, **subdirectories(tags)}
+        main.pop(IFD.GPSInfo, None)
+        main.get(IFD.Exif, {}).pop(Base.MakerNote, None)
+        main = {tag: value for tag, value in main.items() if value != {}}
+        return _serialize(main, tags, b"") if main else None
 
 
 def block_for(
@@ -156,6 +166,20 @@ def as_bytes(value: Any) -> Any:
 
 def plausible(across: float, down: float) -> Resolution | None:
     return (float(across), float(down)) if 1 <= across < 65_536 and 1 <= down < 65_536 else None
+
+
+def _kept(
+    decoded: Decoded, main: Mapping[int, Any], camera: Directory, gps: Directory
+) -> Directory:
+    # Cameras mark Adobe RGB this way instead of embedding a profile.
+    marked = (camera.get(Base.ColorSpace), camera.get(IFD.Interop, {}).get(_INTEROP_INDEX))
+    if marked == (_UNCALIBRATED, "R03") and decoded.model == "rgb" and not decoded.profile:
+        decoded.profile = adobe_rgb()
+    kept = _writable({tag: main[tag] for tag in DESCRIPTIVE_TAGS if tag in main}, None)
+    for pointer, values in ((IFD.Exif, camera), (IFD.GPSInfo, gps)):
+        if sound := _writable(values, pointer):
+            kept[pointer] = sound
+    return kept
 
 
 def _serialize(main: Directory, tags: Image.Exif, old_block: bytes) -> bytes:

@@ -1,0 +1,1 @@
+"""Gain maps, which tell an HDR screen how much brighter to show each pixel."""

@@ -1,0 +1,119 @@
+"""JPEG: the pixels through Pillow, and what lies before and behind them."""
+
+import io
+from contextlib import suppress
+from typing import BinaryIO
+
+import numpy as np
+from PIL import JpegImagePlugin
+
+from colorot.files.errors import UnusableError
+from colorot.files.pictures import jpeg_segments as segments
+from colorot.files.pictures.common_formats import (
+    GAIN_MAP_MARKS,
+    QUALITY,
+    decode_image,
+    open_header,
+    save,
+)
+from colorot.files.pictures.decoded import FURTHER_FRAMES, GAIN_MAP, MOTION_CLIP, Decoded
+from colorot.files.pictures.hdr import in_jpeg
+from colorot.files.pictures.jpeg_ending import ended_copies
+from colorot.files.pictures.metadata import exif, iptc, xmp
+from colorot.files.pictures.quiet import quiet_pillow
+
+_MP_ENTRIES = 0xB002
+_JFIF_ABSOLUTE_UNITS = (1, 2)
+_START = b"\xff\xd8\xff"
+_HEADER_BYTES = 1 << 16  # of a further picture, in which its marks are sought
+_SAMSUNG_CLIP, _SAMSUNG_ENDING = b"MotionPhoto_Data", b"SEFT"
+
+
+def decode_jpeg(file: BinaryIO, max_pixels: int) -> Decoded:
+    data = file.read()
+    with open_header(JpegImagePlugin.JpegImageFile, io.BytesIO(data), max_pixels) as image:
+        assert isinstance(image, JpegImagePlugin.JpegImageFile)
+        try:
+            decoded = decode_image(image)
+        except OSError:
+            decoded = _decode_unended(data, max_pixels)
+        if image.info.get("jfif_unit") in _JFIF_ABSOLUTE_UNITS:
+            decoded.resolution = exif.plausible(*image.info["dpi"])
+        exif.adopt(decoded, image.info.get("exif"))
+        adopt_credits(decoded, data)
+        _adopt_further_pictures(decoded, image, data, max_pixels)
+    if data.endswith(_SAMSUNG_ENDING) and _SAMSUNG_CLIP in data:
+        decoded.notes.append(MOTION_CLIP)
+    return decoded
+
+
+def adopt_credits(decoded: Decoded, jpeg: bytes) -> None:
+    xmp.adopt(decoded, *segments.xmp_packets(jpeg))
+    iptc.adopt(decoded, b"".join(segments.PHOTOSHOP.bodies(jpeg)))
+
+
+def encode_jpeg(picture: Decoded) -> bytes:
+    block = exif.block_for(picture)
+    if len(block) > segments.MAX_BODY:
+        block = exif.block_for(picture, maker_note=False)
+    jpeg = save(
+        picture.pixels,
+        "JPEG",
+        quality=picture.quality or QUALITY,
+        subsampling="4:4:4",
+        icc_profile=picture.profile,
+        exif=block if len(block) <= segments.MAX_BODY else b"",
+        dpi=picture.resolution or (0, 0),
+    )
+    if picture.iptc:
+        pieces = segments.PHOTOSHOP.pieces(iptc.as_resource(picture.iptc))
+        resources = b"".join(segments.PHOTOSHOP.segment(piece) for _, piece in pieces)
+        jpeg = segments.with_segments(jpeg, resources)
+    properties = xmp.properties_of(xmp.packet_for(picture, holds_iptc=True))
+    if picture.gain_map:
+        return in_jpeg.attached(jpeg, properties, picture.gain_map)
+    return segments.with_segments(jpeg, segments.xmp_segments(properties))
+
+
+def _decode_unended(data: bytes, max_pixels: int) -> Decoded:
+    found = []
+    for copy in ended_copies(data):
+        with open_header(JpegImagePlugin.JpegImageFile, io.BytesIO(copy), max_pixels) as image:
+            found.append(decode_image(image))
+    if not found or not np.array_equal(found[0].pixels, found[1].pixels):
+        raise UnusableError("the JPEG file is cut short or damaged")
+    return found[0]
+
+
+def _adopt_further_pictures(
+    decoded: Decoded, image: JpegImagePlugin.JpegImageFile, data: bytes, max_pixels: int
+) -> None:
+    entries = []
+    # A missing or damaged index of further pictures does not harm the first.
+    with quiet_pillow(), suppress(Exception):
+        entries = (image._getmp() or {})[_MP_ENTRIES][1:]
+    maps, has_frames = [], False
+    for entry in entries:
+        start = image.info["mpoffset"] + entry["DataOffset"]
+        if _has_map_mark(data, start):
+            maps.append(start)
+        elif data.startswith(_START, start) and "Thumbnail" not in entry["Attribute"]["MPType"]:
+            has_frames = True
+    is_announced = bool(segments.ISO_GAIN.bodies(data)) or any(
+        b"hdr-gain-map" in packet for packet in segments.XMP.bodies(data)
+    )
+    # Programs that edit tags often leave the index stale. The map is then the last picture.
+    if is_announced and not maps and (last := data.rfind(_START)) > 0:
+        maps = [last] * _has_map_mark(data, last)
+    if maps:
+        decoded.gain_map = in_jpeg.read(data[maps[0] :], image.info.get("exif"), max_pixels)
+    decoded.notes += [GAIN_MAP] * (bool(maps) and not decoded.gain_map)
+    decoded.notes += [FURTHER_FRAMES] * has_frames
+
+
+def _has_map_mark(data: bytes, start: int) -> bool:
+    header = data[start : start + _HEADER_BYTES]
+    if not header.startswith(_START):
+        return False
+    packets = b"".join(segments.XMP.bodies(header))
+    return bool(segments.ISO_GAIN.bodies(header)) or any(m in packets for m in GAIN_MAP_MARKS)

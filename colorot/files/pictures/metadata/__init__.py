@@ -1,0 +1,1 @@
+"""What a file says about its picture, and the part of it that stays true of a result."""

@@ -1,0 +1,93 @@
+"""A TIFF's place on the map, and the value that it declares to mean no data."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from colorot.arrays import Pixels, white
+from colorot.files.pictures.decoded import NoData, Place
+from colorot.files.pictures.samples import bands
+
+_SCALE, _TIE_POINTS, _MATRIX, _KEYS, _NUMBERS, _TEXT = 33550, 33922, 34264, 34735, 34736, 34737
+_SENSOR_MODEL, _NO_DATA = 50844, 42113
+_TYPES = {_SCALE: "d", _TIE_POINTS: "d", _MATRIX: "d", _NUMBERS: "d", _SENSOR_MODEL: "d"}
+_TYPES |= {_KEYS: "H", _TEXT: "s"}
+_PIXEL_IS_POINT = [1025, 0, 1, 2]
+
+
+def place_of(page: Any) -> Place:
+    place: Place = {}
+    for code, kind in _TYPES.items():
+        if (tag := page.tags.get(code)) is None:
+            continue
+        with suppress(ValueError, TypeError, OverflowError):
+            if kind == "s":  # as stored, since the keys point into it by offsets
+                page.parent.filehandle.seek(tag.valueoffset)
+                place[code] = page.parent.filehandle.read(tag.count).rstrip(b"\0")
+            else:
+                place[code] = tuple(np.array(tag.value, kind).ravel().tolist())
+    return place
+
+
+def scaled(place: Place, across: float, down: float) -> Place:
+    """The same ground under a picture with that many times as many columns and rows."""
+    tags = {code: np.array(value) for code, value in place.items() if _TYPES[code] != "s"}
+    factors, keys = np.array([across, down]), list(place.get(_KEYS, ()))
+    # Coordinates count from the first pixel's corner, or else from its center.
+    origin = 0.5 * any(keys[at : at + 4] == _PIXEL_IS_POINT for at in range(4, len(keys), 4))
+    if len(tags.get(_SCALE, ())) >= 2:
+        tags[_SCALE][:2] /= factors
+    if _TIE_POINTS in tags:
+        for axis, factor in enumerate(factors):
+            tags[_TIE_POINTS][axis::6] = (tags[_TIE_POINTS][axis::6] + origin) * factor - origin
+    if len(tags.get(_MATRIX, ())) == 16:
+        matrix = tags[_MATRIX].reshape(4, 4)
+        matrix[:, 3] += matrix[:, :2] @ (origin / factors - origin)
+        matrix[:, :2] /= factors
+    if len(model := tags.get(_SENSOR_MODEL, np.empty(0))) == 92:  # rows first, and from centers
+        model[2:4] = (model[2:4] + 0.5) * factors[::-1] - 0.5
+        model[7:9] *= factors[::-1]
+    return place | {code: tuple(values.tolist()) for code, values in tags.items()}
+
+
+def find_no_data(color: Pixels, page: Any) -> NoData | None:
+    """From the samples as stored."""
+    try:
+        value = float(str(page.tags.valueof(_NO_DATA)).replace(",", "."))
+    except ValueError:
+        return None
+    if np.isnan(value):
+        return NoData(value, np.asarray(np.isnan(color).any(axis=2, keepdims=True)))
+    with np.errstate(over="ignore"):
+        stored = color.dtype.type(value) if color.dtype.kind == "f" else value
+    found = color == stored
+    return NoData(value, found if color.shape[2] == 3 else found.all(axis=2, keepdims=True))
+
+
+def marked(pixels: Pixels, no_data: NoData) -> tuple[Pixels, Any]:
+    """A copy in which only what had no data has that value, and the tag that declares it."""
+    value, full = no_data.value, white(pixels.dtype)
+    if pixels.dtype.kind == "f":
+        with np.errstate(over="ignore"):
+            value = float(np.float32(value))
+        # Not the very next number, since readers compare floats with some slack.
+        beside = value + (1e-6 if value < 0.5 else -1e-6)
+    else:
+        value = int(value) if value in range(full + 1) else 0
+        beside = value + (1 if value < full else -1)
+    pixels = pixels.copy()
+    for band in bands(pixels):
+        color, samples = pixels[band, :, :3], no_data.samples[band]
+        # Map programs go by each channel alone, so one equal sample would make a hole.
+        color[(color == value) & ~samples] = beside
+        color[samples.all(axis=2)] = value
+    return pixels, (_NO_DATA, "s", 0, f"{value:.17g}", True)
+
+
+def tags_for(place: Place) -> list[Any]:
+    return [
+        (code, _TYPES[code], 0 if isinstance(value, bytes) else len(value), value, True)
+        for code, value in place.items()
+        if value
+    ]

@@ -1,0 +1,1 @@
+"""Camera RAW files, through LibRaw. They are read, and never written."""

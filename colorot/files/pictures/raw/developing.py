@@ -1,0 +1,131 @@
+"""From a sensor's samples to an upright 16-bit picture that looks as it did on the camera."""
+
+import io
+from contextlib import suppress
+from functools import partial
+from typing import Any, BinaryIO
+
+import numpy as np
+from PIL import JpegImagePlugin
+
+from colorot.arrays import Pixels
+from colorot.files.errors import UnusableError
+from colorot.files.pictures.color_tags import adobe_rgb
+from colorot.files.pictures.common_formats import decode_image, open_header
+from colorot.files.pictures.decoded import Decoded, check_size
+from colorot.files.pictures.profiles import to_rgb
+from colorot.files.pictures.raw import tags
+from colorot.files.pictures.raw.structure import declared_length
+from colorot.files.pictures.samples import rescale, upright
+from colorot.native import together
+
+_CUT = "the camera RAW file is cut short or damaged"
+_PLAIN = "there is no usable preview to take the camera's colors from, so it is developed plainly"
+_ORIENTATIONS = (1, 2, 4, 3, 5, 8, 6, 7)  # EXIF's, by LibRaw's "flip"
+_PREVIEW_SIDE = 640  # the match works at this size, so decoding more is wasted
+_LEAST_PREVIEW_SIDE = 64  # a smaller one has too few colors that are not mixtures
+_SRGB_CURVE, _ADOBE_CURVE = (2.4, 12.92), (563 / 256, 0)
+
+
+def decode_raw(file: BinaryIO, max_pixels: int) -> Decoded:
+    try:
+        import rawpy
+    except ImportError:
+        raise UnusableError("camera RAW needs rawpy, which is not installed") from None
+    data = file.read()
+    length = declared_length(data)
+    if length and length > len(data):
+        raise UnusableError(_CUT)
+    try:
+        with _opened(data) as raw:
+            _check_sizes(raw.sizes, max_pixels)
+            if length is None and _reads_past_the_end(data, raw.sizes):
+                raise UnusableError(_CUT)
+            return _develop(raw, data, max_pixels)
+    except rawpy.LibRawFileUnsupportedError:
+        raise UnusableError(
+            "the camera RAW file is damaged, or of a kind that LibRaw cannot read"
+        ) from None
+    except rawpy.LibRawUnsufficientMemoryError:
+        raise MemoryError from None
+
+
+def _opened(data: bytes) -> Any:
+    """Only the header is parsed."""
+    import rawpy
+
+    raw = rawpy.RawPy()
+    raw.open_buffer(io.BytesIO(data))
+    return raw
+
+
+def _check_sizes(sizes: Any, max_pixels: int) -> None:
+    stretch = max(sizes.pixel_aspect, 1 / sizes.pixel_aspect)  # which makes its pixels square
+    check_size(round(sizes.width * stretch), sizes.height, max_pixels)
+    if sizes.raw_width * sizes.raw_height > 2 * max_pixels:  # with the margins that are cut off
+        check_size(sizes.raw_width, sizes.raw_height, max_pixels)
+
+
+def _reads_past_the_end(data: bytes, sizes: Any) -> bool:
+    """LibRaw makes up missing samples without a word. Whole ones cannot depend on what follows."""
+
+    def samples(filler: bytes) -> Pixels | None:
+        with suppress(Exception):  # some formats are found from their end, and fail if cut anyway
+            raw = _opened(data + filler * (2 * sizes.raw_width * sizes.raw_height))
+            with raw:
+                return np.array(raw.raw_image)
+        return None
+
+    first, second = together(partial(samples, b"\0"), partial(samples, b"\x11"))
+    return not np.array_equal(first, second)
+
+
+def _develop(raw: Any, data: bytes, max_pixels: int) -> Decoded:
+    import rawpy
+
+    from colorot.files.pictures.raw.camera_look import match_preview  # only this needs OpenCV
+
+    spaces = rawpy.ColorSpace
+    orientation = _ORIENTATIONS[raw.sizes.flip % 8]
+    raw.unpack()
+    jpeg, preview = _preview(raw, max_pixels)
+    decoded = Decoded(np.empty((0, 0, 3), np.uint16))
+    tags.adopt(decoded, data, jpeg)
+
+    def developed(**options: Any) -> Pixels:
+        pixels = raw.postprocess(use_camera_wb=True, output_bps=16, **options)
+        return np.asarray(pixels if pixels.shape[2] == 3 else pixels[..., :1].repeat(3, axis=2))
+
+    if preview is not None:
+        shown, profile, _ = to_rgb(preview)
+        # Dark and in a wide space, so that no color is clipped before the camera's own curve.
+        decoded.pixels = developed(
+            no_auto_bright=True, gamma=_SRGB_CURVE, output_color=spaces.Adobe
+        )
+        if match_preview(decoded.pixels, upright(shown, orientation)):
+            decoded.profile = profile or decoded.profile
+            return decoded
+    is_adobe = decoded.profile == adobe_rgb()  # as the EXIF that it keeps says
+    decoded.pixels = developed(
+        gamma=_ADOBE_CURVE if is_adobe else _SRGB_CURVE,
+        output_color=spaces.Adobe if is_adobe else spaces.sRGB,
+    )
+    decoded.notes.append(_PLAIN)
+    return decoded
+
+
+def _preview(raw: Any, max_pixels: int) -> tuple[bytes | None, Decoded | None]:
+    """Its file, if it is a JPEG, and its pixels, if they are of use."""
+    jpeg = preview = None
+    with suppress(Exception):  # missing, of an unknown kind or damaged
+        stored = raw.extract_thumb().data
+        if isinstance(stored, bytes):
+            jpeg = stored
+            with open_header(JpegImagePlugin.JpegImageFile, io.BytesIO(jpeg), max_pixels) as image:
+                image.draft(None, (_PREVIEW_SIDE, _PREVIEW_SIDE))
+                preview = decode_image(image)
+        else:
+            model: Any = "gray" if stored.shape[2] == 1 else "rgb"
+            preview = Decoded(rescale(stored, np.uint8), None, model)
+    is_usable = preview is not None and max(preview.pixels.shape[:2]) >= _LEAST_PREVIEW_SIDE
+    return jpeg, preview if is_usable else None
