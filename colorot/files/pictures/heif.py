@@ -12,8 +12,8 @@ from PIL import AvifImagePlugin
 from colorot.arrays import Pixels
 from colorot.files.pictures import color_tags
 from colorot.files.pictures.common_formats import GAIN_MAP_MARKS, decode_image, open_header, save
-from colorot.files.pictures.decoded import FURTHER_FRAMES, GAIN_MAP, Decoded, check_size
-from colorot.files.pictures.hdr import apple
+from colorot.files.pictures.decoded import FURTHER_FRAMES, GAIN_MAP, Decoded, GainMap, check_size
+from colorot.files.pictures.hdr import apple, gain_map, in_heif
 from colorot.files.pictures.metadata import exif, xmp
 from colorot.files.pictures.samples import rescale, unpremultiply
 
@@ -28,13 +28,11 @@ _ASPECT_SLACK = 0.05  # beyond it, a gain map does not lie as its picture does
 def decode_heic(file: BinaryIO, max_pixels: int) -> Decoded:
     container = _open_container(file, max_pixels)
     image = container[container.primary_index]
-    # A copy, because libheif's buffer may be freed together with the container.
-    samples = np.asarray(image)[:, : image.size[0]].copy()
-    decoded = _from_samples(samples, image.info["bit_depth"])
+    decoded = _from_samples(_samples_of(image), image.info["bit_depth"])
     if image.premultiplied_alpha:
         decoded.pixels = unpremultiply(decoded.pixels)
-    _adopt_apple_gain_map(decoded, image, file, max_pixels)
-    _adopt_color(decoded, image.info, file)
+    _adopt_color(decoded, image.info)
+    _adopt_gain_map(decoded, image, file, max_pixels)
     xmp.adopt(decoded, image.info.get("xmp"))
     exif.adopt(decoded, image.info.get("exif"))
     # libheif has applied the container's rotation, of which the EXIF tag is only a copy.
@@ -63,7 +61,8 @@ def decode_avif(file: BinaryIO, max_pixels: int) -> Decoded:
             decoded = _from_samples(frames[0].copy() if is_animated else frames, info["bit_depth"])
             if is_animated:
                 decoded.notes.append(FURTHER_FRAMES)
-    _adopt_color(decoded, info, file)
+    _adopt_color(decoded, info)
+    _adopt_gain_map(decoded, None, file, max_pixels)
     xmp.adopt(decoded, info.get("xmp"))
     exif.adopt(decoded, info.get("exif") or block)  # Pillow's copy may have moved the maker note
     with exif.tolerating_damage(decoded):
@@ -144,24 +143,53 @@ def _from_samples(samples: Pixels, bit_depth: int) -> Decoded:
     return Decoded(samples, None, "gray" if samples.shape[2] < 3 else "rgb", bit_depth=bit_depth)
 
 
-def _adopt_apple_gain_map(decoded: Decoded, image: Any, file: BinaryIO, max_pixels: int) -> None:
-    with suppress(Exception):  # whatever is wrong with the map must not cost the picture
-        stored = image.get_aux_image(image.info["aux"][apple.KIND][0])
-        width, height = stored.size
-        check_size(width, height, max_pixels)
-        levels = np.atleast_3d(np.asarray(stored))[:, :width, 0]
-        # libheif turns a map by its own rotation, which a careless editor leaves behind.
-        if abs(width * image.size[1] / (height * image.size[0]) - 1) < _ASPECT_SLACK:
-            file.seek(0)
-            decoded.gain_map = apple.restated(levels, file.read(), image.info.get("exif"))
+def _samples_of(image: Any) -> Pixels:
+    """A copy, because libheif's buffer may be freed together with the container."""
+    return np.asarray(image)[:, : image.size[0]].copy()
 
 
-def _adopt_color(decoded: Decoded, info: dict[str, Any], file: BinaryIO) -> None:
+def _adopt_gain_map(decoded: Decoded, heic: Any, file: BinaryIO, max_pixels: int) -> None:
+    """`heic` is libheif's picture, or None in an AVIF file."""
+    file.seek(0)
+    head = file.read(_ITEM_LIST_BYTES).partition(b"mdat")[0]
+    if not any(mark in head for mark in (b"tmap", *GAIN_MAP_MARKS)):
+        return
+    file.seek(0)
+    data = file.read()
+    for read in _standard_map, _apple_map:
+        with suppress(Exception):  # whatever is wrong with the map must not cost the picture
+            decoded.gain_map = read(decoded, heic, data, max_pixels)
+            return
+    decoded.notes.append(GAIN_MAP)
+
+
+def _standard_map(decoded: Decoded, heic: Any, data: bytes, max_pixels: int) -> GainMap:
+    copy, gains = in_heif.find(data)
+    if not gains.in_base_space:
+        raise ValueError("the space in which it applies is not read")
+    container = _open_container(io.BytesIO(copy), max_pixels)
+    samples = imagecodecs.avif_decode(copy) if heic is None else _samples_of(container)
+    levels = rescale(_from_samples(samples, container.info["bit_depth"]).color, np.uint8)
+    return GainMap(gain_map.encoded(_lying_as(decoded, levels)), gains)
+
+
+def _apple_map(decoded: Decoded, heic: Any, data: bytes, max_pixels: int) -> GainMap:
+    stored = heic.get_aux_image(heic.info["aux"][apple.KIND][0])
+    check_size(stored.size[0], stored.size[1], max_pixels)
+    levels = _lying_as(decoded, np.atleast_3d(_samples_of(stored))[..., 0])
+    return apple.restated(levels, data, heic.info.get("exif"))
+
+
+def _lying_as(decoded: Decoded, levels: Pixels) -> Pixels:
+    """libheif turns a map by its own rotation, which a careless editor leaves behind."""
+    down, across = np.divide(levels.shape[:2], decoded.pixels.shape[:2])
+    if abs(down / across - 1) > _ASPECT_SLACK:
+        raise ValueError("the map has another shape than its picture")
+    return levels
+
+
+def _adopt_color(decoded: Decoded, info: dict[str, Any]) -> None:
     decoded.profile = info.get("icc_profile")
     if not decoded.profile and (nclx := info.get("nclx_profile")):
         primaries, curve = nclx["color_primaries"], nclx["transfer_characteristics"]
         color_tags.apply_code_points(decoded, primaries, curve)
-    file.seek(0)
-    head = file.read(_ITEM_LIST_BYTES).partition(b"mdat")[0]
-    if not decoded.gain_map and any(mark in head for mark in (b"tmap", *GAIN_MAP_MARKS)):
-        decoded.notes.append(GAIN_MAP)

@@ -56,7 +56,7 @@ def xmp_segments(properties: list[Element]) -> bytes:
     """What does not fit one segment goes into extended XMP, the largest properties first."""
     if not properties:
         return b""
-    if len(packet := rdf.serialize(properties)) + len(XMP.label) <= MAX_BODY:
+    if len(packet := rdf.wrapped(rdf.serialize(properties))) + len(XMP.label) <= MAX_BODY:
         return XMP.segment(packet)
     room, own, others = MAX_BODY - len(XMP.label), list[Element](), list[Element]()
     for size, _, each in sorted((len(rdf.serialize([e])), k, e) for k, e in enumerate(properties)):
@@ -65,7 +65,7 @@ def xmp_segments(properties: list[Element]) -> bytes:
     more = rdf.serialize(others)
     digest = hashlib.md5(more, usedforsecurity=False).hexdigest().upper()
     own.append(rdf.simple(rdf.Name.of(_NOTE, "HasExtendedXMP", "xmpNote"), digest))
-    return XMP.segment(rdf.serialize(own)) + b"".join(
+    return XMP.segment(rdf.wrapped(rdf.serialize(own))) + b"".join(
         MORE_XMP.segment(digest.encode() + len(more).to_bytes(4) + at.to_bytes(4) + piece)
         for at, piece in MORE_XMP.pieces(more, 40)
     )

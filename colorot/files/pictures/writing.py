@@ -103,7 +103,7 @@ def _losses(picture: Decoded, target: Format) -> list[str]:
     if not target.holds_metadata and xmp.packet_for(picture):
         notes.append(f"the credits and keywords (XMP, IPTC) are dropped in {target.name}")
     if target.name != "JPEG" and picture.gain_map:
-        notes.append(f"{GAIN_MAP}; a JPEG would keep it")
+        notes.append(f"{GAIN_MAP} (a JPEG would keep the map)")
     if target.name != "TIFF" and (picture.place or picture.no_data):
         lost = "place on the map" if picture.place else "no-data value"
         notes.append(f"the {lost} is dropped in {target.name}; a TIFF would keep it")

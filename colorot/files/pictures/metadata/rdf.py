@@ -124,6 +124,12 @@ def serialize(properties: Iterable[Element]) -> bytes:
     ).encode()
 
 
+def wrapped(xml: bytes) -> bytes:
+    """As a picture file holds it, between the marks that scanners look for."""
+    start = '<?xpacket begin="\ufeff" id="W5M0MpCehiHzreSzNTczkc9d"?>\n'
+    return start.encode() + xml + b'<?xpacket end="w"?>'
+
+
 def legal_text(text: str) -> str:
     """Without the characters that XML cannot hold."""
     return "".join(

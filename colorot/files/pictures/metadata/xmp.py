@@ -128,4 +128,4 @@ def _label(element: Element) -> str:
 
 
 def _packet(properties: Iterable[Element]) -> bytes | None:
-    return rdf.serialize(kept) if (kept := list(properties)) else None
+    return rdf.wrapped(rdf.serialize(kept)) if (kept := list(properties)) else None

@@ -10,26 +10,32 @@ from colorot.color.rendering.render import render
 from colorot.color.tables.color_map import ColorMap
 from colorot.color.tables.pairs import fit_pairs
 from colorot.color.tables.table import Table
-from colorot.seeing.overlap import SIDE, Overlap, find_overlap
+from colorot.files.pictures.samples import rescale
+from colorot.seeing.overlap import Overlap, find_overlap
 from colorot.seeing.smoothing import resize, working_copy
 from colorot.settings import Controls
 
-_PAIRS = 2**16  # with fewer, small things of a rare color go unmatched
+_SIDE = 400  # larger copies take long to align, and give the same colors
+_PAIRS = 2**15  # with fewer, small things of a rare color go unmatched
 _ASPECT_SLACK = 0.03  # cameras crop a preview by up to this much
 _LEAST_SPREAD = 2 / 255  # a preview with less is a blank that stands in for one
 
 
 def match_preview(pixels: Pixels, preview: Pixels) -> bool:
     """Recolor `pixels` in place, unless the preview does not show them."""
-    table = _table(as_pixels(pixels), as_pixels(preview))
+    table = _table(_view(pixels), _view(preview))
     if table is not None:
         plainly = Controls(smooth=0)
         render(ColorMap.of(table), as_pixels(pixels), EVERYWHERE, plainly, SRGB, pixels)
     return table is not None
 
 
+def _view(pixels: Pixels) -> Pixels:
+    return as_pixels(rescale(working_copy(as_pixels(pixels), _SIDE), np.uint16))
+
+
 def _table(pixels: Pixels, preview: Pixels) -> Table | None:
-    if preview[::4, ::4].std(axis=(0, 1)).max() < 255 * _LEAST_SPREAD:
+    if preview[::4, ::4].std(axis=(0, 1)).max() < 65535 * _LEAST_SPREAD:
         return None
     overlap = find_overlap(pixels, preview) or _same_framing(pixels, preview)
     if overlap is None:
@@ -44,6 +50,6 @@ def _same_framing(pixels: Pixels, preview: Pixels) -> Overlap | None:
     aspects = [each.shape[0] / each.shape[1] for each in (pixels, preview)]
     if abs(aspects[0] / aspects[1] - 1) > _ASPECT_SLACK:
         return None
-    other = working_copy(preview, SIDE // 8)[..., :3]  # so small that a crop hardly shifts it
-    own = resize(working_copy(pixels, SIDE), other.shape)[..., :3]
+    other = working_copy(preview, _SIDE // 5)[..., :3]  # so small that a crop hardly shifts it
+    own = resize(working_copy(pixels, _SIDE), other.shape)[..., :3]
     return Overlap(own, other, np.ones(own.shape[:2], np.float32))

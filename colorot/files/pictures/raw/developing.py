@@ -22,7 +22,7 @@ from colorot.native import together
 _CUT = "the camera RAW file is cut short or damaged"
 _PLAIN = "there is no usable preview to take the camera's colors from, so it is developed plainly"
 _ORIENTATIONS = (1, 2, 4, 3, 5, 8, 6, 7)  # EXIF's, by LibRaw's "flip"
-_PREVIEW_SIDE = 640  # the match works at this size, so decoding more is wasted
+_PREVIEW_SIDE = 400  # the match uses no more, so decoding more is wasted
 _LEAST_PREVIEW_SIDE = 64  # a smaller one has too few colors that are not mixtures
 _SRGB_CURVE, _ADOBE_CURVE = (2.4, 12.92), (563 / 256, 0)
 

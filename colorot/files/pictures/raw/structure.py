@@ -10,6 +10,7 @@ from typing import Any
 from PIL.ExifTags import IFD, Base
 from PIL.TiffImagePlugin import ImageFileDirectory_v2
 
+from colorot.files.pictures.boxes import boxes
 from colorot.files.pictures.quiet import quiet_pillow
 
 _EXTENTS = (
@@ -33,19 +34,6 @@ def declared_length(data: bytes) -> int | None:
             with quiet_pillow():
                 return max(end for each in _directories(data) for end in _ends(each))
     return None
-
-
-def boxes(data: bytes, start: int, stop: int) -> Iterator[tuple[bytes, int, int]]:
-    """The kind of each ISO media box, and the span of its content."""
-    while start + 8 <= min(stop, len(data)):
-        (size, kind), header = struct.unpack_from(">I4s", data, start), 8
-        if size == 1:
-            size, header = int.from_bytes(data[start + 8 : start + 16]), 16
-        if not kind.isalnum():  # padding after the last box
-            return
-        end = start + max(size, header) if size else stop
-        yield kind, start + header, end
-        start = end
 
 
 def directory_at(data: bytes, offset: int) -> ImageFileDirectory_v2:

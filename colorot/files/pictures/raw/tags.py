@@ -9,11 +9,12 @@ from PIL import Image
 from PIL.ExifTags import IFD, Base
 
 from colorot.files.pictures import jpeg_segments
+from colorot.files.pictures.boxes import boxes
 from colorot.files.pictures.decoded import Decoded
 from colorot.files.pictures.jpeg import adopt_credits
 from colorot.files.pictures.metadata import exif, xmp
 from colorot.files.pictures.quiet import quiet_pillow
-from colorot.files.pictures.raw.structure import boxes, directory_at, first_offset
+from colorot.files.pictures.raw.structure import directory_at, first_offset
 from colorot.files.pictures.tiff import adopt_tiff_credits
 
 # These describe the sensor's samples. So does the maker note, beside its previews.
