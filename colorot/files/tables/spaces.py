@@ -21,6 +21,7 @@ PRIMARIES = (
 )
 CURVES = (1.0, color_tags.srgb_light, 1.8, 2.2, color_tags.rec709_light)
 CONVERTED_SIZE = 64  # nodes an axis in another RGB space; with fewer, the gamut's edge shows
+_ALL_COLORS = (0.3127, 0.3290, 0.7347, 0.2653, 0.0, 1.0, 0.0001, -0.077)  # ACES's primaries
 _LEVELS = np.linspace(0.1, 0.9, 9)  # below these, profiles of one space differ in their toes
 # Beyond these, two profiles give colors that differ by more than about half an 8-bit level.
 _PRIMARY_SLACK, _CURVE_SLACK = 2e-3, 2e-3
@@ -35,7 +36,7 @@ class NamedSpace(NamedTuple):
         return _profile(self)
 
 
-_SRGB, _LINEAR_PROPHOTO = NamedSpace(0, 1), NamedSpace(2, 0)
+_SRGB = NamedSpace(0, 1)
 
 
 @lru_cache(16)
@@ -78,7 +79,7 @@ def convert_table(
     mapped = look_up(table, inside)
     if not keeps_outside:
         return as_table(convert_pixels(mapped, own, other))
-    linear = _LINEAR_PROPHOTO.profile
+    linear = color_tags.make_profile(_ALL_COLORS, 1.0)
     outside = convert_pixels(nodes, other, linear) - convert_pixels(inside, own, linear)
     light = (convert_pixels(mapped, own, linear) + outside).clip(0, 1)
     return as_table(convert_pixels(light, linear, other))

@@ -22,9 +22,9 @@ def adopt(decoded: Decoded, chunks: Iterable[tuple[bytes, bytes]], block: bytes 
     by_keyword = dict(texts)
 
     def from_hex(kind: str) -> bytes | None:
-        """ImageMagick and Exiv2 store a block as a name, a length, then hexadecimal digits."""
+        """ImageMagick and Exiv2 store a block as lines: a name, a length, hexadecimal digits."""
         with suppress(KeyError, ValueError, IndexError):
-            return bytes.fromhex(by_keyword[_HEX + kind].split(maxsplit=2)[2])
+            return bytes.fromhex(by_keyword[_HEX + kind].lstrip().split("\n", 2)[2])
         return None
 
     exif.adopt(decoded, block or from_hex("exif") or from_hex("APP1"))

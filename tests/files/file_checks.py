@@ -1,0 +1,25 @@
+"""Another program's view of a file."""
+
+import json
+import shutil
+import subprocess
+
+import pytest
+
+
+def exiftool(*arguments):
+    if shutil.which("exiftool") is None:
+        pytest.skip("needs exiftool on PATH")
+    command = ["exiftool", "-q", "-q", "-m", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, check=True).stdout
+
+
+def tag(path, *assignments):
+    exiftool("-overwrite_original", *(f"-{each}" for each in assignments), path)
+
+
+def tags_of(path):
+    """By group and name, such as "XMP:Creator"."""
+    (found,) = json.loads(exiftool("-j", "-G", "-n", "-a", "-u", "--File:all", path))
+    del found["SourceFile"]
+    return found
