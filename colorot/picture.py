@@ -125,7 +125,9 @@ def suffix_for(picture: Picture) -> str:
 
 def reduced(picture: Picture, side: int) -> Picture:
     """At 8 bits and about `side` pixels long at most, still in its own profile."""
-    pixels, file = shrink(rescale(picture.pixels, np.uint8), side), picture._file
+    pixels = shrink(rescale(picture.pixels, np.uint8), side)
+    # It is only to be shown, and these can be larger than its pixels.
+    file = replace(picture._file, gain_map=None, xmp=None, iptc=None, text=())
     if file.no_data:
         file = replace(file, no_data=resized_no_data(file.no_data, pixels.shape))
     return replace(picture, pixels=pixels, _file=file)

@@ -68,13 +68,16 @@ def find_no_data(color: Pixels, page: Any) -> NoData | None:
 def marked(pixels: Pixels, no_data: NoData) -> tuple[Pixels, Any]:
     """A copy in which only what had no data has that value, and the tag that declares it."""
     value, full = no_data.value, white(pixels.dtype)
+    is_level = 0 <= value <= full and float(value).is_integer()
     if pixels.dtype.kind == "f":
         with np.errstate(over="ignore"):
             value = float(np.float32(value))
         # Not the very next number, since readers compare floats with some slack.
         beside = value + (1e-6 if value < 0.5 else -1e-6)
+    elif not is_level and not no_data.where.any():
+        return pixels, _declaration(value)
     else:
-        value = int(value) if value in range(full + 1) else 0
+        value = int(value) if is_level else 0
         beside = value + (1 if value < full else -1)
     pixels = pixels.copy()
     for band in bands(pixels):
@@ -82,7 +85,7 @@ def marked(pixels: Pixels, no_data: NoData) -> tuple[Pixels, Any]:
         # Map programs go by each channel alone, so one equal sample would make a hole.
         color[(color == value) & ~samples] = beside
         color[samples.all(axis=2)] = value
-    return pixels, (_NO_DATA, "s", 0, f"{value:.17g}", True)
+    return pixels, _declaration(value)
 
 
 def tags_for(place: Place) -> list[Any]:
@@ -91,3 +94,7 @@ def tags_for(place: Place) -> list[Any]:
         for code, value in place.items()
         if value
     ]
+
+
+def _declaration(value: float) -> Any:
+    return _NO_DATA, "s", 0, f"{value:.17g}", True
