@@ -138,6 +138,7 @@ def test_a_map_that_cannot_be_kept_gets_a_note(tmp_path):
 def test_a_map_is_found_past_a_stale_index(tmp_path):
     write_jpeg(tmp_path / "in.jpg", adobe(2)).save(path := tmp_path / "edited.jpg")
     path.write_bytes(path.read_bytes().replace(b"\xff\xdb", b"\xff\xfe\0\6note\xff\xdb", 1))
+    path.write_bytes(path.read_bytes() + b"a clip \xff\xd8\xff")
     Picture.load(path).save(tmp_path / "out.jpg")
     assert_boost(tmp_path / "out.jpg", 2 * SHARES)
 

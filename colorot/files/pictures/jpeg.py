@@ -1,7 +1,9 @@
 """JPEG: the pixels through Pillow, and what lies before and behind them."""
 
 import io
+import re
 from contextlib import suppress
+from itertools import islice
 from typing import BinaryIO
 
 import numpy as np
@@ -26,6 +28,7 @@ _MP_ENTRIES = 0xB002
 _JFIF_ABSOLUTE_UNITS = (1, 2)
 _START = b"\xff\xd8\xff"
 _HEADER_BYTES = 1 << 16  # of a further picture, in which its marks are sought
+_MOST_PICTURES = 16  # a map comes early; later starts are chance, in a motion photo's clip
 _SAMSUNG_CLIP, _SAMSUNG_ENDING = b"MotionPhoto_Data", b"SEFT"
 
 
@@ -102,12 +105,14 @@ def _adopt_further_pictures(
     is_announced = bool(segments.ISO_GAIN.bodies(data)) or any(
         b"hdr-gain-map" in packet for packet in segments.XMP.bodies(data)
     )
-    # Programs that edit tags often leave the index stale. The map is then the last picture.
-    if is_announced and not maps and (last := data.rfind(_START)) > 0:
-        maps = [last] * _has_map_mark(data, last)
+    if is_announced and not maps:  # programs that edit tags often leave the index stale
+        starts = islice(re.finditer(_START, data), 1, _MOST_PICTURES)
+        maps = [each.start() for each in starts if _has_map_mark(data, each.start())]
     if maps:
         decoded.gain_map = in_jpeg.read(data[maps[0] :], image.info.get("exif"), max_pixels)
-    decoded.notes += [GAIN_MAP] * (bool(maps) and not decoded.gain_map)
+    decoded.notes += [GAIN_MAP] * (
+        bool(maps or (is_announced and entries)) and not decoded.gain_map
+    )
     decoded.notes += [FURTHER_FRAMES] * has_frames
 
 
