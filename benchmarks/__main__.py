@@ -20,6 +20,7 @@ BENCHMARKS = {
     "skin": "what keep_skin holds and what it lets move",
     "quality": "the finished pictures against other tools'",
     "pictures": "time and memory on large photos",
+    "raw": "opening a RAW file, against rawpy's own developing",
     "clips": "time and memory on a clip, against ffmpeg",
     "page": "the web page in a browser",
     "load": "the web page under load",

@@ -1,5 +1,6 @@
 """`Look`: the public face of a `Recoloring`."""
 
+import logging
 from dataclasses import dataclass, field
 from typing import Any, overload
 
@@ -76,16 +77,19 @@ class Look:
         return Look(self._inner.baked(image, None, controls))
 
     def save(self, path: StrPath, size: int | None = None, *, force: bool = False) -> None:
-        """Write a `.cube` file, or a Hald table if the name ends in `.png`.
+        """Write a `.cube` file, a Lightroom profile (`.xmp`) or a Hald table (`.png`).
 
         Args:
             size: Nodes an axis. 2 to 129 for `.cube` (33 by default); a square number from 4
-                to 256 for Hald (64 by default).
+                to 256 for Hald (64 by default); 2 to 32 for a profile (32 by default).
             force: Replace the file if it exists.
         """
         self._inner.save(path, size, force)
 
     @classmethod
     def load(cls, path: StrPath) -> "Look":
-        """Read a `.cube` file (3D, 1D, or both), a Hald PNG or a tiled look-up PNG."""
-        return cls(Recoloring.load(path))
+        """Read a `.cube` file (3D, 1D, or both), a Lightroom profile, or a Hald or tiled PNG."""
+        look = Recoloring.load(path)
+        for note in look.notes:
+            logging.getLogger("colorot").warning(note)
+        return cls(look)

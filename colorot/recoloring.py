@@ -17,10 +17,11 @@ from colorot.color.rendering.render import render
 from colorot.color.tables.color_map import ColorMap
 from colorot.color.tables.overdrive import overdriver
 from colorot.color.tables.skin import Skin, skin_keeper
-from colorot.color.tables.table import Table, as_table, look_up, node_colors
+from colorot.color.tables.table import Table
 from colorot.files.errors import StrPath, message
 from colorot.files.pictures.profiles import convert_pixels, measure_profile
-from colorot.files.tables import read_table, sized_for, write_table
+from colorot.files.tables import read_look, sized_for, write_table
+from colorot.files.tables.spaces import convert_table, is_same_space
 from colorot.ot.solution import Solution
 from colorot.ot.wording import summarize
 from colorot.picture import Picture, PictureLike, profile_of, unpack
@@ -29,7 +30,6 @@ from colorot.settings import Controls
 
 Result: TypeAlias = Picture | Pixels
 APPROXIMATION = "one table cannot tell regions apart, so this is an approximation"
-CONVERTED_SIZE = 64  # nodes an axis in another RGB space; with fewer, the gamut's edge shows
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,17 +46,24 @@ class Recoloring:
     suits_skin: bool = True  # a face in color would stand out on a picture that has none
     skin: Skin | None = None  # if it was learned with the match, and is not each picture's own
     keep_skin: float = 0.0  # for controls that leave it open
+    names_space: bool = True  # a .cube or a Hald table does not, and is applied as it is
+    keeps_outside: bool = False  # what lies outside the profile's gamut is added back afterward
 
     @classmethod
     def load(cls, path: StrPath, name: str | None = None) -> "Recoloring":
         """`name` stands for the path in refusals."""
-        return cls(ColorMap.of(read_table(path, name=name)))
+        saved = read_look(path, name=name)
+        return cls(
+            ColorMap.of(saved.table), profile=saved.profile, notes=saved.notes,
+            names_space=saved.names_space, keeps_outside=saved.keeps_outside,
+        )  # fmt: skip
 
     def save(self, path: StrPath, size: int | None = None, force: bool = False) -> None:
         table = self.color_map.plain
         if self.skin and self.keep_skin:
             table = skin_keeper(self.skin, self.color_map.clean, self.keep_skin)(table)
-        write_table(sized_for(table, path, size), path, force=force)
+        table, outside = sized_for(table, path, size), self.keeps_outside
+        write_table(table, path, force=force, profile=self.profile, keeps_outside=outside)
         if self.is_approximate:
             logging.getLogger("colorot").warning(message(path, APPROXIMATION))
 
@@ -114,13 +121,14 @@ class Recoloring:
         table = bake(ready.color_map, controls, _space(image, controls))
         profile = profile_of(image) if isinstance(image, Picture) else self.profile
         kept = ColorMap.of(table), self.solution, profile, self.match
-        return Recoloring(*kept, is_approximate=self.is_approximate)
+        return Recoloring(*kept, is_approximate=self.is_approximate, names_space=self.names_space)
 
     def one_table(self, image: Picture, controls: Controls) -> Table:
         """With the controls, for pictures in the RGB space of this one."""
         keeps = controls.keep_lightness, controls.keep_color, controls.keep_skin
         is_as_saved = self.solution is None and controls.strength == 1 and not any(keeps)
-        return (self if is_as_saved else self.baked(image, None, controls)).color_map.plain
+        ready = self._in_space_of(image) if is_as_saved else self.baked(image, None, controls)
+        return ready.color_map.plain
 
     def _ready_for(
         self, image: PictureLike, mask: PictureLike | None, controls: Controls
@@ -146,12 +154,11 @@ class Recoloring:
         return Skin.of(faces, sample_colors(pixels, weights, 1, "image")[0])
 
     def _in_space_of(self, image: PictureLike) -> "Recoloring":
-        """Arrays and saved tables name no space to convert from."""
+        """Arrays and plain tables name no space to convert from."""
         own, other = self.profile, profile_of(image)
-        if not isinstance(image, Picture) or self.solution is None or own == other:
+        if not isinstance(image, Picture) or not self.names_space or is_same_space(own, other):
             return self
-        nodes = convert_pixels(node_colors(CONVERTED_SIZE).astype(np.float32), other, own)
-        ready = self.changed(lambda old: as_table(convert_pixels(look_up(old, nodes), own, other)))
+        ready = self.changed(lambda table: convert_table(table, own, other, self.keeps_outside))
         skin = self.skin and Skin(*(convert_pixels(each, own, other) for each in self.skin))
         return replace(ready, skin=skin)
 

@@ -83,8 +83,17 @@ def _transfer(parser: argparse.ArgumentParser) -> None:
         help="; ".join(f"{k}: {v.hint}" for k, v in MATCHES.items()) + " (default: %(default)s)",
     )
     _output(parser, smooth=1, required=False)
-    add("--lut", metavar="FILE", help="save the look, as .cube or a Hald .png; -o is then optional")
-    add("--lut-size", type=int, metavar="N", help="its nodes an axis (default: 33; Hald: 64)")
+    add(
+        "--lut",
+        metavar="FILE",
+        help="save the look, as .cube, a Lightroom .xmp or a Hald .png; -o is then optional",
+    )
+    add(
+        "--lut-size",
+        type=int,
+        metavar="N",
+        help="its nodes an axis (default: 33; .xmp: 32; Hald: 64)",
+    )
     add("--source-mask", metavar="FILE", help="white where your photo is matched and changed")
     add("--target-mask", metavar="FILE", help="white where colors are taken from")
     add = parser.add_argument_group("solver").add_argument
@@ -129,7 +138,9 @@ def _transfer(parser: argparse.ArgumentParser) -> None:
 
 
 def _apply(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("look", metavar="LOOK", help="a .cube file, or a Hald or tiled .png")
+    parser.add_argument(
+        "look", metavar="LOOK", help="a .cube file, a Lightroom .xmp, or a Hald or tiled .png"
+    )
     parser.add_argument(
         "inputs", nargs="+", metavar="IMAGE", help="photos, folders of them, or clips"
     )
@@ -146,6 +157,9 @@ def _output(parser: argparse.ArgumentParser, smooth: float, required: bool) -> N
         help="a file for one input (its extension chooses the format), a folder for several",
     )
     add("--force", action="store_true", help="replace existing files; never an input")
+    add("--quality", type=int, metavar="Q", help="1 to 100, for JPEG, WebP, AVIF and HEIC")
+    add("--size", type=int, metavar="N", help="the longest side in pixels; never enlarges")
+    add("--no-location", action="store_true", help="leave out where it was taken")
     add("--strength", type=float, default=1, metavar="S", help="0 (none) to 1.5 (default: 1)")
     add(
         "--smooth",

@@ -6,7 +6,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from colorot.cli.batch import Advance, Batch, warn
-from colorot.cli.inputs import Input, naming_flags, refuse_for_clips
+from colorot.cli.inputs import Input, Saving, naming_flags, refuse_for_clips
 from colorot.cli.transfer import Transfer
 from colorot.color.precompile import compiling_ahead
 from colorot.ot.devices.report import check_backends
@@ -28,14 +28,16 @@ def run(arguments: Namespace) -> int:
 
 def apply(arguments: Namespace, controls: Controls) -> int:
     look = Recoloring.load(arguments.look)
+    warn(look.notes)
     batch = Batch.plan(arguments.inputs, arguments.output, [arguments.look], arguments.force)
     refuse_for_clips(
         batch.sources, {"--smooth": controls.smooth, "--keep-skin": controls.keep_skin}
     )
+    saving = Saving.of(arguments, batch.sources)
 
     def work(source: Path, output: Path | None, advance: Advance) -> str:
         assert output is not None
-        Input(source).save(output, look, controls, arguments.force, advance)
+        Input(source).save(output, look, controls, saving, advance)
         return ""
 
     return batch.run(work)

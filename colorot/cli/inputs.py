@@ -3,6 +3,7 @@
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import asdict, dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -12,11 +13,24 @@ from colorot.cli.batch import Advance, warn
 from colorot.files.clips.formats import container_of
 from colorot.files.errors import FileError, StrPath, message
 from colorot.matches.summary import Summary
-from colorot.picture import Picture
+from colorot.picture import Picture, check_saving
 from colorot.recoloring import Recoloring
 from colorot.settings import Controls
 
-_FLAGS = {"size": "lut-size"}
+
+@dataclass(frozen=True)
+class Saving:
+    force: bool
+    quality: int | None
+    size: int | None
+    location: bool
+
+    @classmethod
+    def of(cls, arguments: Namespace, sources: Iterable[StrPath]) -> "Saving":
+        check_saving(arguments.quality, arguments.size)
+        for clip in filter(container_of, sources if arguments.quality or arguments.size else ()):
+            raise FileError(message(clip, "--quality and --size are for photos, not for a clip"))
+        return cls(arguments.force, arguments.quality, arguments.size, not arguments.no_location)
 
 
 class Input:
@@ -40,13 +54,13 @@ class Input:
         return Summary.of(self.picture, self.mask, points, role)
 
     def save(
-        self, path: Path, look: Recoloring, controls: Controls, force: bool, advance: Advance
+        self, path: Path, look: Recoloring, controls: Controls, saving: Saving, advance: Advance
     ) -> None:
         if self.clip:
-            warn(self.clip.save(path, look, controls, force, advance))
+            warn(self.clip.save(path, look, controls, saving.force, advance))
         else:  # under the same name, so that the source is freed
             self.picture = look.apply(self.picture, self.mask, controls)
-            warn(self.picture.save(path, force=force))
+            warn(self.picture.save(path, **asdict(saving)))
 
 
 def refuse_for_clips(paths: Iterable[StrPath], flags: dict[str, object]) -> None:
@@ -63,7 +77,7 @@ def naming_flags(arguments: Namespace) -> Iterator[None]:
     try:
         yield
     except ArgumentError as error:
-        text = f"--{_FLAGS.get(error.argument, error.argument.replace('_', '-'))} {error.problem}"
+        text = f"--{error.argument.replace('_', '-')} {error.problem}"
         if error.argument.endswith("_mask"):
             text = message(getattr(arguments, error.argument), text)
         raise ValueError(text) from None

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from colorot.checks import ArgumentError
 from colorot.cli.batch import Advance, Batch, warn
-from colorot.cli.inputs import Input, naming_flags, refuse_for_clips
+from colorot.cli.inputs import Input, Saving, naming_flags, refuse_for_clips
 from colorot.files.errors import FileError, message, one_line
 from colorot.files.paths import by_stem, check_output
 from colorot.files.pictures.masks import read_mask
@@ -41,6 +41,7 @@ class Transfer:
         masks = arguments.source_mask, arguments.target_mask
         read = [*self._targets, *masks, *(folders[0].iterdir() if folders else ())]
         self._batch = Batch.plan(arguments.inputs, arguments.output, read, arguments.force)
+        self._saving = Saving.of(arguments, self._batch.sources)
         self._check_flags()
         self._check_lut()
         self._source_mask, self._target_mask = (
@@ -75,7 +76,7 @@ class Transfer:
         if wants_table:
             self._baked = look.baked(source.picture, source.mask, self._controls)
         if output is not None:
-            source.save(output, look, self._controls, arguments.force, advance)
+            source.save(output, look, self._controls, self._saving, advance)
         return look.outcome(arguments.match, self._controls)
 
     def _fit(self, own: Summary, lender: Summary, advance: Advance | None) -> Recoloring:
@@ -135,7 +136,7 @@ class Transfer:
             raise ValueError(
                 "--lut needs one source, since each gets its own match; or add --together"
             )
-        table_size(path, self._arguments.lut_size)
+        table_size(path, self._arguments.lut_size, "lut_size")
         check_output(path, inputs=batch.protected, force=batch.force, kind="look")
         taken = {str(output.resolve()).casefold() for _, output in batch.outputs if output}
         if str(Path(path).resolve()).casefold() in taken:

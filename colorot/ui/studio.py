@@ -106,7 +106,7 @@ class Studio:
 
         kept: Opened | Recoloring | None = self.memory.get(("target", pick))
         if kept is None and (
-            pick.name.lower().endswith(".cube") or is_table(self.picture(pick).pixels)
+            pick.name.lower().endswith((".cube", ".xmp")) or is_table(self.picture(pick).pixels)
         ):
             return self.memory.keep(("target", pick), load)
         return kept or self.open(pick, "target")

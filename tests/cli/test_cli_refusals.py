@@ -55,7 +55,7 @@ class TestRefusals(InPhotoFolder):
             ("empty.jpg", "empty"),
             ("short.png", "cut short"),
             ("text.jpg", "not a picture"),
-            ("raw.nef", "export a TIFF"),
+            ("raw.nef", "LibRaw cannot read"),
             ("clear.png", "wholly transparent"),
             ("huge.png", "250 megapixels"),
         ],

@@ -7,6 +7,7 @@ from functools import cache
 import imagecodecs
 import numpy as np
 import pytest
+from layered import GRADES, depths, layered
 from picture_checks import QUICK, delta_e, graded, lab, with_alpha
 from PIL import Image
 from scenes import foliage, scaled, skyline, town
@@ -47,6 +48,15 @@ def test_no_stain_in_the_sky_and_no_glow_along_the_skyline(factor):
     open_sky = np.where(depth > 2.5, light, np.nan)[: 200 * factor]
     assert (np.nanmax(open_sky, axis=1) - np.nanmin(open_sky, axis=1)).max() < 2
     assert np.quantile(light[abs(depth) < 2], 0.99) < np.quantile(light[depth < -5], 0.99)
+
+
+@pytest.mark.parametrize("grade", GRADES)
+@pytest.mark.parametrize("softness", [0.6, 2, 5])
+def test_no_rim_along_an_outline_of_any_softness(softness, grade):
+    result = transfer(layered("hill", softness), layered("hill", softness, grade, 2), **CONTENT)
+    errors = np.linalg.norm(lab(result) - lab(layered("hill", softness, grade)), axis=2)
+    lines = depths().round()
+    assert max(errors[lines == depth].mean() for depth in np.unique(lines[abs(lines) < 15])) < 6
 
 
 def test_sky_between_leaves_does_not_glitter():

@@ -5,13 +5,13 @@ import pytest
 from picture_checks import QUICK, delta_e, lab
 from PIL import Image
 from scenes import scaled
-from skimage import color, data, draw
+from skimage import color, data
 
 from colorot import Look, Picture, fit, transfer
 from colorot.cli import main
 
 PHOTO = data.astronaut()
-CHEEKS, FLAG = np.s_[118:130, 197:253], np.s_[20:200, 20:90]
+CHEEKS = np.s_[118:130, 197:253]
 GREEN = (data.camera()[::2, ::2, None] * np.array([0.3, 1, 0.6])).astype(np.uint8)
 HEAD = np.s_[10:190, 140:310]
 
@@ -41,13 +41,14 @@ def test_skin_of_any_tone_keeps_its_color_while_the_rest_takes_the_look(tone):
     assert turn(photo[CHEEKS], free[CHEEKS]) > 50
     assert turn(photo[CHEEKS], kept[CHEEKS]) < 8
     assert saturation(kept[CHEEKS]) == pytest.approx(saturation(photo[CHEEKS]), abs=0.04)
-    np.testing.assert_array_equal(kept[FLAG], free[FLAG])
-    assert (kept == free).all(axis=2).mean() > 0.9
+    is_cool = photo[..., 2].astype(int) > photo[..., 0] + 12
+    assert is_cool.mean() > 0.02
+    assert abs(kept.astype(int) - free)[is_cool].mean() < 0.5
 
 
 def test_half_way():
     look, photo = fit(PHOTO, GREEN, **QUICK), PHOTO / 255
-    free, half, kept = (look.apply(photo, keep_skin=share) for share in (0, 0.5, 1))
+    free, half, kept = (look.apply(photo, keep_skin=share, smooth=0) for share in (0, 0.5, 1))
     np.testing.assert_allclose(half, (free + kept) / 2, atol=1e-5)
 
 
@@ -76,17 +77,18 @@ def test_several_and_small_faces():
     assert max(turn(group[each], result[each]) for each in cheeks) < 12
 
 
-def test_a_hand_is_skin_and_a_beach_of_the_same_color_is_not():
-    tone = PHOTO[CHEEKS].mean(axis=(0, 1))
-    photo = np.full((512, 700, 3), (30, 40, 90), np.uint8)
-    photo[:, 420:] = tone * (0.85 + 0.2 * data.gravel()[:, :280, None] / 255)
-    photo[HEAD] = PHOTO[HEAD]
-    with_beach = transfer(photo, GREEN, keep_skin=1, **QUICK)
-    np.testing.assert_array_equal(with_beach[:, 420:], transfer(photo, GREEN, **QUICK)[:, 420:])
-    photo[draw.ellipse(380, 200, 40, 25)] = 0.97 * tone
-    photo[:, 420:] = 70
-    palm = np.s_[365:395, 190:210]
-    assert turn(photo[palm], transfer(photo, GREEN, keep_skin=1, **QUICK)[palm]) < 5
+def test_one_color_gets_one_result_wherever_it_lies():
+    photo = np.hstack([PHOTO, PHOTO[::-1, ::-1][:, :400]])  # no face is found upside down
+    result = transfer(photo, GREEN, keep_skin=1, smooth=0, **QUICK)
+    np.testing.assert_array_equal(result[::-1, :511:-1], result[:, 112:512])
+
+
+def test_a_set_learns_from_all_its_faces_and_stays_one_table():
+    hand = np.tile(PHOTO[CHEEKS], (20, 5, 1))
+    look = fit([hand, data.rocket(), data.coffee(), PHOTO], GREEN, **QUICK)
+    alone, whole = (look.apply(each, keep_skin=1, smooth=0) for each in (hand, PHOTO))
+    np.testing.assert_array_equal(alone[:12, :56], whole[CHEEKS])
+    assert turn(hand, alone) < 8 < 50 < turn(hand, look.apply(hand))
 
 
 @pytest.mark.parametrize(
@@ -110,10 +112,11 @@ def test_both_commands_and_the_baked_table(tmp_path, monkeypatch, capsys):
         Image.fromarray(pixels).save(f"{name}.png")
     line = "transfer a.png --target b.png --points 256 --keep-skin 1 -o kept.png --lut kept.cube"
     assert main(line.split()) == 0
-    assert "approximation" in capsys.readouterr().err
+    assert not capsys.readouterr().err
     fit(PHOTO, GREEN, points=256).bake(PHOTO).save("free.cube")
     assert main(["apply", "free.cube", "a.png", "--keep-skin", "1", "-o", "applied.png"]) == 0
     for name in "kept.png", "applied.png":
         assert turn(PHOTO[CHEEKS], Picture.load(name).pixels[CHEEKS]) < 8
-    kept, free = (Look.load(f"{name}.cube").apply(PHOTO, smooth=0) for name in ("kept", "free"))
-    assert turn(PHOTO[CHEEKS], kept[CHEEKS]) < 0.85 * turn(PHOTO[CHEEKS], free[CHEEKS])
+    saved = Look.load("kept.cube").apply(PHOTO, smooth=0)
+    assert turn(PHOTO[CHEEKS], saved[CHEEKS]) < 8
+    assert delta_e(saved, Picture.load("kept.png").pixels) < 1

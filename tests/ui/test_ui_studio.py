@@ -48,7 +48,7 @@ def test_one_photo_is_enough_and_an_earlier_result_comes_back(page, photos, tmp_
     assert np.array_equal(shown(page), gray)
 
 
-@pytest.mark.parametrize("name", ["look.cube", "look.png"])
+@pytest.mark.parametrize("name", ["look.cube", "look.png", "look.xmp"])
 def test_a_saved_look_is_a_reference(page, photos, tmp_path, name):
     colorot.fit(data.chelsea(), data.rocket(), points=64).save(tmp_path / name)
     add(page, photos[0], tmp_path / name)
@@ -57,6 +57,16 @@ def test_a_saved_look_is_a_reference(page, photos, tmp_path, name):
     assert np.array_equal(
         Picture.load(download(page, "Download full size", tmp_path)).pixels, expected.pixels
     )
+
+
+def test_a_raw_file_comes_back_as_a_deep_tiff(page, photos, tmp_path):
+    pytest.importorskip("benchmarks.raw").write_dng(
+        tmp_path / "a.dng", data.coffee(), data.coffee()
+    )
+    add(page, tmp_path / "a.dng", photos[1])
+    solved(page, "a.dng")
+    path = download(page, "Download full size", tmp_path)
+    assert (path.suffix, Picture.load(path).pixels.dtype) == (".tif", np.uint16)
 
 
 def test_a_shared_view_is_preselected_and_content_shows_its_regions(page):

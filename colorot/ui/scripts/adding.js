@@ -8,7 +8,7 @@ import { choices, noWork, note, photoIn, state, update } from "./state.js";
 /** @import { Choices, Photo, Role } from "./state.js" */
 
 const CLIP = /\.(mp4|m4v|mov|mkv|webm|avi|mts|m2ts|mxf)$/i;
-const LOOK = /\.cube$/i;
+const LOOK = /\.(cube|xmp)$/i;
 
 /** What stood in each place before, for a bad file to give way to. @type {Partial<Record<Role, Partial<Choices>>>} */
 const replaced = {};

@@ -1,0 +1,84 @@
+"""What is chosen for the user."""
+
+import numpy as np
+import pytest
+from layered import layered
+from picture_checks import delta_e, graded, lab, palette_distance
+from PIL import Image
+from skimage import data
+
+from colorot import Look, fit, transfer
+from colorot.cli import main
+
+PERSON, NIGHT, CUP = data.astronaut(), data.rocket(), data.coffee()
+CHEEKS = np.s_[118:130, 197:253]
+GREEN = (
+    (data.camera()[::2, ::2, None] * np.array([0.3, 1, 0.6]) + CUP[:256, :256] // 6)
+    .clip(0, 255)
+    .astype(np.uint8)
+)
+AUTO = {"match": "auto", "points": 1024}
+
+
+def turn(result):
+    old, new = (lab(each[CHEEKS]).mean(axis=(0, 1)) @ [0, 1, 1j] for each in (PERSON, result))
+    return abs(np.angle(new / old, deg=True))
+
+
+def test_a_shared_view_gets_the_scene_match_and_skin_is_mended_with_the_rest():
+    source = graded(PERSON, "cast")
+    look = fit(source, PERSON[20:, 100:], **AUTO)
+    assert look.match == "scene"
+    assert delta_e(look.apply(source)[CHEEKS], PERSON[CHEEKS]) < 1.5
+
+
+def test_like_things_get_the_content_match():
+    source, target = layered("hill", 1), layered("hill", 1, "night", 2)[:, ::-1]
+    look = fit(source, target, **AUTO)
+    assert look.match == "content"
+    assert delta_e(look.apply(source), layered("hill", 1, "night")) < 2
+
+
+def test_strangers_get_more_mood_than_the_grade_and_less_change_than_the_palette():
+    auto, grade, palette = (transfer(CUP, NIGHT, match=m) for m in ("auto", "grade", "palette"))
+    assert palette_distance(auto, NIGHT) < 0.8 * palette_distance(grade, NIGHT)
+    assert delta_e(auto, CUP) < 0.8 * delta_e(palette, CUP)
+
+
+@pytest.mark.parametrize("source", [PERSON, [CUP, NIGHT, PERSON]], ids=["photo", "set"])
+@pytest.mark.parametrize(
+    "target", [GREEN, ["#031", "#2a6", "#0a9", "#cfd"]], ids=["photo", "swatches"]
+)
+def test_skin_is_kept_unless_told_otherwise_and_also_in_the_saved_look(source, target, tmp_path):
+    look = fit(source, target, **AUTO)
+    look.save(tmp_path / "a.cube")
+    saved = Look.load(tmp_path / "a.cube").apply(PERSON, smooth=0)
+    assert (
+        max(turn(look.apply(PERSON)), turn(saved)) < 25 < 50 < turn(look.apply(PERSON, keep_skin=0))
+    )
+
+
+@pytest.mark.parametrize("tone", [(1, 1, 1), (1, 0.85, 0.6)], ids=["gray", "sepia"])
+def test_a_monochrome_look_takes_skin_too(tone):
+    look = fit(PERSON, data.camera()[..., None] / 255 * tone, **AUTO)
+    np.testing.assert_array_equal(look.apply(PERSON), look.apply(PERSON, keep_skin=0))
+
+
+def test_a_cancel_still_gives_a_picture():
+    def cancel(step):
+        if step.solution is not None and step.gamma >= 64:
+            raise StopIteration
+
+    look = fit(CUP, NIGHT, progress=cancel, **AUTO)
+    assert look.solution.status == "cancelled"
+    assert delta_e(look.apply(CUP), transfer(CUP, NIGHT, **AUTO)) < 4
+
+
+def test_the_commands_line_says_what_was_chosen(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for name, pixels in {"a": PERSON, "b": NIGHT}.items():
+        Image.fromarray(pixels).save(f"{name}.png")
+    line = "transfer a.png --target b.png --match auto -o c.png"
+    assert main(line.split()) == 0
+    out, err = capsys.readouterr()
+    assert out.startswith("c.png: grade match, skin kept, ") and not err

@@ -1,0 +1,104 @@
+"""The target's look, and not its things."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+from picture_checks import delta_e, lab
+from skimage import color, data
+
+from colorot import Look, fit, transfer
+from colorot.color.lab import from_lab, to_lab
+
+BIKE, CAT, NIGHT = data.stereo_motorcycle()[0], data.chelsea(), data.rocket()
+GRAYS = np.linspace(0, 1, 256)[None, :, None] * np.ones(3)
+
+
+def faded(photo):
+    """Green-gray, with lifted blacks."""
+    colors = photo / 255
+    colors = 0.7 * colors + 0.3 * colors.mean(axis=2, keepdims=True)
+    return (255 * (colors * (0.72, 0.74, 0.7) + (0.12, 0.19, 0.15))).round().astype(np.uint8)
+
+
+def test_lab_agrees_with_scikit_image():
+    colors = np.random.default_rng(0).random((500, 3))
+    np.testing.assert_allclose(to_lab(colors), color.rgb2lab(colors), atol=0.03)
+    np.testing.assert_allclose(from_lab(to_lab(colors)), colors, atol=1e-4)
+
+
+def test_within_a_shoot_the_look_comes_over():
+    left, right = np.array_split(BIKE, 2, axis=1)
+    errors = [
+        delta_e(each, faded(left)) for each in (transfer(left, faded(right), match="grade"), left)
+    ]
+    assert errors[0] < 0.35 * errors[1]
+
+
+def test_between_strangers_things_keep_their_colors():
+    target = faded(data.astronaut())
+    result = transfer(BIKE, faded(NIGHT), match="grade")
+    is_red = BIKE[..., 0] > 2.5 * BIKE[..., 1:].max(axis=2) + 30.0
+    red, green, blue = result[is_red].mean(axis=0)
+    assert red > 1.5 * max(green, blue)
+    errors = [delta_e(transfer(BIKE, target, match=m), faded(BIKE)) for m in ("grade", "palette")]
+    assert errors[0] < 0.6 * min(errors[1], delta_e(BIKE, faded(BIKE)))
+
+
+def test_a_picture_is_left_alone_by_itself():
+    assert delta_e(transfer(BIKE, BIKE, match="grade"), BIKE) < 2
+
+
+@pytest.mark.parametrize("tone", [(1, 1, 1), (1, 0.85, 0.6)], ids=["gray", "sepia"])
+def test_a_target_without_colors_drains_them(tone):
+    result = transfer(BIKE / 255, data.camera()[..., None] / 255 * tone, match="grade")
+    off_line = result - result.mean(axis=2, keepdims=True) * np.divide(tone, np.mean(tone))
+    assert abs(off_line).mean() < 0.004
+
+
+def test_it_is_exactly_its_saved_table(tmp_path):
+    look = fit([CAT, BIKE], [faded(NIGHT), faded(BIKE)], match="grade")
+    look.save(tmp_path / "a.cube")
+    saved = Look.load(tmp_path / "a.cube")
+    assert (look.match, saved.match) == ("grade", None)
+    assert abs(saved.apply(NIGHT, smooth=0).astype(int) - look.apply(NIGHT)).max() <= 1
+
+
+@pytest.mark.parametrize(
+    "target", [CAT, NIGHT, BIKE // 4, faded(BIKE), ["#264653", "#e9c46a"]], ids=range(5)
+)
+def test_tones_keep_their_order(target):
+    light = lab(fit(BIKE, target, match="grade").apply(GRAYS))[0, ::16, 0]
+    assert np.diff(light).min() > 0
+
+
+def test_the_solvers_settings_reach_every_round():
+    steps = []
+    left, right = np.array_split(BIKE, 2, axis=1)
+    sharp = transfer(left, right, match="grade", progress=steps.append, gamma_f=300, q=5)
+    assert [step.gamma for step in steps if step.solution] == [16, 80, 300] * 3
+    assert delta_e(sharp, transfer(left, right, match="grade", gamma_f=16)) > 1
+
+
+@settings(max_examples=12)
+@given(
+    *[arrays(np.uint8, st.tuples(*[st.integers(1, 9)] * 2, st.just(3)))] * 2, st.integers(1, 300)
+)
+@pytest.mark.parametrize("match", ["grade", "auto"])
+def test_any_small_pictures(match, source, target, points):
+    result = transfer(source / 255, target, match=match, points=points)
+    assert result.shape == source.shape and np.isfinite(result).all()
+
+
+def test_no_match_needs_torch():
+    code = (
+        "import sys; sys.modules['torch'] = None; import colorot; from skimage import data;"
+        "a = data.coffee()[::2, ::2];"
+        "print(*(colorot.fit(a[:, :150], a[:, 150:], match=m).match for m in ('grade', 'auto')))"
+    )
+    printed = subprocess.run([sys.executable, "-c", code], check=True, capture_output=True).stdout
+    assert printed.split() == [b"grade", b"content"]
