@@ -9,7 +9,7 @@ from PIL import Image
 
 from colorot.arrays import Pixels, Singles
 from colorot.checks import check_number
-from colorot.color.pixels import EVERYWHERE, as_mask, as_pixels
+from colorot.color.pixels import EVERYWHERE, as_mask, as_pixels, channels_of
 from colorot.color.shrink import shrink
 from colorot.files.errors import StrPath
 from colorot.files.pictures.decoded import MAX_PIXELS, Decoded
@@ -95,13 +95,32 @@ def as_picture(file: Decoded, name: str) -> Picture:
 
 
 def unpack(image: PictureLike, mask: PictureLike | None, name: str) -> tuple[Pixels, Singles]:
-    """Any picture and its mask, checked, in the forms that the compiled loops take."""
-    pixels = as_pixels(image.pixels if isinstance(image, Picture) else image, name)
-    if mask is None:
-        return pixels, EVERYWHERE
-    mask = mask.pixels if isinstance(mask, Picture) else mask
-    height, width, _ = pixels.shape
-    return pixels, as_mask(mask, height, width, "mask" if name == "image" else f"{name}_mask")
+    """Any picture and how much each pixel counts, checked, as the compiled loops take them."""
+    given, missing = image.pixels if isinstance(image, Picture) else image, no_data(image)
+    if isinstance(given, np.ma.MaskedArray):  # what lies under its mask may be anything
+        given = given.filled(0)
+    pixels, weights = as_pixels(given, name), EVERYWHERE
+    if mask is not None:
+        mask = mask.pixels if isinstance(mask, Picture) else mask
+        height, width, _ = pixels.shape
+        weights = as_mask(mask, height, width, "mask" if name == "image" else f"{name}_mask")
+    if missing is not None:
+        weights = (~missing).astype(np.float32) if mask is None else weights * ~missing
+    return pixels, weights
+
+
+def with_pixels(image: PictureLike, pixels: Pixels) -> Picture | Pixels:
+    """New pixels in the kind of the image that they were made from; an array for Pillow's."""
+    if isinstance(image, Picture):
+        return replace(image, pixels=np.asanyarray(with_pixels(image.pixels, pixels)))
+    if isinstance(image, Image.Image):
+        return pixels
+    pixels = pixels.astype(image.dtype, copy=False)
+    if not isinstance(image, np.ma.MaskedArray):
+        return pixels
+    own = np.ma.atleast_3d(image)[..., channels_of(image)]
+    np.copyto(pixels, own.data, where=np.ma.getmaskarray(own).any(axis=2, keepdims=True))
+    return np.ma.array(pixels, mask=np.ma.getmaskarray(own), fill_value=image.fill_value)
 
 
 def profile_of(image: PictureLike) -> bytes | None:
@@ -110,9 +129,15 @@ def profile_of(image: PictureLike) -> bytes | None:
 
 
 def no_data(image: PictureLike) -> NDArray[np.bool_] | None:
-    """(H, W), true where the file declares that there is no data. None if that is nowhere."""
-    declared = _as_file(image, image.pixels).no_data if isinstance(image, Picture) else None
-    return where if declared and (where := declared.where).any() else None
+    """(H, W), true where a file or a masked array declares that. None if that is nowhere."""
+    pixels = image.pixels if isinstance(image, Picture) else image
+    if isinstance(pixels, np.ma.MaskedArray):
+        where = np.asarray(np.atleast_3d(np.ma.getmaskarray(pixels)).any(axis=2))
+    elif isinstance(image, Picture) and (declared := _as_file(image, image.pixels).no_data):
+        where = declared.where
+    else:
+        return None
+    return where if where.any() else None
 
 
 def name_of(image: PictureLike) -> str:

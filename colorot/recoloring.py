@@ -3,11 +3,12 @@
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TypeAlias, overload
 
 import numpy as np
 
-from colorot.arrays import Pixels
+from colorot.arrays import Pixels, Singles
 from colorot.color.clouds.sampling import sample_colors
 from colorot.color.pixels import as_pixels
 from colorot.color.rendering.bake import bake
@@ -16,6 +17,7 @@ from colorot.color.rendering.region_maps import RegionMaps
 from colorot.color.rendering.render import render
 from colorot.color.tables.color_map import ColorMap
 from colorot.color.tables.overdrive import overdriver
+from colorot.color.tables.pinning import pinned
 from colorot.color.tables.skin import Skin, skin_keeper
 from colorot.color.tables.table import Table
 from colorot.files.errors import StrPath, message
@@ -24,7 +26,7 @@ from colorot.files.tables import read_look, sized_for, write_table
 from colorot.files.tables.spaces import convert_table, is_same_space
 from colorot.ot.solution import Solution
 from colorot.ot.wording import summarize
-from colorot.picture import Picture, PictureLike, profile_of, unpack
+from colorot.picture import Picture, PictureLike, profile_of, unpack, with_pixels
 from colorot.seeing.borders import find_content
 from colorot.settings import Controls
 
@@ -46,6 +48,7 @@ class Recoloring:
     suits_skin: bool = True  # a face in color would stand out on a picture that has none
     skin: Skin | None = None  # if it was learned with the match, and is not each picture's own
     keep_skin: float = 0.0  # for controls that leave it open
+    backdrop: Singles | None = None  # a color that stays as it is
     names_space: bool = True  # a .cube or a Hald table does not, and is applied as it is
     keeps_outside: bool = False  # what lies outside the profile's gamut is added back afterward
 
@@ -59,10 +62,8 @@ class Recoloring:
         )  # fmt: skip
 
     def save(self, path: StrPath, size: int | None = None, force: bool = False) -> None:
-        table = self.color_map.plain
-        if self.skin and self.keep_skin:
-            table = skin_keeper(self.skin, self.color_map.clean, self.keep_skin)(table)
-        table, outside = sized_for(table, path, size), self.keeps_outside
+        ready = self._keeping(self.skin, self.keep_skin)
+        table, outside = sized_for(ready.color_map.plain, path, size), self.keeps_outside
         write_table(table, path, force=force, profile=self.profile, keeps_outside=outside)
         if self.is_approximate:
             logging.getLogger("colorot").warning(message(path, APPROXIMATION))
@@ -100,17 +101,15 @@ class Recoloring:
     def apply(self, image: PictureLike, mask: PictureLike | None, controls: Controls) -> Result: ...
     def apply(self, image: PictureLike, mask: PictureLike | None, controls: Controls) -> Result:
         pixels, weights = unpack(image, mask, "image")
-        content = find_content(pixels) if self.spares_borders and mask is None else np.s_[:, :]
+        content = find_content(pixels) if self.spares_borders and not weights.size else np.s_[:, :]
         inner = as_pixels(pixels[content])
-        is_whole = mask is None and inner.shape == (*pixels.shape[:2], 3)
+        is_whole = not weights.size and inner.shape == (*pixels.shape[:2], 3)
         result = np.empty_like(pixels) if is_whole and controls.strength > 0 else pixels.copy()
         ready, space = self._ready_for(image, mask, controls), _space(image, controls)
         changed = np.ascontiguousarray(result[content])
         render(ready.color_map, inner, weights, controls, space, changed, ready.regions)
         result[content] = changed
-        if isinstance(image, Picture):
-            return replace(image, pixels=result)
-        return result.astype(image.dtype, copy=False) if isinstance(image, np.ndarray) else result
+        return with_pixels(image, result)
 
     def baked(
         self, image: PictureLike, mask: PictureLike | None, controls: Controls
@@ -133,15 +132,19 @@ class Recoloring:
     def _ready_for(
         self, image: PictureLike, mask: PictureLike | None, controls: Controls
     ) -> "Recoloring":
-        """With the image's RGB space, a strength above 1, and skin in its tables."""
+        """With the image's RGB space, a strength above 1, skin and backdrop in its tables."""
         ready = self._in_space_of(image)
         if controls.strength > 1:
             ready = ready.changed(overdriver(ready.color_map.clean, controls.strength - 1))
         share = self.keep_skin if controls.keep_skin is None else controls.keep_skin
-        if share > 0 and controls.strength > 0:
-            skin = ready._skin_for(image, mask)
-            ready = ready.changed(skin_keeper(skin, ready.color_map.clean, share))
-        return ready
+        is_needed = share > 0 and controls.strength > 0
+        return ready._keeping(ready._skin_for(image, mask) if is_needed else None, share)
+
+    def _keeping(self, skin: Skin | None, share: float) -> "Recoloring":
+        ready = self
+        if skin and share and len(skin.faces):
+            ready = ready.changed(skin_keeper(skin, self.color_map.clean, share))
+        return ready if self.backdrop is None else ready.changed(partial(pinned, self.backdrop))
 
     def _skin_for(self, image: PictureLike, mask: PictureLike | None) -> Skin:
         if self.skin is not None:
@@ -160,7 +163,8 @@ class Recoloring:
             return self
         ready = self.changed(lambda table: convert_table(table, own, other, self.keeps_outside))
         skin = self.skin and Skin(*(convert_pixels(each, own, other) for each in self.skin))
-        return replace(ready, skin=skin)
+        backdrop = None if self.backdrop is None else convert_pixels(self.backdrop, own, other)
+        return replace(ready, skin=skin, backdrop=backdrop)
 
 
 def _space(image: PictureLike, controls: Controls) -> Space:

@@ -20,14 +20,19 @@ _ASPECT_SLACK = 0.01  # beyond it, a mask was made for another picture
 def as_pixels(image: Pixels | Image.Image, name: str = "image") -> Pixels:
     """(H, W, 3 or 4), contiguous and read-only; uint8, uint16, float32 or float64."""
     pixels = _as_array(image, name)
-    if pixels.shape[2] < 3:  # gray, perhaps with alpha
-        pixels = pixels[..., [0, 0, 0, 1][: pixels.shape[2] + 2]]
+    pixels = pixels[..., channels_of(pixels)]
     dtype = pixels.dtype.newbyteorder("=")
     if dtype.kind == "f" and dtype.itemsize not in (4, 8):
         dtype = np.dtype(np.float32)
     pixels = np.ascontiguousarray(pixels, dtype).view()
     pixels.flags.writeable = False  # or Numba would compile again for read-only arrays
     return pixels
+
+
+def channels_of(pixels: Pixels) -> list[int] | slice:
+    """The index that turns gray, perhaps with alpha, into RGB."""
+    count = np.atleast_3d(pixels).shape[2]
+    return [0, 0, 0, 1][: count + 2] if count < 3 else slice(None)
 
 
 def _as_array(picture: Pixels | Image.Image, name: str) -> Pixels:

@@ -9,7 +9,7 @@ import numpy as np
 
 from colorot.color.clouds.smooth_areas import SmoothAreas
 from colorot.color.rendering.noise import fill_bases, measure_noise
-from colorot.color.tables.bounded import bounded_nodes
+from colorot.color.tables.bounded import Slopes, bounded_nodes
 from colorot.color.tables.table import as_table, look_up
 from colorot.native import CORES
 from colorot.native.notice import on_first_compile
@@ -35,6 +35,6 @@ def compiling_ahead(announce: Callable[[], object]) -> Iterator[None]:
 if __name__ == "__main__":
     _colors = np.random.default_rng(0).random((64, 3))
     _smooth = SmoothAreas(_colors.astype(np.float32), np.ones(64, np.float32))
-    look_up(as_table(bounded_nodes(_colors, _colors, _colors, _smooth, 1.0)), _colors)
+    look_up(as_table(bounded_nodes(_colors, _colors, _colors, _smooth, 1.0, Slopes())), _colors)
     _planes = np.ones((2, 3, 16), np.float32)
     fill_bases(measure_noise(np.ones((5, 2, 2), np.float32), 2, 0.0), 0, 4, *_planes)

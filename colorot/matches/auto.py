@@ -25,7 +25,7 @@ STRANGE = 1.15, 1.45  # the span of unlikeness through which the grade gains its
 GRADE_SHARE = 0.5  # between strangers; more is faint, and less is garish or muddy
 LIGHT_LEAD = 1.5  # lightness goes further toward the grade, or a stranger's makes whites muddy
 # Skin that takes none of the light's color looks pasted on, so its tint may change by this share.
-SKIN_LEEWAY, SKIN_KEPT = 0.33, (0.6, 0.88)
+SKIN_LEEWAY, SKIN_KEPT = 0.33, (0.6, 0.92)
 
 
 @dataclass(frozen=True, eq=False)

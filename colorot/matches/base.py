@@ -1,9 +1,9 @@
 """What every match is: two summaries in, transports to solve, and a recoloring out."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any, Self
+from typing import Any
 
 from colorot.arrays import Floats, Singles
 from colorot.color.tables.color_map import ColorMap
@@ -65,14 +65,12 @@ class Match(ABC):
         """Weights (h, w, count) on the source and the target, if parts are matched one by one."""
         return None
 
-    def noting(self, note: str) -> Self:
-        return replace(self, source=replace(self.source, notes=(*self.source.notes, note)))
-
     def recoloring(self, color_map: ColorMap, solution: Solution, remark: str = "") -> Recoloring:
         return Recoloring(
             color_map, solution, self.source.profile, spares_borders=True, remark=remark,
             match=type(self).__name__.removesuffix("Match").lower(),
             notes=(*self.source.notes, *self.target.notes),
             skin=self.source.skin if self.source.is_set else None,
+            backdrop=self.source.backdrop,
             suits_skin=monochromy(*self.clouds) < 0.5,
         )  # fmt: skip

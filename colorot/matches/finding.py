@@ -2,22 +2,26 @@
 
 from importlib import import_module
 
-from colorot.files.errors import message
-from colorot.matches import DEFAULT, check_match
+from colorot.matches import DEFAULT, MATCHES, check_match
 from colorot.matches.base import Match, NoMatchError
+from colorot.matches.pairing import paired
 from colorot.matches.summary import Summary
 
 
 def find_match(source: Summary, target: Summary, points: int, name: str = DEFAULT) -> Match:
-    try:
-        return exact_match(source, target, points, name)
-    except NoMatchError as lack:
-        note = message(source.name, f"{lack}; the {DEFAULT} match is used")
-        return exact_match(source, target, points, DEFAULT).noting(note)
-
-
-def exact_match(source: Summary, target: Summary, points: int, name: str) -> Match:
-    """It is imported only now, so that the palette needs no OpenCV and no network."""
     check_match(name, bool(target.swatches), source.is_set or target.is_set)
+    source, target = paired(source, target, points)
+    try:
+        if target.swatches and not MATCHES[name].takes_swatches:
+            raise NoMatchError(f"has nothing to go by in {target.name}")
+        return _kind(name).of(source, target, points)
+    except NoMatchError as lack:
+        return _kind(DEFAULT).of(
+            source.noting(f"{lack}; the {DEFAULT} match is used"), target, points
+        )
+
+
+def _kind(name: str) -> type[Match]:
+    """It is imported only now, so that the palette needs no OpenCV and no network."""
     kind: type[Match] = getattr(import_module(f"colorot.matches.{name}"), f"{name.title()}Match")
-    return kind.of(source, target.lent_to(source), points)
+    return kind

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from colorot.arrays import Floats, Indices, Pixels, Singles
+from colorot.checks import ArgumentError
 from colorot.color.cells import WEIGHT, cell_size, cell_sums
-from colorot.color.clouds.from_swatches import blend_swatches, drawn_for
+from colorot.color.clouds.from_swatches import blend_swatches
 from colorot.color.clouds.sampling import color_cloud, redraw, sample_colors, sample_count
 from colorot.color.clouds.smooth_areas import SmoothAreas, smooth_areas
 from colorot.color.pixels import EVERYWHERE, as_pixels
@@ -18,7 +19,8 @@ from colorot.color.rendering.noise import noise_level
 from colorot.color.tables.skin import Skin
 from colorot.files.errors import message
 from colorot.files.pictures.profiles import convert_pixels, widest_profile
-from colorot.picture import PictureLike, name_of, profile_of, unpack
+from colorot.picture import PictureLike, name_of, no_data, profile_of, unpack
+from colorot.seeing.backdrop import find_backdrop
 from colorot.seeing.borders import describe_borders, find_content
 from colorot.swatches import Swatches
 
@@ -38,6 +40,7 @@ class Summary:
     profile: bytes | None
     name: str
     notes: tuple[str, ...]
+    backdrop: Singles | None = None  # its color, if it is blank
     pooled_smooth: SmoothAreas | None = None  # of a set, whose view shows only one picture
     pooled_faces: Singles | None = None
     swatches: Swatches | None = None  # which have no view worth the name
@@ -46,14 +49,19 @@ class Summary:
     def of(cls, image: PictureLike, mask: PictureLike | None, points: int, role: str) -> "Summary":
         """Powers of two up to 2^15 all draw the same samples, so one summary serves them all."""
         pixels, weights = unpack(image, mask, role)
-        name, notes = name_of(image) or role, []
-        if mask is None and (note := describe_borders(pixels, content := find_content(pixels))):
-            pixels = as_pixels(pixels[content])
-            notes.append(message(name, note + (", and unchanged" if role == "source" else "")))
+        left_out = None if no_data(image) is None else "its no-data area is left out of the match"
+        if not weights.size and (left_out := describe_borders(pixels, box := find_content(pixels))):
+            pixels = as_pixels(pixels[box])
+        elif mask is None and weights.size and not weights.any():
+            raise ArgumentError(role, "holds no data in any pixel")
         drawn, cell = sample_colors(pixels, weights, points, role), cell_size(pixels)
         sums = cell_sums(pixels, weights, cell)
-        grain = noise_level(sums if cell > 1 else cell_sums(pixels, weights, 2))
-        return cls(*drawn, _view(sums), grain, profile_of(image), name, tuple(notes))
+        view, grain = _view(sums), noise_level(sums if cell > 1 else cell_sums(pixels, weights, 2))
+        backdrop = find_backdrop(view) if mask is None else None
+        found = cls(*drawn, view, grain, profile_of(image), name_of(image) or role, (), backdrop)
+        return (
+            found.noting(left_out + ", and unchanged" * (role == "source")) if left_out else found
+        )
 
     @classmethod
     def of_swatches(cls, swatches: Swatches, points: int) -> "Summary":
@@ -121,11 +129,8 @@ class Summary:
         chosen = _evenly(len(self.samples), int(points) * SAMPLES_PER_POINT)
         return replace(self, samples=self.samples[chosen], places=self.places[:, chosen])
 
-    def lent_to(self, source: "Summary") -> "Summary":
-        """Swatches bring colors, and leave most of their proportions to the picture."""
-        if self.swatches is None:
-            return self
-        return replace(self, samples=drawn_for(self.samples, source.samples, self.swatches.kept))
+    def noting(self, note: str) -> "Summary":
+        return replace(self, notes=(*self.notes, message(self.name, note)))
 
     def cloud(self, points: int, profile: bytes | None) -> Floats:
         """In the RGB space of that profile."""

@@ -101,7 +101,7 @@ def _reined_in(points: Floats, weights: Floats) -> Floats:
 
 
 def _is_tensor(values: object) -> bool:
-    return "torch" in sys.modules and isinstance(values, sys.modules["torch"].Tensor)
+    return isinstance(values, getattr(sys.modules.get("torch"), "Tensor", ()))
 
 
 def _common_device(x: Array, y: Array) -> Any:

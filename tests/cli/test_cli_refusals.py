@@ -82,7 +82,7 @@ class TestRefusals(InPhotoFolder):
             ("old.png -o out --lut look.cube", "--lut needs one source"),
             ("old.png -o out.png", "out.png: several inputs need a folder"),
             ("old.png -o old.png/out", "old.png/out: a file is in the way"),
-            ("-o out.png --strength 2", "--strength must be from 0 to 1, got 2"),
+            ("-o out.png --strength 2", "--strength must be from 0 to 1.5, got 2"),
             ("-o out.png --keep-lightness nan", "--keep-lightness must be from 0 to 1"),
             ("-o out.png --gamma-f 0", "--gamma-f must be finite and above 0"),
             ("-o out.png --q 1", "--q must be finite and above 1"),

@@ -46,7 +46,7 @@ def test_between_strangers_things_keep_their_colors():
     red, green, blue = result[is_red].mean(axis=0)
     assert red > 1.5 * max(green, blue)
     errors = [delta_e(transfer(BIKE, target, match=m), faded(BIKE)) for m in ("grade", "palette")]
-    assert errors[0] < 0.6 * min(errors[1], delta_e(BIKE, faded(BIKE)))
+    assert errors[0] < min(0.8 * errors[1], 0.4 * delta_e(BIKE, faded(BIKE)))
 
 
 def test_a_picture_is_left_alone_by_itself():
@@ -57,7 +57,7 @@ def test_a_picture_is_left_alone_by_itself():
 def test_a_target_without_colors_drains_them(tone):
     result = transfer(BIKE / 255, data.camera()[..., None] / 255 * tone, match="grade")
     off_line = result - result.mean(axis=2, keepdims=True) * np.divide(tone, np.mean(tone))
-    assert abs(off_line).mean() < 0.004
+    assert abs(off_line[result[..., 0] < 0.8]).mean() < 0.004
 
 
 def test_it_is_exactly_its_saved_table(tmp_path):

@@ -41,7 +41,7 @@ def test_skin_of_any_tone_keeps_its_color_while_the_rest_takes_the_look(tone):
     assert turn(photo[CHEEKS], free[CHEEKS]) > 50
     assert turn(photo[CHEEKS], kept[CHEEKS]) < 8
     assert saturation(kept[CHEEKS]) == pytest.approx(saturation(photo[CHEEKS]), abs=0.04)
-    is_cool = photo[..., 2].astype(int) > photo[..., 0] + 12
+    is_cool = photo[..., 2] > photo[..., 0] + 12.0
     assert is_cool.mean() > 0.02
     assert abs(kept.astype(int) - free)[is_cool].mean() < 0.5
 

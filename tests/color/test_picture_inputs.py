@@ -169,7 +169,7 @@ def test_masks_of_other_sizes_and_kinds(mask):
             ValueError,
             "source_mask selects no visible pixel",
         ),
-        ({"strength": 1.5}, ValueError, "strength must be from 0 to 1"),
+        ({"strength": 1.6}, ValueError, "strength must be from 0 to 1.5"),
         ({"smooth": -1}, ValueError, "smooth must be from 0 to 1"),
         ({"keep_lightness": "1"}, TypeError, "keep_lightness must be a number"),
         ({"points": 0}, ValueError, "points must be from 1 to 131,072"),

@@ -11,6 +11,29 @@ ADDED_WEIGHT = 0.3  # of that shade or tint; more would wash out the swatches
 DRAWN, CANDIDATES = 2**13, 6  # tones, and tries for each; with more tries, hues never change
 CHOOSINESS = 0.2  # the difference in hue and saturation at which a tone is drawn less often
 OWN_LIGHT = 0.8  # how far a picture keeps its own spread of light; swatches say little of that
+CHIP_SPAN, CHIP_SHARE = 0.08, 0.2  # of a channel, and of the picture's; a sky or fog spans more
+MOST_PATCHES, LEAST_PATCH = 10, 0.02  # with more colors, a drawing has tones enough of its own
+FLAT_SHARE = 0.85  # the rest may be lettering and JPEG's ringing
+
+
+def flat_swatches(samples: Singles, picture: Singles) -> Singles | None:
+    """The colors of a paint chip or a strip of swatches, which would wipe out a picture's tones."""
+    samples, picture = (each[:: len(each) // DRAWN + 1] for each in (samples, picture))
+    span, own = (
+        np.ptp(np.quantile(each, [0.02, 0.98], axis=0), axis=0).max() for each in (samples, picture)
+    )
+    if span < min(CHIP_SPAN, CHIP_SHARE * own):
+        return np.asarray(np.median(samples, axis=0, keepdims=True))
+    return _few_colors(samples) if _few_colors(picture) is None else None
+
+
+def _few_colors(samples: Singles) -> Singles | None:
+    codes = mix(np.rint(255 * samples), np.array([2.0**16, 2**8, 1]))
+    _, first, counts = np.unique(codes, return_index=True, return_counts=True)
+    is_common = counts > LEAST_PATCH * len(samples)
+    colors = samples[first[is_common]]
+    is_strip = counts[is_common].sum() > FLAT_SHARE * len(samples) and len(colors) <= MOST_PATCHES
+    return colors if is_strip else None
 
 
 def blend_swatches(colors: Floats, weights: Floats, count: int) -> Singles:

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
-from colorot.arrays import Pixels, Singles
+from colorot.arrays import Pixels, Singles, white
 from colorot.color.cells import SQUARES, WEIGHT, fitted, resized
+from colorot.color.clouds.algebra import mix
 from colorot.native import compiled
 from colorot.native.lanes import item
 
@@ -20,6 +21,9 @@ CALMEST = 0.25  # the share of a picture that is taken to show only noise
 FINE_MARGIN, BROAD_MARGIN = 8, 4  # variances up to this many times that of the calmest count too
 MOST_NOISE = 0.04  # a standard deviation above this is texture, however busy the picture
 BROAD_CELLS, BROAD_RADIUS = 96, 0.017  # the radius is a share of the long side
+ROUNDING = 0.5 / 255  # the deviation that 8 bits add; stretched, its steps are rings in a sky
+MOST_ART_COLORS, LEAST_ART_GAP = 256, 2  # a gray photo has no more, but they are a level apart
+_PROBES = 96
 
 
 class Noise(NamedTuple):
@@ -30,13 +34,30 @@ class Noise(NamedTuple):
 
 def measure_noise(sums: Singles, cell: int, evenness: float) -> Noise:
     """From `cell_sums` over cells of at least 2 pixels a side."""
-    level, bases = _bases(sums, _neighbors, FINE_MARGIN, 1)
-    if evenness > 0:
-        pooled = resized(sums, fitted(sums.shape[1:], BROAD_CELLS), box=True)
-        broad = resized(_bases(pooled, _broadly, BROAD_MARGIN, evenness)[1], sums.shape[1:])
+    mean, variance = local_variance(sums, _neighbors)
+    calmest = _calmest(variance, sums)
+    bases = _bases(mean, _within(variance, FINE_MARGIN * calmest))
+    pooled = resized(sums, fitted(sums.shape[1:], BROAD_CELLS), box=True)
+    mean, variance = local_variance(pooled, _broadly)
+    share = np.float32(evenness) * _within(variance, BROAD_MARGIN * _calmest(variance, pooled))
+    share = np.maximum(share, _within(variance, BROAD_MARGIN * ROUNDING**2))
+    if share.any():
+        broad = resized(_bases(mean, share), sums.shape[1:])
         bases *= broad[3]
         bases[:3] += broad[:3]
-    return Noise(level, cell, bases)
+    return Noise(calmest**0.5, cell, bases)
+
+
+def is_flat_art(pixels: Pixels) -> bool:
+    """Few colors, well apart: it has no noise, and each is to stay one color."""
+    some = pixels[:: len(pixels) // _PROBES + 1, :: pixels.shape[1] // _PROBES + 1]
+    some = some[some[..., 3] > 0] if some.shape[2] == 4 else some
+    levels = np.rint(some[..., :3].reshape(-1, 3) * (255 / white(pixels.dtype)))
+    first = np.unique(mix(levels, np.array([2.0**16, 2**8, 1])), return_index=True)[1]
+    if not 1 < len(first) <= min(MOST_ART_COLORS, len(levels) // 4):
+        return False
+    gaps = np.sort(abs(levels[first, None] - levels[first]).max(axis=2), axis=1)[:, 1]
+    return bool(np.median(gaps) > LEAST_ART_GAP)
 
 
 def noise_level(sums: Singles) -> float:
@@ -51,15 +72,14 @@ def local_variance(sums: Singles, blur: Callable[[Singles], Singles]) -> tuple[S
     return mean, np.maximum(blur(scatter) / weight, 0)
 
 
-def _bases(
-    sums: Singles, blur: Callable[[Singles], Singles], margin: float, firmness: float
-) -> tuple[float, Singles]:
-    mean, variance = local_variance(sums, blur)
-    calmest = _calmest(variance, sums)
-    ratio = variance / np.float32(min(margin * calmest, MOST_NOISE**2) + 1e-6)
-    # It reaches zero, so that most of a busy picture needs only one look-up.
-    share = np.float32(firmness) * np.maximum(1.02 / (1 + ratio * ratio) - 0.02, 0)
-    return calmest**0.5, np.concatenate([mean * share, 1 - share[None]])
+def _within(variance: Singles, limit: float) -> Singles:
+    """It reaches zero, so that most of a busy picture needs only one look-up."""
+    ratio = variance / np.float32(min(limit, MOST_NOISE**2) + 1e-6)
+    return np.asarray(np.maximum(1.02 / (1 + ratio * ratio) - 0.02, 0))
+
+
+def _bases(mean: Singles, share: Singles) -> Singles:
+    return np.concatenate([mean * share, 1 - share[None]])
 
 
 def _calmest(variance: Singles, sums: Singles) -> float:

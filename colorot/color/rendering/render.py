@@ -8,7 +8,7 @@ from colorot.arrays import Pixels, Singles
 from colorot.color.cells import cell_size, cell_sums
 from colorot.color.pixels import weight_at, white_level
 from colorot.color.rendering.lightness import Space, restore
-from colorot.color.rendering.noise import fill_bases, measure_noise
+from colorot.color.rendering.noise import fill_bases, is_flat_art, measure_noise
 from colorot.color.rendering.region_maps import RegionMaps
 from colorot.color.rendering.unmixing import Matte, unmixed
 from colorot.color.tables.color_map import UNHELD, ColorMap
@@ -35,11 +35,12 @@ def render(
     strength, smooth = min(float(controls.strength), 1), float(controls.smooth)
     if strength == 0:
         return
-    holds_noise = smooth > 0 and color_map.grain < UNHELD
+    is_art = is_flat_art(pixels)
+    holds_noise = smooth > 0 and color_map.grain < UNHELD and not is_art
     kept = float(controls.keep_lightness), float(controls.keep_color)
     cell = cell_size(pixels)
     sums = cache(partial(cell_sums, pixels, mask))
-    if regions is not None and not regions.belong_to(pixels, sums(cell)):
+    if regions is not None and (is_art or not regions.belong_to(pixels, sums(cell))):
         regions = None
     maps = regions.maps if regions else (color_map,)
     tables, noise = together(

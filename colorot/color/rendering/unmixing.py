@@ -26,9 +26,7 @@ from colorot.native.lanes import (
 
 TEXTURE = 0.5  # of a region's variance; with less, windows beside the sky are taken for sky
 NOISE = 3e-5  # a variance that every region has; with less, JPEG blocks move the shares
-LEAST_STEP = (
-    4e-4  # a variance; sides that differ less do not move a share, or a sky would be stained
-)
+LEAST_STEP = 2e-3  # a variance; if sides that differ less moved a share, skies would be stained
 FAINTEST = 0.02  # is taken off every share, so that most pixels need only one table
 FRINGE = 0.01  # of an outline's contrast is ringing and color fringes; more wipes out detail
 MOST_DETAIL = 2  # times a pixel's own detail that one part may get; more would ring

@@ -6,7 +6,7 @@ Being a table still, the result cannot glow along an outline.
 """
 
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -20,12 +20,20 @@ from colorot.color.tables.least_squares import NormalEquations
 from colorot.color.tables.table import SIZE, node_colors
 from colorot.native import compiled
 
-# The largest slopes, as multiples of the restored contrast: in busy colors, and in smooth ones.
-LIGHT_FROM_LIGHT = 2.2, 1.3
-LIGHT_FROM_CHROMA = 0.7, 0.2
-CHROMA_FROM_LIGHT = 3.5, 1.2
-CHROMA_FROM_CHROMA = 3.5, 1.5
-LEAST_CONTRAST = 0.6  # unless the target itself is much flatter
+
+class Slopes(NamedTuple):
+    """The largest, as multiples of the restored contrast: in busy colors, and in smooth ones.
+
+    Steeper ones come closer to the target, and bring out grain and stains.
+    """
+
+    light_from_light: tuple[float, float] = 2.2, 1.3
+    light_from_chroma: tuple[float, float] = 0.7, 0.2
+    chroma_from_light: tuple[float, float] = 3.5, 1.2
+    chroma_from_chroma: tuple[float, float] = 3.5, 1.5
+    least_contrast: float = 0.6  # unless the target itself is much flatter
+
+
 SMOOTH_SHARE = 0.01  # a node with this share of the picture in smooth areas is half smooth
 SMOOTH_PULL = 0.004  # how hard smooth colors are also drawn toward the affine map's slopes
 STIFFNESS = 2e-5  # carries the map on to absent colors; more blurs it
@@ -43,20 +51,20 @@ def restored_contrast(x: Floats, y: Floats) -> float:
 
 
 def bounded_nodes(
-    x: Floats, wanted: Floats, y: Floats, smooth: SmoothAreas, contrast: float
+    x: Floats, wanted: Floats, y: Floats, smooth: SmoothAreas, contrast: float, bounds: Slopes
 ) -> Floats:
     """Outputs for `node_colors(SIZE)` that send x near `wanted`, with the spread of y."""
     affine = fit_affine(x, wanted)
     x, wanted = thinned(x, MOST_POINTS), thinned(wanted, MOST_POINTS)
     moves = np.zeros((SIZES[0] ** 3, 3))
     for size in SIZES[:-1]:
-        moves = _settle(x, wanted, y, smooth, affine, contrast, refined(moves, size), size)
+        moves = _settle(x, wanted, y, smooth, affine, contrast, bounds, refined(moves, size), size)
     return affine(node_colors(SIZE)) + refined(moves, SIZE)
 
 
 def _settle(
     x: Floats, wanted: Floats, y: Floats, smooth: SmoothAreas, affine: Curves, contrast: float,
-    moves: Floats, size: int,
+    bounds: Slopes, moves: Floats, size: int,
 ) -> Floats:  # fmt: skip
     """`moves` are the nodes' offsets from the affine map."""
     across, ends, steps = _edges(size)
@@ -64,7 +72,7 @@ def _settle(
     to_nodes = at_points.T.tocsr() / len(x)
     smooth_mass = ends @ (basis(smooth.colors, size).T @ smooth.weights) / len(smooth.weights)
     smooth_mass *= (size / SIZES[1]) ** 2
-    limits = _limits(steps, smooth_mass / (smooth_mass + SMOOTH_SHARE), contrast)
+    limits = _limits(steps, smooth_mass / (smooth_mass + SMOOTH_SHARE), contrast, bounds)
 
     slopes = mix(steps, affine.matrix[:3])
     axes, gains, images = np.linalg.svd(affine.matrix[:3])
@@ -94,18 +102,20 @@ def _settle(
     return moves
 
 
-def _limits(steps: Floats, smoothness: Floats, contrast: float) -> Floats:
+def _limits(steps: Floats, smoothness: Floats, contrast: float, bounds: Slopes) -> Floats:
     """For edges with these steps in color: the least and most lightness, and the most chroma."""
 
     def most(limits: tuple[float, float]) -> Floats:
         return np.asarray(max(contrast, 1) * (limits[0] + smoothness * (limits[1] - limits[0])))
 
     is_gray, light, length = steps.all(axis=1), mix(steps, LUMA), steps.max()
-    slack = length * most(LIGHT_FROM_CHROMA) * ~is_gray
-    low = min(LEAST_CONTRAST, 1.5 * contrast) * light - slack
-    high = most(LIGHT_FROM_LIGHT) * light + slack
+    slack = length * most(bounds.light_from_chroma) * ~is_gray
+    low = min(bounds.least_contrast, 1.5 * contrast) * light - slack
+    high = most(bounds.light_from_light) * light + slack
     # A step along one axis has sqrt(2 / 3) of its length in chroma.
-    radius = length * np.where(is_gray, most(CHROMA_FROM_LIGHT), 0.82 * most(CHROMA_FROM_CHROMA))
+    radius = length * np.where(
+        is_gray, most(bounds.chroma_from_light), 0.82 * most(bounds.chroma_from_chroma)
+    )
     return np.column_stack([low, high, radius])
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from colorot.arrays import Floats
 from colorot.color.clouds.algebra import LUMA, mix, respread
 from colorot.color.clouds.smooth_areas import SmoothAreas
-from colorot.color.tables.bounded import bounded_nodes, restored_contrast
+from colorot.color.tables.bounded import Slopes, bounded_nodes, restored_contrast
 from colorot.color.tables.curves import Curves, fit_affine, fit_curves
 from colorot.color.tables.fitting import SIZES, fit_nodes
 from colorot.color.tables.monochrome import toned
@@ -81,7 +81,7 @@ def _clean_table(
         base = curves(node_colors(SIZE))
         nodes += (1 - doubt) * fit_nodes(x, wanted.clip(0, 1), base, GRADED_STIFFNESS, SIZES[1])
     if doubt > 0:
-        nodes += doubt * bounded_nodes(x, wanted, y, smooth, restored_contrast(x, y))
+        nodes += doubt * bounded_nodes(x, wanted, y, smooth, restored_contrast(x, y), Slopes())
     return as_table(toned(nodes, x, y))
 
 

@@ -9,6 +9,7 @@ from colorot.color.tables.curves import fit_affine
 from colorot.color.tables.table import Table, as_table, look_up, node_colors, on_nodes
 
 LEAST_LEFT = 2  # the old colors count up to this many times the look's slope; more would invert it
+ROOM = 0.8  # of the way to the gamut's edge; with all of it, highlights would go flat
 
 
 def overdriver(look: Table, extra: float) -> Callable[[Table], Table]:
@@ -25,7 +26,7 @@ def overdriver(look: Table, extra: float) -> Callable[[Table], Table]:
     def overdriven(table: Table) -> Table:
         end = look_up(table, nodes).clip(0, 1)
         move = extra * (end - start)
-        room = np.where(move > 0, 1 - end, end) + 1e-9
+        room = ROOM * np.where(move > 0, 1 - end, end) + 1e-9
         return as_table(end + room * move / np.hypot(room, move))
 
     return overdriven

@@ -7,13 +7,14 @@ import numpy as np
 from colorot.arrays import Floats, Singles
 from colorot.color.clouds.algebra import respread
 from colorot.color.tables.color_map import ColorMap, plain_table
-from colorot.color.tables.curves import fit_curves
+from colorot.color.tables.curves import fit_affine, fit_curves
 from colorot.color.tables.fitting import SIZES, fit_nodes
 from colorot.color.tables.table import SIZE, Table, as_table, look_up, node_colors
 from colorot.ot.kdtree import kd_order
 
 CELLS, PER_CELL = 2048, 8  # a cell's mean takes out the noise that would flatten the fit
 STIFFNESS, PAIRED_STIFFNESS = 2e-4, 3e-3  # less bends toward misaligned pixels, or the plan's blur
+TRIMMINGS, TRIMMED = 2, 0.75  # the rest of the colors may be a repainted thing; less loses the ends
 OUTLIER = 4  # times the median error
 MOST_UNEXPLAINED = 0.25  # the median error, as a share of the target's spread
 
@@ -29,9 +30,14 @@ def fit_pairs(source: Singles, target: Singles) -> tuple[Table | None, Floats]:
         each[chosen].reshape(CELLS, -1, 3).astype(np.float64) for each in (source, target)
     )
     # The first tables are stiff and start from medians, so that they cannot bend toward outliers.
-    table = as_table(
-        fit_curves(np.median(own, axis=1), np.median(other, axis=1))(node_colors(SIZE))
-    )
+    x, y, kept = np.median(own, axis=1), np.median(other, axis=1), np.ones(CELLS, bool)
+    for _ in range(TRIMMINGS):
+        errors = np.linalg.norm(fit_affine(x[kept], y[kept])(x) - y, axis=1)
+        kept = errors <= np.quantile(errors, TRIMMED)
+    for _ in range(TRIMMINGS):
+        curves = fit_curves(x[kept], y[kept])
+        kept = _trust(np.linalg.norm(curves(x).clip(0, 1) - y, axis=1)) > 0.5
+    table = as_table(curves(node_colors(SIZE)))
     for stiffness in 30 * STIFFNESS, STIFFNESS:
         trust = _trust(_errors(table, own, other))
         kept = trust.sum(axis=1) > 0.5

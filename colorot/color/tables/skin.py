@@ -39,8 +39,6 @@ class Skin(NamedTuple):
 
 def skin_keeper(skin: Skin, look: Table, share: float) -> Callable[[Table], Table]:
     """What keeps skin in `look`, or in any other table for the same picture."""
-    if not len(skin.faces):
-        return lambda table: table
     after = look_up(look, skin.colors)
     share *= float(np.interp(np.quantile(np.ptp(after, axis=1), 0.99), GRAY, (0, 1)))
     nodes, looked_up = on_nodes(look)

@@ -29,7 +29,8 @@ def fit_matte(weights: Singles, picture: Singles) -> Matte:
     reached = spread[0]
     for number, each in enumerate(spread[1:]):
         reached = reached + (softness[..., None] - number).clip(0, 1) * (each - spread[number])
-    expected, reached = (normalized((each - FAINTEST).clip(0)) for each in (weights, reached))
+    expected = weights + softness[..., None].clip(0, 1) * (reached - weights)
+    expected, reached = (normalized((each - FAINTEST).clip(0)) for each in (expected, reached))
     shares, sides = (
         np.zeros((*shape, WIDTH), np.float32) for shape in ((*weights.shape[:2], 2), (*grid, 4))
     )
@@ -60,4 +61,5 @@ def _softness(picture: Singles, narrow: Singles, wide: Singles, sides: Singles) 
     apart = np.linalg.norm(sides[..., None] - sides[..., None, :], axis=2)
     pairs = wide[..., None] * wide[..., None, :] * (1 - np.eye(wide.shape[2], dtype=np.float32))
     steps = (pairs * apart).sum(axis=(2, 3)) / (pairs.sum(axis=(2, 3)) + 1e-12)
-    return np.interp(steps * sums[..., 1] / (sums[..., 0] + 1e-20), WIDTHS, (0, 1, 2)).astype("f4")
+    widths = steps * sums[..., 1] / (sums[..., 0] + 1e-20)
+    return np.asarray(np.interp(widths, WIDTHS, (0, 1, 2)), np.float32)

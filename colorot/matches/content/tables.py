@@ -11,16 +11,18 @@ from colorot.arrays import Floats, Singles
 from colorot.color.clouds.algebra import LUMA, mix, respread
 from colorot.color.clouds.sampling import redraw
 from colorot.color.clouds.smooth_areas import SmoothAreas
-from colorot.color.tables.bounded import bounded_nodes, restored_contrast
+from colorot.color.tables.bounded import Slopes, bounded_nodes, restored_contrast
 from colorot.color.tables.color_map import ColorMap, plain_table
 from colorot.color.tables.curves import fit_affine
 from colorot.color.tables.fitting import SIZES, fit_nodes
 from colorot.color.tables.table import SIZE, Table, as_table, between, look_up, node_colors
 from colorot.native import together
 
-CAUTION = 7  # a region's like often varies far more than it does, so smooth colors count for more
+CAUTION = 12  # a region's like often varies far more than it does, so smooth colors count for more
+# A steeper chroma turns JPEG's color fringes into rims. Lightness has none, and makes up for it.
+SLOPES = Slopes(light_from_light=(3.2, 1.3), chroma_from_chroma=(2.3, 1.4), least_contrast=0.55)
 MOST_GUESTS = 0.15  # of a region's cloud; more would stain the sky itself
-FOLLOWING = (0.05, 0.25), (0, 0.7)  # by the share of a region that another took over
+FOLLOWING = (0.05, 0.25), (0, 0.45)  # by the share of a region that another took over
 SINGLE_STIFFNESS = 1e-4  # less makes a step where two regions share a color
 
 
@@ -48,7 +50,7 @@ def regional_maps(
         contrast = min(restored_contrast(x, y), max(whole.contrast, 1))
         clouds = _with_guests(Transport(x, respread(barycenters, y), y), colors, meant, guests)
         held = smooth[region]._replace(weights=CAUTION * smooth[region].weights)
-        return as_table(bounded_nodes(*clouds, held, contrast))
+        return as_table(bounded_nodes(*clouds, held, contrast, SLOPES))
 
     tables = together(*(partial(own_table, region) for region in range(len(transports))))
     # A tree whose crown went to the sky follows the sky throughout, or it would be two-toned.

@@ -7,9 +7,10 @@ import numpy as np
 from colorot.arrays import Floats, Singles
 from colorot.color.clouds.sampling import cell_order
 from colorot.color.lab import from_lab, to_lab
+from colorot.color.tables.bounded import restored_contrast
 from colorot.color.tables.color_map import UNHELD, ColorMap
 from colorot.color.tables.monochrome import toned
-from colorot.color.tables.table import SIZE, as_table, node_colors
+from colorot.color.tables.table import SIZE, as_table, look_up, node_colors
 from colorot.files.pictures.profiles import convert_pixels
 from colorot.matches.base import Match, Solver
 from colorot.matches.grade.rounds import affinities, fit_correction, paired_masses, terms
@@ -23,6 +24,7 @@ POINT_SHARE, POINTS = 16, (128, 1024)  # of the user's points, within these; pai
 ROUNDS = 3  # more drift on toward the palette match
 UNRELATED = 1.0, 1.3  # the span of unlikeness through which two photos cease to be one shoot
 LEAST_TRUST = 0.1  # in the rounds; between strangers, more passes on the target's things
+MILD = 1.7  # up to this gain in contrast, no noise is held back, and the table is the picture
 TRAIT_SAMPLES = 4096  # with fewer, the black and white points waver
 _NO_CORRECTION = np.zeros((terms(np.zeros((1, 3))).shape[1], 3))
 
@@ -78,8 +80,10 @@ class GradeMatch(Match):
         nodes, trust = to_lab(node_colors(SIZE)), max(self.kinship, LEAST_TRUST)
         graded = self._by_traits(nodes) + trust * np.einsum("nk,kc->nc", terms(nodes), correction)
         table = as_table(toned(from_lab(graded), *self.clouds))
-        # It stretches so little that noise need not be held back, and its table is then exact.
-        return self.recoloring(ColorMap.of(table, UNHELD), solution, "the target's look")
+        own = self.clouds[0]
+        is_mild = restored_contrast(own, look_up(table, own).astype(np.float64)) < MILD
+        color_map = ColorMap.of(table, UNHELD if is_mild else self.target.grain)
+        return self.recoloring(color_map, solution, "the target's look")
 
 
 def _traits(summary: Summary, profile: bytes | None) -> Traits:

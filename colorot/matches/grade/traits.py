@@ -52,7 +52,7 @@ class Traits(NamedTuple):
             weights = np.exp((off.min(axis=1, keepdims=True) - off) / 2)
             neutrals = (weights * colors).sum(axis=1) / weights.sum(axis=1)
         saturation = np.quantile(abs(colors - np.interp(light, stops, neutrals)), VIVID)
-        return cls(tones, stops, neutrals * _credence(neutrals), float(saturation))
+        return cls(tones, stops, np.asarray(neutrals * _credence(neutrals)), float(saturation))
 
 
 def regraded(lab: Floats, own: Traits, other: Traits, bold: Boldness) -> Floats:

@@ -25,6 +25,7 @@ from colorot.ot.problem import Problem
 CPU_DIMENSIONS = 3
 SIZES = (2**10, 2**12, 2**14, 2**16)  # of trials; far smaller clouds never gain from a GPU
 START_SECONDS = 3.0  # about what importing torch and waking a GPU take
+QUICK_POINTS = 20_000  # two cores solve fewer before a GPU could start, so no trial is worth it
 KEEP_DAYS = 30  # drivers and toolkits change unseen
 
 _log = logging.getLogger("colorot")
@@ -82,6 +83,8 @@ def _on_gpu(problem: Problem, device: str | None) -> Backend | None:
     if points < SIZES[0] / 2:
         return None
     start = 0 if "torch" in sys.modules else START_SECONDS
+    if start and points < QUICK_POINTS and problem.x.shape[1] <= CPU_DIMENSIONS:
+        return None
     outcome = _outcome(min(SIZES, key=lambda size: abs(math.log(size / points))), problem.cost)
     if outcome["name"] and (outcome["saved"] > start or problem.x.shape[1] > CPU_DIMENSIONS):
         return Backend(outcome["name"], device)

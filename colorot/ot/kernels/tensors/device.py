@@ -1,7 +1,7 @@
 """Moving vectors to and from a device, and naming its failures."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import torch
 from torch import Tensor
@@ -23,9 +23,12 @@ def download(values: Tensor) -> Floats:
 
 @contextmanager
 def on_device() -> Iterator[None]:
-    """Drivers and compilers fail with almost any exception."""
+    """Drivers and compilers fail with almost any exception. A caller's autocast would round."""
     try:
-        yield
+        with ExitStack() as stack:
+            for kind in filter(torch.is_autocast_enabled, BLOCK_ENTRIES):
+                stack.enter_context(torch.autocast(kind, enabled=False))
+            yield
     except DeviceError:
         raise
     except Exception as error:
