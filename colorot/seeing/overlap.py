@@ -11,8 +11,9 @@ import cv2
 import numpy as np
 
 from colorot.arrays import Floats, Pixels, Singles
+from colorot.color.cells import fitted
 from colorot.native import together
-from colorot.seeing.smoothing import working_copy
+from colorot.seeing.smoothing import blurred, resize, working_copy
 
 SIDE = 640  # smaller copies lose the detail that aligns them, and larger are slow
 KEYPOINTS = 1500  # fewer miss a small overlap
@@ -22,7 +23,13 @@ MOST_ZOOM = 6  # beyond it, a framing is a false fit
 # Detail has to agree in this share of the smaller picture, and of the overlap's detail.
 LEAST_AREA, LEAST_AGREEMENT = 0.02, 0.3
 AGREEMENT_WITHOUT_KEYPOINTS = 0.7  # higher, since nothing else vouches for that framing
+AGREED = 0.8  # of SSIM's structure term; unrelated detail reaches less
+FEWEST_PIXELS = 400  # five windows; fewer agree by chance
+ONE_WAY = 0.06  # detail with less than this share of its slope across is a line or a gradient
+SUPPORT_REACH = 0.04  # of the long side; more lends a shared chart's trust to what is around it
+SUPPORT = 0.2, 0.5  # shares of the detail nearby that agree, for no trust and for all
 
+_SUPPORT_SIDE = 64
 _BLUR = 1.2  # hides differences in sharpness and noise
 _WINDOW = (9, 9)  # in a smaller one, unrelated detail agrees by chance
 _FLAT = 3.0**2  # the variance of equalized gray below which a window shows no detail
@@ -109,14 +116,21 @@ def _aligned(
     warped, other = (cv2.remap(each, columns, rows, cv2.INTER_LINEAR) for each in (warped, other))
     weights = cv2.erode(source[..., 3] * warped[..., 3], np.ones((7, 7), np.uint8))
     agreement, has_detail = _agreement(own, other)
-    has_detail &= weights > 0
-    agreeing = np.count_nonzero(has_detail & (agreement > 0.8))
+    has_detail &= cv2.erode(weights, np.ones(_WINDOW, np.uint8)) > 0  # a mask's rim is in both
+    agrees = has_detail & (agreement > AGREED)
+    agreeing = np.count_nonzero(agrees)
     smaller = min(np.count_nonzero(source[..., 3]), np.count_nonzero(target[..., 3]) / area_scale)
-    if agreeing <= max(LEAST_AREA * smaller, least_agreement * np.count_nonzero(has_detail)):
+    least = LEAST_AREA * smaller, least_agreement * np.count_nonzero(has_detail)
+    # Flow can lay any gradient or horizon onto any other, so corners have to agree too.
+    if (
+        agreeing <= max(least)
+        or np.count_nonzero(agrees & _is_cornered(own, other)) < FEWEST_PIXELS
+    ):
         return None
-    blurred: Any = [cv2.GaussianBlur(each, (7, 7), _BLUR)[..., :3] for each in (source, warped)]
+    soft: Any = [cv2.GaussianBlur(each, (7, 7), _BLUR)[..., :3] for each in (source, warped)]
     weights *= np.interp(agreement, [0.4, 0.9], [0, 1]).astype(np.float32) * _evenness(own)
-    return Overlap(blurred[0], blurred[1], np.asarray(weights))
+    weights *= _support(agrees, has_detail)
+    return Overlap(soft[0], soft[1], np.asarray(weights))
 
 
 def _agreement(own: Pixels, other: Pixels) -> tuple[Singles, Pixels]:
@@ -126,6 +140,20 @@ def _agreement(own: Pixels, other: Pixels) -> tuple[Singles, Pixels]:
     variances: Any = cv2.blur(a * a + b * b, _WINDOW) - mean_a**2 - mean_b**2
     covariance = cv2.blur(a * b, _WINDOW) - mean_a * mean_b
     return (2 * covariance + 2 * _FLAT) / (variances + 2 * _FLAT), variances > 8 * _FLAT
+
+
+def _is_cornered(*grays: Pixels) -> Pixels:
+    """Where both pictures vary in two directions."""
+    smooth = (cv2.GaussianBlur(gray, (0, 0), _BLUR) for gray in grays)
+    values = (cv2.cornerEigenValsAndVecs(each, _WINDOW[0], 3)[..., :2] for each in smooth)
+    return np.all([each[..., 1] > ONE_WAY * each[..., 0] for each in values], axis=0)
+
+
+def _support(agrees: Pixels, has_detail: Pixels) -> Singles:
+    """Two flat areas agree anyway, so each is trusted as far as the nearest detail agrees."""
+    counts = resize(np.dstack([agrees, has_detail]), fitted(agrees.shape, _SUPPORT_SIDE))
+    near = blurred(counts, SUPPORT_REACH) + 1e-3 * counts.mean(axis=(0, 1))
+    return resize(np.interp(near[..., 0] / near[..., 1], SUPPORT, (1e-6, 1)), agrees.shape)
 
 
 def _evenness(gray: Pixels) -> Any:

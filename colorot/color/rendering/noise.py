@@ -22,6 +22,7 @@ FINE_MARGIN, BROAD_MARGIN = 8, 4  # variances up to this many times that of the 
 MOST_NOISE = 0.04  # a standard deviation above this is texture, however busy the picture
 BROAD_CELLS, BROAD_RADIUS = 96, 0.017  # the radius is a share of the long side
 ROUNDING = 0.5 / 255  # the deviation that 8 bits add; stretched, its steps are rings in a sky
+GRAINLESS = 0.7, 1.1  # times that; higher would dull a dark copy of a clean photo
 MOST_ART_COLORS, LEAST_ART_GAP = 256, 2  # a gray photo has no more, but they are a level apart
 _PROBES = 96
 
@@ -30,6 +31,11 @@ class Noise(NamedTuple):
     level: float  # the standard deviation, over all three channels
     cell: int
     bases: Singles  # (4, rows, columns): a pixel's base is (r, g, b) + the fourth times its color
+
+    def gain_to(self, grain: float) -> float:
+        """What brings it to that level. Mere rounding is no grain, and gains nothing."""
+        is_grain = np.interp(self.level / ROUNDING, GRAINLESS, (0, 1))
+        return float(is_grain * grain / max(self.level, ROUNDING))
 
 
 def measure_noise(sums: Singles, cell: int, evenness: float) -> Noise:

@@ -53,7 +53,7 @@ def render(
     )
     rows = max(BAND_PIXELS // width, 1)
 
-    gain = max(NOISE_GAIN, color_map.grain / (noise.level + 1e-6)) if noise else 0.0
+    gain = max(NOISE_GAIN, noise.gain_to(color_map.grain)) if noise else 0.0
 
     def add(region: int, colors: Singles, bases: Singles, shares: Singles, sums: Singles) -> None:
         clean, plain = tables[region]
