@@ -4,98 +4,46 @@ Each pixel takes its block's chroma, and a block gets the mean of its pixels' ne
 table that changes nothing changes nothing, wherever the chroma is sited.
 """
 
-import re
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from av import VideoFrame
 
 from colorot.arrays import Pixels, Singles
 from colorot.color.tables.lookup import EVERY_COLOR, Packed, add_mapped
+from colorot.files.clips.layout import Layout, Turn
 from colorot.native import CORES, compiled, inlined, spread
 
-FULL_RANGE, LIMITED_RANGE = 2, 1
-BT709 = 1
-# The shares of red and blue in luma, by the matrix's number in ITU-T H.273.
-_SHARES = {BT709: (0.2126, 0.0722), 4: (0.30, 0.11), 7: (0.212, 0.087), 9: (0.2627, 0.0593)}
-_BT601 = 0.299, 0.114  # also for a clip that names none, as in FFmpeg
 _BAND_ROWS = 16
-
-
-class Layout(NamedTuple):
-    """How a frame holds its colors."""
-
-    chroma: str  # "420", "422" or "444"
-    bits: int
-    matrix: int
-    range: int
-
-    @classmethod
-    def of(cls, frame: VideoFrame) -> "Layout":
-        """The frame's own, or for RGB and packed frames, one that they can be brought to."""
-        name, bits = frame.format.name, max(part.bits for part in frame.format.components)
-        bits = 8 if bits <= 8 else 10 if bits <= 10 else 12
-        if frame.format.is_rgb or frame.format.has_palette:
-            return cls("444", bits, BT709, LIMITED_RANGE)
-        chroma = re.search("42[02]|444|$", name)
-        levels = FULL_RANGE if name.startswith("yuvj") else frame.color_range
-        return cls((chroma and chroma[0]) or "420", bits, frame.colorspace, levels)
-
-    @property
-    def format(self) -> str:
-        return f"yuv{self.chroma}p" + (f"{self.bits}le" if self.bits > 8 else "")
-
-    @property
-    def shifts(self) -> tuple[int, int]:
-        """From a pixel's row and column to those of its chroma."""
-        return int(self.chroma == "420"), int(self.chroma != "444")
-
-    def to_levels(self) -> Singles:
-        """(3, 4): from (r, g, b, 1) to the stored Y, Cb and Cr."""
-        red, blue = _SHARES.get(self.matrix, _BT601)
-        luma, step = np.array([red, 1 - red - blue, blue]), 2 ** (self.bits - 8)
-        rows = [luma, ([0, 0, 1] - luma) / (2 - 2 * blue), ([1, 0, 0] - luma) / (2 - 2 * red)]
-        spans, black = step * np.array([219, 224, 224]), 16 * step
-        if self.range == FULL_RANGE:
-            spans, black = np.full(3, 2**self.bits - 1), 0
-        levels = np.column_stack([rows * spans[:, None], [black, 128 * step, 128 * step]])
-        return levels.astype(np.float32)
-
-    def to_colors(self) -> Singles:
-        return np.linalg.inv(np.vstack([self.to_levels(), [0, 0, 0, 1]]))[:3].astype(np.float32)
-
-    def planes(self, frame: VideoFrame) -> tuple[Pixels, Pixels, Pixels]:
-        """Views of a frame in this layout, each with the padding of its rows."""
-        dtype = np.dtype("<u2" if self.bits > 8 else "u1")
-        luma, blue, red = (
-            np.frombuffer(plane, dtype).reshape(-1, plane.line_size // dtype.itemsize)  # type: ignore[call-overload]
-            for plane in frame.planes[:3]
-        )
-        return luma, blue, red
-
-    def adopt(self, frame: VideoFrame, size: tuple[int, int]) -> VideoFrame:
-        """A few clips change their size on the way, which an encoder cannot."""
-        is_alike = frame.format.name.replace("yuvj", "yuv").replace("yuva", "yuv") == self.format
-        if is_alike and (frame.width, frame.height) == size:
-            return frame
-        levels = self.range or LIMITED_RANGE
-        return frame.reformat(
-            *size, self.format, dst_colorspace=self.matrix, dst_color_range=levels
-        )
+_FAINT = 1 / 255  # a color no further outside 0..1 may be there by rounding alone
 
 
 def frame_colors(frame: VideoFrame, layout: Layout) -> Singles:
     """(H, W, 3) in 0..1."""
     colors = np.empty((3, frame.height * frame.width), np.float32)
     _unpack(*layout.planes(frame), layout.shifts, layout.to_colors(), 0, frame.width, colors)
-    return colors.T.reshape(frame.height, frame.width, 3)
+    return colors.clip(0, 1, out=colors).T.reshape(frame.height, frame.width, 3)
+
+
+def small_colors(frame: VideoFrame, layout: Layout, box: tuple[slice, slice], side: int) -> Singles:
+    """(h, w, 3) in 0..1: the box, averaged down to a long side of about `side`."""
+    (top, bottom, _), (left, right, _) = box[0].indices(frame.height), box[1].indices(frame.width)
+    height, width = bottom - top, right - left
+    cell = min(max(round(max(height, width) / side), 1), height, width)
+    levels = np.empty((3, height // cell, width // cell), np.float32)
+    for number, plane in enumerate(layout.planes(frame)):
+        _average(plane, layout.shifts if number else (0, 0), top, left, cell, levels[number])
+    matrix = layout.to_colors()
+    colors = np.einsum("cl,lhw->hwc", matrix[:, :3], levels) + matrix[:, 3]
+    return np.ascontiguousarray(colors.clip(0, 1))
 
 
 def map_frame(
-    frame: VideoFrame, old: Layout, table: Packed, new: Layout, box: tuple[slice, slice] | None
-) -> VideoFrame:
-    """A new frame, whose colors inside the box have gone through the table."""
-    height, width = frame.height, frame.width
+    frame: VideoFrame, old: Layout, table: Packed, box: tuple[slice, slice] | None, new: Layout,
+    size: tuple[int, int],
+) -> VideoFrame:  # fmt: skip
+    """A new frame, cropped to a size, whose colors inside the box have gone through the table."""
+    width, height = size
     result = VideoFrame(width, height, new.format)
     reading = *old.planes(frame), old.shifts, old.to_colors()
     writing = *new.planes(result), new.shifts, new.to_levels()
@@ -107,13 +55,76 @@ def map_frame(
         for top in range(part * _BAND_ROWS, height, parts * _BAND_ROWS):
             before, after = np.zeros((2, 3, min(_BAND_ROWS, height - top) * width), np.float32)
             _unpack(*reading, top, width, before)
-            add_mapped(table, before, before, 0.0, 1.0, EVERY_COLOR, after)
+            _map_unbounded(table, before, after)
             if is_bar is not None:
                 np.copyto(after, before, where=is_bar[top : top + _BAND_ROWS].ravel())
             _pack(*writing, 2**new.bits - 1, top, width, after)
 
     spread(map_bands, CORES)
     return result
+
+
+def turned(frame: VideoFrame, layout: Layout, turn: Turn) -> VideoFrame:
+    """The layout's blocks of chroma must be square, if the axes are swapped."""
+    result = VideoFrame(*turn.sized((frame.width, frame.height)), layout.format)
+    for plane, old, new in zip(
+        frame.planes, layout.planes(frame), layout.planes(result), strict=True
+    ):
+        upright = turn(old[: plane.height, : plane.width])
+        new[: upright.shape[0], : upright.shape[1]] = upright
+    return result
+
+
+@compiled
+def _average(
+    plane: Pixels, shifts: tuple[int, int], top: int, left: int, cell: int, means: Singles
+) -> None:
+    sums = np.empty(plane.shape[1], np.uint32)
+    for i in range(means.shape[0]):
+        for k in range(len(sums)):
+            sums[k] = 0
+        for row in range(top + i * cell, top + (i + 1) * cell):
+            line = plane[row >> shifts[0]]
+            for k in range(len(sums)):
+                sums[k] += line[k]
+        for j in range(means.shape[1]):
+            total = 0
+            for column in range(left + j * cell, left + (j + 1) * cell):
+                total += sums[np.uintp(column >> shifts[1])]
+            means[i, j] = total / (cell * cell)
+
+
+@compiled
+def _map_unbounded(table: Packed, colors: Singles, mapped: Singles) -> None:
+    """Cameras record colors beyond 0..1. There the table runs on, mirrored in its edge."""
+    count = colors.shape[1]
+    inside, excess = np.empty_like(colors), np.zeros(count, np.float32)
+    for channel in range(3):
+        line, kept = colors[channel], inside[channel]
+        for k in range(count):
+            kept[k] = _within(line[k], 1)
+            excess[k] += abs(line[k] - kept[k])
+    add_mapped(table, inside, inside, 0.0, 1.0, EVERY_COLOR, mapped)
+    for channel in range(3):
+        line = mapped[channel]
+        for k in range(count):
+            line[k] = _within(line[k], 1)
+    places, found = np.empty(count, np.intp), 0
+    for k in range(count):
+        if excess[k] > _FAINT:
+            places[found] = k
+            found += 1
+    mirrored, images = np.empty((3, found), np.float32), np.zeros((3, found), np.float32)
+    for channel in range(3):
+        for k in range(found):
+            at = places[k]
+            mirrored[channel, k] = _within(2 * inside[channel, at] - colors[channel, at], 1)
+    add_mapped(table, mirrored, mirrored, 0.0, 1.0, EVERY_COLOR, images)
+    for channel in range(3):
+        for k in range(found):
+            mapped[channel, places[k]] += mapped[channel, places[k]] - _within(
+                images[channel, k], 1
+            )
 
 
 @compiled
@@ -133,7 +144,7 @@ def _unpack(
             y, cb, cr, one = matrix[channel]
             line = colors[channel, row * width :]
             for k in range(width):
-                line[k] = _within(y * np.float32(luma[k]) + cb * blue[k] + cr * red[k] + one, 1)
+                line[k] = y * np.float32(luma[k]) + cb * blue[k] + cr * red[k] + one
 
 
 @compiled
@@ -155,9 +166,7 @@ def _pack(
                     colors[2, row * width :],
                 )
                 for k in range(width):
-                    sums[k] += (
-                        r * _within(red[k], 1) + g * _within(green[k], 1) + b * _within(blue[k], 1)
-                    )
+                    sums[k] += r * red[k] + g * green[k] + b * blue[k]
                 if not down:
                     break
             sums[width], line = sums[width - 1], plane[(top + first) >> down]

@@ -1,141 +1,148 @@
-"""A clip with every frame changed, and its times, sound and tags as they were."""
+"""A clip with every frame changed, and its times, sound and tags as near to the old as can be."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from fractions import Fraction
 
 import av
 from av import VideoFrame
+from av.audio.stream import AudioStream
 from av.container import InputContainer, OutputContainer
+from av.stream import Stream
+from av.subtitles.stream import SubtitleStream
 from av.video.stream import VideoStream
 
 from colorot.files.atomic import check_replaceable, drafting
+from colorot.files.clips.decoding import Decoder
+from colorot.files.clips.encoding import Encoding
 from colorot.files.clips.formats import output_container
-from colorot.files.clips.frames import BT709, Layout
-from colorot.files.clips.reading import Facts, decode, opened
+from colorot.files.clips.layout import Layout
+from colorot.files.clips.packets import Clock, Packet, is_cover, opened
+from colorot.files.clips.reading import Facts
+from colorot.files.clips.sound import Sound
+from colorot.files.clips.subtitles import TEXT_CODECS, Subtitles
+from colorot.files.clips.tags import kept_tags
+from colorot.files.clips.tracks import Copy, Track, can_copy, codec_of
 from colorot.files.errors import StrPath, UnusableError, blaming, message
 
-ENCODERS: dict[str, dict[str, str]] = {
-    "libx264": {"crf": "17", "preset": "fast"},
-    "libx265": {"crf": "18", "preset": "fast", "x265-params": "log-level=none"},
-    "libvpx-vp9": {"crf": "22", "b": "0", "cpu-used": "4", "row-mt": "1"},
-    "prores_ks": {"profile": "auto"},
-}
+# Gives a frame anew, in a layout and cropped to a size.
+Change = Callable[[VideoFrame, Layout, tuple[int, int]], VideoFrame]
 
 
 def write_clip(
-    facts: Facts, path: StrPath, change: Callable[[VideoFrame, Layout], VideoFrame], force: bool
+    facts: Facts, path: StrPath, prepare: Callable[[], Change], force: bool, location: bool
 ) -> tuple[str, ...]:
-    """`change` gives each frame anew, in a layout. Gives a line for each thing that was dropped."""
+    """Gives a line for each thing that was dropped or converted.
+
+    `prepare` may take long, so it is called only once the output has accepted all tracks.
+    """
     with blaming(path):
-        kind = output_container(path)
+        container = output_container(path)
         check_replaceable(path, force)
-    with blaming(path), drafting(path, force) as draft, opened(facts.path) as (source, video):
-        options = {"movflags": "+faststart+use_metadata_tags"} if kind in ("mp4", "mov") else {}
+    with _created(path, container, force) as output, opened(facts.path) as (source, video):
+        timeline, encoding = facts.timeline, Encoding.of(facts, codec_of(video), container)
         with _writing(path):
-            output = av.open(f"file:{draft}", "w", kind, container_options=options)
-        try:
+            picture = encoding.add_to(output)
+            picture.metadata.update(kept_tags(video.metadata, location))
+            tracks, dropped = _add_tracks(output, source, video, timeline.origin, location)
+            _describe(output, source, timeline.origin, location)
+            output.start_encoding()
+        change, decoder, origin = prepare(), Decoder(video), round(timeline.origin / timeline.tick)
+
+        def encoded(frame: VideoFrame | None) -> Iterator[Packet]:
+            for packet in picture.encode(frame):
+                packet.duration = timeline.duration_at((packet.pts or 0) + origin)
+                yield packet
+
+        def write(packets: Iterable[Packet]) -> None:
             with _writing(path):
-                encoder, layout = _add_video(output, video, facts)
-                copies, notes = _add_copies(output, source, video)
-                output.start_encoding()
-            durations: dict[int | None, int] = {}
+                output.mux(list(packets))
 
-            def encode(frame: VideoFrame | None) -> None:
-                with _writing(path):
-                    for packet in encoder.encode(frame):
-                        packet.duration = durations.pop(packet.pts, packet.duration)
-                        output.mux(packet)
-
-            for item in _in_order(source, video, copies):
-                if isinstance(item, VideoFrame):
-                    frame = change(facts.layout.adopt(item, facts.size), layout)
-                    frame.pts, frame.time_base = item.pts, video.time_base
-                    durations[item.pts] = item.duration
-                    encode(frame)
-                else:
-                    item.stream = copies[item.stream.index]
-                    with _writing(path):
-                        output.mux(item)
-            encode(None)
-        finally:
-            with _writing(path):
-                output.close()
-    notes += ["transparency (alpha) is dropped"] * facts.has_alpha
-    notes += ["interlaced frames are written as whole frames"] * facts.is_interlaced
-    notes += [f"the depth is reduced to {layout.bits} bits"] * (layout.bits < facts.layout.bits)
-    return tuple(message(path, note) for note in dict.fromkeys(notes))
+        for packet in map(Clock(source).set, source.demux()):
+            if packet.stream is video:
+                for old in decoder.frames(packet):
+                    adopted = facts.layout.adopt(old, facts.size)
+                    new = encoding.finished(change(adopted, encoding.layout, encoding.cropped))
+                    new.pts, new.time_base = (old.pts or 0) - origin, timeline.tick
+                    write(encoded(new))
+            elif packet.stream.index in tracks:
+                write(tracks[packet.stream.index].packets(packet))
+        write(encoded(None))
+    converted = [note for track in tracks.values() for note in track.notes]
+    notes = dict.fromkeys([*facts.losses, *encoding.notes, *converted, *dropped])
+    return tuple(message(path, note) for note in notes)
 
 
-def _in_order(source: InputContainer, video: VideoStream, copies: dict[int, Any]) -> Iterator[Any]:
-    """Decoded frames, each later than the last, and the packets that are copied."""
-    last, step = None, 1
-    for packet in source.demux():
-        if packet.stream is video:
-            for frame in decode(video, packet):
-                if frame.pts is None or (last is not None and frame.pts <= last):  # as in AVI
-                    frame.pts = 0 if last is None else last + step
-                last, step = frame.pts, frame.duration or 1
-                yield frame
-        elif packet.size and packet.stream.index in copies:
-            yield packet
-
-
-def _add_video(
-    output: OutputContainer, video: VideoStream, facts: Facts
-) -> tuple[VideoStream, Layout]:
-    layout, kind, codec = facts.layout, output.format.name, video.codec_context.name
-    name = "libx265" if codec == "hevc" or layout.bits > 8 else "libx264"
-    if kind == "webm":
-        name = "libvpx-vp9"
-    elif codec == "prores" and kind != "mp4":
-        name, layout = "prores_ks", layout._replace(bits=10)
-    elif facts.size[0] % 2 or facts.size[1] % 2:  # x264 and x265 take no half blocks of chroma
-        layout = layout._replace(chroma="444")
-    layout = layout._replace(matrix=BT709) if facts.is_hdr else layout
-    rate = video.guessed_rate or video.average_rate or 30
-    encoder = output.add_stream(name, rate, dict(ENCODERS[name]))
-    assert isinstance(encoder, VideoStream) and video.time_base
-    context = encoder.codec_context
-    (context.width, context.height), context.pix_fmt = facts.size, layout.format
-    context.time_base = encoder.time_base = video.time_base
-    context.colorspace, context.color_range = layout.matrix, layout.range
-    context.color_primaries = BT709 if facts.is_hdr else facts.primaries
-    context.color_trc, context.thread_type = BT709 if facts.is_hdr else facts.curve, "AUTO"
-    if video.sample_aspect_ratio:
-        context.sample_aspect_ratio = video.sample_aspect_ratio
-    if name == "libx265" and kind != "matroska":
-        context.codec_tag = "hvc1"  # Apple's players take no other
-    encoder.set_display_matrix(facts.display_matrix)
-    encoder.metadata.update(_descriptive(video.metadata))
-    return encoder, layout
-
-
-def _add_copies(
-    output: OutputContainer, source: InputContainer, video: VideoStream
-) -> tuple[dict[int, Any], list[str]]:
-    copies, notes = {}, []
-    output.metadata.update(_descriptive(source.metadata))
-    output.set_chapters(source.chapters())
+def _add_tracks(
+    output: OutputContainer, source: InputContainer, video: VideoStream, origin: Fraction,
+    location: bool,
+) -> tuple[dict[int, Track], list[str]]:  # fmt: skip
+    """By the source's stream, and a line for each that is dropped."""
+    tracks, dropped = {}, []
     for stream in source.streams:
         if stream is video:
             continue
-        codec = stream.codec_context.codec.canonical_name if stream.codec_context else "unknown"
-        if stream.type in ("audio", "subtitle") and codec != "unknown":
-            with suppress(ValueError):  # the container cannot hold it
-                copy = copies[stream.index] = output.add_stream_from_template(stream, opaque=True)
-                copy.metadata.update(_descriptive(stream.metadata))
-                copy.disposition = stream.disposition
-                continue
-            if stream.type == "audio":
-                raise UnusableError(f"this format cannot hold the clip's sound ({codec}); use .mkv")
-        notes.append(f"a further track ({stream.type}) is dropped")
-    return copies, notes
+        if stream.type == "subtitle" and not location:
+            dropped.append("subtitles are dropped, since drones and cameras put positions in them")
+        elif track := _track_for(output, stream, origin):
+            track.stream.metadata.update(kept_tags(stream.metadata, location))
+            track.stream.disposition = stream.disposition
+            tracks[stream.index] = track
+        elif is_cover(stream):
+            dropped.append("the cover picture is dropped")
+        elif stream.type == "audio":
+            dropped.append("a track of sound that cannot be read is dropped")
+        else:
+            dropped.append(f"a further track ({stream.type}) is dropped")
+    return tracks, dropped
 
 
-def _descriptive(metadata: dict[str, str]) -> dict[str, str]:
-    technical = ("major_brand", "minor_version", "compatible_brands", "encoder", "duration")
-    return {key: value for key, value in metadata.items() if key.lower() not in technical}
+def _track_for(output: OutputContainer, stream: Stream, origin: Fraction) -> Track | None:
+    if not isinstance(stream, AudioStream | SubtitleStream) or stream.codec_context is None:
+        return None
+    if isinstance(stream, AudioStream) and not (stream.channels and stream.sample_rate):
+        return None  # a broadcast may announce sound that never comes
+    if can_copy(stream, output.format.name):
+        return Copy(output, stream, origin)
+    if isinstance(stream, AudioStream):
+        return Sound(output, stream, origin)
+    return Subtitles(output, stream, origin) if codec_of(stream) in TEXT_CODECS else None
+
+
+def _describe(
+    output: OutputContainer, source: InputContainer, origin: Fraction, location: bool
+) -> None:
+    output.metadata.update(kept_tags(source.metadata, location))
+    chapters = source.chapters()
+    for chapter in chapters:
+        shift = round(origin / (chapter["time_base"] or 1))
+        chapter["start"], chapter["end"] = (
+            max(chapter[key] - shift, 0) for key in ("start", "end")
+        )
+        chapter["metadata"] = kept_tags(chapter["metadata"], location)
+    output.set_chapters(chapters)
+
+
+@contextmanager
+def _created(path: StrPath, container: str, force: bool) -> Iterator[OutputContainer]:
+    """The draft is opened here, since PyAV leaves its own open after some faults."""
+    options = {"movflags": "+faststart+use_metadata_tags"} if container in ("mp4", "mov") else {}
+    # Unbuffered and by its full name, because `faststart` opens it a second time.
+    with (
+        blaming(path),
+        drafting(path, force) as draft,
+        open(str(draft.absolute()), "wb", buffering=0) as file,  # noqa: PTH123
+    ):
+        output = av.open(file, "w", container, container_options=options)
+        try:
+            yield output
+        except BaseException:
+            file.close()  # so that no time goes into finishing it
+            with suppress(OSError, ValueError, av.FFmpegError):
+                output.close()
+            raise
+        with _writing(path):
+            output.close()
 
 
 @contextmanager

@@ -1,0 +1,87 @@
+"""Frames that are not picture: blank ones, and those that fade to or from a blank."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from colorot.arrays import Floats, Singles
+
+Item = TypeVar("Item")
+
+BLANK = 0.03  # the span of a blank frame's values; a night scene has little more
+STRAY = 0.01  # the share at each end of that span which may be a logo or a title
+LONGEST_FADE = 4.0  # seconds; anything slower is taken for the light of the scene
+FAINTEST = 0.2  # of the full contrast, which a fade goes below; drifting exposure does not
+STEEPEST = 0.6  # of the full contrast, in one frame; more is a cut
+GLANCE = 0.15  # seconds over which contrast is compared; in less, the encoder's noise decides
+SLOWING = 0.3  # of a fade's mean pace, below which it is over
+
+
+class Level(NamedTuple):
+    second: float
+    contrast: float
+    is_blank: bool
+
+    @classmethod
+    def of(cls, second: float, colors: Singles) -> "Level":
+        return cls(second, float(_planes(colors).std(axis=1).mean()), is_blank(colors))
+
+
+def is_blank(colors: Singles) -> bool:
+    planes = np.sort(_planes(colors))
+    stray = int(STRAY * planes.shape[1])
+    return bool((planes[:, -1 - stray] - planes[:, stray]).max() < BLANK)
+
+
+def left_out(levels: Iterable[Level]) -> NDArray[np.bool_]:
+    """For frames in a row. A fade is a steady rise of contrast from almost none, either way."""
+    seconds, contrasts, blanks = np.array(list(levels)).T
+    found: NDArray[np.bool_] = blanks > 0
+    around = np.pad(contrasts, 1, constant_values=np.inf)
+    is_low = (contrasts <= around[:-2]) & (contrasts <= around[2:])
+    for start in np.flatnonzero(is_low & (contrasts < FAINTEST * contrasts.max())):
+        for way in np.s_[start:], np.s_[start::-1]:
+            found[way][: _fade_length(abs(seconds[way] - seconds[start]), contrasts[way])] = True
+    return found
+
+
+def marked(frames: Iterable[tuple[Level, Item]]) -> Iterator[tuple[Level, Item, bool]]:
+    """With `left_out` for each, from a clip of any length."""
+    waiting: deque[tuple[Level, Item]] = deque()
+    past: list[Level] = []
+
+    def release(until: float) -> Iterator[tuple[Level, Item, bool]]:
+        for is_out in left_out([*past, *(level for level, _ in waiting)])[len(past) :]:
+            if waiting[0][0].second <= until:
+                past.append(waiting[0][0])
+                yield *waiting.popleft(), bool(is_out)
+        past[:] = [level for level in past if level.second > until - LONGEST_FADE - GLANCE]
+
+    for frame in frames:
+        waiting.append(frame)
+        if frame[0].second > waiting[0][0].second + LONGEST_FADE + 1:
+            yield from release(frame[0].second - LONGEST_FADE - GLANCE)
+    if waiting:
+        yield from release(np.inf)
+
+
+def _fade_length(seconds: Floats, contrasts: Floats) -> int:
+    """How many of these frames, from the faintest on, are still fading in."""
+    end = 0
+    while end + 1 < len(seconds) and seconds[end] <= LONGEST_FADE:
+        ahead = min(int(np.searchsorted(seconds, seconds[end] + GLANCE)), len(seconds) - 1)
+        pace = (contrasts[ahead] - contrasts[end]) / (seconds[ahead] - seconds[end])
+        if pace * seconds[max(end, 1)] <= SLOWING * (contrasts[end] - contrasts[0]):
+            break
+        end += 1
+    full = contrasts[end]
+    if end == 0 or seconds[end] > LONGEST_FADE or contrasts[0] >= FAINTEST * full:
+        return 0
+    return end if np.diff(contrasts[: end + 1]).max() <= STEEPEST * full else 0
+
+
+def _planes(colors: Singles) -> Singles:
+    return colors[::2, ::2].reshape(-1, 3).T.copy()

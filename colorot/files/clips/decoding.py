@@ -1,0 +1,114 @@
+"""The frames that a player shows: all of them, or those at given times."""
+
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing
+from itertools import chain, dropwhile
+
+import av
+from av import VideoFrame
+from av.container import InputContainer
+from av.video.stream import VideoStream
+
+from colorot.files.clips.packets import DAMAGED, Clock, Packet, opened, stamp
+from colorot.files.clips.timeline import Keyframe, Timeline
+from colorot.files.errors import StrPath, UnusableError
+
+
+class Decoder:
+    """Starts at the first keyframe that it is given. Each frame's `pts` is later than the last."""
+
+    def __init__(self, video: VideoStream) -> None:
+        self._video, self._is_counted = video, video.container.format.name == "avi"
+        self._start: int | None = None
+        self._last: int | None = None
+        self._step, self._lag = 1, 0
+
+    def frames(self, packet: Packet) -> Iterator[VideoFrame]:
+        if self._start is None:
+            if not packet.is_keyframe:
+                return
+            self._start = stamp(packet) or 0
+        for frame in self._video.decode(packet):
+            if frame.is_corrupt:
+                raise UnusableError(DAMAGED)
+            time = frame.pts
+            if self._is_counted or time is None:
+                if self._last is None:  # a decoder that reorders gives its frames late
+                    self._lag = (frame.dts or 0) - self._start
+                time = None if frame.dts is None else frame.dts - self._lag
+            if self._last is None:
+                time = self._start if time is None else time
+            elif time is None or time <= self._last:
+                time = self._last + (self._step if time is None else 1)
+            else:
+                self._step = time - self._last
+            frame.pts = self._last = time
+            yield frame
+
+
+def all_frames(path: StrPath, is_rough: bool = False) -> Generator[VideoFrame]:
+    """Rough frames are quicker, and show damage as well as exact ones."""
+    with opened(path) as (container, video):
+        if is_rough:
+            video.codec_context.options["skip_loop_filter"] = "all"
+        yield from _decoded(video, map(Clock(container).set, container.demux()))
+
+
+def frames_at(path: StrPath, timeline: Timeline, times: Iterable[int]) -> Generator[VideoFrame]:
+    """One for each of these rising times. Only what leads up to them is decoded."""
+    pending = iter(times)
+    time = next(pending, None)
+    while time is not None:
+        frame = None
+        with closing(_frames_from(path, timeline, timeline.keyframe_before(time))) as frames:
+            for frame in frames:
+                now = frame.pts or 0
+                while time is not None and time <= now:
+                    yield frame
+                    time = next(pending, None)
+                if time is None or timeline.keyframe_before(time).time > now + 1 / (
+                    timeline.rate * timeline.tick
+                ):
+                    break
+            else:  # the last packets held no frame of their own
+                while time is not None and frame is not None:
+                    yield frame
+                    time = next(pending, None)
+        if frame is None:
+            raise UnusableError(DAMAGED)
+
+
+def _frames_from(path: StrPath, timeline: Timeline, keyframe: Keyframe) -> Generator[VideoFrame]:
+    if keyframe != timeline.keyframes[0]:
+        with opened(path) as (container, video):
+            if packets := _seek(container, video, keyframe):
+                yield from _decoded(video, map(Clock(container, keyframe.shift).set, packets))
+                return
+    yield from all_frames(path)
+
+
+def _seek(
+    container: InputContainer, video: VideoStream, keyframe: Keyframe
+) -> Iterator[Packet] | None:
+    """The packets from that keyframe on, unless the file's index misses it."""
+    if (place := keyframe.place) is None:
+        return None
+    try:
+        if container.format.name == "mpegts":  # which has no index, and whose clock may jump
+            container.seek(place, unsupported_byte_offset=True)
+        else:
+            container.seek(keyframe.time, stream=video)
+    except av.FFmpegError:
+        return None
+    packets = dropwhile(
+        lambda packet: packet.stream is not video or (packet.pos or 0) < place, container.demux()
+    )
+    first = next(packets, None)
+    return chain([first], packets) if first is not None and first.pos == place else None
+
+
+def _decoded(video: VideoStream, packets: Iterable[Packet]) -> Iterator[VideoFrame]:
+    decoder = Decoder(video)
+    for packet in packets:
+        if packet.stream is video:
+            yield from decoder.frames(packet)
