@@ -15,7 +15,8 @@ BLANK = 0.03  # the span of a blank frame's values; a night scene has little mor
 STRAY = 0.01  # the share at each end of that span which may be a logo or a title
 LONGEST_FADE = 4.0  # seconds; anything slower is taken for the light of the scene
 FAINTEST = 0.2  # of the full contrast, which a fade goes below; drifting exposure does not
-STEEPEST = 0.6  # of the full contrast, in one frame; more is a cut
+UNEVEN = 3  # times its mean step; a greater one is a cut, and no part of a fade
+STEEPEST = 0.15, 0.6  # of the full contrast: a step that is never a cut, and one that always is
 GLANCE = 0.15  # seconds over which contrast is compared; in less, the encoder's noise decides
 SLOWING = 0.3  # of a fade's mean pace, below which it is over
 
@@ -80,7 +81,8 @@ def _fade_length(seconds: Floats, contrasts: Floats) -> int:
     full = contrasts[end]
     if end == 0 or seconds[end] > LONGEST_FADE or contrasts[0] >= FAINTEST * full:
         return 0
-    return end if np.diff(contrasts[: end + 1]).max() <= STEEPEST * full else 0
+    steepest = np.clip(UNEVEN / end, *STEEPEST) * full
+    return end if np.diff(contrasts[: end + 1]).max() <= steepest else 0
 
 
 def _planes(colors: Singles) -> Singles:

@@ -3,24 +3,34 @@
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
-import cv2
 import numpy as np
 
-from colorot.arrays import Floats, Pixels, Singles
+from colorot.arrays import Floats, Singles
 from colorot.clip.footage import Footage, thinned
-from colorot.clip.shots import Shot, Stretch
+from colorot.clip.shots import Shot
+from colorot.clip.steadying import steadied, steadied_nodes
 from colorot.color.tables.color_map import ColorMap
 from colorot.color.tables.lookup import Packed
-from colorot.color.tables.table import SIZE, Table, as_table, look_up, node_colors
+from colorot.color.tables.table import Table, as_table, look_up
 from colorot.matches.summary import Summary
 from colorot.recoloring import Recoloring
 from colorot.settings import Controls
 
 Fit = Callable[[Summary], Recoloring]
 
-UNSEEN = 5e-4  # a change of the drift, or of the place among looks, that needs no new table
-_NODES = node_colors(SIZE).astype(np.float32)
+UNSEEN = 1e-3  # a change of the drift, or of the place among looks, that needs no new table
+KNOWN_COLORS = 4096  # of a look's frames, from which burnt highlights are guessed
+
+
+class _Look(NamedTuple):
+    table: Table
+    reference: Floats
+    known: Singles
+
+    def nodes(self, drift: Floats) -> Singles:
+        return look_up(self.table, steadied_nodes(self.reference @ drift, self.known))
 
 
 class Follower:
@@ -33,10 +43,9 @@ class Follower:
         # These two belong to a look. The others are relative to the frame as it was, drift and all.
         self._inner = Controls(smooth=controls.smooth, keep_skin=controls.keep_skin)
         self._outer = replace(controls, smooth=0, keep_skin=0)
-        self._stretches = [(shot, stretch) for shot in shots for stretch in shot.stretches]
         self._firsts = np.cumsum([0, *(len(shot.stretches) for shot in shots)])
         self._coming = enumerate(self._fitted())
-        self._looks: dict[int, Table] = {}
+        self._looks: dict[int, _Look] = {}
         self._latest: tuple[Floats, float, Packed] | None = None
 
     def table(self, second: float) -> Packed:
@@ -48,39 +57,35 @@ class Follower:
             if max(abs(drift - old_drift).max(), abs(place - old_place)) < UNSEEN:
                 return table
         low, share = int(place), np.float32(place % 1)
-        nodes = self._nodes(low, drift)
+        nodes = self._look(low).nodes(drift)
         if share > UNSEEN:
-            nodes += share * (self._nodes(low + 1, drift) - nodes)
+            nodes += share * (self._look(low + 1).nodes(drift) - nodes)
         whole = Recoloring(ColorMap.of(as_table(nodes)))
         table = self._footage.ready(whole.one_table(self._footage.still, self._outer))
         self._latest = drift, place, table
         return table
 
-    def _nodes(self, look: int, drift: Floats) -> Singles:
-        while look not in self._looks:
-            number, self._looks[number] = next(self._coming)
+    def _look(self, wanted: int) -> _Look:
+        while wanted not in self._looks:
+            number, look = next(self._coming)
+            self._looks[number] = look
             self._looks.pop(number - 2, None)
-        return look_up(self._looks[look], _steadied(_NODES, self._stretches[look][1], drift))
+        return self._looks[wanted]
 
-    def _fitted(self) -> Iterator[Table]:
+    def _fitted(self) -> Iterator[_Look]:
         footage, timeline = self._footage, self._footage.facts.timeline
-        seconds = np.concatenate([shot.seconds[each.samples] for shot, each in self._stretches])
+        stretches = [(shot, stretch) for shot in self._shots for stretch in shot.stretches]
+        seconds = np.concatenate([shot.seconds[each.samples] for shot, each in stretches])
         times = timeline.times[0] + np.round(seconds / float(timeline.tick))
         frames = footage.facts.frames(map(timeline.number_at, times))
 
-        def summary(stretch: Stretch, drift: Floats) -> Summary:
+        def summary(drift: Floats) -> Summary:
             picture = footage.picture(thinned(footage.colors(next(frames))))
-            pixels = _steadied(picture.pixels / np.float32(65535), stretch, drift)
+            pixels = steadied(picture.pixels / np.float32(65535), drift)
             return Summary.of(replace(picture, pixels=pixels), None, self._points, "source")
 
-        for shot, stretch in self._stretches:
-            summaries = (summary(stretch, drift) for drift in shot.drifts[stretch.samples])
-            look = self._fit(replace(Summary.pooled(summaries, len(stretch.samples)), notes=()))
-            yield look.one_table(footage.still, self._inner)
-
-
-def _steadied(colors: Pixels, stretch: Stretch, drift: Floats) -> Singles:
-    matrix = (stretch.reference @ drift)[:3]
-    return np.asarray(cv2.transform(colors.reshape(-1, 1, 3), matrix).clip(0, 1)).reshape(
-        colors.shape
-    )
+        for shot, (samples, reference) in stretches:
+            summaries = map(summary, reference @ shot.drifts[samples])
+            pooled = replace(Summary.pooled(summaries, len(samples)), notes=())
+            known = pooled.samples[:: max(len(pooled.samples) // KNOWN_COLORS, 1)].copy()
+            yield _Look(self._fit(pooled).one_table(footage.still, self._inner), reference, known)

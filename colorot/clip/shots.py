@@ -11,17 +11,14 @@ from colorot.arrays import Floats, Indices
 
 FAINTEST_CUT = 0.015  # the mean change of color; below it, a lost frame is only noise
 CUT_OVER_MOTION = 2.0  # times the change around it; a whip pan or surf loses every frame
-AROUND = (
-    0.25  # seconds on each side that tell how much motion is usual, and that drift is evened over
-)
+AROUND = 0.25  # seconds on each side that count as the same moment; more blurs quick drift
 JITTER = 0.01  # a jump of the drift well beyond this is flicker in the clip, not in its measure
 NEW_LOOK = 0.75  # views that go by before another look is fitted; a passer-by covers less
 SHORTEST_STRETCH = 2.0  # seconds; looks that change faster pump, and cost more than the encoding
 EASING = 0.5  # seconds on each side over which the move between looks is evened
 FRAMES_A_LOOK = 8  # fewer give a passer-by more say
-MORE_CLIPPED = (
-    0.01  # of its values, than the best frame of a stretch; beyond, it is not learned from
-)
+MORE_BURNT = 0.005  # of highlights lost; a frame that loses more than others would dull the look
+_GRAY = np.array([0.5, 0.5, 0.5, 1])
 
 
 class Stretch(NamedTuple):
@@ -54,13 +51,22 @@ def find_shots(course: np.ndarray) -> list[Shot]:
     steps, shots = course[numbers], []
     for first, end in pairwise([0, *_cuts(steps), len(steps)]):
         start = -np.inf
-        if first:  # between two shots that fade, at the faintest frame
-            between = course[numbers[first - 1] + 1 : numbers[first] + 1]
-            is_rising = between["contrast"][0] < between["contrast"][-1] or len(between) < 3
-            faintest = int(between["contrast"][: max(len(between) - 1, 1)].argmin())
-            start = between["second"][faintest + (0 if is_rising else 1)]
+        if first:
+            between = course[numbers[first - 1] : numbers[first] + 1]
+            start = between["second"][_turning_point(between["contrast"])]
         shots.append(_shot(steps[first:end], float(start)))
     return shots
+
+
+def _turning_point(contrasts: Floats) -> int:
+    """Where the next shot starts, from the last picture of one to the first of the next.
+
+    That is beside the faintest frame, on the side where the contrast jumps more.
+    """
+    if len(contrasts) == 2:
+        return 1
+    faintest = 1 + int(contrasts[1:-1].argmin())
+    return faintest + int(contrasts[faintest + 1] > contrasts[faintest - 1])
 
 
 def _cuts(steps: np.ndarray) -> Iterator[int]:
@@ -107,20 +113,28 @@ def _parts(seconds: Floats, travel: Floats) -> list[slice]:
 
 
 def _stretch(steps: np.ndarray, drifts: Floats, first: int) -> Stretch:
-    """Its look is fitted at its usual light, dimmed as far as its highlights need."""
-    scales = np.log(abs(np.diagonal(drifts, axis1=1, axis2=2)) + 1e-9)
-    reference = np.linalg.inv(drifts[abs(scales - np.median(scales, axis=0)).sum(axis=1).argmin()])
+    """Of the lights that it goes through, its look is fitted in the one with whitest highlights."""
+    grays = np.log(_grays(drifts))
+    usual = np.linalg.inv(drifts[abs(grays - np.median(grays, axis=0)).sum(axis=1).argmin()])
+    to_usual = usual @ drifts
     peaks = np.column_stack([steps["peaks"], np.ones(len(steps))])
-    highest = np.einsum("nij,nj->ni", reference @ drifts, peaks).max(axis=0)
-    reference /= np.maximum(highest, 1)[:, None]
-    usable = np.flatnonzero(steps["clipped"] <= steps["clipped"].min() + MORE_CLIPPED)
+    highest = np.einsum("nij,nj->ni", to_usual, peaks).max(axis=0)[:3].clip(1e-3)
+    lights = _GRAY[:3] / _grays(to_usual)
+    gains = (np.median(highest) / highest).clip(lights.min(axis=0), lights.max(axis=0))
+    reference = np.append(np.minimum(gains, 1 / highest), 1)[:, None] * usual
+    burnt = (steps["clipped"] * (highest - to_usual.sum(axis=2)[:, :3]).clip(0)).sum(axis=1)
+    usable = np.flatnonzero(burnt <= burnt.min() + MORE_BURNT)
     chosen = ((np.arange(FRAMES_A_LOOK) + 0.5) * len(usable) / FRAMES_A_LOOK).astype(np.intp)
     return Stretch(first + np.unique(usable[chosen]), reference)
 
 
+def _grays(drifts: Floats) -> Floats:
+    return np.asarray((drifts[:, :3] @ _GRAY).clip(1e-6))
+
+
 def _evened(drifts: Floats, seconds: Floats) -> Floats:
     """Each is averaged with those that are near it both in time and in what they do to gray."""
-    grays = np.log(np.maximum(drifts[:, :3] @ np.array([0.5, 0.5, 0.5, 1]), 1e-6))
+    grays = np.log(_grays(drifts))
     sums, weights = drifts.copy(), np.ones(len(drifts))
     for lag in range(1, len(drifts)):
         nearness = 1 - (seconds[lag:] - seconds[:-lag]) / AROUND

@@ -10,8 +10,8 @@ from colorot.arrays import Floats, Singles
 from colorot.clip.anchors import CLIPPED, Anchor, Link, View
 from colorot.clip.fades import Level, marked
 
-WEAK = 0.45  # of an anchor's spots; with fewer shared, the frame before takes its place
-LOST = 0.25  # with fewer shared even then, the drift is not known
+WEAK = 0.35  # of an anchor's spots; with fewer shared, the frame before takes its place
+LOST = 0.2  # with fewer shared even then, the drift is not known
 PATIENCE = 3.0  # seconds for which a view that was covered is still looked for
 NEW_VIEW = 0.15  # the mean change of color from which a lost frame counts as a whole new view
 _LAYOUT_CELL = 8  # cells a side that are averaged, so that small motion changes little
@@ -26,7 +26,7 @@ STEP = np.dtype(
         ("travel", "f4"),  # views that have gone by
         ("drift", "f8", (4, 4)),  # takes its colors to those of the frame before
         ("peaks", "f4", 3),  # its highlights
-        ("clipped", "f4"),  # the share of its values that are at the top
+        ("clipped", "f4", 3),  # the share of its values that are at the top
     ]
 )
 
@@ -93,7 +93,7 @@ def track(frames: Iterable[tuple[Level, Singles]]) -> np.ndarray:
             step["travel"], step["drift"] = tracker.travel, np.eye(4) if drift is None else drift
             planes = np.sort(colors[::2, ::2].reshape(-1, 3).T.copy())
             step["peaks"] = planes[:, int(0.995 * planes.shape[1])]
-            step["clipped"] = (planes > CLIPPED[1]).mean()
+            step["clipped"] = (planes > CLIPPED).mean(axis=1)
         steps.frombytes(step.tobytes())
     return np.frombuffer(steps, STEP)
 
