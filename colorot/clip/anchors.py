@@ -21,6 +21,7 @@ FEWEST_FOUND, FOUND_SHARE = 8, 0.15  # of the spots with detail; chance finds ne
 # If few are found, so many of all must agree closely: under the old drift, and after a jump of it,
 # where the fit alone can bring half of them together.
 BLIND_SHARES = 0.3, 0.7
+SHARPEST_TURN = 0.15  # or zoom, from one frame to the next; more comes from spots found by chance
 CLIPPED = 0.96  # above this, a channel may no longer show how it changes
 TOUCHED = 0.1  # of a spot may be clipped; more would bias its color
 AGREEING = 0.035  # the difference of colors up to which a spot still shows the same thing
@@ -54,7 +55,9 @@ class Link(NamedTuple):
 
     drift: Floats = np.eye(4)  # takes its (r, g, b, 1) to the anchor's
     motion: Floats = np.eye(2, 3)  # takes the anchor's (x, y, 1) to its
+    pace: Floats = np.zeros((2, 3))  # by which that changes from frame to frame
     shared: float = 1.0  # of the anchor's spots, which it still shows
+    inside: float = 1.0  # of them, which lie in it, shown or covered
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +86,7 @@ class Anchor:
     def link(self, view: View, before: Link) -> Link:
         """`before` is that of the frame before. Nothing is shared with another scene."""
         places, is_found, motion = self._find(view, before)
+        pace = (motion - before.motion + before.pace) / 2
         inside = np.flatnonzero(view.holds(places))
         if not len(inside):
             return before._replace(shared=0.0)
@@ -98,11 +102,13 @@ class Anchor:
         if spots.is_found.sum() < enough and not is_same:
             return before._replace(shared=0.0)
         agrees = (errors * ~is_clipped[inside]).max(axis=1) < AGREEING + spots.slopes
-        return Link(drift, motion, float(agrees.sum() / len(places)))
+        return Link(
+            drift, motion, pace, float(agrees.sum() / len(places)), len(inside) / len(places)
+        )
 
     def _find(self, view: View, before: Link) -> tuple[Singles, Flags, Floats]:
         """Each spot's place, whether it was seen there or only guessed, and their common motion."""
-        motion = before.motion
+        motion = before.motion + before.pace
         places, status, differences = cv2.calcOpticalFlowPyrLK(
             self.view.detail, view.detail, self.places, _moved(self.places, motion),
             winSize=(WINDOW, WINDOW), maxLevel=2, criteria=_STOP,
@@ -114,19 +120,26 @@ class Anchor:
             fitted, _ = cv2.estimateAffinePartial2D(
                 self.places[is_found], places[is_found], ransacReprojThreshold=1, maxIters=50
             )
-            motion = motion if fitted is None else np.asarray(fitted, np.float64)
-        guesses = self._guess(view, _moved(self.places, motion), before.drift, ~is_found)
+            if fitted is not None and abs(fitted - motion)[:, :2].max() < SHARPEST_TURN:
+                motion = np.asarray(fitted, np.float64)
+        moved = _moved(self.places, motion)
+        stays = self._stays(view, moved, before.drift, ~is_found)
+        guesses = np.where(stays[:, None], self.places, moved)
+        motion = np.eye(2, 3) if stays.any() else motion
         return np.where(is_found[:, None], places, guesses), is_found, motion
 
-    def _guess(self, view: View, moved: Singles, drift: Floats, among: Flags) -> Singles:
+    def _stays(self, view: View, moved: Singles, drift: Floats, among: Flags) -> Flags:
         """Before a plain wall, all that is found may be one who walks, while the wall stays."""
         errors = [
             abs(mapped(_at(view.colors, each), drift) - self.colors).max(axis=1)
             for each in (moved, self.places)
         ]
-        for_moved, for_still = ((1 / (AGREEING / 4 + each[among])).sum() for each in errors)
-        stays = (for_still > for_moved) | (view.holds(moved) & (errors[1] < errors[0] / 3))
-        return np.where(stays[:, None], self.places, moved)
+        is_inside = view.holds(moved)
+        for_moved, for_still = (
+            ((one < other / 3) & (other > AGREEING / 4) & among & is_inside).sum()
+            for one, other in (errors, errors[::-1])
+        )
+        return np.asarray((errors[1] < errors[0]) & (for_still > 3 * for_moved + FEWEST_FOUND))
 
 
 def _at(layers: Pixels, places: Singles) -> Floats:

@@ -13,6 +13,7 @@ Item = TypeVar("Item")
 
 BLANK = 0.03  # the span of a blank frame's values; a night scene has little more
 STRAY = 0.01  # the share at each end of that span which may be a logo or a title
+RIM = 0.03  # of each side is not looked at, since bars bleed into it
 LONGEST_FADE = 4.0  # seconds; anything slower is taken for the light of the scene
 FAINTEST = 0.2  # of the full contrast, which a fade goes below; drifting exposure does not
 UNEVEN = 3  # times its mean step; a greater one is a cut, and no part of a fade
@@ -86,4 +87,6 @@ def _fade_length(seconds: Floats, contrasts: Floats) -> int:
 
 
 def _planes(colors: Singles) -> Singles:
-    return colors[::2, ::2].reshape(-1, 3).T.copy()
+    down, across = (round(RIM * side) for side in colors.shape[:2])
+    inside = colors[down : len(colors) - down : 2, across : colors.shape[1] - across : 2]
+    return inside.reshape(-1, 3).T.copy()

@@ -11,7 +11,9 @@ from colorot.clip.anchors import CLIPPED, Anchor, Link, View
 from colorot.clip.fades import Level, marked
 
 WEAK = 0.35  # of an anchor's spots; with fewer shared, the frame before takes its place
+FOUND_AGAIN = 0.5  # with fewer, a view that was covered might be taken up too soon
 LOST = 0.2  # with fewer shared even then, the drift is not known
+IN_PLACE = 0.8  # of its spots are inside the frame, if a view was covered and has not moved away
 PATIENCE = 3.0  # seconds for which a view that was covered is still looked for
 NEW_VIEW = 0.15  # the mean change of color from which a lost frame counts as a whole new view
 _LAYOUT_CELL = 8  # cells a side that are averaged, so that small motion changes little
@@ -52,8 +54,10 @@ class _Tracker:
         """The map from its colors to those of the frame before, if that can be told."""
         hold = self._found_again(view, second) or _linked(self._hold, view, second)
         if hold.link.shared < WEAK:
-            self._covered = self._covered or self._hold
-            hold = _linked(self._held(), view, second)
+            last = self._hold.link
+            if self._covered is None and last.inside > IN_PLACE:
+                self._covered = self._hold._replace(link=last._replace(pace=Link().pace))
+            hold = _linked(self._held()._replace(link=Link(pace=last.pace)), view, second)
         self._view, self._second, before = view, second, self._drift
         if hold.link.shared < LOST or np.linalg.det(hold.link.drift) <= 0:
             self._drift, self.travel = np.eye(4), self.travel + min(change / NEW_VIEW, 1)
@@ -70,7 +74,7 @@ class _Tracker:
         """As when someone has passed close to the camera."""
         if self._covered is None or second > self._covered.seen + PATIENCE:
             self._covered = None
-        elif (hold := _linked(self._covered, view, second)).link.shared > WEAK + 0.1:
+        elif (hold := _linked(self._covered, view, second)).link.shared > FOUND_AGAIN:
             self._covered = None
             return hold
         return None

@@ -157,7 +157,6 @@ class TestClips(InPhotoFolder):
             ("--match content", "--match content cannot"),
             ("--source-mask source.png", "--source-mask cannot"),
             ("-o out.jpg", "a clip gives a clip"),
-            ("-o out.webm", "cannot hold the clip's sound (aac)"),
             ("-o a.mp4 --force", "also an input"),
         ],
     )

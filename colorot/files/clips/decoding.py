@@ -13,15 +13,17 @@ from colorot.files.clips.packets import DAMAGED, Clock, Packet, opened, stamp
 from colorot.files.clips.timeline import Keyframe, Timeline
 from colorot.files.errors import StrPath, UnusableError
 
+WORTH_A_SEEK = 4  # frames; fewer are decoded sooner than the file is opened anew
+
 
 class Decoder:
     """Starts at the first keyframe that it is given. Each frame's `pts` is later than the last."""
 
-    def __init__(self, video: VideoStream) -> None:
+    def __init__(self, video: VideoStream, lag: int = 0) -> None:
         self._video, self._is_counted = video, video.container.format.name == "avi"
         self._start: int | None = None
         self._last: int | None = None
-        self._step, self._lag = 1, 0
+        self._step, self._lag = 1, lag
 
     def frames(self, packet: Packet) -> Iterator[VideoFrame]:
         if self._start is None:
@@ -33,7 +35,9 @@ class Decoder:
                 raise UnusableError(DAMAGED)
             time = frame.pts
             if self._is_counted or time is None:
-                if self._last is None:  # a decoder that reorders gives its frames late
+                if (
+                    self._last is None and not self._lag
+                ):  # a decoder that reorders gives its frames late
                     self._lag = (frame.dts or 0) - self._start
                 time = None if frame.dts is None else frame.dts - self._lag
             if self._last is None:
@@ -56,7 +60,7 @@ def all_frames(path: StrPath, is_rough: bool = False) -> Generator[VideoFrame]:
 
 def frames_at(path: StrPath, timeline: Timeline, times: Iterable[int]) -> Generator[VideoFrame]:
     """One for each of these rising times. Only what leads up to them is decoded."""
-    pending = iter(times)
+    pending, reach = iter(times), round(WORTH_A_SEEK / timeline.rate / timeline.tick)
     time = next(pending, None)
     while time is not None:
         frame = None
@@ -66,9 +70,7 @@ def frames_at(path: StrPath, timeline: Timeline, times: Iterable[int]) -> Genera
                 while time is not None and time <= now:
                     yield frame
                     time = next(pending, None)
-                if time is None or timeline.keyframe_before(time).time > now + 1 / (
-                    timeline.rate * timeline.tick
-                ):
+                if time is None or timeline.keyframe_before(time).time > now + reach:
                     break
             else:  # the last packets held no frame of their own
                 while time is not None and frame is not None:
@@ -82,7 +84,8 @@ def _frames_from(path: StrPath, timeline: Timeline, keyframe: Keyframe) -> Gener
     if keyframe != timeline.keyframes[0]:
         with opened(path) as (container, video):
             if packets := _seek(container, video, keyframe):
-                yield from _decoded(video, map(Clock(container, keyframe.shift).set, packets))
+                packets = map(Clock(container, keyframe.shift).set, packets)
+                yield from _decoded(video, packets, timeline.lag)
                 return
     yield from all_frames(path)
 
@@ -107,8 +110,8 @@ def _seek(
     return chain([first], packets) if first is not None and first.pos == place else None
 
 
-def _decoded(video: VideoStream, packets: Iterable[Packet]) -> Iterator[VideoFrame]:
-    decoder = Decoder(video)
+def _decoded(video: VideoStream, packets: Iterable[Packet], lag: int = 0) -> Iterator[VideoFrame]:
+    decoder = Decoder(video, lag)
     for packet in packets:
         if packet.stream is video:
             yield from decoder.frames(packet)

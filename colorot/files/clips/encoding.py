@@ -70,7 +70,7 @@ class Encoding:
         }
         return [note for note, applies in found.items() if applies]
 
-    def add_to(self, output: OutputContainer) -> VideoStream:
+    def add_to(self, output: OutputContainer, source: VideoStream) -> VideoStream:
         facts, timeline = self.facts, self.facts.timeline
         options = dict(ENCODERS[self.encoder])
         if timeline.has_pauses:  # reordered frames would put a pause into the wrong duration
@@ -81,7 +81,8 @@ class Encoding:
         context.width, context.height = self.turn.sized(self.scaled)
         context.pix_fmt, context.thread_type = self.layout.format, "AUTO"
         context.time_base = stream.time_base = timeline.tick
-        context.sample_aspect_ratio = self.pixel_shape
+        if source.sample_aspect_ratio:
+            context.sample_aspect_ratio = self.pixel_shape
         self._tag(context)
         if self.encoder == "libx265" and output.format.name != "matroska":
             context.codec_tag = "hvc1"  # Apple's players take no other

@@ -80,7 +80,7 @@ def read_facts(path: StrPath) -> Facts:
             first = next(frames, None) if is_sound else None
         if first is None:
             raise UnusableError(DAMAGED)
-        timeline = read_timeline(container, video, first.pts or 0)
+        timeline = read_timeline(container, video, first)
         matrix = first.side_data.get("DISPLAYMATRIX")
         return Facts(
             Path(path),

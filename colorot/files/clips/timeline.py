@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import av
 import numpy as np
+from av import VideoFrame
 from av.container import InputContainer
 from av.video.stream import VideoStream
 
@@ -17,6 +18,7 @@ from colorot.files.errors import UnusableError
 
 USUAL_RATE = 30  # for a lone frame that names none
 PAUSE = 0.05  # seconds beyond a frame's usual time; the length of an MP4 can be off by twice this
+MOST_REORDERED = 8  # frames; encoders use far fewer
 _JOINT = 1  # seconds around a joint in which FFmpeg calls whole packets corrupt
 
 
@@ -34,6 +36,7 @@ class Timeline:
     origin: Fraction  # the second at which picture or sound begins
     rate: Fraction
     keyframes: tuple[Keyframe, ...]
+    lag: int  # by which the decoder gives frames later than an AVI counts them
     undecodable: int  # frames at the start that depend on what was cut away
 
     def seconds(self, time: int | None) -> float:
@@ -54,6 +57,8 @@ class Timeline:
         return max(int(np.searchsorted(self.times, time, "right")) - 1, 0)
 
     def keyframe_before(self, time: int) -> Keyframe:
+        if self.lag:  # then a keyframe may be shown after frames that are counted later
+            time -= round(MOST_REORDERED / self.rate / self.tick)
         after = bisect_right(self.keyframes, time, key=lambda keyframe: keyframe.time)
         return self.keyframes[max(after - 1, 0)]
 
@@ -62,9 +67,11 @@ class Timeline:
         return max((int(self.times[after]) if after < len(self.times) else self.end) - time, 1)
 
 
-def read_timeline(container: InputContainer, video: VideoStream, first: int) -> Timeline:
-    """Goes through every packet. `first` is the time of the first frame that can be decoded."""
+def read_timeline(container: InputContainer, video: VideoStream, opening: VideoFrame) -> Timeline:
+    """Goes through every packet. `opening` is the first frame that can be decoded."""
     assert video.time_base
+    first = opening.pts or 0
+    lag = (opening.dts or first) - first if container.format.name == "avi" else 0
     tick, clock, stamps, keyframes, flawed = video.time_base, Clock(container), array("q"), [], []
     count, time, last, others_end = 0, first - 1, (first, 0), Fraction(0)
     for packet in map(clock.set, container.demux()):
@@ -98,7 +105,8 @@ def read_timeline(container: InputContainer, video: VideoStream, first: int) -> 
         stated = round(whole / tick) if whole > max(others_end, end * tick) + PAUSE else end
     end, origin = stated if stated > last[0] else end, _origin(container, first * tick)
     keyframes.sort(key=lambda each: each.time)
-    return Timeline(tick, times, end, origin, rate, tuple(keyframes), int((every < first).sum()))
+    undecodable = int((every < first).sum())
+    return Timeline(tick, times, end, origin, rate, tuple(keyframes), lag, undecodable)
 
 
 def _rate(video: VideoStream, times: Indices, tick: Fraction) -> Fraction:

@@ -42,7 +42,7 @@ def write_clip(
     with _created(path, container, force) as output, opened(facts.path) as (source, video):
         timeline, encoding = facts.timeline, Encoding.of(facts, codec_of(video), container)
         with _writing(path):
-            picture = encoding.add_to(output)
+            picture = encoding.add_to(output, video)
             picture.metadata.update(kept_tags(video.metadata, location))
             tracks, dropped = _add_tracks(output, source, video, timeline.origin, location)
             _describe(output, source, timeline.origin, location)
