@@ -1,4 +1,4 @@
-"""A 1080p clip against ffmpeg's `lut3d` with the same encoder settings, and what `--follow` adds."""
+"""Clips against ffmpeg's `lut3d` with the same encoder settings, and what `--follow` adds."""
 
 import subprocess
 import sys

@@ -92,7 +92,7 @@ class Anchor:
             return before._replace(shared=0.0)
         own, is_clipped = _at(view.colors, places), _at(view.clipped, places) > TOUCHED
         spots = Spots(own, self.colors, ~(is_clipped | self.is_clipped), is_found, self.slopes)
-        spots = Spots(*(each[inside] for each in spots))
+        spots = Spots._make(each[inside] for each in spots)
         drift = fit_drift(spots, before.drift)
         errors = abs(mapped(spots.own, drift).clip(0, 1) - spots.wanted)
         # Fog and plain walls have only their colors to go by.

@@ -19,34 +19,41 @@ FAINTEST = 0.2  # of the full contrast, which a fade goes below; drifting exposu
 UNEVEN = 3  # times its mean step; a greater one is a cut, and no part of a fade
 STEEPEST = 0.15, 0.6  # of the full contrast: a step that is never a cut, and one that always is
 GLANCE = 0.15  # seconds over which contrast is compared; in less, the encoder's noise decides
+SPAN_LEAD = 0.2  # of the way, by which a fade's span of colors may be ahead of its contrast
 SLOWING = 0.3  # of a fade's mean pace, below which it is over
 
 
 class Level(NamedTuple):
     second: float
     contrast: float
-    is_blank: bool
+    span: float
 
     @classmethod
     def of(cls, second: float, colors: Singles) -> "Level":
-        return cls(second, float(_planes(colors).std(axis=1).mean()), is_blank(colors))
+        planes = np.sort(_planes(colors))
+        stray = int(STRAY * planes.shape[1])
+        span = (planes[:, -1 - stray] - planes[:, stray]).max()
+        return cls(second, float(planes.std(axis=1).mean()), float(span))
+
+    @property
+    def is_blank(self) -> bool:
+        return self.span < BLANK
 
 
 def is_blank(colors: Singles) -> bool:
-    planes = np.sort(_planes(colors))
-    stray = int(STRAY * planes.shape[1])
-    return bool((planes[:, -1 - stray] - planes[:, stray]).max() < BLANK)
+    return Level.of(0, colors).is_blank
 
 
 def left_out(levels: Iterable[Level]) -> NDArray[np.bool_]:
     """For frames in a row. A fade is a steady rise of contrast from almost none, either way."""
-    seconds, contrasts, blanks = np.array(list(levels)).T
-    found: NDArray[np.bool_] = blanks > 0
+    seconds, contrasts, spans = np.array(list(levels)).T
+    found: NDArray[np.bool_] = spans < BLANK
     around = np.pad(contrasts, 1, constant_values=np.inf)
     is_low = (contrasts <= around[:-2]) & (contrasts <= around[2:])
     for start in np.flatnonzero(is_low & (contrasts < FAINTEST * contrasts.max())):
         for way in np.s_[start:], np.s_[start::-1]:
-            found[way][: _fade_length(abs(seconds[way] - seconds[start]), contrasts[way])] = True
+            length = _fade_length(abs(seconds[way] - seconds[start]), contrasts[way], spans[way])
+            found[way][:length] = True
     return found
 
 
@@ -70,20 +77,26 @@ def marked(frames: Iterable[tuple[Level, Item]]) -> Iterator[tuple[Level, Item, 
         yield from release(np.inf)
 
 
-def _fade_length(seconds: Floats, contrasts: Floats) -> int:
+def _fade_length(seconds: Floats, contrasts: Floats, spans: Floats) -> int:
     """How many of these frames, from the faintest on, are still fading in."""
-    end = 0
-    while end + 1 < len(seconds) and seconds[end] <= LONGEST_FADE:
-        ahead = min(int(np.searchsorted(seconds, seconds[end] + GLANCE)), len(seconds) - 1)
+    end, last = 0, len(seconds) - 1
+
+    def rises_until(ahead: int) -> bool:
         pace = (contrasts[ahead] - contrasts[end]) / (seconds[ahead] - seconds[end])
-        if pace * seconds[max(end, 1)] <= SLOWING * (contrasts[end] - contrasts[0]):
+        return bool(pace * seconds[max(end, 1)] > SLOWING * (contrasts[end] - contrasts[0]))
+
+    while end < last and seconds[end] <= LONGEST_FADE:
+        glanced = min(int(np.searchsorted(seconds, seconds[end] + GLANCE)), last)
+        if not (rises_until(end + 1) or rises_until(glanced)):
             break
         end += 1
     full = contrasts[end]
     if end == 0 or seconds[end] > LONGEST_FADE or contrasts[0] >= FAINTEST * full:
         return 0
-    steepest = np.clip(UNEVEN / end, *STEEPEST) * full
-    return end if np.diff(contrasts[: end + 1]).max() <= steepest else 0
+    is_even = np.diff(contrasts[: end + 1]).max() <= np.clip(UNEVEN / end, *STEEPEST) * full
+    # What walks into a plain view brings its whole span of colors at once.
+    lead = (spans[:end] / (spans[end] + 1e-6) - contrasts[:end] / full).max()
+    return end if is_even and lead < SPAN_LEAD else 0
 
 
 def _planes(colors: Singles) -> Singles:

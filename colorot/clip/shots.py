@@ -13,11 +13,13 @@ FAINTEST_CUT = 0.015  # the mean change of color; below it, a lost frame is only
 CUT_OVER_MOTION = 2.0  # times the change around it; a whip pan or surf loses every frame
 AROUND = 0.25  # seconds on each side that count as the same moment; more blurs quick drift
 JITTER = 0.01  # a jump of the drift well beyond this is flicker in the clip, not in its measure
+COVERED = 0.55  # of the view; with more hidden, the drift would be that of who hides it
 NEW_LOOK = 0.75  # views that go by before another look is fitted; a passer-by covers less
 SHORTEST_STRETCH = 2.0  # seconds; looks that change faster pump, and cost more than the encoding
 EASING = 0.5  # seconds on each side over which the move between looks is evened
 FRAMES_A_LOOK = 8  # fewer give a passer-by more say
 MORE_BURNT = 0.005  # of highlights lost; a frame that loses more than others would dull the look
+SURE = 0.93  # of a stretch's highlights are kept whole; the rest may be errors of the drift
 _GRAY = np.array([0.5, 0.5, 0.5, 1])
 
 
@@ -82,11 +84,13 @@ def _cuts(steps: np.ndarray) -> Iterator[int]:
 
 def _shot(steps: np.ndarray, start: float) -> Shot:
     seconds = steps["second"].copy()
-    drifts = _evened(
-        np.array(list(accumulate(steps["drift"][1:], np.matmul, initial=np.eye(4)))), seconds
-    )
-    # What is covered and then seen again has not gone by.
+    # What is covered and then seen again has not gone by, and its drift is bridged meanwhile.
     travel = np.minimum.accumulate(steps["travel"][::-1])[::-1].astype(np.float64)
+    is_seen = steps["travel"] - travel < COVERED
+    measured = np.array(list(accumulate(steps["drift"][1:], np.matmul, initial=np.eye(4))))
+    entries = measured[is_seen].reshape(-1, 16).T
+    bridged = np.column_stack([np.interp(seconds, seconds[is_seen], each) for each in entries])
+    drifts = _evened(bridged.reshape(-1, 4, 4), seconds)
     parts = _parts(seconds, travel)
     places = np.interp(travel, [np.median(travel[part]) for part in parts], range(len(parts)))
     sums = np.append(0, places.cumsum())
@@ -118,7 +122,7 @@ def _stretch(steps: np.ndarray, drifts: Floats, first: int) -> Stretch:
     usual = np.linalg.inv(drifts[abs(grays - np.median(grays, axis=0)).sum(axis=1).argmin()])
     to_usual = usual @ drifts
     peaks = np.column_stack([steps["peaks"], np.ones(len(steps))])
-    highest = np.einsum("nij,nj->ni", to_usual, peaks).max(axis=0)[:3].clip(1e-3)
+    highest = np.quantile(np.einsum("nij,nj->ni", to_usual[:, :3], peaks), SURE, axis=0).clip(1e-3)
     lights = _GRAY[:3] / _grays(to_usual)
     gains = (np.median(highest) / highest).clip(lights.min(axis=0), lights.max(axis=0))
     reference = np.append(np.minimum(gains, 1 / highest), 1)[:, None] * usual

@@ -38,6 +38,6 @@ def _spread(places: Pixels, values: Singles | None) -> Singles:
     return np.asarray(near + far / 10, np.float32)
 
 
-def _transformed(colors: Pixels, matrix: Floats) -> Singles:
+def _transformed(colors: Pixels, matrix: Pixels) -> Singles:
     moved = cv2.transform(colors.reshape(1, -1, 3), matrix[:3])
     return np.asarray(moved, np.float32).reshape(colors.shape)

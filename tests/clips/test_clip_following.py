@@ -109,7 +109,7 @@ class TestFollowing(InClipFolder):
         )
         grays = flat.mean(axis=(1, 2, 3))
         assert len(self.fitted) > 1 and grays[[0, -1]] == pytest.approx([51, 204], abs=4)
-        assert -1 < np.diff(grays).min() and np.diff(grays).max() < 6
+        assert np.diff(grays).min() > -1 and np.diff(grays).max() < 6
 
     def test_fades_stay_fades_and_keep_the_look_of_their_shot(self):
         shares = np.r_[np.ones(12), np.linspace(1, 0, 12)].reshape(-1, 1, 1, 1)

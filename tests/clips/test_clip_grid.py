@@ -29,7 +29,7 @@ KINDS = {
     "camera.avi": "-c:v mjpeg -q:v 2 -pix_fmt yuvj422p -c:a adpcm_ima_wav -ar 22050",
     "old.avi": "-c:v libx264 -c:a mp3",
     "camcorder.m2ts": "-c:v libx264 -ac 2 -c:a pcm_bluray -mpegts_m2ts_mode 1",
-    "broadcast.ts": "-vf setsar=8/9 -c:v mpeg2video -q:v 2 -bf 2 -c:a ac3 -ac 6 -output_ts_offset 600",
+    "broadcast.ts": "-vf setsar=8/9 -c:v mpeg2video -q:v 2 -bf 2 -c:a ac3 -ac 6 -muxdelay 300",
     "stream.ts": "-c:v libx264 -c:a aac",
     "studio.mxf": "-c:v mpeg2video -q:v 2 -bf 2 -pix_fmt yuv422p -c:a pcm_s16le",
 }

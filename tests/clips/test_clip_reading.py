@@ -86,9 +86,7 @@ class TestTaken(InClipFolder):
 
     def test_a_cover_is_not_the_picture(self):
         ffmpeg(f"{PATTERN.format(1)} -frames:v 1 cover.jpg")
-        ffmpeg(
-            f"{TONE.format(1)} -i cover.jpg -map 0 -map 1 -c:v copy -disposition:v attached_pic a.m4a"
-        )
+        ffmpeg(f"{TONE.format(1)} -i cover.jpg -c:v copy -disposition:v attached_pic a.m4a")
         assert self.run("apply same.cube a.m4a -o out.mp4") == (
             1,
             ["colorot: a.m4a: the file holds no video"],
@@ -159,8 +157,9 @@ class TestSampled(InClipFolder):
             [gain * frame for gain, frame in zip(np.linspace(1, 0.5, 40), PAN, strict=True)],
             PAN[:20] + [0.15 * frame for frame in PAN[20:]],
             [np.full((96, 96, 3), (200, 90, 40))] * 20,
+            [np.hstack([PAN[0][:, : 2 * k], 120 + PAN[0][:, 2 * k :] / 15]) for k in range(40)],
         ],
-        ids=["dimming", "a night shot", "one color"],
+        ids=["dimming", "a night shot", "one color", "a plain view fills"],
     )
     def test_these_are_picture(self, frames):
         write_frames("a.mp4", frames)
