@@ -84,6 +84,12 @@ class TestTaken(InClipFolder):
         self.apply("a.webm", "out.mp4")
         assert stream("out.mp4")["level"] <= 32
 
+    def test_a_file_whose_index_misses_keyframes(self, monkeypatch):
+        ffmpeg(f"{PATTERN.format(2)} -g 5 a.mp4")
+        wanted = lent("a.mp4")[0]
+        monkeypatch.setattr("colorot.files.clips.decoding._seek", lambda *_: None)
+        assert lent("a.mp4")[0] == pytest.approx(wanted)
+
     def test_a_cover_is_not_the_picture(self):
         ffmpeg(f"{PATTERN.format(1)} -frames:v 1 cover.jpg")
         ffmpeg(f"{TONE.format(1)} -i cover.jpg -c:v copy -disposition:v attached_pic a.m4a")
@@ -169,6 +175,7 @@ class TestSampled(InClipFolder):
         ("name", "options"),
         [
             ("a.mp4", OPEN_GOP),
+            ("a.mp4", "-x264-params intra-refresh=1:keyint=6"),
             ("a.mkv", HEVC),
             ("a.ts", f"-c:v libx264 {OPEN_GOP}"),
             ("a.avi", "-c:v libx264 -g 12"),

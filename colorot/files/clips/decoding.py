@@ -1,7 +1,7 @@
 """The frames that a player shows: all of them, or those at given times."""
 
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import closing
+from contextlib import ExitStack, closing
 from itertools import chain, dropwhile
 
 import av
@@ -60,33 +60,34 @@ def all_frames(path: StrPath, is_rough: bool = False) -> Generator[VideoFrame]:
 
 def frames_at(path: StrPath, timeline: Timeline, times: Iterable[int]) -> Generator[VideoFrame]:
     """One for each of these rising times. Only what leads up to them is decoded."""
-    pending, reach = iter(times), round(WORTH_A_SEEK / timeline.rate / timeline.tick)
-    time = next(pending, None)
-    while time is not None:
-        frame = None
-        with closing(_frames_from(path, timeline, timeline.keyframe_before(time))) as frames:
-            for frame in frames:
-                now = frame.pts or 0
-                while time is not None and time <= now:
-                    yield frame
-                    time = next(pending, None)
-                if time is None or timeline.keyframe_before(time).time > now + reach:
-                    break
-            else:  # the last packets held no frame of their own
-                while time is not None and frame is not None:
-                    yield frame
-                    time = next(pending, None)
-        if frame is None:
-            raise UnusableError(DAMAGED)
+    reach, frame = round(WORTH_A_SEEK / timeline.rate / timeline.tick), None
+    with ExitStack() as stack:
+        for time in times:
+            if frame is None or timeline.keyframe_before(time).time > (frame.pts or 0) + reach:
+                stack.close()
+                frames = stack.enter_context(closing(_frames_toward(path, timeline, time)))
+                frame = next(frames)
+            # The last packets may hold no frame of their own.
+            while (frame.pts or 0) < time and (later := next(frames, None)) is not None:
+                frame = later
+            yield frame
 
 
-def _frames_from(path: StrPath, timeline: Timeline, keyframe: Keyframe) -> Generator[VideoFrame]:
-    if keyframe != timeline.keyframes[0]:
+def _frames_toward(path: StrPath, timeline: Timeline, time: int) -> Generator[VideoFrame]:
+    """From that time or before. After some keyframes, the first whole frame comes later."""
+    keyframe = timeline.keyframe_before(time)
+    while keyframe.time > timeline.keyframes[0].time:
         with opened(path) as (container, video):
-            if packets := _seek(container, video, keyframe):
-                packets = map(Clock(container, keyframe.shift).set, packets)
-                yield from _decoded(video, packets, timeline.lag)
+            if (packets := _seek(container, video, keyframe)) is None:
+                break
+            frames = _decoded(
+                video, map(Clock(container, keyframe.shift).set, packets), timeline.lag
+            )
+            if (first := next(frames, None)) is not None and (first.pts or 0) <= time:
+                yield first
+                yield from frames
                 return
+        keyframe = timeline.keyframe_before(keyframe.time - 1)
     yield from all_frames(path)
 
 

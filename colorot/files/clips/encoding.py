@@ -61,8 +61,8 @@ class Encoding:
     @property
     def notes(self) -> list[str]:
         old, new, (width, height) = self.facts.layout, self.layout, self.turn.sized(self.scaled)
-        is_cropped = self.cropped != self.facts.size
-        reason = "as players need even sides" if is_cropped else "so that its pixels are square"
+        is_squared = self.pixel_shape == 1 != self.facts.pixel_shape
+        reason = "so that its pixels are square" if is_squared else "as players need even sides"
         found = {
             f"the depth is reduced to {new.bits} bits": new.bits < old.bits,
             "chroma is reduced to 4:2:0, which players need": new.chroma < old.chroma,

@@ -17,7 +17,7 @@ from colorot.files.clips.layout import Layout, Turn
 from colorot.files.clips.packets import DAMAGED, opened
 from colorot.files.clips.structure import is_whole
 from colorot.files.clips.timeline import Timeline, read_timeline
-from colorot.files.errors import StrPath, UnusableError, blaming
+from colorot.files.errors import StrPath, UnusableError
 from colorot.files.pictures.color_tags import HDR_CURVES, apply_code_points
 from colorot.files.pictures.decoded import MAX_PIXELS, Decoded, check_size
 from colorot.files.pictures.profiles import convert_pixels
@@ -59,7 +59,7 @@ class Facts:
     def frames(self, numbers: Iterable[int]) -> Generator[VideoFrame]:
         """The frames with these rising numbers, in the clip's layout and size."""
         times = (int(self.timeline.times[number]) for number in numbers)
-        with blaming(self.path), closing(frames_at(self.path, self.timeline, times)) as frames:
+        with closing(frames_at(self.path, self.timeline, times)) as frames:
             for frame in frames:
                 yield self.layout.adopt(frame, self.size)
 

@@ -18,7 +18,6 @@ from colorot.files.errors import UnusableError
 
 USUAL_RATE = 30  # for a lone frame that names none
 PAUSE = 0.05  # seconds beyond a frame's usual time; the length of an MP4 can be off by twice this
-MOST_REORDERED = 8  # frames; encoders use far fewer
 _JOINT = 1  # seconds around a joint in which FFmpeg calls whole packets corrupt
 
 
@@ -57,8 +56,6 @@ class Timeline:
         return max(int(np.searchsorted(self.times, time, "right")) - 1, 0)
 
     def keyframe_before(self, time: int) -> Keyframe:
-        if self.lag:  # then a keyframe may be shown after frames that are counted later
-            time -= round(MOST_REORDERED / self.rate / self.tick)
         after = bisect_right(self.keyframes, time, key=lambda keyframe: keyframe.time)
         return self.keyframes[max(after - 1, 0)]
 

@@ -59,7 +59,7 @@ class Copy(Track):
     def __init__(self, output: OutputContainer, source: Stream, origin: Fraction) -> None:
         super().__init__(origin)
         self.stream = output.add_stream_from_template(source, opaque=True)
-        self._can_hide = output.format.name in ("mp4", "mov")  # what lies before 0
+        self._is_mov = output.format.name in ("mp4", "mov")
         self._last: int | None = None
 
     def packets(self, packet: Packet) -> Iterator[Packet]:
@@ -67,12 +67,12 @@ class Copy(Track):
         if not packet.size or time is None:
             return
         time = self._from_origin(time, packet.time_base)
-        if time + (packet.duration or 0) < 0 and not self._can_hide:
+        if time + (packet.duration or 0) < 0 and not self._is_mov:  # which alone can hide it
             return
         if packet.is_discard and time > 0:
             return
-        if self._last is not None and time <= self._last:  # recorders stumble, and muxers refuse it
-            time = self._last + 1
+        if self._last is not None:  # recorders stumble, and only Matroska takes a time twice
+            time = max(time, self._last + self._is_mov)
         packet.pts = packet.dts = self._last = time
         packet.stream = self.stream
         yield packet
