@@ -16,7 +16,7 @@ from colorot.clip.drift import Flags, Spots, fit_drift, mapped
 SPOTS = 200  # about; fewer make the drift jitter, and each costs time in every frame
 WINDOW = 9  # cells a side, around a spot, that are searched for
 FLAT = 6  # the mean detail, of 127, under which a window has none to be found by
-UNLIKE = 0.55  # of its detail, by which a window may differ and still be the same thing
+UNLIKE = 0.45  # of its detail, by which a window may differ and still be the same thing
 FEWEST_FOUND, FOUND_SHARE = 8, 0.15  # of the spots with detail; chance finds nearly as many
 # If few are found, so many of all must agree closely: under the old drift, and after a jump of it,
 # where the fit alone can bring half of them together.

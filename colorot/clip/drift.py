@@ -12,7 +12,9 @@ Flags: TypeAlias = NDArray[np.bool_]
 NOISE = 0.003  # of a spot's color, where it lies on no slope
 SLIP = 0.25  # cells by which a spot's place is uncertain
 OUTLIER = 8  # times the error that a third of the spots stay under, since most may be covered
+TIDY = 0.5  # that same error, in units of noise, beyond which only gains are believed
 RIDGE = 2e-4  # holds the map to plain gains along colors that the spots lack
+GUESSED = 0.1  # the say of a spot that was not found; more lets parallax pass for drift
 FEW_CLEAR = 0.18  # of the spots; a channel with fewer is a drawing's, whose pure colors are true
 DARKEST = 0.03  # below this, a ratio of two values is only noise
 FEWEST_RATIOS = 8  # for their median to mean something
@@ -36,7 +38,7 @@ def fit_drift(spots: Spots, before: Floats) -> Floats:
     is_telling = spots.is_clear & (spots.wanted > DARKEST)
     spots = spots._replace(is_clear=spots.is_clear | (is_telling.mean(axis=0) < FEW_CLEAR))
     noise = NOISE + SLIP * spots.slopes[:, None]
-    say = spots.is_clear * (NOISE / noise) ** 2
+    say = spots.is_clear * (NOISE / noise) ** 2 * np.where(spots.is_found, 1, GUESSED)[:, None]
 
     def errors_of(drift: Floats) -> Floats:
         errors = abs(mapped(spots.own, drift) - spots.wanted) * spots.is_clear / noise
@@ -51,7 +53,8 @@ def fit_drift(spots: Spots, before: Floats) -> Floats:
     for _ in range(_ROUNDS):
         errors = errors_of(drift)
         counted = np.sort(errors[spots.is_clear.any(axis=1)])
-        limit = OUTLIER * max(counted[len(counted) // 3], 0.4)
+        usual = counted[len(counted) // 3]
+        limit = OUTLIER * max(usual, TIDY)
         weights = say.T * np.maximum(1 - (errors / limit) ** 2, 0) ** 2  # (3, n)
         weights /= weights.sum(axis=1, keepdims=True) + 1e-3
         middle = (mapped(spots.own, drift) + spots.wanted) / 2
@@ -59,10 +62,12 @@ def fit_drift(spots: Spots, before: Floats) -> Floats:
         weighed = weights[:, None] * np.vstack([middle.T, own[:, 3]])
         wanted, had = ((weights * each.T).sum(axis=1) for each in (spots.wanted, spots.own))
         gains = (wanted + DARKEST * np.diag(drift)[:3]) / (had + DARKEST)
+        # Parallax and moving limbs leave errors that would add up to false contrast and lift.
+        ridge = RIDGE * (1 + (usual / TIDY) ** 4)
         right = (
-            np.einsum("cin,nc->ci", weighed, spots.wanted) + RIDGE * np.eye(3, 4) * gains[:, None]
+            np.einsum("cin,nc->ci", weighed, spots.wanted) + ridge * np.eye(3, 4) * gains[:, None]
         )
-        drift[:3] = np.linalg.solve(weighed @ own + RIDGE * np.eye(4), right[..., None])[..., 0]
+        drift[:3] = np.linalg.solve(weighed @ own + ridge * np.eye(4), right[..., None])[..., 0]
     return drift
 
 

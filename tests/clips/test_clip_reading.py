@@ -55,6 +55,12 @@ class TestTaken(InClipFolder):
             ffmpeg(f"-ss 0.7 -i whole{name[3:]} -c copy {name}")
         self.apply(name, "out.mp4")
         before, after = shown(name), shown("out.mp4")
+        if (name, options) == ("cut.ts", HEVC):  # ffmpeg 5 shows gray ruins up to the keyframe
+            flags = [
+                each["key_frame"]
+                for each in probe(name, "-show_frames -select_streams v")["frames"]
+            ]
+            before = before[flags.index(1) :]
         assert after.shape == before.shape and abs(after - before).mean() < 3
         assert lent(name)[0] == pytest.approx(before.mean(axis=(0, 1, 2)), abs=3)
 

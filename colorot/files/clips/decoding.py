@@ -83,7 +83,9 @@ def _frames_toward(path: StrPath, timeline: Timeline, time: int) -> Generator[Vi
             frames = _decoded(
                 video, map(Clock(container, keyframe.shift).set, packets), timeline.lag
             )
-            if (first := next(frames, None)) is not None and (first.pts or 0) <= time:
+            first = next(frames, None)
+            # An AVI's frame that comes only after the last packet has no time of its own.
+            if first and (first.pts or 0) <= time and (first.dts or not timeline.lag):
                 yield first
                 yield from frames
                 return
