@@ -12,7 +12,7 @@ Flags: TypeAlias = NDArray[np.bool_]
 NOISE = 0.003  # of a spot's color, where it lies on no slope
 SLIP = 0.25  # cells by which a spot's place is uncertain
 OUTLIER = 8  # times the error that a third of the spots stay under, since most may be covered
-TIDY = 0.5  # that same error, in units of noise, beyond which only gains are believed
+TIDY = 0.7  # that same error, in units of noise, beyond which the last round keeps to gains
 RIDGE = 2e-4  # holds the map to plain gains along colors that the spots lack
 GUESSED = 0.1  # the say of a spot that was not found; more lets parallax pass for drift
 FEW_CLEAR = 0.18  # of the spots; a channel with fewer is a drawing's, whose pure colors are true
@@ -50,11 +50,11 @@ def fit_drift(spots: Spots, before: Floats) -> Floats:
     starts = (_rescaled(spots, before, among) for among in (spots.is_found, True))
     drift = max(before.copy(), *starts, key=agreement)
     own = np.column_stack([spots.own, np.ones(len(noise))])
-    for _ in range(_ROUNDS):
+    for left in reversed(range(_ROUNDS)):
         errors = errors_of(drift)
         counted = np.sort(errors[spots.is_clear.any(axis=1)])
         usual = counted[len(counted) // 3]
-        limit = OUTLIER * max(usual, TIDY)
+        limit = OUTLIER * max(usual, 0.5)
         weights = say.T * np.maximum(1 - (errors / limit) ** 2, 0) ** 2  # (3, n)
         weights /= weights.sum(axis=1, keepdims=True) + 1e-3
         middle = (mapped(spots.own, drift) + spots.wanted) / 2
@@ -63,7 +63,7 @@ def fit_drift(spots: Spots, before: Floats) -> Floats:
         wanted, had = ((weights * each.T).sum(axis=1) for each in (spots.wanted, spots.own))
         gains = (wanted + DARKEST * np.diag(drift)[:3]) / (had + DARKEST)
         # Parallax and moving limbs leave errors that would add up to false contrast and lift.
-        ridge = RIDGE * (1 + (usual / TIDY) ** 4)
+        ridge = RIDGE * (1 if left else 1 + (usual / TIDY) ** 4)
         right = (
             np.einsum("cin,nc->ci", weighed, spots.wanted) + ridge * np.eye(3, 4) * gains[:, None]
         )

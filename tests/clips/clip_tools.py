@@ -63,10 +63,12 @@ def length(name):
     return float(probe(name)["format"]["duration"])
 
 
-def shown(name, size=(48, 32)):
+def shown(name, size=(48, 32), filters="null"):
     """(frames, height, width, 3): all that ffmpeg shows, upright and scaled to one size."""
     scale = "scale={}:{}:flags=area+accurate_rnd+full_chroma_int".format(*size)
-    raw = ffmpeg(f"-i {name} -fps_mode passthrough -vf {scale} -pix_fmt rgb24 -f rawvideo -")
+    raw = ffmpeg(
+        f"-i {name} -fps_mode passthrough -vf {filters},{scale} -pix_fmt rgb24 -f rawvideo -"
+    )
     return np.frombuffer(raw, np.uint8).reshape(-1, size[1], size[0], 3).astype(float)
 
 

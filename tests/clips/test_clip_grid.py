@@ -87,11 +87,12 @@ def make(name):
 class TestGrid(InClipFolder):
     @pytest.mark.parametrize("name", KINDS)
     def test_each_container_gets_the_picture_sound_shape_and_length(self, name):
-        old_video, old_sound = make(name)
-        before = shown(name)
+        old_video, old_sound, *_ = make(name)
+        whole, even = shown(name), shown(name, filters="crop=2*trunc(iw/2):2*trunc(ih/2):0:0")
         for suffix in ".mp4", ".mov", ".mkv", ".webm":
             notes, found = self.apply(name, out := f"out{suffix}"), probe(out)
-            (video, sound), after = found["streams"], shown(out)
+            (video, sound, *_), after = found["streams"], shown(out)
+            before = even if "even sides" in notes else whole
             codecs = {video["codec_name"], sound["codec_name"]}
             assert codecs <= PLAYED.get(suffix, codecs)
             assert "420p" in video["pix_fmt"] or suffix == ".mkv" or "prores" in codecs

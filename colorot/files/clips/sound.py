@@ -13,8 +13,8 @@ from colorot.files.clips.tracks import Track, codec_of
 
 _ENCODERS = {"mp4": "aac", "mov": "aac", "webm": "libopus", "matroska": "flac"}
 _TITLES = {"aac": "AAC", "libopus": "Opus", "flac": "FLAC"}
-# By the number of channels: layouts that all three encoders write and players know.
-_LAYOUTS = {1: "mono", 2: "stereo", 3: "3.0", 4: "5.0", 5: "5.0", 6: "5.1", 7: "7.1", 8: "7.1"}
+# By the number of channels: layouts that players know. FFmpeg mixes up those of 5.0 in Opus.
+_LAYOUTS = {1: "mono", 2: "stereo", 3: "5.1", 4: "5.1", 5: "5.1", 6: "5.1", 7: "7.1", 8: "7.1"}
 BITS_A_CHANNEL = 128_000  # a second; with much less, FFmpeg's AAC encoder can be heard
 USUAL_RATE, PLAYED_RATES = 48_000, (44_100, 48_000)
 
