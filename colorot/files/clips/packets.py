@@ -25,7 +25,7 @@ _TOLERANT: dict[str, Any] = {"metadata_errors": "replace"} if av.__version__ < "
 @contextmanager
 def opened(path: StrPath) -> Iterator[tuple[InputContainer, VideoStream]]:
     with (
-        _reading(path),
+        faults_of(path, DAMAGED),
         Path(path).open("rb") as file,
         av.open(file, "r", container_of(path), **_TOLERANT) as container,
     ):
@@ -82,9 +82,10 @@ class Clock:
 
 
 @contextmanager
-def _reading(path: StrPath) -> Iterator[None]:
+def faults_of(path: StrPath, cause: str) -> Iterator[None]:
+    """What FFmpeg raises becomes a refusal. `{}` in the cause stands for its own words."""
     with blaming(path):
         try:
             yield
         except av.FFmpegError as error:
-            raise UnusableError(DAMAGED) from error
+            raise UnusableError(cause.format(error.strerror)) from error

@@ -1,7 +1,7 @@
 """A clip with every frame changed, and its times, sound and tags as near to the old as can be."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from fractions import Fraction
 
 import av
@@ -17,13 +17,13 @@ from colorot.files.clips.decoding import Decoder
 from colorot.files.clips.encoding import Encoding
 from colorot.files.clips.formats import output_container
 from colorot.files.clips.layout import Layout
-from colorot.files.clips.packets import Clock, Packet, is_cover, opened
+from colorot.files.clips.packets import Clock, Packet, faults_of, is_cover, opened
 from colorot.files.clips.reading import Facts
 from colorot.files.clips.sound import Sound
 from colorot.files.clips.subtitles import TEXT_CODECS, Subtitles
 from colorot.files.clips.tags import kept_tags
 from colorot.files.clips.tracks import Copy, Track, can_copy, codec_of
-from colorot.files.errors import StrPath, UnusableError, blaming, message
+from colorot.files.errors import StrPath, blaming, message
 
 # Gives a frame anew, in a layout and cropped to a size.
 Change = Callable[[VideoFrame, Layout, tuple[int, int]], VideoFrame]
@@ -145,11 +145,6 @@ def _created(path: StrPath, container: str, force: bool) -> Iterator[OutputConta
             output.close()
 
 
-@contextmanager
-def _writing(path: StrPath) -> Iterator[None]:
+def _writing(path: StrPath) -> AbstractContextManager[None]:
     """So that the output's faults are not blamed on the clip that is being read."""
-    with blaming(path):
-        try:
-            yield
-        except av.FFmpegError as error:
-            raise UnusableError(f"the clip could not be written ({error.strerror})") from error
+    return faults_of(path, "the clip could not be written ({})")
