@@ -40,9 +40,11 @@ class Follower:
         self, footage: Footage, shots: list[Shot], fit: Fit, points: int, controls: Controls
     ) -> None:
         self._footage, self._shots, self._fit, self._points = footage, shots, fit, points
-        # These two belong to a look. The others are relative to the frame as it was, drift and all.
-        self._inner = Controls(smooth=controls.smooth, keep_skin=controls.keep_skin)
-        self._outer = replace(controls, smooth=0, keep_skin=0)
+        # Whatever holds a look back counts from the frame as it was, drift and all. Strength
+        # beyond 1 belongs to the look alone, or it would turn the drift around.
+        less, more = sorted((controls.strength, 1.0))
+        self._inner = Controls(more, smooth=controls.smooth, keep_skin=controls.keep_skin)
+        self._outer = replace(controls, strength=less, smooth=0, keep_skin=0)
         self._firsts = np.cumsum([0, *(len(shot.stretches) for shot in shots)])
         self._coming = enumerate(self._fitted())
         self._looks: dict[int, _Look] = {}
