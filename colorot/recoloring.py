@@ -126,14 +126,14 @@ class Recoloring:
         """With the controls, for pictures in the RGB space of this one."""
         keeps = controls.keep_lightness, controls.keep_color, controls.keep_skin
         is_as_saved = self.solution is None and controls.strength == 1 and not any(keeps)
-        ready = self._in_space_of(image) if is_as_saved else self.baked(image, None, controls)
+        ready = self.in_space_of(image) if is_as_saved else self.baked(image, None, controls)
         return ready.color_map.plain
 
     def _ready_for(
         self, image: PictureLike, mask: PictureLike | None, controls: Controls
     ) -> "Recoloring":
         """With the image's RGB space, a strength above 1, skin and backdrop in its tables."""
-        ready = self._in_space_of(image)
+        ready = self.in_space_of(image)
         if controls.strength > 1:
             ready = ready.changed(overdriver(ready.color_map.clean, controls.strength - 1))
         share = self.keep_skin if controls.keep_skin is None else controls.keep_skin
@@ -156,7 +156,7 @@ class Recoloring:
             return Skin(faces, faces)
         return Skin.of(faces, sample_colors(pixels, weights, 1, "image")[0])
 
-    def _in_space_of(self, image: PictureLike) -> "Recoloring":
+    def in_space_of(self, image: PictureLike) -> "Recoloring":
         """Arrays and plain tables name no space to convert from."""
         own, other = self.profile, profile_of(image)
         if not isinstance(image, Picture) or not self.names_space or is_same_space(own, other):
@@ -164,7 +164,7 @@ class Recoloring:
         ready = self.changed(lambda table: convert_table(table, own, other, self.keeps_outside))
         skin = self.skin and Skin(*(convert_pixels(each, own, other) for each in self.skin))
         backdrop = None if self.backdrop is None else convert_pixels(self.backdrop, own, other)
-        return replace(ready, skin=skin, backdrop=backdrop)
+        return replace(ready, profile=other, skin=skin, backdrop=backdrop)
 
 
 def _space(image: PictureLike, controls: Controls) -> Space:

@@ -77,6 +77,11 @@ def _transfer(parser: argparse.ArgumentParser) -> None:
         help="one look for all sources, so that a set stays alike",
     )
     add(
+        "--follow",
+        action="store_true",
+        help="for clips: a look for each shot, and drift and flicker undone",
+    )
+    add(
         "--match",
         choices=MATCHES,
         default=DEFAULT,

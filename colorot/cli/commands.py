@@ -30,9 +30,7 @@ def apply(arguments: Namespace, controls: Controls) -> int:
     look = Recoloring.load(arguments.look)
     warn(look.notes)
     batch = Batch.plan(arguments.inputs, arguments.output, [arguments.look], arguments.force)
-    refuse_for_clips(
-        batch.sources, {"--smooth": controls.smooth, "--keep-skin": controls.keep_skin}
-    )
+    refuse_for_clips(batch.sources, {"--smooth": controls.smooth})
     saving = Saving.of(arguments, batch.sources)
 
     def work(source: Path, output: Path | None, advance: Advance) -> str:

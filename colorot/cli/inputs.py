@@ -48,16 +48,16 @@ class Input:
         if not is_quiet:
             warn((self.clip or self.picture).notes)
 
-    def summary(self, points: int, role: str) -> Summary:
+    def summary(self, points: int, role: str, learns_skin: bool = False) -> Summary:
         if self.clip:
-            return self.clip.summary(points, role)
+            return self.clip.summary(points, role, learns_skin)
         return Summary.of(self.picture, self.mask, points, role)
 
     def save(
         self, path: Path, look: Recoloring, controls: Controls, saving: Saving, advance: Advance
     ) -> None:
         if self.clip:
-            warn(self.clip.save(path, look, controls, saving.force, advance))
+            warn(self.clip.save(path, look, controls, saving.force, advance, saving.location))
         else:  # under the same name, so that the source is freed
             self.picture = look.apply(self.picture, self.mask, controls)
             warn(self.picture.save(path, **asdict(saving)))

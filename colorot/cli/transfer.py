@@ -8,6 +8,7 @@ from pathlib import Path
 from colorot.checks import ArgumentError
 from colorot.cli.batch import Advance, Batch, warn
 from colorot.cli.inputs import Input, Saving, naming_flags, refuse_for_clips
+from colorot.files.clips.formats import container_of
 from colorot.files.errors import FileError, message, one_line
 from colorot.files.paths import by_stem, check_output
 from colorot.files.pictures.masks import read_mask
@@ -66,10 +67,12 @@ class Transfer:
         if output is None and not wants_table:
             return ""
         source = Input(path, self._source_mask, is_quiet=look is not None)
+        if arguments.follow and source.clip and output is not None:
+            return self._follow(source, path, output, advance)
         if look is None:
             with naming_flags(arguments):
                 lender = self._lender or self._target_summary(self._partners([path]))
-                own = source.summary(self._points, "source")
+                own = source.summary(self._points, "source", self._learns_skin)
                 look = self._fit(own, lender, None if source.clip else advance)
         elif source.clip:
             source.summary(self._points, "source")  # which finds its bars
@@ -78,6 +81,25 @@ class Transfer:
         if output is not None:
             source.save(output, look, self._controls, self._saving, advance)
         return look.outcome(arguments.match, self._controls)
+
+    def _follow(self, source: Input, path: Path, output: Path, advance: Advance) -> str:
+        assert source.clip
+        arguments, remarks = self._arguments, []
+        lender = self._lender or self._target_summary(self._partners([path]))
+
+        def fit(own: Summary) -> Recoloring:
+            look = find_match(own, lender, self._points, arguments.match).fit(
+                Solver(**self._options)
+            )
+            remarks.append(look.outcome(arguments.match, self._controls))
+            return look
+
+        notes = source.clip.save_following(
+            output, fit, self._points, self._controls, arguments.force, advance,
+            self._saving.location, self._learns_skin,
+        )  # fmt: skip
+        warn(note for note in notes if note not in lender.notes)
+        return remarks[0] if len(remarks) == 1 else f"{len(remarks)} looks; the last: {remarks[-1]}"
 
     def _fit(self, own: Summary, lender: Summary, advance: Advance | None) -> Recoloring:
         def progress(step: Step) -> None:
@@ -98,7 +120,8 @@ class Transfer:
             for path, _, _ in batch.each():
                 with batch.going_on_past(path), naming_flags(self._arguments):
                     self._partners([path])
-                    yield Input(path, self._source_mask).summary(self._points, "source")
+                    source = Input(path, self._source_mask)
+                    yield source.summary(self._points, "source", self._learns_skin)
 
         own = Summary.pooled(summaries(), len(batch.sources), self._learns_skin)
         usable = [path for path in batch.sources if path not in batch.failed]
@@ -117,9 +140,14 @@ class Transfer:
 
     def _check_flags(self) -> None:
         arguments, sources = self._arguments, self._batch.sources
+        if arguments.follow and (arguments.lut or arguments.together):
+            other = "--lut" if arguments.lut else "--together"
+            cause = "its table changes from frame to frame, so there is no single look"
+            raise ValueError(f"--follow cannot be used with {other}: {cause}")
+        if arguments.follow and not any(map(container_of, sources)):
+            raise ValueError("--follow is for clips, and no source is one")
         of_both = {f"--match {arguments.match}": not MATCHES[arguments.match].takes_sets}
-        of_sources = {"--source-mask": arguments.source_mask, "--keep-skin": arguments.keep_skin}
-        refuse_for_clips(sources, of_sources | of_both)
+        refuse_for_clips(sources, {"--source-mask": arguments.source_mask} | of_both)
         refuse_for_clips(self._targets, {"--target-mask": arguments.target_mask} | of_both)
         is_pooled = len(self._targets) > 1 or (arguments.together and len(sources) > 1)
         check_match(arguments.match, bool(self._swatches), is_pooled)

@@ -45,11 +45,10 @@ class Clip:
         (frame,) = self._facts.frames([timeline.number_at(time)])
         return self._footage.picture(self._footage.colors(frame))
 
-    def summary(self, points: int, role: str) -> Summary:
+    def summary(self, points: int, role: str, learns_skin: bool = False) -> Summary:
         """It also finds bars that all frames have, which `save` then leaves unchanged."""
         frames, self._box, has_left_out = take_sample(self._footage)
-        summaries = (Summary.of(self._footage.picture(each), None, points, role) for each in frames)
-        pooled = Summary.pooled(summaries, len(frames))
+        pooled = self._pooled(frames, points, role, learns_skin)
         return replace(pooled, notes=self._left_out(role, has_left_out))
 
     def save(
@@ -59,7 +58,7 @@ class Clip:
         """Write the clip in that look. Gives a line for each thing dropped or converted."""
 
         def prepare() -> Change:
-            table = self._footage.ready(look.one_table(self.still, controls))
+            table = self._table(look, controls)
             with closing(self._survey(advance, is_rough=True)) as frames:
                 for _ in frames:  # so that damage is refused before any is encoded
                     pass
@@ -69,7 +68,7 @@ class Clip:
 
     def save_following(
         self, path: StrPath, fit: Callable[[Summary], Recoloring], points: int, controls: Controls,
-        force: bool, advance: Advance, location: bool = True,
+        force: bool, advance: Advance, location: bool = True, learns_skin: bool = False,
     ) -> tuple[str, ...]:  # fmt: skip
         """As `save`, with drift undone and a look from `fit` for each shot.
 
@@ -95,16 +94,25 @@ class Clip:
             with closing(self._survey(advance)) as frames:
                 course = track(map(measured, frames))
             if not course["is_picture"].any():
-                table = footage.ready(
-                    noted(self.summary(points, "source")).one_table(self.still, controls)
-                )
+                table = self._table(noted(self.summary(points, "source")), controls)
                 return self._change(lambda _: table, advance)
             notes.update(dict.fromkeys(self._left_out("source", not course["is_picture"].all())))
-            follower = Follower(footage, find_shots(course), noted, points, controls)
+            follower = Follower(footage, find_shots(course), noted, points, controls, learns_skin)
             return self._change(lambda time: follower.table(timeline.seconds(time)), advance)
 
         written = write_clip(self._facts, path, prepare, force, location)
         return *notes, *written
+
+    def _pooled(self, frames: list[Singles], points: int, role: str, learns_skin: bool) -> Summary:
+        summaries = (Summary.of(self._footage.picture(each), None, points, role) for each in frames)
+        return Summary.pooled(summaries, len(frames), learns_skin)
+
+    def _table(self, look: Recoloring, controls: Controls) -> Packed:
+        if controls.keep_skin and look.skin is None:  # a saved look knows none of this clip's faces
+            frames = take_sample(self._footage)[0]
+            skin = self._pooled(frames, 1, "source", learns_skin=True).skin
+            look = replace(look.in_space_of(self.still), skin=skin)
+        return self._footage.ready(look.one_table(self.still, controls))
 
     def _survey(self, advance: Advance, is_rough: bool = False) -> Generator[VideoFrame]:
         with closing(self._facts.every_frame(is_rough)) as frames:

@@ -37,9 +37,11 @@ class Follower:
     """Takes frames in order. Looks are fitted when first needed, and only two are held."""
 
     def __init__(
-        self, footage: Footage, shots: list[Shot], fit: Fit, points: int, controls: Controls
-    ) -> None:
+        self, footage: Footage, shots: list[Shot], fit: Fit, points: int, controls: Controls,
+        learns_skin: bool,
+    ) -> None:  # fmt: skip
         self._footage, self._shots, self._fit, self._points = footage, shots, fit, points
+        self._learns_skin = learns_skin
         # Whatever holds a look back counts from the frame as it was, drift and all. Strength
         # beyond 1 belongs to the look alone, or it would turn the drift around.
         less, more = sorted((controls.strength, 1.0))
@@ -88,6 +90,6 @@ class Follower:
 
         for shot, (samples, reference) in stretches:
             summaries = map(summary, reference @ shot.drifts[samples])
-            pooled = replace(Summary.pooled(summaries, len(samples)), notes=())
+            pooled = replace(Summary.pooled(summaries, len(samples), self._learns_skin), notes=())
             known = pooled.samples[:: max(len(pooled.samples) // KNOWN_COLORS, 1)].copy()
             yield _Look(self._fit(pooled).one_table(footage.still, self._inner), reference, known)

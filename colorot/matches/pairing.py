@@ -7,7 +7,6 @@ import numpy as np
 from colorot.arrays import Singles
 from colorot.color.clouds.from_swatches import drawn_for, flat_swatches
 from colorot.color.clouds.sampling import redraw
-from colorot.color.pixels import as_pixels
 from colorot.files.errors import message
 from colorot.files.pictures.profiles import convert_pixels
 from colorot.matches.summary import Summary
@@ -44,8 +43,6 @@ def _without_shared_backdrop(source: Summary, target: Summary) -> tuple[Summary,
 
 
 def _without(summary: Summary, color: Singles) -> Summary:
-    reach, view = BLANK + 2 * summary.grain, summary.view.copy()
-    view[..., 3] *= distances(view / np.float32(65535), color) > BLANK
-    kept = redraw((distances(summary.samples, color) > reach) + 1e-9, len(summary.samples))
-    samples, places = summary.samples[kept], summary.places[:, kept]
-    return replace(summary, samples=samples, places=places, view=as_pixels(view))
+    is_subject = distances(summary.samples, color) > BLANK + 2 * summary.grain
+    kept = redraw(is_subject + 1e-9, len(summary.samples))
+    return replace(summary, samples=summary.samples[kept], places=summary.places[:, kept])

@@ -48,8 +48,8 @@ def find_overlap(source_view: Pixels, target_view: Pixels) -> Overlap | None:
     source, target = working_copy(source_view, SIDE), working_copy(target_view, SIDE)
     if min(*source.shape[:2], *target.shape[:2]) < 32:
         return None
-    for homography, least_agreement in _framings(source, target):
-        if overlap := _aligned(source, target, homography, least_agreement):
+    for homography, has_keypoints in _framings(source, target):
+        if overlap := _aligned(source, target, homography, has_keypoints):
             return overlap
     return None
 
@@ -63,8 +63,8 @@ def _equalized(picture: Singles, counts: Pixels) -> Pixels:
     return np.asarray(ranks.astype(np.uint8)[gray])
 
 
-def _framings(source: Singles, target: Singles) -> Iterator[tuple[Floats, float]]:
-    """Homographies from source to target worth trying, each with the agreement that it needs."""
+def _framings(source: Singles, target: Singles) -> Iterator[tuple[Floats, bool]]:
+    """Homographies from source to target worth trying, and whether keypoints gave them."""
     own, other = together(lambda: _keypoints(source), lambda: _keypoints(target))
     if min(len(own[0]), len(other[0])) >= FEWEST_INLIERS:
         found = cv2.BFMatcher().knnMatch(own[1], other[1], k=2)
@@ -77,12 +77,12 @@ def _framings(source: Singles, target: Singles) -> Iterator[tuple[Floats, float]
             homography, inliers = cv2.findHomography(*places, cv2.USAC_MAGSAC, 3)
             counts = [0 if kept is None else kept.sum() for kept in (alike, inliers)]
             if homography is not None and counts[1] >= max(FEWEST_INLIERS, 1.1 * counts[0]):
-                yield np.asarray(homography), LEAST_AGREEMENT
+                yield np.asarray(homography), True
             if similarity is not None and counts[0] >= FEWEST_INLIERS:
-                yield np.vstack([similarity, [0, 0, 1]]), LEAST_AGREEMENT
+                yield np.vstack([similarity, [0, 0, 1]]), True
     # An edit of a picture with too little detail for keypoints, such as a sky.
     down, across = np.divide(target.shape[:2], source.shape[:2])
-    yield np.diag([across, down, 1]), AGREEMENT_WITHOUT_KEYPOINTS
+    yield np.diag([across, down, 1]), False
 
 
 def _keypoints(picture: Singles) -> tuple[Singles, Any]:
@@ -95,7 +95,7 @@ def _keypoints(picture: Singles) -> tuple[Singles, Any]:
 
 
 def _aligned(
-    source: Singles, target: Singles, homography: Floats, least_agreement: float
+    source: Singles, target: Singles, homography: Floats, has_keypoints: bool
 ) -> Overlap | None:
     height, width, _ = source.shape
     flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
@@ -108,18 +108,21 @@ def _aligned(
     if not MOST_ZOOM**-2 < area_scale < MOST_ZOOM**2:
         return None
     own, other = (_equalized(picture, shared) * shared for picture in (source, warped))
-    flow: Any = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_FAST)
-    flow.setFinestScale(1)
-    rows, columns = (
-        np.indices(own.shape, np.float32) + flow.calc(own, other, None).transpose(2, 0, 1)[::-1]
-    )
-    warped, other = (cv2.remap(each, columns, rows, cv2.INTER_LINEAR) for each in (warped, other))
+    if has_keypoints:
+        flow: Any = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_FAST)
+        flow.setFinestScale(1)
+        moves = flow.calc(own, other, None).transpose(2, 0, 1)[::-1]
+        rows, columns = np.indices(own.shape, np.float32) + moves
+        warped, other = (
+            cv2.remap(each, columns, rows, cv2.INTER_LINEAR) for each in (warped, other)
+        )
     weights = cv2.erode(source[..., 3] * warped[..., 3], np.ones((7, 7), np.uint8))
     agreement, has_detail = _agreement(own, other)
     has_detail &= cv2.erode(weights, np.ones(_WINDOW, np.uint8)) > 0  # a mask's rim is in both
     agrees = has_detail & (agreement > AGREED)
     agreeing = np.count_nonzero(agrees)
     smaller = min(np.count_nonzero(source[..., 3]), np.count_nonzero(target[..., 3]) / area_scale)
+    least_agreement = LEAST_AGREEMENT if has_keypoints else AGREEMENT_WITHOUT_KEYPOINTS
     least = LEAST_AREA * smaller, least_agreement * np.count_nonzero(has_detail)
     # Flow can lay any gradient or horizon onto any other, so corners have to agree too.
     if (
@@ -129,8 +132,7 @@ def _aligned(
         return None
     soft: Any = [cv2.GaussianBlur(each, (7, 7), _BLUR)[..., :3] for each in (source, warped)]
     weights *= np.interp(agreement, [0.4, 0.9], [0, 1]).astype(np.float32) * _evenness(own)
-    weights *= _support(agrees, has_detail)
-    return Overlap(soft[0], soft[1], np.asarray(weights))
+    return Overlap(soft[0], soft[1], np.asarray(weights * _support(agrees, has_detail)))
 
 
 def _agreement(own: Pixels, other: Pixels) -> tuple[Singles, Pixels]:
@@ -146,7 +148,7 @@ def _is_cornered(*grays: Pixels) -> Pixels:
     """Where both pictures vary in two directions."""
     smooth = (cv2.GaussianBlur(gray, (0, 0), _BLUR) for gray in grays)
     values = (cv2.cornerEigenValsAndVecs(each, _WINDOW[0], 3)[..., :2] for each in smooth)
-    return np.all([each[..., 1] > ONE_WAY * each[..., 0] for each in values], axis=0)
+    return np.asarray(np.all([each[..., 1] > ONE_WAY * each[..., 0] for each in values], axis=0))
 
 
 def _support(agrees: Pixels, has_detail: Pixels) -> Singles:

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from command_line import TARGET, InPhotoFolder, files, load
+from command_line import TARGET, InPhotoFolder, files, load, save
+from skimage import color, data
 
 TAGS = "-color_primaries bt709 -color_trc bt709 -colorspace bt709 -color_range tv"
 KEPT = (
@@ -120,6 +121,45 @@ class TestClips(InPhotoFolder):
         reds = colors("out.mp4")[..., 0].mean(axis=1)
         assert reds[:15].min() > reds[15:].max() + 10
 
+    def test_follow_gives_every_frame_of_a_drifting_clip_the_look(self):
+        drift = "eq=gamma_r=1+n/60:eval=frame,vflip=enable=gte(n\\,15)"
+        run(f"ffmpeg -loop 1 -t 1.2 -i source.png -vf format=yuv420p,{drift} a.mp4")
+        status, (line,), err = self.transfer("a.mp4 -o out.mp4 --follow")
+        assert (status, err) == (0, []) and "2 looks" in line
+        assert abs(colors("out.mp4").mean(axis=1) - TARGET.mean(axis=(0, 1))).max() < 5
+        assert "no source is one" in self.transfer("source.png -o out.png --follow").err[0]
+
+    @pytest.mark.parametrize(
+        "line",
+        [
+            "transfer a.mp4 --palette #031,#2a6,#cfd --keep-skin 1",
+            "transfer a.mp4 --palette #031,#2a6,#cfd --keep-skin 1 --follow",
+            "transfer a.mp4 --target green.png --match auto",
+            "transfer a.mp4 --target green.png --match grade --keep-skin 1",
+            "apply green.cube a.mp4 --keep-skin 1",
+        ],
+    )
+    def test_skin_is_learned_from_faces_anywhere_in_the_clip(self, line):
+        save(data.astronaut()[:256, 100:356], "person.png")
+        save(
+            (TARGET.mean(axis=2, keepdims=True) * (0.2, 0.8, 0.5) + TARGET / 5).astype("u1"),
+            "green.png",
+        )
+        hidden = "drawbox=70:50:110:130:blue:fill:enable=lt(n\\,9)"  # only the end shows the face
+        run(f"ffmpeg -loop 1 -t 0.48 -i person.png -vf {hidden} -pix_fmt yuv420p a.mp4")
+        assert (
+            self.run("transfer person.png --target green.png --points 128 --lut green.cube").status
+            == 0
+        )
+        hues = []
+        for flags in "", "--keep-skin 0":
+            assert self.run(f"{line} {flags} -o out.mp4 --force").status == 0
+            cheeks = colors("out.mp4")[-1].reshape(256, 256, 3)[118:130, 97:153]
+            hues.append(
+                np.angle(color.rgb2lab(cheeks.mean(axis=(0, 1)) / 255) @ [0, 1, 1j], deg=True)
+            )
+        assert abs(hues[0] - 60) < 25 < 50 < abs(hues[1] - 60)
+
     def test_hlg_becomes_standard_range_with_a_note(self):
         tags = "-color_primaries bt2020 -color_trc arib-std-b67 -colorspace bt2020nc"
         make("a.mp4", f"-pix_fmt yuv420p10le {tags}", "lutrgb=191:191:191")  # HLG's paper white
@@ -153,9 +193,10 @@ class TestClips(InPhotoFolder):
     @pytest.mark.parametrize(
         ("flags", "cause"),
         [
-            ("--keep-skin 1", "--keep-skin cannot"),
             ("--match content", "--match content cannot"),
             ("--source-mask source.png", "--source-mask cannot"),
+            ("--follow --lut a.cube", "--lut: its table changes from frame to frame"),
+            ("--follow --together", "--follow cannot be used with --together"),
             ("-o out.jpg", "a clip gives a clip"),
             ("-o a.mp4 --force", "also an input"),
         ],

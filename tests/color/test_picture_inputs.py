@@ -81,9 +81,9 @@ def test_a_flat_picture_takes_the_targets_mean(shape):
     assert abs(result - TARGET.mean(axis=(0, 1))).max() < 1
 
 
-def test_a_flat_target_paints_everything():
+def test_a_target_of_one_pixel_is_a_swatch():
     result = transfer(SOURCE, np.array([[[200, 100, 50]]], np.uint8), smooth=0)
-    assert abs(result - np.array([200, 100, 50])).mean() < 1
+    np.testing.assert_array_equal(result, transfer(SOURCE, ["#c86432"], smooth=0))
 
 
 @pytest.mark.parametrize("smooth", [0, 1])

@@ -3,8 +3,11 @@
 import imagecodecs
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from picture_checks import GRADES, QUICK, delta_e, graded, with_alpha
 from PIL import Image
+from scipy import ndimage
 from skimage import data
 
 from colorot import Picture, fit, transfer
@@ -39,6 +42,44 @@ def test_things_that_moved_count_for_nothing():
     target = PHOTO.copy()
     target[300:480, 40:260], target[20:140, 330:500] = data.coffee()[:180, :220], (0, 200, 60)
     assert delta_e(transfer(graded(PHOTO, "log"), target, **SCENE), PHOTO) < 1
+
+
+def test_a_repainted_thing_does_not_tint_the_rest():
+    is_suit = PHOTO[..., 0] > 1.7 * PHOTO[..., 1] + 20.0
+    edit = graded(np.where(is_suit[..., None], PHOTO[..., ::-1], PHOTO), "cast")
+    rest = ~ndimage.binary_dilation(is_suit, iterations=4)
+    assert is_suit.mean() > 0.1
+    assert delta_e(transfer(edit, PHOTO, **SCENE)[rest], PHOTO[rest]) < 1
+
+
+def test_a_color_chart_in_two_places_is_learned_from_alone():
+    patches = np.random.default_rng(3).integers(30, 235, (4, 6, 3))
+    chart = np.pad(
+        patches.repeat(36, 1).repeat(36, 0).reshape(4, 36, 6, 36, 3),
+        [(0, 0), (5, 5), (0, 0), (5, 5), (0, 0)],
+        constant_values=20,
+    ).reshape(184, 276, 3)
+    first, second = data.rocket().copy(), data.coffee().copy()
+    first[200:384, 40:316] = second[60:244, 250:526] = ndimage.gaussian_filter(chart, (0.7, 0.7, 0))
+    look = fit(graded(first, "cast"), second, **SCENE)
+    assert look.match == "scene"
+    assert delta_e(look.apply(graded(first, "cast")), first) < 2
+
+
+@settings(max_examples=20)
+@given(st.integers(0, 999), st.sampled_from([64, 128, 300]))
+def test_two_masked_skies_share_no_view(seed, side):
+    rng, rows = np.random.default_rng(seed), np.linspace(0, 1, side)[:, None] * np.ones(side)
+    skies = [
+        (
+            0.2
+            + 0.6 * rows
+            + ndimage.gaussian_filter(rng.normal(0, 0.004 * side, rows.shape), side / 20)
+        ).clip(0, 1)
+        for _ in range(2)
+    ]
+    look = fit(*skies, source_mask=rows < 0.6, target_mask=rows < 0.6, match="scene", points=8)
+    assert look.match == "palette"
 
 
 def test_an_edit_that_no_transport_could_find():

@@ -1,6 +1,7 @@
 """`auto` and `colorot check`. A second name for the CPU plays the GPU."""
 
 import json
+import sys
 
 import pytest
 import torch
@@ -64,6 +65,19 @@ def test_a_damaged_or_old_memory_is_tried_anew(gpu, content):
     choice._outcomes.clear()
     assert chosen() == "torch"
     assert len(gpu[1]) == 4
+
+
+def test_a_quick_solve_waits_for_no_import_and_no_trial(gpu, monkeypatch):
+    monkeypatch.delitem(sys.modules, "torch")
+    assert (chosen(), gpu[1]) == ("cpu", [])
+
+
+def test_a_callers_autocast_changes_nothing():
+    expected = solve(*CLOUDS, backend="torch", gamma_f=256).barycentric
+    with torch.autocast("cpu", dtype=torch.bfloat16):
+        found = solve(*CLOUDS, backend="torch", gamma_f=256, time_limit=60).barycentric
+        assert torch.is_autocast_enabled("cpu")
+    assert (found == expected).all()
 
 
 def test_a_named_back_end_is_obeyed(gpu):

@@ -33,6 +33,14 @@ def test_a_worker_that_dies_hangs_or_swells_costs_one_file(photos):
     assert worker.returncode == 0  # it ends with its input
 
 
+def test_a_workers_libraries_start_few_threads_however_many_cores(monkeypatch):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "64")
+    decoders = Decoders(replace(PUBLIC, working=1))
+    assert int(decoders.read("", partial(os.getenv, "OPENBLAS_NUM_THREADS"))) <= 2
+    with decoders._idle.get():
+        pass
+
+
 def test_start_up_clears_what_a_dead_server_left_and_nothing_else(tmp_path, monkeypatch):
     code = (
         "import os; from colorot.ui.hosting import limits, storage;"

@@ -1,20 +1,22 @@
 """The table between two pictures whose pixels correspond."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
-from colorot.arrays import Floats, Singles
-from colorot.color.clouds.algebra import respread
+from colorot.arrays import Floats, Pixels, Singles
+from colorot.color.clouds.algebra import respread, thinned
 from colorot.color.tables.color_map import ColorMap, plain_table
-from colorot.color.tables.curves import fit_affine, fit_curves
+from colorot.color.tables.curves import MOST_PAIRS, Curves, fit_affine, fit_curves
 from colorot.color.tables.fitting import SIZES, fit_nodes
 from colorot.color.tables.table import SIZE, Table, as_table, look_up, node_colors
 from colorot.ot.kdtree import kd_order
 
 CELLS, PER_CELL = 2048, 8  # a cell's mean takes out the noise that would flatten the fit
 STIFFNESS, PAIRED_STIFFNESS = 2e-4, 3e-3  # less bends toward misaligned pixels, or the plan's blur
-TRIMMINGS, TRIMMED = 2, 0.75  # the rest of the colors may be a repainted thing; less loses the ends
+TRIMMINGS, TRIMMED = 4, 0.65  # the other pairs may be a repainted thing; fewer lose the ends
+LEAD = 0.1  # of the pairs, by which a start that mixes channels has to explain more
 OUTLIER = 4  # times the median error
 MOST_UNEXPLAINED = 0.25  # the median error, as a share of the target's spread
 
@@ -30,14 +32,7 @@ def fit_pairs(source: Singles, target: Singles) -> tuple[Table | None, Floats]:
         each[chosen].reshape(CELLS, -1, 3).astype(np.float64) for each in (source, target)
     )
     # The first tables are stiff and start from medians, so that they cannot bend toward outliers.
-    x, y, kept = np.median(own, axis=1), np.median(other, axis=1), np.ones(CELLS, bool)
-    for _ in range(TRIMMINGS):
-        errors = np.linalg.norm(fit_affine(x[kept], y[kept])(x) - y, axis=1)
-        kept = errors <= np.quantile(errors, TRIMMED)
-    for _ in range(TRIMMINGS):
-        curves = fit_curves(x[kept], y[kept])
-        kept = _trust(np.linalg.norm(curves(x).clip(0, 1) - y, axis=1)) > 0.5
-    table = as_table(curves(node_colors(SIZE)))
+    table = as_table(_agreed_curves(*np.median([own, other], axis=2))(node_colors(SIZE)))
     for stiffness in 30 * STIFFNESS, STIFFNESS:
         trust = _trust(_errors(table, own, other))
         kept = trust.sum(axis=1) > 0.5
@@ -47,6 +42,37 @@ def fit_pairs(source: Singles, target: Singles) -> tuple[Table | None, Floats]:
     if np.median(errors) > MOST_UNEXPLAINED * np.sqrt(target.var(axis=0).sum()):
         return None, np.ones(len(source))
     return table, _trust(errors)
+
+
+def _agreed_curves(x: Floats, y: Floats) -> Curves:
+    """Those that most pairs agree on. A repainted thing can carry a fit that mixes channels."""
+    x, y = (thinned(each, MOST_PAIRS) for each in (x, y))
+    unmixed, mixed = (_grown(x, y, start) for start in (_by_channel, _by_matrix))
+    errors = [np.linalg.norm(each(x).clip(0, 1) - y, axis=1) for each in (unmixed, mixed)]
+    limit = min(map(_limit, errors))
+    return mixed if (errors[1] < limit).mean() > (errors[0] < limit).mean() + LEAD else unmixed
+
+
+def _grown(x: Floats, y: Floats, start: Callable[[Floats, Floats, Pixels], Floats]) -> Curves:
+    kept = np.ones(len(x), bool)
+    for _ in range(TRIMMINGS):
+        errors = np.linalg.norm(start(x, y, kept) - y, axis=1)
+        kept = errors <= np.quantile(errors, TRIMMED)
+    errors = np.linalg.norm(fit_curves(x[kept], y[kept])(x).clip(0, 1) - y, axis=1)
+    kept = errors < _limit(errors)
+    return fit_curves(x[kept], y[kept])
+
+
+def _by_channel(x: Floats, y: Floats, kept: Pixels) -> Floats:
+    powers = (np.vander(channel, 3) for channel in x.T)
+    fits = [
+        p @ np.linalg.lstsq(p[kept], goal[kept])[0] for p, goal in zip(powers, y.T, strict=True)
+    ]
+    return np.column_stack(fits)
+
+
+def _by_matrix(x: Floats, y: Floats, kept: Pixels) -> Floats:
+    return fit_affine(x[kept], y[kept])(x)
 
 
 def refine_paired(
@@ -63,6 +89,9 @@ def _errors(table: Table, own: Floats | Singles, other: Floats | Singles) -> Flo
     return np.asarray(np.sqrt(np.einsum("...c,...c->...", difference, difference)))
 
 
+def _limit(errors: Floats) -> float:
+    return float(OUTLIER * np.median(errors) + 2 / 255)
+
+
 def _trust(errors: Floats) -> Floats:
-    limit = OUTLIER * np.median(errors) + 2 / 255
-    return np.asarray(1 / (1 + np.square(np.square(errors / limit))))
+    return np.asarray(1 / (1 + np.square(np.square(errors / _limit(errors)))))

@@ -5,10 +5,11 @@ from colorot.color.tables.table import Table, as_table, look_up, on_nodes
 
 HELD = 0.05  # in each channel: a backdrop's noise, and the cell of the lattice around it
 FADE, FADE_PER_MOVE = 0.08, 2  # a shorter way back to the table would make a rim of soft shadows
+LONGEST_FADE = 0.25  # a longer one would keep the look off the subject
 
 
 def pinned(color: Singles, table: Table) -> Table:
     nodes, values = on_nodes(table)
-    fade = FADE + FADE_PER_MOVE * abs(look_up(table, color) - color).max()
+    fade = min(FADE + FADE_PER_MOVE * abs(look_up(table, color) - color).max(), LONGEST_FADE)
     way = ((abs(nodes - color).max(axis=1, keepdims=True) - HELD) / fade).clip(0, 1)
     return as_table(nodes + way * (2 - way) * (values - nodes))

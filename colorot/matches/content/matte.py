@@ -12,7 +12,7 @@ from colorot.seeing.smoothing import blurred, normalized, resize
 SIDE = 120  # of the grid of colors; they are measured over several of its cells anyway
 # How far from an outline blends are looked for, as shares of the long side; and the outline's own
 # widths, in cells, for each. With too little reach it gets a rim, and with too much a sky bleeds.
-REACHES, WIDTHS = (0.0017, 0.005, 0.012), (4, 7, 13)
+REACHES, WIDTHS = (0.0017, 0.005, 0.012), (3.5, 5.5, 13)
 SOFT_SHARE = 0.4  # how likely a blend is at the outline; more dulls the texture beside it
 NEAR, FAR = 0.008, 0.03  # a side's color is the nearest that there is, within these
 PURITY = 16  # the power by which cells clear of all outlines count for more

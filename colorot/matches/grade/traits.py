@@ -62,10 +62,12 @@ def regraded(lab: Floats, own: Traits, other: Traits, bold: Boldness) -> Floats:
     new_ends = (ends + (new - old)[[0, -1]]).clip(0, 100)
     curve = np.r_[ends[0], old, ends[1]], np.r_[new_ends[0], new, new_ends[1]]
     drained = np.interp(other.saturation, DRAINED, (1, 0)) * (other.saturation < own.saturation / 2)
-    gain = (1 - drained) * ((other.saturation + 1) / (own.saturation + 1)) ** bold.saturation
+    gain = ((other.saturation + 1) / (own.saturation + 1)) ** bold.saturation
     cast = other.neutrals - gain * bold.old_cast * own.neutrals
     colors = gain * chromas(lab) + np.interp(lab[:, 0], own.stops, cast)
-    return np.column_stack([np.interp(lab[:, 0], *curve), colors.real, colors.imag])
+    light = np.interp(lab[:, 0], *curve)
+    colors += drained * (np.interp(light, other.stops, other.neutrals) - colors)
+    return np.column_stack([light, colors.real, colors.imag])
 
 
 def _credence(neutrals: Chromas) -> float:

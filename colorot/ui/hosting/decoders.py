@@ -16,12 +16,11 @@ from typing import IO, Any, TypeVar
 import numpy as np
 
 from colorot.files.errors import FileError, message
-from colorot.native import CORES
 from colorot.ui.hosting.limits import Limits
 
 Content = TypeVar("Content")
 
-MOST_THREADS = 2  # each one's stack and buffers count against a worker's memory
+THREADS = 2  # each one's stack and buffers count against a worker's memory
 _THREAD_COUNTS = (
     "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS",
     "OPENCV_FOR_THREADS_NUM", "IMAGECODECS_NUM_THREADS", "TIFFFILE_NUM_THREADS",
@@ -58,7 +57,7 @@ class Decoders:
         settings = {
             "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
             "PILLOW_BLOCKS_MAX": "4",  # fresh memory costs a quarter of a JPEG's decoding
-        } | dict.fromkeys(_THREAD_COUNTS, str(min(CORES, MOST_THREADS)))
+        } | dict.fromkeys(_THREAD_COUNTS, str(THREADS))
         worker = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, str(self._limits.decode_bytes)],
             stdin=subprocess.PIPE,
