@@ -1,5 +1,6 @@
 """The auto match: what a person would pick among the others, and whether to keep skin."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -9,7 +10,7 @@ import numpy as np
 from colorot.arrays import Floats, Singles
 from colorot.color.clouds.algebra import LUMA, mix
 from colorot.color.tables.skin import tint_change
-from colorot.color.tables.table import Table, as_table
+from colorot.color.tables.table import SIZE, Table, as_table, look_up, node_colors
 from colorot.matches.base import Match, NoMatchError, Solver
 from colorot.matches.content import ContentMatch
 from colorot.matches.grade import GradeMatch
@@ -24,6 +25,7 @@ from colorot.seeing.likeness import find_likeness
 STRANGE = 1.15, 1.45  # the span of unlikeness through which the grade gains its share
 GRADE_SHARE = 0.5  # between strangers; more is faint, and less is garish or muddy
 LIGHT_LEAD = 1.5  # lightness goes further toward the grade, or a stranger's makes whites muddy
+MOST_MOVES = 0.11, 0.17  # mean changes of light and of color; beyond them, the picture is harmed
 # Skin that takes none of the light's color looks pasted on, so its tint may change by this share.
 SKIN_LEEWAY, SKIN_KEPT = 0.33, (0.6, 0.92)
 
@@ -33,6 +35,7 @@ class AutoMatch(Match):
     lead: Match
     grade: GradeMatch | None = None  # toward which the lead is eased
     share: float = 0.0
+    strangeness: float = 0.0  # from 0 for like things to 1 for strangers
 
     @classmethod
     def of(cls, source: Summary, target: Summary, points: int) -> "AutoMatch":
@@ -45,16 +48,17 @@ class AutoMatch(Match):
     @classmethod
     def _by_likeness(cls, source: Summary, target: Summary, points: int) -> "AutoMatch":
         pair, seen = (source, target, points), find_likeness(source.view, target.view)
-        share = float(np.interp(seen.unlikeness, STRANGE, (0, GRADE_SHARE)))
+        strange = float(np.interp(seen.unlikeness, STRANGE, (0, 1)))
         if not (source.is_set or target.is_set):
             with suppress(NoMatchError):
                 lead = ContentMatch.by(seen, *pair)
-                return cls(*pair, lead, GradeMatch.by(seen, *pair) if share else None, share)
+                eased_to = GradeMatch.by(seen, *pair) if strange else None
+                return cls(*pair, lead, eased_to, strange * GRADE_SHARE, strange)
         # With one table for all, the grade's own rounds are the closest thing to like to like.
         grade = GradeMatch.by(seen, *pair)
         if grade.kinship == 1:
             return cls(*pair, grade)
-        return cls(*pair, PaletteMatch(*pair), grade, max(GRADE_SHARE, grade.kinship))
+        return cls(*pair, PaletteMatch(*pair), grade, max(GRADE_SHARE, grade.kinship), strange)
 
     @property
     def clouds(self) -> list[Floats]:
@@ -75,6 +79,8 @@ class AutoMatch(Match):
     def _finished(self, lead: Recoloring, grade: Recoloring | None) -> Recoloring:
         if grade is not None:
             lead = lead.changed(partial(_eased, grade.color_map.clean, self.share))
+            if lead.suits_skin:  # a monochrome look has to go all the way
+                lead = lead.changed(self._restraint(lead.color_map.clean))
             if lead.regions is None:
                 lead = replace(
                     lead, match=grade.match, remark=f"{grade.remark} and some of its colors"
@@ -84,6 +90,21 @@ class AutoMatch(Match):
         turn = tint_change(self.source.faces, lead.color_map.clean)
         kept = round(float(np.clip(1 - SKIN_LEEWAY / (turn + 1e-9), *SKIN_KEPT)), 2)
         return replace(lead, skin=self.source.skin, keep_skin=kept)
+
+    def _restraint(self, look: Table) -> Callable[[Table], Table]:
+        """Fog or deep water as a stranger's reference would wash the picture out or drown it."""
+        nodes, colors = node_colors(SIZE), self.clouds[0]
+        moves = look_up(look, colors) - colors
+        light = mix(moves, LUMA)
+        sizes = np.array([abs(light).mean(), np.linalg.norm(moves - light[:, None], axis=1).mean()])
+        excess = (1 - np.divide(MOST_MOVES, sizes + 1e-9)).clip(0) * self.strangeness
+
+        def restrained(table: Table) -> Table:
+            moves = table.values.reshape(-1, 3) - nodes
+            light = mix(moves, LUMA)[:, None]
+            return as_table(nodes + moves - excess[0] * light - excess[1] * (moves - light))
+
+        return restrained
 
 
 def _eased(grade: Table, share: float, lead: Table) -> Table:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from colorot.color.clouds.sampling import redraw, sample_pixels
 from colorot.color.pixels import as_pixels
 from colorot.color.tables.pairs import fit_pairs, refine_paired
@@ -12,6 +14,7 @@ from colorot.matches.palette import PaletteMatch
 from colorot.matches.summary import Summary
 from colorot.ot.solution import Solution
 from colorot.recoloring import Recoloring
+from colorot.seeing.backdrop import BLANK, distances
 from colorot.seeing.overlap import find_overlap
 
 
@@ -25,7 +28,12 @@ class SceneMatch(PaletteMatch):
         if overlap is None:
             raise NoMatchError(f"shares no view with {target.name}")
         count, pixels = len(source.samples), as_pixels(overlap.source.clip(0, 1))
-        places = sample_pixels(pixels, overlap.weights, count // 2, "source")
+        weights = overlap.weights
+        if source.backdrop is not None:
+            weights = weights * np.maximum(
+                distances(pixels, source.backdrop) > BLANK, np.float32(1e-6)
+            )
+        places = sample_pixels(pixels, weights, count // 2, "source")
         own = pixels[places]
         other = convert_pixels(overlap.target[places].clip(0, 1), target.profile, source.profile)
         table, trust = fit_pairs(own, other)

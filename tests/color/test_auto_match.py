@@ -41,7 +41,7 @@ def test_like_things_get_the_content_match():
 
 def test_strangers_get_more_mood_than_the_grade_and_less_change_than_the_palette():
     auto, grade, palette = (transfer(CUP, NIGHT, match=m) for m in ("auto", "grade", "palette"))
-    assert palette_distance(auto, NIGHT) < 0.8 * palette_distance(grade, NIGHT)
+    assert palette_distance(auto, NIGHT) < 0.9 * palette_distance(grade, NIGHT)
     assert delta_e(auto, CUP) < 0.8 * delta_e(palette, CUP)
 
 
@@ -62,6 +62,12 @@ def test_skin_is_kept_unless_told_otherwise_and_also_in_the_saved_look(source, t
 def test_a_monochrome_look_takes_skin_too(tone):
     look = fit(PERSON, data.camera()[..., None] / 255 * tone, **AUTO)
     np.testing.assert_array_equal(look.apply(PERSON), look.apply(PERSON, keep_skin=0))
+
+
+def test_a_foggy_stranger_does_not_wash_the_picture_out():
+    fog = 150 + NIGHT // 4
+    auto, palette = (lab(transfer(PERSON, fog, match=m))[..., 0].std() for m in ("auto", "palette"))
+    assert auto > 0.6 * lab(PERSON)[..., 0].std() > 1.5 * palette
 
 
 def test_a_cancel_still_gives_a_picture():

@@ -49,6 +49,12 @@ def test_between_strangers_things_keep_their_colors():
     assert errors[0] < min(0.8 * errors[1], 0.4 * delta_e(BIKE, faded(BIKE)))
 
 
+def test_a_subject_that_fills_a_range_of_tones_is_no_cast():
+    red = (data.camera()[..., None] * np.array([0.9, 0.12, 0.15])).astype(np.uint8)
+    before, after = (lab(each)[..., 1].mean() for each in (red, transfer(red, BIKE, match="grade")))
+    assert after > 0.8 * before
+
+
 def test_a_picture_is_left_alone_by_itself():
     assert delta_e(transfer(BIKE, BIKE, match="grade"), BIKE) < 2
 

@@ -8,7 +8,7 @@ from colorot.color.clouds.algebra import LUMA, mix
 STEPS, FEWEST_POINTS = 32, 128  # with under 4 points a step, any cloud lies on its line
 WIDEST_GAP = 0.2  # in lightness; a few flat colors are no line of tones
 # The target's spread around its line of tones, for that line to decide alone, and not at all:
-OFF_LINE = 0.003, 0.008
+OFF_LINE = 0.006, 0.011  # a sepia JPEG has up to 0.008, and a muted photo from 0.013
 BESIDE_SOURCE = 0.15, 0.3  # as a share of the source's; a foggy photo is no toned copy of itself
 
 
@@ -28,7 +28,8 @@ def toned(colors: Floats, x: Floats, y: Floats) -> Floats:
 
 def _on_line(colors: Floats, cloud: Floats) -> Floats:
     """The cloud's color at each one's lightness. Beyond its range, tones run to black and white."""
-    runs = np.array_split(cloud[mix(cloud, LUMA).argsort()], STEPS)
-    tones = np.array([[0, 0, 0], *(run.mean(axis=0) for run in runs), [1, 1, 1]])
+    cloud = cloud[mix(cloud, LUMA).argsort()]
+    means = (run.mean(axis=0) for run in np.array_split(cloud, STEPS))
+    tones = np.array([[0, 0, 0], cloud[0], *means, cloud[-1], [1, 1, 1]])
     light, steps = mix(colors, LUMA), mix(tones, LUMA)
     return np.column_stack([np.interp(light, steps, channel) for channel in tones.T])

@@ -13,7 +13,6 @@ STOP_WIDTH = 0.1  # of that span; wider blurs split toning
 GRAY_WIDTH = 6  # in CIELAB; wider is drawn to the subject's colors, narrower stalls on noise
 ZIGZAG = 3.5, 0.65  # in CIELAB, and as a share of the cast: at this much, half is believed
 VIVID = 0.8  # the rank that stands for saturation; lower ones tell how much is gray
-DRAINED = 0.7, 3  # saturations that are black and white or sepia, and that are color
 LEAST_CONTRAST = 0.35  # of the source's; a flatter target is fog or a wall, and no look
 _SHIFTS = 8
 
@@ -25,13 +24,14 @@ class Boldness(NamedTuple):
     white: float
     curve: float
     old_cast: float  # the share that is removed; the target's is added whole
+    most_cast: float  # in CIELAB; where the source has no grayer color, that is a thing's own
     saturation: float  # a power of the ratio
-    most_contrast: float  # a gain; beyond it, fog and night cease to be what they are
+    most_gain: float  # in contrast or saturation; beyond it, fog or a red flower is itself no more
 
 
 # Higher values copy a film more fully, and more of the target's subject with it.
-STRANGERS = Boldness(0.78, 0.43, 0.05, 0.7, 0.3, 1.5)
-ALIKE = Boldness(0.85, 0.6, 0.15, 0.8, 0.4, 3)
+STRANGERS = Boldness(0.78, 0.43, 0.05, 0.75, 28, 0.3, 1.5)
+ALIKE = Boldness(0.85, 0.6, 0.15, 0.8, 120, 0.4, 3)
 
 
 class Traits(NamedTuple):
@@ -61,13 +61,12 @@ def regraded(lab: Floats, own: Traits, other: Traits, bold: Boldness) -> Floats:
     ends = np.array([min(old[0], 0) - 1e-6, max(old[-1], 100) + 1e-6])
     new_ends = (ends + (new - old)[[0, -1]]).clip(0, 100)
     curve = np.r_[ends[0], old, ends[1]], np.r_[new_ends[0], new, new_ends[1]]
-    drained = np.interp(other.saturation, DRAINED, (1, 0)) * (other.saturation < own.saturation / 2)
     gain = ((other.saturation + 1) / (own.saturation + 1)) ** bold.saturation
-    cast = other.neutrals - gain * bold.old_cast * own.neutrals
-    colors = gain * chromas(lab) + np.interp(lab[:, 0], own.stops, cast)
-    light = np.interp(lab[:, 0], *curve)
-    colors += drained * (np.interp(light, other.stops, other.neutrals) - colors)
-    return np.column_stack([light, colors.real, colors.imag])
+    gain = np.clip(gain, 1 / bold.most_gain, bold.most_gain)
+    old_cast = own.neutrals * np.exp(-((abs(own.neutrals) / bold.most_cast) ** 2))
+    cast = np.interp(lab[:, 0], own.stops, other.neutrals - gain * bold.old_cast * old_cast)
+    colors = gain * chromas(lab) + cast
+    return np.column_stack([np.interp(lab[:, 0], *curve), colors.real, colors.imag])
 
 
 def _credence(neutrals: Chromas) -> float:
@@ -80,7 +79,7 @@ def _credence(neutrals: Chromas) -> float:
 def _tones(own: Floats, other: Floats, bold: Boldness) -> Floats:
     black = own[0] + bold.black * (other[0] - own[0])
     white = own[-1] + bold.white * (other[-1] - own[-1])
-    span = np.clip(white - black, LEAST_CONTRAST * np.ptp(own), bold.most_contrast * np.ptp(own))
+    span = np.clip(white - black, LEAST_CONTRAST * np.ptp(own), bold.most_gain * np.ptp(own))
     middle = np.clip((black + white) / 2, min(span, 100) / 2, 100 - min(span, 100) / 2)
     old, new = ((each - each[0]) / np.ptp(each) for each in (own, other))
     return np.asarray(middle + span * (old + bold.curve * (new - old) - 0.5))
