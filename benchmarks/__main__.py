@@ -17,6 +17,8 @@ BENCHMARKS = {
     "dotmark": "convergence and bounds on DOTmark",
     "answers": "transfers whose right answer is known, beside MKL",
     "regions": "whether each thing gets the color of its like",
+    "looks": "whether a target's look is copied, and not its things",
+    "views": "false shared views among unrelated photos",
     "skin": "what keep_skin holds and what it lets move",
     "quality": "the finished pictures against other tools'",
     "pictures": "time and memory on large photos",

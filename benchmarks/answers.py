@@ -30,6 +30,7 @@ TARGETS = {
     ("carried", "palette"): 1.8,
     ("same", "scene"): 0.55,
     ("moved", "scene"): 0.9,
+    ("moved", "auto"): 0.9,
     ("stereo", "scene"): 2.5,
 }
 LEAST_DETAIL = Target(least=0.9)

@@ -39,7 +39,7 @@ KEEP_SECONDS = 20  # in place of 15 minutes, so that the run outlasts its files
 
 
 def run(data: Path, out: Path, quick: bool) -> None:
-    jobs = 24 if quick else 200
+    jobs = 24 if quick else 1000
     photos = [path for path in sorted((data / "photos").iterdir()) if path.suffix != ".csv"]
     with server(public_with(keep_minutes=KEEP_SECONDS / 60)) as running:
         _visit(running, photos[0], 1)  # waits for the warm-up

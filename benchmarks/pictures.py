@@ -57,16 +57,22 @@ def _matches(source: Rgb, target: Rgb, scene_limit: float | None, rounds: int) -
     """The scene match gets a second shot as its target, and so does the palette match beside it."""
     shot = np.array(Image.fromarray(source[:, len(source[0]) // 4 :] // 2).reduce(2))
     rows = []
-    for kind, lender, most in ("scene", shot, scene_limit), ("content", target, 3):
-        works = [
-            partial(colorot.transfer, source, lender, match=each) for each in ("palette", kind)
-        ]
+    cases = ("scene", "palette", shot, scene_limit), ("content", "palette", target, 3)
+    for kind, peer, lender, most in *cases, ("auto", "content", target, 1.3):
+        works = [partial(colorot.transfer, source, lender, match=each) for each in (peer, kind)]
         base, times = take_turns(works, rounds)
         target_ratio = Target(most=most) if most else None
         rows.append(
-            Row(kind, median(times), "s", median(base), median_ratio(times, base), target_ratio)
+            Row(
+                f"{kind}, against {peer}",
+                median(times),
+                "s",
+                median(base),
+                median_ratio(times, base),
+                target_ratio,
+            )
         )
-    report.compare(f"The other matches at {_megapixels(source.shape[:2])}", rows, peer="palette")
+    report.compare(f"The other matches at {_megapixels(source.shape[:2])}", rows)
 
 
 def _command(photo: Image.Image, target: Path, folder: Path, rounds: int) -> None:

@@ -29,7 +29,8 @@ def run(data: Path, out: Path, quick: bool) -> None:
         labels = [np.array(Image.open(f"{stem}{role}-labels.png")) for role in ("source", "target")]
         results = {"color-matcher, MKL": color_matcher(source, target, "mkl")}
         results |= {
-            kind: colorot.transfer(source, target, match=kind) for kind in ("palette", "content")
+            kind: colorot.transfer(source, target, match=kind)
+            for kind in ("palette", "content", "auto")
         }
         judge = Judge(source, target)
         for name, result in results.items():
@@ -45,9 +46,9 @@ def run(data: Path, out: Path, quick: bool) -> None:
     report.table(f"{len(sheet)} pairs", header, [[name, *row] for name, row in overall.items()])
     worse = int((tables["content"][:, 0] > tables["palette"][:, 0] + 2).sum())
     checks = zip(
-        [*header[1:], "pairs worse than the palette match by 2"],
-        [*overall["content"], worse],
-        (11, 1.3, 1.3, 2),
+        [*header[1:], "pairs worse than the palette match by 2", "auto's mean distance"],
+        [*overall["content"], worse, overall["auto"][0]],
+        (10, 1.3, 1.15, 2, 11),
         strict=True,
     )
     report.compare(

@@ -1,55 +1,69 @@
-"""What `keep_skin` does to the cheeks and to the backdrop, for every portrait in every look."""
+"""Whether all of a person's skin is kept, without patches, on photos whose skin is labelled."""
 
 from pathlib import Path
 
 import numpy as np
-from skimage import draw
+from PIL import Image
+from scipy import ndimage
 from skimage.color import rgb2lab
 
 import colorot
 from benchmarks import report
-from benchmarks.datasets import Rgb, read_small
+from benchmarks.color_peers import color_matcher
+from benchmarks.datasets import Rgb, read_rgb, read_small
 from benchmarks.report import Row, Target
-from benchmarks.sheet import save_sheet
-from colorot.arrays import Pixels
-from colorot.seeing.faces import find_faces
+from colorot.arrays import Floats, Pixels
+
+LEAST_CHROMA = 8  # grayer skin has no hue to judge
+TARGETS = {
+    "spoiled": Target(most=2.5),
+    "ruined": Target(most=6),
+    "patchy": Target(most=4),
+    "mood": Target(least=0.75),
+}
 
 
 def run(data: Path, out: Path, quick: bool) -> None:
-    portraits, looks = (
-        [read_small(path) for path in sorted((data / name).iterdir())[: 2 if quick else None]]
-        for name in ("portraits", "looks")
-    )
-    turns, moves, sheet = [], [], []
-    for portrait in portraits:
-        (cheeks, backdrop), before, row = _parts(portrait), rgb2lab(portrait), {"source": portrait}
-        for number, target in enumerate(looks):
-            look = colorot.fit(portrait, target)
-            results = [look.apply(portrait, keep_skin=share) for share in (0, 1)]
-            labs = [rgb2lab(result) for result in results]
-            old, *new = (lab[cheeks].mean(axis=0) @ [0, 1, 1j] for lab in (before, *labs))
-            turns.append(abs(np.angle(np.divide(new, old), deg=True)))
-            free, kept = (np.linalg.norm((lab - before)[backdrop], axis=1).mean() for lab in labs)
-            moves.append(kept / free)
-            row[f"look {number + 1}"] = results[1]
-        sheet.append(row)
-    free, kept = np.max(turns, axis=0)
-    rows = [
-        Row("largest turn of the cheeks' hue, keep_skin=0", free, "°"),
-        Row("the same, keep_skin=1", kept, "°", target=Target(most=15)),
-        Row("least share of its move that a backdrop keeps", min(moves), target=Target(least=0.85)),
-    ]
-    report.compare(f"{len(portraits)} portraits in {len(looks)} looks", rows)
-    save_sheet(sheet, path := out / "skin.jpg")
-    report.note(f"Contact sheet: {path}")
+    looks = [read_small(path, 700) for path in sorted((data / "looks").iterdir())]
+    scores: dict[str, list[tuple[float, float, float]]] = {}
+    for number, path in enumerate(sorted(data.glob("people/*.jpg"))[: 2 if quick else None]):
+        photo, labels = read_rgb(path), Image.open(path.with_name(f"{path.stem}-skin.png"))
+        skin = ndimage.binary_erosion(np.array(labels))
+        for target in (looks[(number + k) % len(looks)] for k in (0, len(looks) // 2)):
+            look = colorot.fit(photo, target)
+            results = {f"keep_skin={k}": look.apply(photo, keep_skin=k) for k in (0, 1)}
+            results["MKL"] = color_matcher(photo, target, "mkl")
+            before, labs = rgb2lab(photo), {name: rgb2lab(each) for name, each in results.items()}
+            moves = {k: np.linalg.norm((v - before)[~skin], axis=1).mean() for k, v in labs.items()}
+            for name, after in labs.items():
+                spoiled, mood = (
+                    _spoiled(before[skin], after[skin]),
+                    moves[name] / moves["keep_skin=0"],
+                )
+                scores.setdefault(name, []).append(
+                    (spoiled, _patchy(photo, skin, after - before), mood)
+                )
+    overall = {}
+    for name, rows in scores.items():
+        spoiled, *others = np.transpose(rows)
+        overall[name] = spoiled.mean(), 100 * (spoiled > 10).mean(), *np.median(others, axis=1)
+    report.table("People", ["method", *TARGETS], [[name, *row] for name, row in overall.items()])
+    kept = zip(TARGETS.items(), overall["keep_skin=1"], strict=True)
+    report.compare("Kept skin", [Row(name, value, target=goal) for (name, goal), value in kept])
 
 
-def _parts(portrait: Rgb) -> tuple[Pixels, Pixels]:
-    """Discs halfway from each eye to the mouth's corner; and all that is well clear of the head."""
-    box, marks = find_faces((portrait / 255).astype(np.float32))[0]
-    height, (middle, _) = box[3] - box[1], marks.mean(axis=0)
-    cheeks, backdrop = np.zeros((2, *portrait.shape[:2]), bool)
-    for x, y in (marks[:2] + marks[3:]) / 2:
-        cheeks[draw.disk((y, x), 0.06 * height, shape=cheeks.shape)] = True
-    backdrop[: int(box[3]), abs(np.arange(portrait.shape[1]) - middle) > 0.7 * height] = True
-    return cheeks, backdrop
+def _spoiled(before: Floats, after: Floats) -> float:
+    """The percentage whose hue turned by over 25°, or whose saturation halved or doubled."""
+    old, new = (lab @ [0, 1, 1j] / (lab[:, 0] + 16) + 1e-9 for lab in (before, after))
+    change = np.log(new / old)[abs(before @ [0, 1, 1j]) > LEAST_CHROMA]
+    is_spoiled = (abs(change.imag) > np.radians(25)) | (abs(change.real) > np.log(2))
+    return 100 * is_spoiled.sum() / max(len(change), 1)
+
+
+def _patchy(photo: Rgb, skin: Pixels, moves: Floats) -> float:
+    """How differently pixels of one skin color were moved, anywhere: the 99th percentile."""
+    colors = np.ravel_multi_index(tuple(np.moveaxis(photo >> 2, 2, 0)), (64,) * 3)
+    is_like = np.isin(colors, colors[skin])
+    colors, moves = colors[is_like], moves[is_like]
+    usual = np.transpose([ndimage.mean(each, colors, colors) for each in moves.T])
+    return float(np.quantile(np.linalg.norm(moves - usual, axis=1), 0.99))
