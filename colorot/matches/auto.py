@@ -24,6 +24,7 @@ from colorot.seeing.likeness import find_likeness
 
 STRANGE = 1.15, 1.45  # the span of unlikeness through which the grade gains its share
 GRADE_SHARE = 0.5  # between strangers; more is faint, and less is garish or muddy
+POINT_SHARE, FEWEST_POINTS = 4, 256  # for the palette's share, in which more would not show
 LIGHT_LEAD = 1.5  # lightness goes further toward the grade, or a stranger's makes whites muddy
 MOST_MOVES = 0.11, 0.17  # mean changes of light and of color; beyond them, the picture is harmed
 # Skin that takes none of the light's color looks pasted on, so its tint may change by this share.
@@ -58,7 +59,14 @@ class AutoMatch(Match):
         grade = GradeMatch.by(seen, *pair)
         if grade.kinship == 1:
             return cls(*pair, grade)
-        return cls(*pair, PaletteMatch(*pair), grade, max(GRADE_SHARE, grade.kinship), strange)
+        few = min(max(int(points) // POINT_SHARE, FEWEST_POINTS), int(points))
+        return cls(
+            *pair,
+            PaletteMatch(source.thinned(few), target.thinned(few), few),
+            grade,
+            max(GRADE_SHARE, grade.kinship),
+            strange,
+        )
 
     @property
     def clouds(self) -> list[Floats]:
@@ -68,15 +76,18 @@ class AutoMatch(Match):
         return self.lead.regions()
 
     def fit(self, solver: Solver) -> Recoloring:
-        lead = self.lead.fit(solver)
-        return self._finished(lead, self.grade.fit(solver) if self.grade else None)
+        def fitted() -> list[Recoloring]:
+            return [each.fit(solver) for each in (self.lead, self.grade) if each]
+
+        find_faces = [] if isinstance(self.lead, SceneMatch) else [lambda: self.source.faces]
+        return self._finished(*together(fitted, *find_faces)[0])
 
     def sketch(self, solution: Solution) -> Recoloring:
         return self._finished(
             self.lead.sketch(solution), self.grade.sketch(solution) if self.grade else None
         )
 
-    def _finished(self, lead: Recoloring, grade: Recoloring | None) -> Recoloring:
+    def _finished(self, lead: Recoloring, grade: Recoloring | None = None) -> Recoloring:
         if grade is not None:
             lead = lead.changed(partial(_eased, grade.color_map.clean, self.share))
             if lead.suits_skin:  # a monochrome look has to go all the way
@@ -118,5 +129,4 @@ def _by_view(source: Summary, target: Summary, points: int) -> SceneMatch | None
     with suppress(NoMatchError):
         if (scene := SceneMatch.of(source, target, points)).paired is not None:
             return scene
-    _ = source.faces  # found now, beside the network
     return None
