@@ -50,23 +50,20 @@ class AutoMatch(Match):
     def _by_likeness(cls, source: Summary, target: Summary, points: int) -> "AutoMatch":
         pair, seen = (source, target, points), find_likeness(source.view, target.view)
         strange = float(np.interp(seen.unlikeness, STRANGE, (0, 1)))
-        if not (source.is_set or target.is_set):
+        if source.is_masked and target.is_masked:  # the user has said what corresponds
+            strange = 0
+        grade, is_set = partial(GradeMatch.by, seen, *pair), source.is_set or target.is_set
+        if not is_set and strange < 1:
+            lead: Match = PaletteMatch(*pair)  # which is like to like, for a source of one piece
             with suppress(NoMatchError):
                 lead = ContentMatch.by(seen, *pair)
-                eased_to = GradeMatch.by(seen, *pair) if strange else None
-                return cls(*pair, lead, eased_to, strange * GRADE_SHARE, strange)
+            return cls(*pair, lead, grade() if strange else None, strange * GRADE_SHARE, strange)
         # With one table for all, the grade's own rounds are the closest thing to like to like.
-        grade = GradeMatch.by(seen, *pair)
-        if grade.kinship == 1:
-            return cls(*pair, grade)
+        if (found := grade()).kinship == 1:
+            return cls(*pair, found)
         few = min(max(int(points) // POINT_SHARE, FEWEST_POINTS), int(points))
-        return cls(
-            *pair,
-            PaletteMatch(source.thinned(few), target.thinned(few), few),
-            grade,
-            max(GRADE_SHARE, grade.kinship),
-            strange,
-        )
+        lead = PaletteMatch(source.thinned(few), target.thinned(few), few)
+        return cls(*pair, lead, found, max(GRADE_SHARE, found.kinship), strange)
 
     @property
     def clouds(self) -> list[Floats]:
@@ -92,10 +89,9 @@ class AutoMatch(Match):
             lead = lead.changed(partial(_eased, grade.color_map.clean, self.share))
             if lead.suits_skin:  # a monochrome look has to go all the way
                 lead = lead.changed(self._restraint(lead.color_map.clean))
-            if lead.regions is None:
-                lead = replace(
-                    lead, match=grade.match, remark=f"{grade.remark} and some of its colors"
-                )
+            if self.share >= GRADE_SHARE:
+                remark = f"{grade.remark} and some of its colors"
+                lead = replace(lead, match=grade.match, remark=remark)
         if not lead.suits_skin or not len(self.source.faces):
             return lead
         turn = tint_change(self.source.faces, lead.color_map.clean)

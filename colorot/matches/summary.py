@@ -40,6 +40,7 @@ class Summary:
     profile: bytes | None
     name: str
     notes: tuple[str, ...]
+    is_masked: bool = False
     backdrop: Singles | None = None  # its color, if it is blank
     pooled_smooth: SmoothAreas | None = None  # of a set, whose view shows only one picture
     pooled_faces: Singles | None = None
@@ -57,8 +58,8 @@ class Summary:
         drawn, cell = sample_colors(pixels, weights, points, role), cell_size(pixels)
         sums = cell_sums(pixels, weights, cell)
         view, grain = _view(sums), noise_level(sums if cell > 1 else cell_sums(pixels, weights, 2))
-        backdrop = find_backdrop(view) if mask is None else None
-        found = cls(*drawn, view, grain, profile_of(image), name_of(image) or role, (), backdrop)
+        name, backdrop = name_of(image) or role, find_backdrop(view) if mask is None else None
+        found = cls(*drawn, view, grain, profile_of(image), name, (), mask is not None, backdrop)
         return (
             found.noting(left_out + ", and unchanged" * (role == "source")) if left_out else found
         )

@@ -70,6 +70,13 @@ def test_a_foggy_stranger_does_not_wash_the_picture_out():
     assert auto > 0.6 * lab(PERSON)[..., 0].std() > 1.5 * palette
 
 
+def test_two_masks_say_what_corresponds():
+    sky, table = np.zeros(NIGHT.shape[:2], bool), np.zeros(CUP.shape[:2], bool)
+    sky[:100, 120:280] = table[:120, 480:] = True
+    result = transfer(NIGHT, CUP, source_mask=sky, target_mask=table, **AUTO)
+    assert result[sky].mean(axis=0) == pytest.approx(CUP[table].mean(axis=0), abs=6)
+
+
 def test_a_cancel_still_gives_a_picture():
     def cancel(step):
         if step.solution is not None and step.gamma >= 64:
