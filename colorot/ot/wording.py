@@ -6,15 +6,26 @@ from colorot.ot.solution import Solution
 
 
 def summarize(solution: Solution | None) -> str:
-    """For instance "within 0.5 % of the optimum, 0.4 s, CPU". A loaded look has nothing to say."""
+    """For instance "solved in 0.4 s". The gap is told only of a solve that ended early.
+
+    A finished one's says nothing of the picture: it is widest where least had to move.
+    """
     if solution is None:
         return ""
-    seconds = solution.seconds
-    where = "CPU" if solution.backend == "cpu" else f"{solution.backend} back end"
-    parts = [closeness(solution), f"{seconds:.{2 if seconds < 0.1 else 1}f} s", where]
-    if not solution.converged:
-        parts.insert(0, f"stopped at γ = {power_of_two(solution.gamma)} ({solution.status})")
-    return ", ".join(parts)
+    return f"solved in {_effort(solution)}" if solution.converged else proof(solution)
+
+
+def proof(solution: Solution) -> str:
+    """For instance "within 0.5 % of the optimum, 0.4 s", for those who ask about the solver."""
+    text = f"{closeness(solution)}, {_effort(solution)}"
+    if solution.converged:
+        return text
+    return f"stopped at γ = {power_of_two(solution.gamma)} ({solution.status}), {text}"
+
+
+def _effort(solution: Solution) -> str:
+    seconds = f"{solution.seconds:.{2 if solution.seconds < 0.1 else 1}f} s"
+    return seconds if solution.backend == "cpu" else f"{seconds}, {solution.backend} back end"
 
 
 def closeness(solution: Solution) -> str:

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from PIL import Image, ImageDraw
+from PIL import Image, ImageDraw, ImageFilter
 
 from colorot.arrays import Pixels
 from colorot.color.cells import fitted
 from colorot.color.pixels import as_pixels
 
 CANVAS_SIDE = 768  # three times the cut's, so that a thin stroke still counts
+WIDEST_FEATHER = 0.04  # a blur's σ, of the long side; more would wash a face's mask away
 
 
 class Stroke(NamedTuple):
@@ -40,3 +41,9 @@ def select(pixels: Pixels, strokes: Sequence[Stroke], is_inverted: bool) -> Pixe
     mask += 0.5
     levels = mask.astype(np.uint8)
     return ~levels if is_inverted else levels
+
+
+def feathered(mask: Pixels, feather: float) -> Pixels:
+    """With a soft edge. `feather` runs from 0 to 1, and looks the same at any size."""
+    blur = ImageFilter.GaussianBlur(feather * WIDEST_FEATHER * max(mask.shape))
+    return np.array(Image.fromarray(mask).filter(blur))

@@ -11,10 +11,12 @@ from colorot.matches.base import Solver
 from colorot.matches.finding import find_match
 from colorot.matches.summary import Summary
 from colorot.ot.options import Options
+from colorot.ot.wording import proof
 from colorot.settings import POINTS, Controls
 from colorot.ui.hosting.workers import explain
 from colorot.ui.picks import Pick, download_suffix
 from colorot.ui.recolor.downloads import store_picture
+from colorot.ui.saving import Saving
 from colorot.ui.studio import Studio
 
 
@@ -73,5 +75,8 @@ def _transfer(
     match = find_match(Summary.of(picture, None, points, "source"), lender, points, kind)
     look = match.fit(Solver(limits.solve_seconds, **options))
     result = look.apply(picture, None, controls)
-    path, notes = store_picture(storage, result, f"{source.stem}-colorot{download_suffix(picture)}")
-    return path, "\n".join([look.outcome(kind, controls), *result.notes, *look.notes, *notes])
+    name = f"{source.stem}-colorot{download_suffix(picture)}"
+    path, notes = store_picture(storage, result, name, Saving())
+    assert look.solution is not None
+    report = look.outcome(kind, controls), proof(look.solution)
+    return path, "\n".join([*report, *result.notes, *look.notes, *notes])

@@ -22,7 +22,7 @@ from colorot.ui.routes import studio_routes
 from colorot.ui.studio import Studio
 from colorot.ui.widgets import importing, static, view
 
-_STYLES = ("frame.css", "photos.css", "result.css", "charts.css", "screens.css")
+_STYLES = ("frame.css", "photos.css", "result.css", "controls.css", "charts.css", "screens.css")
 _API_CALLS = 40
 
 

@@ -9,7 +9,7 @@ from colorot.arrays import Pixels
 from colorot.matches.summary import Summary
 from colorot.picture import Picture, reduced, suffix_for
 from colorot.seeing.selection import Stroke
-from colorot.ui.previews import PREVIEW_SIDE, TILE_SIDE, data_url, shaded
+from colorot.ui.previews import PREVIEW_SIDE, TILE_SIDE, data_url, tint_url
 
 MOST_POINTS = 20_000  # in all of a mask's strokes
 
@@ -22,7 +22,9 @@ class Pick:
     upload: str | None = field(default=None, repr=False)
     strokes: tuple[Stroke, ...] = ()
     is_inverted: bool = False
+    feather: float = 0.0
     id: str = ""  # the page's, which outlasts an upload
+    is_lost: bool = False  # the browser could not read it
 
     @classmethod
     def parse(cls, sent: dict[str, Any]) -> "Pick":
@@ -38,13 +40,15 @@ class Pick:
         if sum(len(each.points) for each in strokes) > MOST_POINTS:
             raise ValueError("The mask has too many strokes. Clear it, and paint fewer.")
         upload = str(sent["upload"]) if sent.get("upload") else None
-        return cls(
-            name, upload, strokes, bool(strokes and sent.get("inverted")), str(sent.get("id"))[:64]
-        )
+        pick = cls(name, upload, id=str(sent.get("id"))[:64], is_lost=bool(sent.get("isLost")))
+        if not strokes:
+            return pick
+        is_inverted, feather = bool(sent.get("inverted")), _share(sent.get("feather", 0))
+        return replace(pick, strokes=strokes, is_inverted=is_inverted, feather=feather)
 
     @property
     def unmasked(self) -> "Pick":
-        return replace(self, strokes=(), is_inverted=False)
+        return replace(self, strokes=(), is_inverted=False, feather=0.0)
 
     @property
     def stem(self) -> str:
@@ -55,7 +59,7 @@ class Pick:
 
 @dataclass(frozen=True, eq=False)
 class Whole:
-    """A picture at full size."""
+    """A picture as `Memory` keeps it."""
 
     picture: Picture
 
@@ -96,11 +100,8 @@ class Opened:
             "size": self.size,
             "notes": self.small.notes + self.summary.notes,
             "preview": data_url(self.small),
-            "tile": data_url(
-                self.tiny
-                if self.small_mask is None
-                else shaded(self.small, self.small_mask, TILE_SIDE)
-            ),
+            "tile": data_url(self.tiny),
+            "tint": None if self.small_mask is None else tint_url(self.small_mask, PREVIEW_SIDE),
         }
 
 

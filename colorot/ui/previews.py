@@ -2,7 +2,6 @@
 
 import base64
 import io
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,8 @@ from colorot.picture import Picture, in_srgb, profile_of, reduced
 
 PREVIEW_SIDE, TILE_SIDE = 1024, 256
 _SMALL_PROFILE_BYTES = 4096  # these go along: browsers apply them, and can show their gamut
-_SHADE, _SHADE_OPACITY = (90, 10, 40), 0.7
+_TINT, _TINT_OPACITIES = (235, 40, 80), (0.5, 0.3)  # any denser, and edges cannot be judged
+_STRIPES = 110  # along the picture; a plain tint would pass for a part of a warm look
 _OPTIONS: dict[str, dict[str, Any]] = {
     "jpeg": {"quality": 90, "subsampling": 0},
     "webp": {"quality": 90, "method": 0},
@@ -31,11 +31,11 @@ def data_url(picture: Picture, is_exact: bool = False) -> str:
     return f"data:image/{kind};base64,{base64.b64encode(buffer.getvalue()).decode()}"
 
 
-def shaded(picture: Picture, mask: Pixels, side: int) -> Picture:
-    """Reduced, with a tint over what the mask leaves out."""
-    picture = reduced(picture, side)
-    image = Image.fromarray(picture.pixels)
-    cover = Image.fromarray(reduced(Picture(mask), side).pixels).resize(image.size)
-    tint = Image.new(image.mode, image.size, _SHADE)
-    image = Image.composite(tint, image, cover.point(lambda level: _SHADE_OPACITY * (255 - level)))
-    return replace(picture, pixels=np.asarray(image))
+def tint_url(mask: Pixels, side: int) -> str:
+    """To lay over a picture: a tint on what the mask leaves out."""
+    levels = reduced(Picture(mask), side).pixels
+    rows, columns = np.ogrid[: levels.shape[0], : levels.shape[1]]
+    is_stripe = (rows + columns) * _STRIPES // max(levels.shape) % 2 == 0
+    tint = np.full((*levels.shape, 4), (*_TINT, 0), np.uint8)
+    tint[..., 3] = (255 - levels) * np.where(is_stripe, *_TINT_OPACITIES)
+    return data_url(Picture(tint), is_exact=True)

@@ -8,6 +8,7 @@ from colorot.checks import check_choice
 from colorot.settings import Controls
 from colorot.swatches import PALETTES
 from colorot.ui.picks import Pick
+from colorot.ui.saving import Saving
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Recipe:
     points: int
     solver: tuple[tuple[str, Any], ...]
     controls: Controls = field(default_factory=Controls)
+    saving: Saving = field(default_factory=Saving)
 
     @classmethod
     def parse(cls, sent: dict[str, Any]) -> "Recipe":
@@ -37,6 +39,7 @@ class Recipe:
             solver["points"],
             tuple((name, solver[name]) for name in ("cost", "gamma_f", "q", "p", "backend")),
             Controls(**sent["controls"]),
+            Saving.parse(sent.get("saving", {})),
         )
 
     @property
@@ -50,8 +53,12 @@ class Recipe:
     @property
     def look_key(self) -> "Recipe":
         """Equal for all recipes with one look."""
-        source = self.together[0] if self.together else self.source
-        return replace(self, source=source, controls=Controls())
+        return replace(self.of_all, controls=Controls(), saving=Saving())
+
+    @property
+    def of_all(self) -> "Recipe":
+        """Equal for all photos that share one look, whichever is on view."""
+        return replace(self, source=self.together[0]) if self.together else self
 
     def name(self, stem: str, suffix: str, variant: object = None) -> str:
         """Different results get different names."""

@@ -22,6 +22,7 @@ from colorot.ui.recolor.closeups import closeup, selection
 from colorot.ui.recolor.downloads import download, download_shoot
 from colorot.ui.recolor.job import recolor, reference, tile
 from colorot.ui.recolor.offers import offer_matches, offer_palettes
+from colorot.ui.recolor.results import kept_result
 from colorot.ui.studio import Studio
 
 Handler = Callable[[Studio, Recipe, dict[str, Any], Job], None]
@@ -75,9 +76,7 @@ async def _answer(studio: Studio, request: Request) -> Response:
         cause = str(error) if isinstance(error, ValueError) else _MALFORMED
         return JSONResponse({"status": cause, "failed": True, "done": True})
     is_painting = name == "selection" or (
-        name in ("recolor", "closeup")
-        and not sent.get("afresh")
-        and studio.memory.get(recipe.look_key)
+        name in ("recolor", "closeup") and not sent.get("afresh") and kept_result(studio, recipe)
     )
 
     def work(job: Job) -> None:

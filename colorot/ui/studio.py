@@ -5,7 +5,9 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from colorot.arrays import Pixels
@@ -14,7 +16,7 @@ from colorot.files.tables.hald import is_table
 from colorot.matches import check_match
 from colorot.picture import Picture, load_picture
 from colorot.recoloring import Recoloring
-from colorot.seeing.selection import select
+from colorot.seeing.selection import feathered, select
 from colorot.settings import check_settings
 from colorot.ui.examples import example_path
 from colorot.ui.hosting.decoders import Decoders
@@ -70,13 +72,21 @@ class Studio:
             job.check_stop()
             self.warm.wait(0.1)
 
+    def path(self, pick: Pick) -> Path:
+        if pick.is_lost:
+            raise ValueError(
+                f"{pick.name}: the browser cannot read this file. It may have been moved,"
+                " changed or deleted; please add it again."
+            )
+        return example_path(pick.name) if pick.upload is None else self.storage.upload(pick.upload)
+
     def picture(self, pick: Pick, keep: bool = True) -> Picture:
         """At full size. Keep only what may be needed again, or a shoot would push all else out."""
 
         def read() -> Whole:
+            path = self.path(pick)
             if pick.upload is None:
-                return Whole(load_picture(example_path(pick.name), name=pick.name))
-            path = self.storage.upload(pick.upload)
+                return Whole(load_picture(path, name=pick.name))
             reader = partial(load_picture, path, self.limits.pixels, pick.name)
             return Whole(self._decoders.read(pick.name, reader))
 
@@ -85,10 +95,15 @@ class Studio:
     def mask(self, pick: Pick) -> Pixels | None:
         if not pick.strokes:
             return None
-        return self.memory.keep(
-            ("mask", pick),
-            lambda: select(self.picture(pick).pixels, pick.strokes, pick.is_inverted),
-        )
+
+        def make() -> Pixels:
+            if not pick.feather:
+                return select(self.picture(pick).pixels, pick.strokes, pick.is_inverted)
+            sharp = self.mask(replace(pick, feather=0.0))
+            assert sharp is not None
+            return feathered(sharp, pick.feather)
+
+        return self.memory.keep(("mask", pick), make)
 
     def open(self, pick: Pick, role: str, keep: bool = True) -> Opened:
         def make() -> Opened:
@@ -101,8 +116,8 @@ class Studio:
 
     def open_reference(self, pick: Pick) -> Opened | Recoloring:
         def load() -> Recoloring:
-            path = self.storage.upload(pick.upload)
-            return self._decoders.read(pick.name, partial(Recoloring.load, path, pick.name))
+            reader = partial(Recoloring.load, self.path(pick), pick.name)
+            return self._decoders.read(pick.name, reader)
 
         kept: Opened | Recoloring | None = self.memory.get(("target", pick))
         if kept is None and (

@@ -2,11 +2,29 @@
 
 import base64
 import io
+import re
 import shlex
 
 import numpy as np
 from PIL import Image
 from playwright.sync_api import expect
+from skimage import data
+
+SMALL = data.chelsea()[::2, ::2], data.rocket()[::3, ::3]
+KEPT = """async () => {
+    const [{ name }] = await indexedDB.databases();
+    const answer = (ask) => new Promise((done) => (ask.onsuccess = () => done(ask.result)));
+    const database = await answer(indexedDB.open(name));
+    const all = await answer(database.transaction("kept").objectStore("kept").getAll());
+    database.close();
+    const files = all.filter((value) => value instanceof Blob).length;
+    return { files, record: all.find((value) => !(value instanceof Blob)) ?? null };
+}"""
+
+
+def add_small(page):
+    add(page, as_file("cat.png", SMALL[0]), as_file("night.png", SMALL[1]))
+    solved(page, "cat.png --target night.png")
 
 
 def add(page, source, target):
@@ -38,7 +56,11 @@ def slide(page, name, value):
 
 
 def shown(page, selector="#result .after"):
-    content = base64.b64decode(page.get_attribute(selector, "src").partition(",")[2])
+    return decoded(page.get_attribute(selector, "src"))
+
+
+def decoded(url):
+    content = base64.b64decode(url.partition(",")[2])
     return np.asarray(Image.open(io.BytesIO(content))).astype(float)
 
 
@@ -53,9 +75,25 @@ def drag(page, start, end):
 
 
 def open_brush(page, role):
-    before = page.get_attribute("#result .after", "src")
     page.click(f"#{role} .mask")
-    expect(page.locator("#result .after")).not_to_have_attribute("src", before)
+    expect(page.locator("#brush")).to_be_visible()
+
+
+def choose_match(page, name):
+    page.click(f"[data-match={name}]")
+    expect(page.locator(f"[data-match={name}]")).to_have_attribute("aria-pressed", "true")
+    solved(page)
+
+
+def all_offered(page):
+    """The palettes' tiles come after the matches'."""
+    face = page.locator("[data-palette] .face").first
+    expect(face).to_have_attribute("style", re.compile("data:image"))
+
+
+def save_look(page, kind, folder):
+    page.get_by_role("button", name="Save look").click()
+    return download(page, kind, folder)
 
 
 def download(page, button, folder):

@@ -54,5 +54,4 @@ def test_opened_first_it_runs_on_an_example_and_recolor_still_works(page):
     expect(page.locator("#explore .subject")).to_contain_text("rocket.jpg")
     page.get_by_role("tab", name="Recolor").click()
     slide(page, "gamma", 6)
-    page.click(".example")
     solved(page, "--gamma-f 64")

@@ -9,10 +9,12 @@ import pytest
 from page_steps import (
     add,
     arguments,
+    choose_match,
     command,
     download,
     drag,
     open_brush,
+    save_look,
     shown,
     slide,
     solved,
@@ -32,8 +34,8 @@ from colorot.files.pictures.writing import write_picture
 def test_chart_grows_before_the_result_is_final_and_the_download_is_full_size(
     page, photos, tmp_path
 ):
-    slide(page, "gamma", 20)
-    expect(page.locator("#gamma")).to_contain_text("1,048,576")
+    add(page, *photos)
+    choose_match(page, "palette")
     page.evaluate("""() => {
         window.drawn = new Set();
         const chart = document.querySelector("#convergence .chart");
@@ -42,8 +44,9 @@ def test_chart_grows_before_the_result_is_final_and_the_download_is_full_size(
             if (points && document.querySelector("#actions[aria-busy=true]")) drawn.add(points);
         }).observe(chart, { childList: true });
     }""")
-    add(page, *photos)
-    solved(page)
+    slide(page, "gamma", 20)
+    expect(page.locator("#gamma")).to_contain_text("1,048,576")
+    solved(page, "--gamma-f 1048576")
     assert page.evaluate("drawn.size") >= 2
     stages = page.locator("#convergence polyline.tolerance").all()
     widths = [stage.bounding_box()["width"] for stage in stages]
@@ -70,14 +73,18 @@ def test_shown_command_gives_the_downloaded_files_with_masks_and_settings(
         expect(command(page)).to_contain_text(f"--{role}-mask")
     slide(page, "recolor-points", 10)
     slide(page, "recolor-q", 3)
-    slide(page, "keep", 0.5)
+    slide(page, "light", 0.6)
+    slide(page, "color", 0.9)
     page.locator("#recolor-cost").get_by_text("L1").click()
-    expect(command(page)).to_contain_text("--keep-lightness 0.5 --cost l1 --q 3 --points 1024")
+    expect(command(page)).to_contain_text(
+        "--keep-lightness 0.4 --keep-color 0.1 --match auto --cost l1 --q 3 --points 1024"
+    )
     solved(page)
     (tmp_path / "page").mkdir()
-    saved = [
-        download(page, name, tmp_path / "page") for name in ("Download full size", "Save look")
-    ]
+    saved = (
+        download(page, "Download full size", tmp_path / "page"),
+        save_look(page, ".cube", tmp_path / "page"),
+    )
     for role, photo in zip(("source", "target"), photos, strict=True):
         download(page, f"{role}-mask.png", tmp_path)
         shutil.copy(photo, tmp_path)
@@ -91,30 +98,31 @@ def test_shown_command_gives_the_downloaded_files_with_masks_and_settings(
 
 
 def test_controls_repaint_without_a_new_solve(page):
-    page.click(".example")
     solved(page)
     chart, before = page.inner_html("#convergence .chart"), shown(page, "#result .before")
     assert abs(shown(page) - before).mean() > 20
     for value in 0.8, 0.5, 0.2, 0:
         slide(page, "strength", value)
-    expect(command(page)).to_have_text(re.compile("--strength 0$"))
+    expect(command(page)).to_have_text(re.compile("--strength 0 --match auto$"))
     assert np.array_equal(shown(page), before)
     assert page.inner_html("#convergence .chart") == chart
 
 
 def test_stop_keeps_the_last_stage_and_a_new_setting_replaces_a_running_solve(page):
+    choose_match(page, "palette")
+    finished = page.get_attribute("#result .after", "src")
     slide(page, "gamma", 20)
     slide(page, "recolor-p", 2)
-    page.click(".example")
-    expect(page.locator("#result .after")).to_be_visible()  # a sketch, while it runs
+    expect(page.locator("#result .after")).not_to_have_attribute("src", finished)  # a sketch
     page.click("#actions .stop")
     expect(page.get_by_role("button", name="Run again")).to_be_focused()
-    expect(status(page)).to_contain_text("Stopped at")
+    expect(status(page)).to_contain_text("Stopped early")
+    expect(page.locator(".proof")).to_contain_text("stopped at γ")
     expect(page.get_by_role("button", name="Download full size")).to_be_enabled()
     slide(page, "gamma", 19)
-    expect(status(page)).to_contain_text("past γ")
+    expect(page.locator(".proof")).to_contain_text("past γ")
     slide(page, "gamma", 4)
-    solved(page)
+    solved(page, "--gamma-f 16 ")
     settled = shown(page)
     page.wait_for_timeout(1000)  # time for the older solve's frames to arrive, if any did
     expect(command(page)).to_contain_text("--gamma-f 16 ")
@@ -149,7 +157,7 @@ def test_deep_tiff_and_heic_get_previews_and_the_download_keeps_depth_alpha_and_
     add(page, tmp_path / "deep.tif", tmp_path / "phone.HEIC")
     solved(page)
     assert shown(page, "#result .before").shape == (300, 451, 4)
-    assert shown(page, "#target img").shape == (171, 256, 3)
+    assert shown(page, "#target img:not(.tint)").shape == (171, 256, 3)
     result = read_picture(download(page, "Download full size", tmp_path))
     assert (result.pixels.dtype, result.profile) == (np.uint16, profile)
     assert np.array_equal(result.pixels[..., 3], deep.pixels[..., 3])
@@ -189,7 +197,6 @@ def test_chromium_offers_to_install_the_app_with_its_icon(page, desktop):
 
 
 def test_numbers_out_of_range_and_a_busy_server_leave_the_page_working(page):
-    page.click(".example")
     solved(page)
     page.locator("#recolor-q input[type=number]").fill("1")
     solved(page, "--q 1.05")

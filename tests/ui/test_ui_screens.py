@@ -2,11 +2,16 @@
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from page_steps import add, as_file, open_brush, slide, solved
+from page_steps import SMALL, add, all_offered, as_file, open_brush, slide, solved
 from playwright.sync_api import expect
 from skimage import data
 
 PORTRAIT = data.astronaut()[:, 60:400]
+CLIPPED = """() => [...document.querySelectorAll("#studio :is(button, label, h2, p, b, .value)")]
+    .filter((each) => each.offsetParent && each.clientWidth && !each.closest(".strip"))
+    .filter((each) => each.scrollWidth > each.clientWidth + 1
+        || (!each.closest(".palettes") && each.getBoundingClientRect().right > innerWidth))
+    .map((each) => each.textContent)"""
 # As on a Space, the frame is made as high as its content, again and again.
 HOST = """<meta name="viewport" content="width=device-width"><body style="margin: 0">
 <iframe src="/" style="width: 100%; border: 0" height="900"></iframe><script>
@@ -21,20 +26,27 @@ setInterval(() => {
 @pytest.mark.parametrize("size", [(1440, 760), (1280, 720)])
 def test_a_laptop_shows_the_result_the_chart_and_the_solvers_settings(visit, desktop, size):
     page = visit(desktop.url, *size)
-    page.click(".example")
     solved(page)
     assert page.evaluate("document.documentElement.scrollWidth") <= size[0]
-    for part in "#target", "#easel", "#convergence", "#gamma", "#recolor-q", "#recolor-p":
+    for part in (
+        "#target",
+        "#easel",
+        "#adjust",
+        "#convergence",
+        "#gamma",
+        "#recolor-q",
+        "#recolor-p",
+    ):
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
 
 
 def test_a_phone_shows_the_result_first_and_large(visit, desktop):
     page = visit(desktop.url, 390, 844, has_touch=True, is_mobile=True)
     add(page, as_file("a.png", PORTRAIT), as_file("b.png", data.rocket()))
-    solved(page, "--keep-skin")
+    solved(page, "a.png")
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     picture = page.locator("#result .after").bounding_box()
-    assert picture["width"] > 340
+    assert picture["height"] > 420
     for part in "#strength", "[data-palette=golden-hour]":
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
     boxes = [each.bounding_box() for each in page.locator("#studio button:visible").all()]
@@ -45,6 +57,28 @@ def test_a_phone_shows_the_result_first_and_large(visit, desktop):
         "aria-valuenow", "35"
     )
     assert "click" not in page.inner_text("#studio")
+
+
+def test_on_a_small_phone_no_label_is_clipped_and_the_picture_stays_in_view(visit, desktop):
+    page = visit(desktop.url, 360, 640, has_touch=True, is_mobile=True)
+    add(
+        page,
+        [as_file(name, PORTRAIT[::2, ::2]) for name in ("a.png", "b.png")],
+        as_file("c.png", SMALL[1]),
+    )
+    solved(page, "a.png")
+    all_offered(page)
+    page.click("#more-toggle")
+    sliders = page.locator("#studio [type=range]:visible").all()
+    assert len(sliders) == 9
+    for slider in sliders:
+        slider.click(trial=True)  # which scrolls to it, and fails if it is covered
+        expect(page.locator(".stage")).to_be_in_viewport(ratio=0.99)
+    for opener in ".opener.looks", ".opener.options", "#source .mask":
+        page.keyboard.press("Escape")
+        page.click(opener)
+        assert page.evaluate(CLIPPED) == []
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
 @pytest.mark.parametrize("size", [(1440, 800), (390, 844)])
@@ -70,16 +104,20 @@ def test_axe_finds_nothing(visit, desktop, scheme):
         found = Axe().run(page).response["violations"]
         assert [(each["id"], node["target"]) for each in found for node in each["nodes"]] == []
 
+    solved(page)
     check()
     add(
         page,
         [as_file(name, PORTRAIT) for name in ("a.png", "b.png")],
         as_file("c.png", data.rocket()),
     )
-    solved(page, "--keep-skin")
-    slide(page, "keep", 0.5)
+    solved(page, "a.png")
+    slide(page, "light", 0.5)
+    page.click("#more-toggle")
     solved(page, "--keep-lightness")
-    check()
+    for menu in ".looks", ".options":
+        page.click(f".opener{menu}")
+        check()
     open_brush(page, "source")
     check()
     page.get_by_role("tab", name="Explore").click()
@@ -89,7 +127,6 @@ def test_axe_finds_nothing(visit, desktop, scheme):
 
 
 def test_sliders_announce_their_value_and_the_divider_moves_by_key(page):
-    page.click(".example")
     solved(page)
     gamma = page.locator("#gamma input[type=range]")
     gamma.press("ArrowRight")

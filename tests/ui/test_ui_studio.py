@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 from page_steps import (
     add,
+    all_offered,
     arguments,
     as_file,
+    choose_match,
     command,
     download,
     drag,
@@ -26,6 +28,15 @@ import colorot
 from colorot import Picture
 from colorot.cli import main
 
+CLOSEUP_IN_PLACE = """() => {
+    const [view, whole, close] = [".view", ".before", ".old .close"]
+        .map((selector) => document.querySelector(selector).getBoundingClientRect());
+    const edges = [close.left - whole.left, close.top - whole.top, close.right - whole.left,
+        close.bottom - whole.top].map((edge) => Math.round(edge * devicePixelRatio));
+    const isDecoded = [...document.querySelectorAll(".close")].every((image) => image.complete);
+    return isDecoded && Math.abs(close.left - view.left) <= 1 && edges;
+}"""
+
 
 def test_one_photo_is_enough_and_an_earlier_result_comes_back(page, photos, tmp_path):
     page.set_input_files("#source input", photos[0])
@@ -42,7 +53,7 @@ def test_one_photo_is_enough_and_an_earlier_result_comes_back(page, photos, tmp_
     slide(page, "gamma", 10)
     solved(page, "--gamma-f 1024")
     assert download(page, "Download full size", tmp_path) != first
-    page.locator("#history").get_by_title("black white, cat, palette, whole, γ = 256").click()
+    page.locator("#history").get_by_title("black white, cat, Auto, whole, γ = 256").click()
     solved(page, "--gamma-f 256")
     expect(page.locator("#gamma input[type=range]")).to_have_value("8")
     assert np.array_equal(shown(page), gray)
@@ -53,6 +64,7 @@ def test_a_saved_look_is_a_reference(page, photos, tmp_path, name):
     colorot.fit(data.chelsea(), data.rocket(), points=64).save(tmp_path / name)
     add(page, photos[0], tmp_path / name)
     solved(page, f"apply {name} cat.png")
+    expect(page.locator("#matches")).to_be_hidden()
     expected = colorot.Look.load(tmp_path / name).apply(Picture.load(photos[0]))
     assert np.array_equal(
         Picture.load(download(page, "Download full size", tmp_path)).pixels, expected.pixels
@@ -69,48 +81,74 @@ def test_a_raw_file_comes_back_as_a_deep_tiff(page, photos, tmp_path):
     assert (path.suffix, Picture.load(path).pixels.dtype) == (".tif", np.uint16)
 
 
-def test_a_shared_view_is_preselected_and_content_shows_its_regions(page):
+def test_auto_finds_a_shared_view_at_once_and_content_shows_its_regions(page):
     left, right, _ = data.stereo_motorcycle()
-    add(page, as_file("a.png", left // 2), as_file("b.png", right[:, 100:]))
-    solved(page, "--match scene")
-    expect(page.locator("#skin")).to_be_hidden()
-    page.click("[data-match=content]")
-    solved(page, "--match content")
+    assert (
+        pictures_when_done(page, as_file("a.png", left // 2), as_file("b.png", right[:, 100:])) == 1
+    )
+    expect(status(page)).to_contain_text("shared view")
+    expect(page.locator("[data-match=scene]")).to_be_hidden()  # it is what Auto gave
+    expect(page.locator("#skin input")).to_be_disabled()
+    choose_match(page, "content")
     assert page.locator("#convergence polyline.part").count() > 9
     page.click(".show-regions")
     expect(page.locator(".regions img")).to_be_visible()
 
 
-def test_skin_is_protected_when_there_is_a_face(page):
-    add(page, as_file("a.png", data.astronaut()), as_file("b.png", data.rocket()))
-    solved(page, "--keep-skin 1")
+def test_skin_is_kept_at_once_when_there_is_a_face(page):
+    assert (
+        pictures_when_done(
+            page, as_file("a.png", data.astronaut()), as_file("b.png", data.rocket())
+        )
+        == 1
+    )
+    assert 0.5 < float(page.input_value("#skin input")) < 1
     expect(page.locator("[data-match=scene]")).to_be_hidden()
+    choose_match(page, "palette")
+    solved(page, "--keep-skin 1")
     protected = shown(page)
     page.click("[data-palette=sepia]")
-    expect(page.locator("#skin")).to_be_hidden()
+    expect(page.locator("#skin .value")).to_have_text("0 %")
     page.click(".tile.own")
     solved(page, "--keep-skin 1")
-    page.get_by_label("Protect skin").uncheck()
+    slide(page, "skin", 0)
     expect(command(page)).to_have_text(re.compile(r"\.cube$"))
     change = abs(shown(page) - protected).max(axis=2)
     assert change[90:160, 195:255].mean() > 10 > 1 > change[:, 400:].mean()
+
+
+def pictures_when_done(page, source, target):
+    """How many different ones the page calls done, from adding two photos until it rests."""
+    solved(page)
+    page.set_input_files("#target input", target)
+    page.evaluate("""() => {
+        window.done = new Set();
+        const [status, code, after] = ["#actions .status", "#command code", "#result .after"]
+            .map((selector) => document.querySelector(selector));
+        const isDone = () => /^Done/.test(status.textContent) && / a.png/.test(code.textContent);
+        new MutationObserver(() => isDone() && done.add(after.src))
+            .observe(document.body, { subtree: true, childList: true, attributes: true });
+    }""")
+    page.set_input_files("#source input", source)
+    solved(page, " a.png")
+    all_offered(page)
+    return page.evaluate("done.size")
 
 
 @pytest.mark.parametrize("density", [1, 2])
 def test_at_100_percent_the_screen_shows_the_downloads_pixels(
     visit, desktop, photos, tmp_path, density
 ):
-    page = visit(desktop.url, 1200, 520, device_scale_factor=density)
+    page = visit(desktop.url, 1200, 560, device_scale_factor=density)
     add(page, *photos)
     solved(page)
     page.get_by_role("slider", name="Before and after").press("Home")
     page.click(".zoom .level")
     expect(page.locator(".old .close")).to_be_visible()
-    centered = page.get_attribute(".old .close", "src")
-    with page.expect_request("**/studio/closeup") as asked:
-        page.locator(".stage").press("ArrowRight")
-    left, top, right, bottom = asked.value.post_data_json["box"]
-    expect(page.locator(".old .close")).not_to_have_attribute("src", centered)
+    # A close-up may still be on its way, so go by where the one on view lies, once that is settled.
+    page.locator(".stage").press("ArrowRight")
+    left, top, right, bottom = page.wait_for_function(CLOSEUP_IN_PLACE).json_value()
+    assert left > (1500 - (right - left)) / 2 + 10
     result = Picture.load(download(page, "Download full size", tmp_path)).pixels
     part = np.s_[top:bottom, left:right]
     assert np.array_equal(shown(page, ".layer:not(.old) .close"), result[part])
@@ -122,7 +160,7 @@ def test_at_100_percent_the_screen_shows_the_downloads_pixels(
     assert np.array_equal(screen, result[part][100:150, 100:150])
 
 
-def test_strokes_select_up_to_edges_and_are_not_thrown_away_unasked(page, photos, tmp_path):
+def test_strokes_select_up_to_edges_and_the_result_follows_each(page, photos, tmp_path):
     horse = ~data.horse()
     noise = np.random.default_rng(0).integers(0, 12, (*horse.shape, 3))
     picture = (np.where(horse[..., None], [120, 60, 30], [150, 190, 230]) + noise).astype(np.uint8)
@@ -131,20 +169,28 @@ def test_strokes_select_up_to_edges_and_are_not_thrown_away_unasked(page, photos
     open_brush(page, "source")
     drag(page, (0.3, 0.42), (0.6, 0.42))
     expect(page.locator(".outline")).to_be_visible()
+    solved(page, "--source-mask")
+    change, tint = abs(shown(page) - shown(page, "#result .before")), shown(page, "#result .tint")
+    assert change[horse].mean() > 10 > 2 > change[~horse].mean()
+    assert tint[..., 3][~horse].mean() > 60 > 6 > tint[..., 3][horse].mean()
     page.get_by_label("Not this").check()
     drag(page, (0.1, 0.1), (0.4, 0.1))
     drag(page, (0.3, 0.42), (0.6, 0.42))
-    page.click("#brush .undo")
+    page.click("#undo")
     page.click("#brush .invert")
-    page.keyboard.press("Escape")
-    page.get_by_role("button", name="Keep painting").click()
-    expect(page.locator(".strokes polyline")).to_have_count(2)
-    page.click("#brush .done")
+    page.keyboard.press("Escape")  # which loses no stroke
     solved(page, "--source-mask")
     with Image.open(download(page, "source-mask.png", tmp_path)) as mask:
         assert ((np.asarray(mask) > 127) == ~horse).mean() > 0.99
+        soft = np.isin(mask, range(30, 225)).sum()
+    open_brush(page, "source")
+    page.get_by_label("Feather").fill("0.5")
+    page.click("#brush .done")
+    with Image.open(download(page, "source-mask.png", tmp_path)) as mask:
+        assert np.isin(mask, range(30, 225)).sum() > 5 * soft + 1000
     open_brush(page, "target")
     expect(page.get_by_label("This", exact=True)).to_be_checked()
+    expect(page.locator(".inset")).to_be_visible()
     page.keyboard.press("Escape")
     expect(page.locator("#brush")).to_be_hidden()
 
@@ -154,11 +200,16 @@ def test_a_shoot_keeps_the_reference_and_goes_on_past_a_bad_photo(
 ):
     shoot = [
         as_file("bad.png", b"no"),
-        as_file("a.png", data.coffee()),
-        as_file("b.png", data.coffee()[:200]),
+        as_file("a.png", data.astronaut()[::2, ::2]),
+        as_file("b.png", data.astronaut()[::2, ::2][128:]),  # with no face
     ]
-    add(page, shoot, photos[1])
+    add(page, shoot[:2], photos[1])
     solved(page, "a.png --target night.jpg")
+    with page.expect_file_chooser() as asked:
+        page.get_by_role("button", name="Add photos").click()
+    asked.value.set_files(shoot[2])
+    solved(page, "b.png --target night.jpg")
+    expect(page.locator("#actions .primary:visible")).to_have_text(["Download all"])
     expect(page.locator("#actions .note")).to_contain_text("bad.png: not a picture")
     for is_together in False, True:
         page.get_by_label("One look for all" if is_together else "Each by itself").check()
@@ -167,12 +218,16 @@ def test_a_shoot_keeps_the_reference_and_goes_on_past_a_bad_photo(
             assert archive.namelist() == ["a.png", "b.png"]
             archive.extractall(tmp_path / "zip")
         whole, half = (Picture.load(tmp_path / "zip" / name).pixels for name in ("a.png", "b.png"))
-        assert (abs(whole[:200].astype(int) - half).mean() < 1) == is_together
+        assert (abs(whole[128:].astype(int) - half).mean() < 1) == is_together
+    same = command(page).text_content()
+    page.locator("#shoot").get_by_title("a.png").click()
+    solved(page, same)
     monkeypatch.chdir(tmp_path)
     for file in [*shoot, as_file("night.jpg", photos[1].read_bytes())]:
         (tmp_path / file["name"]).write_bytes(file["buffer"])
     assert main(arguments(page)) == 1
     assert np.array_equal(Picture.load("graded/a.png").pixels, whole)
+    assert np.array_equal(Picture.load("graded/b.png").pixels, half)
 
 
 def test_a_clip_gets_the_command_that_grades_it(page):
@@ -181,4 +236,4 @@ def test_a_clip_gets_the_command_that_grades_it(page):
     expect(page.locator("#actions .note")).to_contain_text(
         "colorot transfer 'my clip.MOV' --palette sepia -o 'my clip-graded.mp4'"
     )
-    expect(status(page)).to_be_empty()
+    solved(page, "rocket.jpg")

@@ -6,9 +6,9 @@ from typing import Any
 from colorot.picture import Picture, reduced
 from colorot.ui.hosting.workers import Job
 from colorot.ui.picks import Whole
-from colorot.ui.previews import PREVIEW_SIDE, data_url, shaded
+from colorot.ui.previews import data_url, tint_url
 from colorot.ui.recipe import Recipe
-from colorot.ui.recolor.results import controls_for, result_of
+from colorot.ui.recolor.results import result_of
 from colorot.ui.studio import Studio
 
 LONGEST_SIDE = 4096
@@ -18,8 +18,8 @@ Box = tuple[slice, slice]
 
 def full_size(studio: Studio, recipe: Recipe, job: Job, keep: bool = True) -> Picture:
     """The pixels of the download."""
-    look, source = result_of(studio, recipe, job).look, recipe.source
-    controls = controls_for(look, studio.open(source, "source", keep), recipe)
+    result, source = result_of(studio, recipe, job), recipe.source
+    look, controls = result.look, result.controls(recipe.controls)
 
     def render() -> Whole:
         picture = studio.picture(source, keep)
@@ -30,25 +30,18 @@ def full_size(studio: Studio, recipe: Recipe, job: Job, keep: bool = True) -> Pi
 
 
 def closeup(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> None:
-    """`box` is left, top, right and bottom; `side` is how long the screen shows it."""
-    box, side = _box(sent)
-
-    def url(picture: Picture) -> str:
-        job.check_stop()
-        part = _part(picture, box)
-        return data_url(reduced(part, side), is_exact=side >= max(part.pixels.shape[:2]))
-
-    job.tell(before=url(studio.picture(recipe.source)))
-    job.mention(after=url(full_size(studio, recipe, job)))
+    """Before and after. `box` is left, top, right and bottom; `side` is its length on screen."""
+    selection(studio, recipe, sent, job)
+    job.check_stop()
+    job.mention(after=_part_url(full_size(studio, recipe, job), *_box(sent)))
 
 
 def selection(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> None:
-    """The source with its mask, whole or in a box."""
-    box, side = _box(sent) if "box" in sent else ((slice(None),) * 2, PREVIEW_SIDE)
-    picture, mask = studio.picture(recipe.source), studio.mask(recipe.source)
-    part = _part(picture, box)
-    shown = reduced(part, side) if mask is None else shaded(part, mask[box], side)
-    job.mention(after=data_url(shown), size=picture.pixels.shape[1::-1])
+    """A part of the photo as it is, with its mask's tint if `isTinted`."""
+    box, side = _box(sent)
+    job.tell(before=_part_url(studio.picture(recipe.source), box, side))
+    if sent.get("isTinted") and (mask := studio.mask(recipe.source)) is not None:
+        job.mention(tint=tint_url(mask[box], side))
 
 
 def _box(sent: dict[str, Any]) -> tuple[Box, int]:
@@ -56,7 +49,8 @@ def _box(sent: dict[str, Any]) -> tuple[Box, int]:
     return (slice(top, bottom), slice(left, right)), min(max(int(sent["side"]), 1), LONGEST_SIDE)
 
 
-def _part(picture: Picture, box: Box) -> Picture:
-    if not picture.pixels[box].size:
+def _part_url(picture: Picture, box: Box, side: int) -> str:
+    part = replace(picture, pixels=picture.pixels[box])
+    if not part.pixels.size:
         raise ValueError("That part lies outside the picture.")
-    return replace(picture, pixels=picture.pixels[box])
+    return data_url(reduced(part, side), is_exact=side >= max(part.pixels.shape[:2]))

@@ -2,7 +2,7 @@
 
 import os
 import shlex
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from colorot.matches import DEFAULT
 from colorot.ot.options import Options
@@ -10,22 +10,29 @@ from colorot.settings import POINTS, Controls
 from colorot.ui.picks import Pick
 from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.results import Result
+from colorot.ui.saving import Saving
 
 _DEFAULTS = asdict(Controls()) | asdict(Options()) | {"points": POINTS, "match": DEFAULT}
 
 
-def file_name(recipe: Recipe, result: Result, suffix: str) -> str:
-    return recipe.name(recipe.source.stem, suffix, result.reached)
+def picture_name(recipe: Recipe, result: Result, own_suffix: str) -> str:
+    return recipe.name(recipe.source.stem, recipe.saving.suffix or own_suffix, result.reached)
 
 
-def command_line(recipe: Recipe, result: Result, suffix: str, controls: Controls) -> str:
+def look_name(recipe: Recipe, result: Result, suffix: str) -> str:
+    stem = "shoot" if recipe.together else recipe.source.stem
+    return replace(recipe.of_all, saving=Saving()).name(stem, suffix, result.reached)
+
+
+def command_line(recipe: Recipe, result: Result, own_suffix: str) -> str:
     """Gives the downloads, if run beside the photos and the masks. Empty if no command can."""
-    picture, look = (file_name(recipe, result, each) for each in (suffix, ".cube"))
-    sources, flags, defaults = recipe.together or [recipe.source], asdict(controls), _DEFAULTS
+    picture, look = picture_name(recipe, result, own_suffix), look_name(recipe, result, ".cube")
+    sources, defaults = recipe.together or [recipe.source], _DEFAULTS
+    flags = asdict(result.controls(recipe.controls))
     is_saved = result.look.solution is None
     if (is_saved or recipe.together) and any(source.strokes for source in sources):
         return ""
-    output = ["-o", "graded/" if recipe.together else picture]
+    output = ["-o", "graded/" if recipe.together else picture, *recipe.saving.flags]
     if is_saved and recipe.target:
         words = ["apply", _path(recipe.target), *map(_path, sources), *output]
         defaults = defaults | {"smooth": 0}

@@ -16,27 +16,43 @@ from colorot.ui.hosting.workers import Job, explain
 from colorot.ui.picks import Pick, download_suffix
 from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.closeups import full_size
-from colorot.ui.recolor.command import file_name
-from colorot.ui.recolor.results import controls_for, result_of
+from colorot.ui.recolor.command import look_name, picture_name
+from colorot.ui.recolor.results import Result, first_usable, result_of
+from colorot.ui.saving import Saving
 from colorot.ui.studio import Studio
 
-_APPROXIMATION = "One table cannot tell regions apart, so this look is an approximation."
+LOOKS = {
+    ".cube": ("3D LUT (.cube)", "for Resolve, Premiere, Final Cut and Photoshop"),
+    ".xmp": ("Lightroom profile", "for Lightroom and Camera Raw: import it as a profile"),
+    ".png": ("Hald PNG", "for RawTherapee, darktable, G'MIC and ffmpeg"),
+}
+_APPROXIMATION = "A look cannot tell regions apart, so it only comes close to this picture."
+_MASKED = (
+    "A look holds no mask. This one is made for the selected part alone, and can turn all else"
+    " garish: use it under the same mask, or clear the mask first."
+)
+
+
+def look_warnings(recipe: Recipe, result: Result) -> list[str]:
+    is_fitted = result.look.solution is not None
+    is_masked = any(pick.strokes for pick in recipe.together or [recipe.source])
+    return [_MASKED] * (is_fitted and is_masked) + [_APPROXIMATION] * result.look.is_approximate
 
 
 def download(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> None:
-    """`kind` is "picture", "look", "source-mask" or "target-mask"."""
+    """`kind` is "picture", "source-mask", "target-mask", or a look's extension."""
     kind, source, result = sent["kind"], recipe.source, result_of(studio, recipe, job)
     notes: list[str] = []
     if kind == "picture":
         picture = full_size(studio, recipe, job, keep=False)
-        name = file_name(recipe, result, download_suffix(picture))
-        path, notes = store_picture(studio.storage, picture, name)
-    elif kind == "look":
-        path = studio.storage.new_path(file_name(recipe, result, ".cube"))
-        controls = controls_for(result.look, studio.open(source, "source"), recipe)
-        baked = result.look.baked(studio.picture(source), studio.mask(source), controls)
-        baked.save(path)
-        notes = [_APPROXIMATION] * baked.is_approximate
+        name = picture_name(recipe, result, download_suffix(picture))
+        path, notes = store_picture(studio.storage, picture, name, recipe.saving)
+    elif kind in LOOKS:
+        path = studio.storage.new_path(look_name(recipe, result, kind))
+        first, _ = first_usable(studio, recipe)
+        controls = result.controls(recipe.controls)
+        result.look.baked(studio.picture(first), studio.mask(first), controls).save(path)
+        notes = look_warnings(recipe, result)
     else:
         pick = {"source-mask": source, "target-mask": recipe.target}.get(kind)
         if pick is None or (mask := studio.mask(pick)) is None:
@@ -54,7 +70,9 @@ def download_shoot(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Jo
         )
     studio.require([*photos, *recipe.picks])
     stem = "shoot-one-look" if recipe.together else "shoot"
-    path = studio.storage.new_path(replace(recipe, together=tuple(photos)).name(stem, ".zip"))
+    path = studio.storage.new_path(
+        replace(recipe, together=tuple(photos)).of_all.name(stem, ".zip")
+    )
     with zipfile.ZipFile(path, "w") as archive:
         for done, pick in enumerate(photos):
             job.tell(
@@ -65,8 +83,8 @@ def download_shoot(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Jo
             try:
                 studio.open(pick, "source", keep=False)
                 picture = full_size(studio, replace(recipe, source=pick), job, keep=False)
-                name = _unused(pick.stem, download_suffix(picture), names)
-                file, own_notes = store_picture(studio.storage, picture, name)
+                name = _unused(pick.stem, recipe.saving.suffix or download_suffix(picture), names)
+                file, own_notes = store_picture(studio.storage, picture, name, recipe.saving)
             except (ValueError, MemoryError) as error:
                 notes.append(explain(error))
                 continue
@@ -78,14 +96,19 @@ def download_shoot(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Jo
     job.mention(file=str(path), name=path.name, notes=notes)
 
 
-def store_picture(storage: Storage, picture: Picture, name: str) -> tuple[Path, list[str]]:
+def store_picture(
+    storage: Storage, picture: Picture, name: str, saving: Saving
+) -> tuple[Path, list[str]]:
     """Write a result. Neither its notes nor a refusal show where the server keeps it."""
     path = storage.new_path(name)
     folder = f"{path.parent}{os.sep}"
     try:
-        return path, [note.removeprefix(folder) for note in picture.save(path)]
+        notes = picture.save(
+            path, quality=saving.quality, size=saving.size, location=saving.location
+        )
     except FileError as error:
         raise FileError(str(error).removeprefix(folder)) from error
+    return path, [note.removeprefix(folder) for note in notes]
 
 
 def _unused(stem: str, suffix: str, taken: set[str]) -> str:

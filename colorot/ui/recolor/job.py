@@ -16,7 +16,8 @@ from colorot.ui.picks import Opened, Pick
 from colorot.ui.previews import TILE_SIDE, data_url
 from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.command import command_line
-from colorot.ui.recolor.results import controls_for, painted, result_of
+from colorot.ui.recolor.downloads import look_warnings
+from colorot.ui.recolor.results import Result, result_of
 from colorot.ui.studio import Studio
 
 FIRST_SKETCH_SECONDS = 0.5  # a quicker solve is better left to finish
@@ -28,7 +29,7 @@ def recolor(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> N
     job.mention(status="Working…")
     for role, pick in ("source", recipe.source), ("target", recipe.target):
         if pick is not None and role not in sent.get("known", ()):
-            job.mention(**{role: _facts(studio, pick, role, job)})
+            job.tell(**{role: _facts(studio, pick, role, job)})
     if recipe.target is None and recipe.palette is None:
         job.mention(status="Now choose a palette, or add a photo to take colors from.")
         return
@@ -38,13 +39,15 @@ def recolor(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> N
         result = result_of(studio, recipe, job, sketcher.watch, bool(sent.get("afresh")))
     finally:
         sketcher.finish()
-    after = painted(result.look, source, recipe)
-    controls = controls_for(result.look, source, recipe)
+    after = result.painted(source, recipe.controls)
+    faces = source.summary.faces if result.look.skin is None else result.look.skin.faces
     job.mention(
         after=data_url(after),
         tile=data_url(reduced(after, TILE_SIDE)),
-        command=command_line(recipe, result, source.suffix, controls),
-        hasSkin=result.look.fitting_skin(source.small) > 0,
+        command=command_line(recipe, result, source.suffix),
+        hasFace=len(faces) > 0 or result.fitting_skin > 0,
+        fittingSkin=result.fitting_skin,
+        lookWarnings=look_warnings(recipe, result),
         **result.report,
     )
 
@@ -55,7 +58,7 @@ def tile(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -> None:
         source = studio.open(recipe.source, "source", keep=False)
     small = source.tiny
     if recipe.target or recipe.palette:
-        small = painted(result_of(studio, recipe, job).look, source, recipe, small)
+        small = result_of(studio, recipe, job).painted(source, recipe.controls, small)
     job.mention(tile=data_url(small))
 
 
@@ -67,7 +70,7 @@ def reference(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -> No
 def _facts(studio: Studio, pick: Pick, role: str, job: Job) -> dict[str, Any]:
     with _blaming(role, job):
         opened = studio.open(pick, role) if role == "source" else studio.open_reference(pick)
-    return opened.facts if isinstance(opened, Opened) else {"isLook": True, "notes": []}
+    return opened.facts if isinstance(opened, Opened) else {"isLook": True, "notes": opened.notes}
 
 
 @contextmanager
@@ -92,7 +95,7 @@ class _Sketcher:
     def watch(self, match: Match, step: Step) -> None:
         self._due = self._due or time.monotonic() + FIRST_SKETCH_SECONDS
         if step.solution is not None:
-            self._job.mention(status=f"Solving… past γ = {gamma_label(step.gamma)}")
+            self._job.mention(proof=f"past γ = {gamma_label(step.gamma)}…")
             if step.gamma < self._recipe.options["gamma_f"] and not match.regions():
                 self._stage = step.solution
         if self._stage is not None and time.monotonic() > self._due:
@@ -105,7 +108,9 @@ class _Sketcher:
 
     def _sketch(self, match: Match, stage: Callable[[], Solution]) -> None:
         began = time.monotonic()
-        after = data_url(painted(match.sketch(stage()), self._source, self._recipe))
+        look, source = match.sketch(stage()), self._source
+        sketch = Result(look, {}, {}, look.fitting_skin(source.small))
+        after = data_url(sketch.painted(source, self._recipe.controls))
         with self._lock:
             if not self._is_finished:
                 self._job.tell(after=after)

@@ -1,24 +1,24 @@
 """From a recipe to its look. Every request of the Recolor tab gets it here."""
 
 import re
-import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
+from colorot.matches import MATCHES
 from colorot.matches.base import Match, Solver
 from colorot.matches.finding import find_match
 from colorot.matches.summary import Summary
 from colorot.ot.solution import Solution, Status, Step
-from colorot.ot.wording import closeness, summarize
+from colorot.ot.wording import proof
 from colorot.picture import Picture
 from colorot.recoloring import Recoloring
 from colorot.settings import Controls
 from colorot.swatches import from_text
-from colorot.ui.charts import convergence_chart, gamma_label
+from colorot.ui.charts import convergence_chart
 from colorot.ui.hosting.workers import Job
-from colorot.ui.picks import Opened
+from colorot.ui.picks import Opened, Pick
 from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.diagrams import packed_clouds, region_map
 from colorot.ui.studio import Studio
@@ -31,34 +31,40 @@ class Result:
     look: Recoloring
     report: dict[str, Any]  # what the page shows beside the picture
     reached: dict[str, float]  # the setting that makes a stopped solve again
+    fitting_skin: float  # for a visitor who leaves it open
 
     @property
     def nbytes(self) -> int:
         return self.look.nbytes
 
+    def controls(self, asked: Controls) -> Controls:
+        """None stands for the look's own share of skin, as on the command line."""
+        share = self.fitting_skin if asked.keep_skin is None else asked.keep_skin
+        return replace(asked, keep_skin=None if share == self.look.keep_skin else share)
+
+    def painted(self, opened: Opened, asked: Controls, picture: Picture | None = None) -> Picture:
+        return self.look.apply(picture or opened.small, opened.small_mask, self.controls(asked))
+
+
+def kept_result(studio: Studio, recipe: Recipe) -> Result | None:
+    kept: Result | None = studio.memory.get(recipe.look_key) or studio.memory.get(_shared(recipe))
+    return kept
+
 
 def result_of(
     studio: Studio, recipe: Recipe, job: Job, watcher: Watcher | None = None, afresh: bool = False
 ) -> Result:
-    kept: Result | None = None if afresh else studio.memory.get(recipe.look_key)
+    kept = None if afresh else kept_result(studio, recipe)
     if kept is None:
         kept = _make(studio, recipe, job, watcher)
-        studio.memory.put(recipe.look_key, kept)
+        is_own = afresh or kept.reached or job.is_stopped
+        studio.memory.put(recipe.look_key if is_own else _shared(recipe), kept)
     return kept
 
 
-def painted(
-    look: Recoloring, opened: Opened, recipe: Recipe, picture: Picture | None = None
-) -> Picture:
-    return look.apply(
-        picture or opened.small, opened.small_mask, controls_for(look, opened, recipe)
-    )
-
-
-def controls_for(look: Recoloring, opened: Opened, recipe: Recipe) -> Controls:
-    """The page asks for skin wherever there is some to keep, and the look says how much."""
-    share = recipe.controls.keep_skin and look.fitting_skin(opened.small)
-    return replace(recipe.controls, keep_skin=None if (share or 0) == look.keep_skin else share)
+def _shared(recipe: Recipe) -> Recipe:
+    """A finished solve is the same for all, so the example that greets them is solved once."""
+    return replace(recipe.look_key, visitor="")
 
 
 def reference_of(studio: Studio, recipe: Recipe) -> Summary | Recoloring:
@@ -73,9 +79,9 @@ def reference_of(studio: Studio, recipe: Recipe) -> Summary | Recoloring:
 def _make(studio: Studio, recipe: Recipe, job: Job, watcher: Watcher | None) -> Result:
     lender, limit = reference_of(studio, recipe), studio.limits.solve_seconds
     if isinstance(lender, Recoloring):
-        status = "Done: a saved look needs no solve"
-        return Result(lender, {"status": status, "chart": convergence_chart([])}, {})
-    own, began = _own_summary(studio, recipe, job), time.monotonic()
+        report = {"status": "Done: the saved look is applied", "chart": convergence_chart([])}
+        return Result(lender, report | {"proof": "A saved look needs no solve."}, {}, 0.0)
+    own = _own_summary(studio, recipe, job)
     match = find_match(own, lender, recipe.points, recipe.match)
     steps: list[Step] = []
 
@@ -95,30 +101,44 @@ def _make(studio: Studio, recipe: Recipe, job: Job, watcher: Watcher | None) -> 
         raise StopIteration
     if is_empty:
         raise ValueError(f"No stage was finished within the {solution.status}.")
-    status = _status(look, solution, time.monotonic() - began)
-    if solution.status == "time limit":
-        status += f". This server allows {limit:g} s a solve."
+    status = _status(look, solution)
+    if solution.status == Status.TIME_LIMIT:
+        status += f" This server allows {limit:g} s a solve."
     own_notes = set(look.notes) - {*own.notes, *lender.notes}
     report = {
         "status": status,
+        "proof": re.sub(r"(?<=\d) (?=s\b|%)", "\N{NO-BREAK SPACE}", proof(solution)),
         "stopped": job.is_stopped,
-        "notes": sorted(own_notes),
+        "notes": sorted(map(_in_the_pages_words, own_notes)),
         "chart": convergence_chart(steps),
         "clouds": packed_clouds(match, solution),
         "regions": region_map(match),
     }
-    return Result(look, report, {} if solution.converged else {"gamma_f": solution.gamma})
+    reached = {} if solution.converged else {"gamma_f": solution.gamma}
+    _, opened = first_usable(studio, recipe)
+    return Result(look, report, reached, look.fitting_skin(opened.small))
 
 
-def _status(look: Recoloring, solution: Solution, seconds: float) -> str:
+def first_usable(studio: Studio, recipe: Recipe) -> tuple[Pick, Opened]:
+    """The photo that stands for a look, as it does on the command line."""
+    for pick in recipe.together:
+        with suppress(ValueError):
+            return pick, studio.open(pick, "source", keep=False)
+    return recipe.source, studio.open(recipe.source, "source")
+
+
+def _status(look: Recoloring, solution: Solution) -> str:
     if not solution.converged:
-        cause = "" if solution.status == Status.CANCELLED else f" ({solution.status})"
-        text = f"Stopped at γ = {gamma_label(solution.gamma)}{cause}: {closeness(solution)}"
-    elif look.remark:
-        text = f"Done: {look.remark}, {seconds:.1f} s"
-    else:
-        text = f"Done: {summarize(solution)}"
-    return re.sub(r"(?<=\d) (?=s\b|%)", "\N{NO-BREAK SPACE}", text)
+        return "Stopped early, so this match is a rough one."
+    done = look.remark or f"took {MATCHES[str(look.match)].title.lower()}"
+    return f"Done: {_in_the_pages_words(done)}"
+
+
+def _in_the_pages_words(text: str) -> str:
+    """Here a palette is a set of swatches, and a match goes by its title."""
+    for name, kind in MATCHES.items():
+        text = text.replace(f"the {name} match", f"“{kind.title}”")
+    return text.replace("the target's", "the reference's")
 
 
 def _own_summary(studio: Studio, recipe: Recipe, job: Job) -> Summary:

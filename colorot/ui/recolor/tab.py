@@ -15,6 +15,8 @@ from colorot.ui.charts import convergence_chart
 from colorot.ui.examples import EXAMPLES, example_path
 from colorot.ui.hosting.limits import Limits
 from colorot.ui.previews import data_url
+from colorot.ui.recolor.downloads import LOOKS
+from colorot.ui.saving import FORMATS
 from colorot.ui.widgets import (
     add_problem,
     add_schedule,
@@ -26,6 +28,12 @@ from colorot.ui.widgets import (
 )
 
 _SHARE = 0, 1, 0.01
+_ADJUSTMENTS = {
+    "strength": ("Strength", MOST_STRENGTH, "How far your photo goes toward the match"),
+    "light": ("Light", 1, "How much of the new light and contrast it takes"),
+    "color": ("Color", 1, "How much of the new color it takes"),
+    "skin": ("Keep skin", 1, "How much of their own color people keep"),
+}
 _DEVICES = {"auto": "Automatic", "cpu": "CPU", "keops": "GPU, KeOps", "torch": "GPU, torch"}
 
 
@@ -33,12 +41,13 @@ def add_recolor_tab(limits: Limits) -> None:
     with gr.Row(elem_id="studio"):
         with gr.Column(elem_id="easel"):
             view(static("result.html"))
-            with gr.Row(elem_id="look"):
-                slider("strength", "Strength", None, (0, MOST_STRENGTH, 0.01), Controls.strength)
-                gr.Checkbox(True, label="Protect skin", elem_id="skin", interactive=True)
-            view(static("actions.html").format(matches=match_buttons()))
+            view(static("choices.html").format(matches=match_buttons()))
+            view(static("actions.html").format(looks=_look_buttons(), formats=_format_options()))
         with gr.Column(elem_id="photos"):
             view(_photos(limits))
+            view(static("history.html"))
+        with gr.Column(elem_id="adjusting"):
+            view(static("adjust.html").format(rows=_adjustments()))
         with gr.Column(elem_id="solver"):
             view(static("chart.html").format(chart=convergence_chart([])))
             info = "Higher is closer to the optimum, and slower."
@@ -52,26 +61,42 @@ def add_recolor_tab(limits: Limits) -> None:
                 slider(
                     "smooth", "Smoothing", "Holds back noise and blocks.", _SHARE, Controls.smooth
                 )
-                info = "Changes only the colors."
-                slider("keep", "Keep lightness", info, _SHARE, Controls.keep_lightness)
-                info = "Changes only the light."
-                slider("keep-color", "Keep color", info, _SHARE, Controls.keep_color)
                 add_problem("recolor", POINTS, limits.points)
                 if has_gpu():
                     choice(
                         "device", "Device", "Automatic takes the faster.", _DEVICES, Options.backend
                     )
-            view(static("history.html"))
     view(static("details.html"))
 
 
 def match_buttons() -> str:
+    """The first is the page's default."""
     return "".join(
-        f'<button class="wide" data-match="{name}" data-takes-sets="{kind.takes_sets:d}">'
-        f'<span class="face"></span><span><b>{kind.title}</b><small>{kind.hint}</small></span>'
-        "</button>"
+        f'<button class="match" data-match="{name}" data-takes-sets="{kind.takes_sets:d}"'
+        f' data-takes-swatches="{kind.takes_swatches:d}" hidden>'
+        f'<span class="face"></span><b>{kind.title}</b><small>{kind.hint}</small></button>'
         for name, kind in MATCHES.items()
     )
+
+
+def _adjustments() -> str:
+    row = static("adjustment.html")
+    return "".join(
+        row.format(name=name, title=title, most=most, tip=tip)
+        for name, (title, most, tip) in _ADJUSTMENTS.items()
+    )
+
+
+def _look_buttons() -> str:
+    return "".join(
+        f'<button class="save entry" data-kind="{suffix}">'
+        f"<b>{title}</b><small>{use}</small></button>"
+        for suffix, (title, use) in LOOKS.items()
+    )
+
+
+def _format_options() -> str:
+    return "".join(f'<option value="{suffix}">{name}</option>' for suffix, name in FORMATS.items())
 
 
 def _photos(limits: Limits) -> str:

@@ -2,7 +2,7 @@
 
 import { showClouds } from "./clouds.js";
 import { find, findAll, say, showImage, showStrip, showTile } from "./dom.js";
-import { canUse, hasMatches, isShoot, isTogether, matchOnView } from "./recipe.js";
+import { canUse, firstMatch, hasMatches, isShoot, isTogether, matchOnView } from "./recipe.js";
 import { stopOrRunAgain } from "./solving.js";
 import { note, state, update, watch } from "./state.js";
 
@@ -25,19 +25,31 @@ function mountMatches() {
   for (const button of buttons)
     button.onclick = () => update({ match: button.dataset.match, isMatchChosen: true, notes: {} });
   watch(
-    () => [hasMatches(), isTogether(), matchOnView(), state.matches, state.photos],
+    () => [
+      hasMatches(),
+      isTogether(),
+      matchOnView(),
+      state.matches,
+      state.photos,
+      state.result.tile,
+    ],
     () => {
       find("#matches").hidden = !hasMatches() || !state.photos.length;
       for (const button of buttons) {
         const { match } = button.dataset;
-        showTile(button, state.matches[match], match === matchOnView());
-        button.hidden = match !== matchOnView() && !(state.matches[match] && canUse(match));
+        const isChosen = match === matchOnView();
+        showTile(
+          button,
+          state.matches[match] ?? (isChosen ? state.result.tile : undefined),
+          isChosen,
+        );
+        button.hidden =
+          !isChosen && match !== firstMatch() && !(state.matches[match] && canUse(match));
       }
-      find("#matches").hidden ||= buttons.filter((button) => !button.hidden).length < 2;
     },
   );
   watch(
-    () => [state.result.regions, state.draft],
+    () => [state.result.regions, state.masking],
     () => {
       toggle.hidden = !state.result.regions;
       showImage(find(".regions img"), state.result.regions);
@@ -75,10 +87,21 @@ function mountStatus() {
   const [card, button] = [find("#actions"), find("#actions .stop")];
   button.onclick = stopOrRunAgain;
   watch(
-    () => [state.result, state.isOffline, state.notes.result, state.faults, state.photos],
+    () => [
+      state.result,
+      state.isOffline,
+      state.uploaded,
+      state.notes.result,
+      state.faults,
+      state.photos,
+    ],
     () => {
       const { status, failed, isRunning, stopped, notes = [] } = state.result;
-      say(find(".status", card), state.isOffline ? OFFLINE : status, failed && !state.isOffline);
+      const isUploading = isRunning && state.uploaded !== null;
+      const doing = isUploading
+        ? `Uploading… ${Math.floor(100 * Number(state.uploaded))} %`
+        : status;
+      say(find(".status", card), state.isOffline ? OFFLINE : doing, failed && !state.isOffline);
       card.ariaBusy = String(Boolean(isRunning));
       // One button does both, so that the focus stays on it.
       say(button, isRunning ? "Stop" : "Run again");
@@ -111,7 +134,9 @@ function mountDetails() {
   watch(
     () => [state.result],
     () => {
-      const { after, command, clouds, isRunning } = state.result;
+      const { after, command, clouds, isRunning, proof = "" } = state.result;
+      say(find("#convergence .proof"), proof);
+      find("#command .formats").hidden = !isTogether();
       find("#details").hidden = !after;
       say(code, isRunning ? "…" : command || "The command line has no way to use this mask.");
       if (!isRunning) find("#clouds").hidden = !clouds;

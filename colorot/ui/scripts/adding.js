@@ -2,8 +2,9 @@
 
 import { find, randomId } from "./dom.js";
 import { isShoot } from "./recipe.js";
-import { files } from "./server.js";
 import { choices, noWork, note, photoIn, state, update } from "./state.js";
+import { amend } from "./undoing.js";
+import { files } from "./uploads.js";
 
 /** @import { Choices, Photo, Role } from "./state.js" */
 
@@ -16,14 +17,35 @@ const replaced = {};
 /** A chosen match stays for other photos. @param {Partial<Choices>} changes */
 export function choose(changes) {
   const match = state.isMatchChosen ? state.match : noWork().match;
-  update({ match, draft: null, notes: {}, ...changes });
+  update({ match, masking: null, notes: {}, ...changes });
 }
 
 /** @param {string} name @returns {Photo} */
 export const example = (name) => ({ id: name, name, isExample: true });
 
-/** @param {File[]} dropped @param {Role} [role] The place that they were dropped on. */
-export function addFiles(dropped, role) {
+/** What an example's button stands for. @param {HTMLElement} button @returns {Partial<Choices>} */
+export function exampleOn({ dataset: { source = "", target = "" } }) {
+  const lender = target.includes(".")
+    ? { reference: example(target), palette: null }
+    : { palette: target };
+  return { photos: [example(source)], shown: 0, ...lender };
+}
+
+export const firstExample = () => exampleOn(find(".example"));
+
+/** A folder is a shoot. Its clips, and the sidecars of its RAW files, are not. @param {File[]} found @param {Role} [role] */
+export function addFolder(found, role = "source", isJoining = false) {
+  const photos = found.filter(({ name }) => !CLIP.test(name) && !LOOK.test(name));
+  if (photos.length) addFiles(photos, role, isJoining);
+  else note(role, "There is no photo in that folder.", true);
+}
+
+/**
+ * @param {File[]} dropped
+ * @param {Role} [role] The place that they were dropped on.
+ * @param {boolean} isJoining Whether the photos that are there stay, as a shoot.
+ */
+export function addFiles(dropped, role, isJoining = false) {
   const limits = JSON.parse(find(".pickers").dataset.limits);
   const clip = dropped.find((file) => CLIP.test(file.name));
   const stills = dropped.filter((file) => !CLIP.test(file.name));
@@ -34,20 +56,28 @@ export function addFiles(dropped, role) {
   const hasOwn = state.photos.some((photo) => !photo.isExample);
   if (role === "target") reference ??= photos[0];
   // With no place named, a second photo is the reference if there is none.
-  else if (!role && !reference && !state.reference && photos.length === (hasOwn ? 1 : 2))
+  else if (
+    !role &&
+    !reference &&
+    (state.reference?.isExample ?? true) &&
+    photos.length === (hasOwn ? 1 : 2)
+  )
     reference = photos.pop();
-  let bytes = 0;
+  const staying = isJoining ? state.photos : [];
+  let bytes = staying.reduce((sum, { id }) => sum + (files.get(id)?.size ?? 0), 0);
   const sources =
     role === "target"
       ? []
-      : photos.filter((file, k) => k < limits.photos && (bytes += file.size) <= limits.shoot);
+      : photos.filter(
+          (file, k) => staying.length + k < limits.photos && (bytes += file.size) <= limits.shoot,
+        );
   if (reference) {
     replaced.target = { reference: state.reference, palette: state.palette };
     choose({ reference: asPhoto(reference), palette: null });
   }
   if (sources.length) {
     replaced.source = { photos: state.photos, shown: state.shown };
-    choose({ photos: sources.map(asPhoto), shown: 0 });
+    choose({ photos: [...staying, ...sources.map(asPhoto)], shown: staying.length });
   }
   const refusals = tooLarge.map(
     ({ name }) => `${name}: sorry, this server takes files of up to ${limits.file / 1e6} MB.`,
@@ -75,7 +105,7 @@ export function giveWay(role, fault) {
     return;
   }
   if (photo.strokes?.length) return; // then the mask is at fault, and can be mended
-  update(replaced[role] ?? (role === "source" ? { photos: [] } : { reference: null }));
+  amend(replaced[role] ?? (role === "source" ? { photos: [] } : { reference: null }));
   delete replaced[role];
   note(role, fault, true);
 }

@@ -4,18 +4,7 @@ import { clamp, drawn, find, findAll } from "./dom.js";
 import { state, update, watch } from "./state.js";
 
 const POWERS = ["gamma", "recolor-points", "explore-points"]; // these move an exponent
-const RECOLOR = [
-  "gamma",
-  "strength",
-  "skin",
-  "smooth",
-  "keep",
-  "keep-color",
-  "recolor-q",
-  "recolor-p",
-  "recolor-points",
-  "recolor-cost",
-];
+const RECOLOR = ["gamma", "smooth", "recolor-q", "recolor-p", "recolor-points", "recolor-cost"];
 
 /** @type {import("./state.js").Settings} */
 export const defaults = {};
@@ -33,7 +22,6 @@ function read(id, changed) {
   const chosen = boxes
     .filter((box) => box.checked)
     .map((box) => (box.type === "radio" ? box.value : box.name));
-  if (boxes.length === 1) return chosen.length > 0;
   return boxes[0].type === "radio" ? chosen[0] : chosen;
 }
 
@@ -48,9 +36,7 @@ function write(id, value) {
     return;
   }
   for (const box of findAll(`#${id} input`)) {
-    const isOn = Array.isArray(value)
-      ? value.includes(box.name)
-      : value === true || value === box.value;
+    const isOn = Array.isArray(value) ? value.includes(box.name) : value === box.value;
     if (box.checked !== isOn && (isOn || box.type !== "radio")) box.click();
   }
 }
@@ -87,10 +73,6 @@ export async function bindControls(ids) {
 export async function mountControls() {
   await drawn(["#recolor-cost input"]);
   await bindControls([...RECOLOR, ...(find("#device") ? ["device"] : [])]);
-  watch(
-    () => [state.result.hasSkin],
-    () => find("#look").classList.toggle("has-face", Boolean(state.result.hasSkin)),
-  );
   const toggle = find("#more-toggle");
   toggle.onclick = () => (toggle.ariaExpanded = String(toggle.ariaExpanded !== "true"));
 }

@@ -21,7 +21,7 @@ export function say(element, text = "", failed = false) {
   element.classList.toggle("failed", failed);
 }
 
-/** @param {HTMLImageElement} image @param {string | null | undefined} url */
+/** @param {HTMLImageElement} image @param {string | false | null | undefined} url */
 export function showImage(image, url) {
   image.hidden = !url;
   if (url && image.src !== url) image.src = url;

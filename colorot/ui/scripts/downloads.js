@@ -1,58 +1,114 @@
-// The download buttons.
+// The download buttons, and their options.
 
 import { find, findAll, saveAs, say } from "./dom.js";
 import { pauseOffers, resumeOffers } from "./offers.js";
-import { recipe } from "./recipe.js";
+import { isShoot, order, recipe } from "./recipe.js";
 import { fileUrl, request } from "./server.js";
 import { note, state, update, watch } from "./state.js";
+
+const LOSSLESS = [".png", ".tif"];
 
 /** @type {Map<string, AbortController>} */
 const running = new Map();
 
 export function mountDownloads() {
   const buttons = findAll(".save");
-  for (const button of buttons) {
-    button.onclick = () =>
-      button.dataset.kind === "shoot" ? saveShoot(button) : save(button.dataset.kind);
-  }
+  for (const button of buttons) button.onclick = () => save(button);
+  mountMenus();
+  mountOptions();
   watch(
     () => [state.result],
     () => {
-      const sent = recipe();
-      for (const button of buttons) {
-        const role = button.dataset.kind.match(/(\w+)-mask/)?.[1];
-        const isReady = state.result.after && !state.result.failed;
-        button.disabled = !isReady && !running.has(button.dataset.kind);
+      const [sent, { after, failed, isRunning, lookWarnings = [] }] = [recipe(), state.result];
+      for (const button of [...buttons, ...findAll("#actions .opener")]) {
+        const role = button.dataset.kind?.match(/(\w+)-mask/)?.[1];
+        button.disabled = (!after || Boolean(failed)) && !running.has(button.dataset.kind);
         if (role) button.hidden = !sent[role]?.strokes?.length;
       }
+      if (!isRunning) say(find("#looks .warning"), lookWarnings.join("\n"));
+    },
+  );
+  watch(() => [state.photos, state.saving], nameButtons);
+}
+
+/** One of them is the main button, except on an example. */
+function nameButtons() {
+  const [one, all] = [find(".save[data-kind=picture]"), find(".save[data-kind=shoot]")];
+  const size = state.saving.size ? `at ${state.saving.size} px` : "full size";
+  say(one, isShoot() ? "This photo" : `Download ${size}`);
+  all.hidden = !isShoot();
+  const isMain = !isShoot() && !state.photos[0]?.isExample;
+  one.classList.toggle("primary", isMain);
+  one.classList.toggle("plain", !isMain);
+}
+
+function mountMenus() {
+  const openers = findAll("#actions .opener");
+  const open = (/** @type {Element | null} */ chosen) => {
+    for (const opener of openers) {
+      opener.ariaExpanded = String(opener === chosen);
+      opener.nextElementSibling.hidden = opener !== chosen;
+    }
+    chosen?.nextElementSibling?.scrollIntoView({ block: "nearest" });
+  };
+  document.addEventListener("click", (/** @type {any} */ { target }) => {
+    if (!target.closest(".menu") || target.closest(".save"))
+      open(target.closest(".opener[aria-expanded=false]"));
+  });
+  document.addEventListener("keydown", ({ key }) => {
+    if (key !== "Escape") return;
+    find(".opener[aria-expanded=true]")?.focus();
+    open(null);
+  });
+}
+
+function mountOptions() {
+  const [suffix, size, quality, hidesLocation] = findAll("#saving :is(select, input)");
+  find("#saving").onchange = () => {
+    const saving = {
+      suffix: suffix.value || null,
+      quality: (!LOSSLESS.includes(suffix.value) && Number(quality.value)) || null,
+      size: Number(size.value) || null,
+      location: !hidesLocation.checked,
+    };
+    update({ saving });
+  };
+  watch(
+    () => [state.saving],
+    () => {
+      const { saving } = state;
+      [suffix.value, size.value, quality.value] = [saving.suffix, saving.size, saving.quality].map(
+        (value) => value ?? "",
+      );
+      quality.disabled = LOSSLESS.includes(suffix.value);
+      hidesLocation.checked = !saving.location;
     },
   );
 }
 
-/** @param {string} kind */
-function save(kind) {
+/** @param {HTMLElement} button */
+function save({ dataset: { kind = "" } }) {
   if (running.has(kind)) return;
+  if (kind === "shoot") return saveSlowly(kind, { ...order(), photos: state.photos });
   note("result", "Making the file from the full-size photo…");
-  fetchFile(kind, "download", { ...recipe(), kind });
+  return fetchFile(kind, "download", { ...order(), kind });
 }
 
-/** While it runs, its button cancels it. @param {HTMLElement} button */
-async function saveShoot(button) {
-  if (running.has("shoot")) return running.get("shoot")?.abort();
-  const [bar, label] = [find("#shoot progress"), button.textContent ?? ""];
-  const sent = recipe();
-  say(button, "Cancel");
-  bar.hidden = false;
-  bar.removeAttribute("value");
+/** With a bar and a way to stop. @param {string} route @param {import("./state.js").Frame} message */
+async function saveSlowly(route, message) {
+  const [row, bar] = [find("#making"), find("#making progress")];
+  find(".cancel", row).onclick = () => running.get(route)?.abort();
+  say(find("span", row), "Starting…");
+  row.hidden = false;
+  bar.value = 0;
   pauseOffers();
-  await fetchFile("shoot", "shoot", { ...sent, photos: state.photos }, ({ status, progress }) => {
+  await fetchFile(route, route, message, ({ status, progress }) => {
     if (progress === undefined) return;
     bar.value = progress;
-    note("result", status);
+    say(find("span", row), status);
   });
   resumeOffers();
-  bar.hidden = true;
-  say(button, label);
+  row.hidden = true;
 }
 
 /**

@@ -2,21 +2,21 @@
 
 import { defaults } from "./controls.js";
 import { find, showStrip } from "./dom.js";
-import { isTogether, keyWithout, matchOnView, recipe } from "./recipe.js";
-import { choices, state, update, watch } from "./state.js";
+import { isTogether, keyWithout, matchOnView, order, recipe } from "./recipe.js";
+import { choices, ownPhotosIn, state, update, watch } from "./state.js";
 
 const MOST = 12;
 
 const stem = (/** @type {string} */ name) => name.replace(/\.\w+$/, "");
 
 /** A result that differs only in its strength and the like takes the place of the last. @param {string} tile */
-export function remember(tile) {
+function remember(tile) {
   const key = keyWithout("controls");
   const { solver, source, target } = recipe();
   const traits = [
     state.palette?.replace("-", " ") ?? stem(target.name),
     stem(source.name),
-    `${matchOnView()}${isTogether() ? ", one look" : ""}`,
+    `${find(`[data-match=${matchOnView()}] b`).textContent}${isTogether() ? ", one look" : ""}`,
     source.strokes || target?.strokes ? "masked" : "whole",
     `γ = ${solver.gamma_f.toLocaleString("en")}`,
     `q = ${solver.q}`,
@@ -37,6 +37,16 @@ export function remember(tile) {
 
 export function mountHistory() {
   watch(
+    () => [state.result, state.masking],
+    () => {
+      const { tile, key } = state.result;
+      const isOwn = ownPhotosIn(state).some(
+        ({ id }) => id === recipe().source?.id || id === recipe().target?.id,
+      );
+      if (tile && isOwn && !state.masking && key === JSON.stringify(order())) remember(tile);
+    },
+  );
+  watch(
     () => [state.history, keyWithout("controls")],
     () => {
       const key = keyWithout("controls");
@@ -51,7 +61,7 @@ export function mountHistory() {
             update({
               ...earlier.choices,
               settings: { ...defaults, ...earlier.choices.settings },
-              draft: null,
+              masking: null,
               notes: {},
             }),
         })),

@@ -1,6 +1,7 @@
 // Starts the page, once Gradio has drawn it.
 
 import { mountActions } from "./actions.js";
+import { mountAdjusting } from "./adjusting.js";
 import { mountClouds } from "./clouds.js";
 import { mountControls } from "./controls.js";
 import { drawn } from "./dom.js";
@@ -11,11 +12,14 @@ import { mountOffers } from "./offers.js";
 import { mountPickers } from "./pickers.js";
 import { mountSolving } from "./solving.js";
 import { mountStage } from "./stage.js";
+import { mountUndoing } from "./undoing.js";
 
 const VIEWS = [
   "#source",
   "#result",
+  "#choices",
   "#actions",
+  "#adjust",
   "#convergence",
   "#more-toggle",
   "#history",
@@ -32,7 +36,9 @@ if (window.top !== window.self) {
 
 await drawn(VIEWS);
 await mountControls();
+mountAdjusting();
 await mountKeeping();
+mountUndoing();
 mountOffers();
 mountSolving();
 mountPickers();

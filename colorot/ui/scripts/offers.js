@@ -1,6 +1,6 @@
 // The small results: matches, palettes and a shoot's strip. They give way to the picture on view.
 
-import { isShoot, keyWithout, recipe } from "./recipe.js";
+import { canUse, firstMatch, isShoot, keyWithout, matchOnView, recipe } from "./recipe.js";
 import { request } from "./server.js";
 import { photoIn, state, update, watch } from "./state.js";
 
@@ -22,10 +22,6 @@ export function mountOffers() {
   watch(
     () => [sourceKey()],
     () => forget("palettes"),
-  );
-  watch(
-    () => [state.photos.length],
-    () => state.photos.length || (made = {}),
   );
 }
 
@@ -57,28 +53,25 @@ export async function resumeOffers() {
 function offers() {
   const source = photoIn("source");
   if (!source) return [];
-  const controls = { ...recipe().controls, strength: 1 };
-  const tileKey =
-    keyWithout("source", "controls") +
-    JSON.stringify(
-      ["strength", "smooth", "keep", "keep-color", "skin"].map((id) => state.settings[id]),
-    );
+  const controls = { keep_skin: state.settings.skin };
+  const tileKey = keyWithout("source");
+  const match = canUse(matchOnView(), true, false) ? matchOnView() : firstMatch();
   const [matches, palettes, ...tiles] = [
     {
       name: "matches",
       key: pairKey() + state.settings.skin,
       make: (/** @type {AbortSignal} */ signal) =>
         request("matches", { ...recipe(), controls }, signal, (all) =>
-          update({ matches: { ...state.matches, ...all } }),
+          update({ matches: all.done ? all : { ...state.matches, ...all } }),
         ),
     },
     {
       name: "palettes",
-      key: sourceKey() + controls.keep_skin,
+      key: sourceKey() + controls.keep_skin + match,
       make: (/** @type {AbortSignal} */ signal) =>
         request(
           "palettes",
-          { ...recipe(), target: null, together: [], controls },
+          { ...recipe(), target: null, together: [], controls, match },
           signal,
           (_, news) => update({ palettes: { ...state.palettes, ...news } }),
         ),

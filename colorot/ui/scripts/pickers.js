@@ -1,10 +1,11 @@
 // The two photos' cards, with examples and palettes.
 
-import { addFiles, choose, example } from "./adding.js";
+import { addFiles, addFolder, choose, exampleOn } from "./adding.js";
 import { openBrush } from "./brush.js";
 import { find, findAll, say, showImage, showTile } from "./dom.js";
+import { filesInFolders } from "./folders.js";
 import { isShoot } from "./recipe.js";
-import { factsOf, photoIn, state, update, watch } from "./state.js";
+import { factsOf, note, photoIn, state, update, watch } from "./state.js";
 
 /** @import { Role } from "./state.js" */
 
@@ -12,21 +13,24 @@ export function mountPickers() {
   mountCard("source");
   mountCard("target");
   mountPalettes();
-  find("#result .add").onclick = () => find("#source input").click();
+  const more = find("#more-photos");
+  for (const button of findAll(".add")) button.onclick = () => find("#source input").click();
+  for (const button of findAll(".join")) button.onclick = () => more.click();
+  more.onchange = () => {
+    addFiles([...more.files], "source", true);
+    more.value = "";
+  };
   find("#swap").onclick = () =>
     state.reference &&
     choose({ photos: [state.reference], reference: state.photos[0], palette: null });
-  for (const button of findAll(".example")) {
-    const { source, target } = button.dataset;
-    const lender = target.includes(".")
-      ? { reference: example(target), palette: null }
-      : { palette: target };
-    button.onclick = () => choose({ photos: [example(source)], shown: 0, ...lender });
-  }
+  for (const button of findAll(".example")) button.onclick = () => choose(exampleOn(button));
   watch(
     () => [state.photos, state.facts, state.reference],
     () => {
-      find(".examples").hidden = state.photos.some((photo) => !photo.isExample);
+      const hasOwn = state.photos.some((photo) => !photo.isExample);
+      find(".examples").hidden = hasOwn;
+      find("#invitation").hidden = hasOwn || !state.photos.length;
+      find("#source .join").hidden = !hasOwn;
       find("#swap").hidden = state.photos.length !== 1 || !factsOf("target")?.preview;
     },
   );
@@ -34,7 +38,15 @@ export function mountPickers() {
   document.ondragover = (event) => event.preventDefault();
   document.ondrop = (/** @type {any} */ event) => {
     event.preventDefault();
-    addFiles([...event.dataTransfer.files], event.target.closest(".picker")?.id);
+    const isJoining = Boolean(event.target.closest("#shoot"));
+    const role = isJoining ? "source" : event.target.closest(".picker")?.id;
+    const inFolders = filesInFolders(event.dataTransfer);
+    if (!inFolders) return addFiles([...event.dataTransfer.files], role, isJoining);
+    inFolders.then(
+      (found) => addFolder(found, role, isJoining),
+      () =>
+        note(role ?? "source", "The browser cannot read that folder. Please add its photos.", true),
+    );
   };
   document.onpaste = (event) =>
     addFiles([...(event.clipboardData?.files ?? [])], find(".picker:hover")?.id);
@@ -65,6 +77,7 @@ function mountCard(role) {
       const [photo, facts, own] = [photoIn(role), factsOf(role), state.notes[role]];
       const isMasked = Boolean(photo?.strokes?.length);
       showImage(part("img"), facts?.tile);
+      showImage(part(".tint"), isMasked ? facts?.tint : null);
       part(".hint").hidden = Boolean(facts?.tile);
       part(".mask").hidden = !facts?.preview && !isMasked;
       part(".mask").classList.toggle("on", isMasked);
@@ -88,7 +101,7 @@ function mountPalettes() {
   const [palettes, narrow] = [find(".palettes"), matchMedia("(max-width: 760px)")];
   const place = () =>
     narrow.matches && state.photos.length
-      ? find("#actions").prepend(palettes)
+      ? find("#matches").before(palettes)
       : find("#target").append(palettes);
   narrow.onchange = place;
   watch(() => [state.photos.length > 0], place);

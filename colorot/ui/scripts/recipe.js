@@ -1,7 +1,7 @@
 // From the state to what the server is asked for.
 
 import { find } from "./dom.js";
-import { factsOf, noWork, photoIn, state } from "./state.js";
+import { factsOf, photoIn, state } from "./state.js";
 
 /** @import { Frame, Photo } from "./state.js" */
 
@@ -9,12 +9,24 @@ export const isShoot = () => state.photos.length > 1;
 export const isTogether = () => isShoot() && state.together;
 export const hasReference = () => Boolean(state.palette ?? state.reference);
 export const hasMatches = () =>
-  Boolean(!state.palette && state.reference && !factsOf("target")?.isLook);
+  Boolean(state.palette ?? (state.reference && !factsOf("target")?.isLook));
 
-/** @param {string} match */
-export const canUse = (match) =>
-  hasMatches() && !(isTogether() && find(`[data-match=${match}]`)?.dataset.takesSets === "0");
-export const matchOnView = () => (canUse(state.match) ? state.match : noWork().match);
+/** @param {string | null} match */
+export function canUse(match, hasSwatches = Boolean(state.palette), isSet = isTogether()) {
+  const kind = find(`[data-match="${match}"]`)?.dataset;
+  return (
+    Boolean(kind) &&
+    !(isSet && kind.takesSets === "0") &&
+    !(hasSwatches && kind.takesSwatches === "0")
+  );
+}
+
+/** @returns {string} */
+export const firstMatch = () => find("[data-match]").dataset.match;
+export const matchOnView = () => (state.match && canUse(state.match) ? state.match : firstMatch());
+
+/** The library asks what is kept, and a slider shows what is taken. @param {unknown} share */
+export const rest = (share) => Number((1 - Number(share)).toFixed(2));
 
 /**
  * @param {Photo | null} source
@@ -41,12 +53,15 @@ export function recipe(source = photoIn("source"), tab = "recolor") {
     controls: {
       strength: settings.strength,
       smooth: settings.smooth,
-      keep_lightness: settings.keep,
-      keep_color: settings["keep-color"] ?? 0,
-      keep_skin: Number(settings.skin),
+      keep_lightness: rest(settings.light),
+      keep_color: rest(settings.color),
+      keep_skin: settings.skin,
     },
   };
 }
+
+/** With what changes the files and the command, but no look. */
+export const order = () => /** @type {Frame} */ ({ ...recipe(), saving: state.saving });
 
 /** Equal for recipes that differ only in these parts. @param {string[]} parts */
 export function keyWithout(...parts) {

@@ -3,19 +3,12 @@
 
 import { randomId } from "./dom.js";
 import { update } from "./state.js";
+import { checkAnswer, described, forgetUploads, Refusal, root } from "./uploads.js";
 
-/** @import { Frame, Photo } from "./state.js" */
+/** @import { Frame } from "./state.js" */
 
 const RETRY_MILLISECONDS = 1000;
-const root = /** @type {any} */ (window).gradio_config.root.replace(/\/$/, "");
 const visitor = randomId();
-
-/** Each photo's file, by its id. @type {Map<string, Blob>} */
-export const files = new Map();
-/** @type {Map<string, Promise<string>>} */
-const uploads = new Map();
-
-class Refusal extends Error {}
 
 /** @param {string} file */
 export const fileUrl = (file) => `${root}/gradio_api/file=${encodeURIComponent(file)}`;
@@ -54,7 +47,9 @@ export const stop = (ticket) => request("stop", { ticket });
  */
 async function stream(name, message, signal, onFrame) {
   const headers = { "Content-Type": "application/json" };
-  const response = await post(`studio/${name}`, { body: JSON.stringify(message), headers, signal });
+  const body = JSON.stringify(message);
+  const response = await fetch(`${root}/studio/${name}`, { method: "POST", body, headers, signal });
+  checkAnswer(response.status, response.ok ? null : await response.json().catch(() => null));
   const reader = /** @type {ReadableStream} */ (response.body)
     .pipeThrough(new TextDecoderStream())
     .getReader();
@@ -84,17 +79,6 @@ function parse(line) {
   }
 }
 
-/** Like `fetch`, this throws a TypeError if the server is away. @param {string} route @param {RequestInit} options */
-async function post(route, options) {
-  const response = await fetch(`${root}/${route}`, { method: "POST", ...options });
-  const reply = response.ok ? {} : await response.json().catch(() => ({}));
-  if (response.status >= 502 && !reply.error)
-    throw new TypeError("a proxy cannot reach the server");
-  update({ isOffline: false });
-  if (!response.ok) throw new Refusal(reply.error ?? `The server refused (${response.status}).`);
-  return response;
-}
-
 /** @param {Frame} message */
 async function withUploads(message) {
   /** @type {Frame} */
@@ -103,31 +87,4 @@ async function withUploads(message) {
   for (const key of ["together", "photos"])
     sent[key] &&= await Promise.all(sent[key].map(described));
   return sent;
-}
-
-/** @param {Photo} photo */
-async function described(photo) {
-  return photo.isExample ? photo : { ...photo, upload: await upload(photo) };
-}
-
-/** @param {Photo} photo */
-function upload({ id, name }) {
-  const send = async () => {
-    const [body, file] = [new FormData(), files.get(id)];
-    if (!file) throw new Refusal(`${name} is no longer in this browser. Please add it again.`);
-    // A name that nobody can guess. The server needs only the extension, which marks RAW files.
-    body.append("files", file, randomId() + (name.match(/\.\w{1,5}$/)?.[0] ?? ""));
-    return (await (await post("gradio_api/upload", { body })).json())[0];
-  };
-  const path = uploads.get(id) ?? send();
-  uploads.set(id, path);
-  path.catch(() => uploads.delete(id));
-  return path;
-}
-
-/** @param {string[]} paths */
-async function forgetUploads(paths) {
-  for (const [id, path] of [...uploads]) {
-    if (paths.includes(await path.catch(() => "")) && uploads.get(id) === path) uploads.delete(id);
-  }
 }

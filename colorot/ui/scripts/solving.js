@@ -1,13 +1,12 @@
 // Keeping the picture on view in step with the state.
 
 import { giveWay } from "./adding.js";
-import { remember } from "./history.js";
 import { pauseOffers, resumeOffers } from "./offers.js";
-import { keyWithout, recipe } from "./recipe.js";
+import { hasReference, keyWithout, order, recipe } from "./recipe.js";
 import { request, stop } from "./server.js";
-import { factsOf, photoIn, photoKey, state, update, watch } from "./state.js";
+import { factsOf, isKnown, photoIn, photoKey, state, update, watch } from "./state.js";
 
-/** @import { Frame, Role } from "./state.js" */
+/** @import { Frame, Photo, Role } from "./state.js" */
 
 const SETTLE_MILLISECONDS = 120; // a slider that is still moving starts no solve
 const MOST_FACTS = 40;
@@ -20,8 +19,11 @@ let timer = 0;
 let lookKey = "";
 let photosKey = "";
 
+const orderKey = () => JSON.stringify(order());
+
 export function mountSolving() {
-  watch(() => [keyWithout()], follow);
+  watch(() => [orderKey()], follow);
+  watch(() => [state.masking], offerMore);
   watch(() => [state.reference, state.palette, state.photos], openAlone);
 }
 
@@ -40,65 +42,76 @@ function withdraw() {
   running = null;
 }
 
+const withoutSliders = () => keyWithout("controls", "solver").replace(/,"feather":[\d.]+/g, "");
+
 function follow() {
   // New controls wait for the running request, which then sees that it is out of date.
   if (lookKey === keyWithout("controls")) return void (running ?? run());
-  const areSamePhotos = photosKey === keyWithout("controls", "solver");
-  const isSameSource = JSON.stringify(state.result.source) === JSON.stringify(photoIn("source"));
-  [lookKey, photosKey] = [keyWithout("controls"), keyWithout("controls", "solver")];
+  const areSamePhotos = photosKey === withoutSliders();
+  const isSameSource = state.result.source?.id === photoIn("source")?.id;
+  [lookKey, photosKey] = [keyWithout("controls"), withoutSliders()];
   withdraw();
   pauseOffers();
   if (!isSameSource) update({ result: {} });
   if (!areSamePhotos) return void run();
   running = new AbortController();
+  update({ result: meanwhile() });
   timer = window.setTimeout(run, SETTLE_MILLISECONDS);
+}
+
+/** What stays on view until the new result is there. @returns {Frame} */
+function meanwhile() {
+  const { after, chart, proof, regions, hasFace, fittingSkin } = hasReference()
+    ? state.result
+    : /** @type {Frame} */ ({});
+  const staying = { after, chart, proof, regions, hasFace, fittingSkin };
+  return { ...staying, status: "Working…", source: photoIn("source"), isRunning: true };
 }
 
 async function run(afresh = false) {
   withdraw();
-  const [sent, key] = [recipe(), keyWithout()];
+  const [sent, key] = [order(), orderKey()];
   if (!sent.source) return update({ result: {} });
   const { signal } = (running = new AbortController());
-  const { after, chart, regions, hasSkin } =
-    sent.target || sent.palette ? state.result : /** @type {Frame} */ ({});
-  const meanwhile = {
-    after,
-    chart,
-    regions,
-    hasSkin,
-    status: "Working…",
-    source: sent.source,
-    isRunning: true,
-  };
-  update({ result: meanwhile });
-  const known = ROLES.filter(factsOf);
+  const shown = meanwhile();
+  update({ result: shown });
+  const known = ROLES.filter(isKnown);
   const last = await request("recolor", { ...sent, known, afresh }, signal, (all, news) => {
-    for (const role of ROLES) if (news[role]) learn(photoKey(sent[role], role), news[role]);
-    if (!all.done) update({ result: { ...meanwhile, ...all, source: sent.source } });
+    for (const role of ROLES) if (news[role]) learn(sent[role], role, news[role]);
+    if (!all.done) update({ result: { ...shown, ...all, source: sent.source } });
   });
   if (!last) return;
   running = null;
   update({ result: { ...last, source: sent.source, key } });
   if (last.unusable) return giveWay(last.unusable, last.status);
-  if (key !== keyWithout()) return void run();
-  if (last.tile) remember(last.tile);
-  if (!last.failed && !last.stopped) resumeOffers();
+  if (key !== orderKey()) return void run();
+  offerMore();
+}
+
+function offerMore() {
+  const { key, failed, stopped } = state.result;
+  if (key && !running && !failed && !stopped && !state.masking) resumeOffers();
 }
 
 /** A reference that no result needs now: it was added first, or rests behind a palette. */
 async function openAlone() {
   const { reference } = state;
-  if (!reference || factsOf("target") || (photoIn("source") && !state.palette)) return;
+  if (!reference || isKnown("target") || (photoIn("source") && !state.palette)) return;
   const last = await request("reference", { ...recipe(reference), target: null, together: [] });
-  if (last?.target) learn(photoKey(reference, "target"), last.target);
+  if (last?.target) learn(reference, "target", last.target);
   if (last?.failed && state.reference === reference) giveWay("target", last.status);
 }
 
-/** @param {string} key @param {Frame} facts */
-function learn(key, facts) {
-  const inUse = ROLES.map((role) => factsOf(role));
+/** @param {Photo} photo @param {Role} role @param {Frame} facts */
+function learn(photo, role, facts) {
+  const inUse = ROLES.map(factsOf);
   const kept = Object.entries(state.facts).filter(
     ([, each], k, all) => inUse.includes(each) || k >= all.length - MOST_FACTS,
   );
-  update({ facts: { ...Object.fromEntries(kept), [key]: facts } });
+  update({
+    facts: {
+      ...Object.fromEntries(kept),
+      [photoKey(photo, role)]: { ...facts, id: photo.id, role },
+    },
+  });
 }

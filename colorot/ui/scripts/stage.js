@@ -1,11 +1,12 @@
-// The stage shows the result before and after, or else the photo whose mask is being painted.
+// The stage shows the result before and after, or the photo whose mask is being painted.
 
 import { beginStroke, mountBrush } from "./brush.js";
-import { clamp, find, showImage } from "./dom.js";
+import { clamp, find, say, showImage } from "./dom.js";
 import { mountGestures } from "./gestures.js";
+import { mountHolding } from "./holding.js";
 import { recipe } from "./recipe.js";
 import { request } from "./server.js";
-import { factsOf, note, state, watch } from "./state.js";
+import { factsOf, note, photoIn, state, watch } from "./state.js";
 import { Viewer } from "./viewer.js";
 
 /** @import { Closeups } from "./viewer.js" */
@@ -50,40 +51,54 @@ export function mountStage() {
     divide(split + KEY_STEPS[event.key]);
   };
   mountGestures(viewer, (event) => {
-    if (state.draft) return beginStroke(viewer, event);
+    if (state.masking) return beginStroke(viewer, event);
     // A finger moves the divider only by its handle, or scrolling would drag it along.
     if (event.target !== handle && (viewer.zoom || event.pointerType === "touch")) return undefined;
     const start = split;
     return { move: follow, end: (isCancelled) => isCancelled && divide(start) };
   });
   mountBrush(viewer);
+  mountHolding(view);
   watch(
-    () => [state.draft, factsOf("source"), state.result.after, state.result.key],
-    () => state.draft || showResult(viewer),
+    () => [state.masking, factsOf(roleOnStage()), state.result.after, state.result.key],
+    () => show(viewer),
   );
+  watch(() => [photoIn("source"), state.uploaded, factsOf(roleOnStage())], showWait);
 }
 
+const roleOnStage = () => state.masking ?? "source";
+const resultOnStage = () => (roleOnStage() === "source" ? state.result.after : undefined);
+
 /** @param {Viewer} viewer */
-function showResult(viewer) {
-  const [view, facts, { after, key }] = [viewer.element, factsOf("source"), state.result];
-  view.hidden = !facts;
-  find("#result .hint").hidden = Boolean(facts);
-  view.classList.toggle("alone", !after);
+function show(viewer) {
+  const [view, facts, after] = [viewer.element, factsOf(roleOnStage()), resultOnStage()];
+  view.hidden = !facts?.preview;
+  view.classList.toggle("alone", !after || Boolean(state.masking));
   showImage(find(".before", view), facts?.preview);
   showImage(find(".after", view), after ?? facts?.preview);
-  if (facts) viewer.show(facts.size, after && !key ? null : closeups);
+  showImage(find(".tint", view), state.masking && facts?.tint);
+  showImage(find("#result .inset"), state.masking === "target" && state.result.after);
+  if (facts?.preview) viewer.show(facts.size, after && !state.result.key ? null : closeups);
+}
+
+/** While there is no picture to show. */
+function showWait() {
+  const [photo, isEmpty, { uploaded }] = [
+    photoIn("source"),
+    !factsOf(roleOnStage())?.preview,
+    state,
+  ];
+  find("#result .hint").hidden = !isEmpty || Boolean(photo);
+  find("#result .wait").hidden = !isEmpty || !photo;
+  find("#result .wait progress").hidden = uploaded === null;
+  find("#result .wait progress").value = uploaded ?? 0;
+  say(find("#result .wait b"), `${uploaded === null ? "Opening" : "Uploading"} ${photo?.name}…`);
 }
 
 /** @type {Closeups} */
 async function closeups(part, signal) {
-  const sent = state.result.after
-    ? recipe()
-    : { ...recipe(), source: { ...recipe().source, strokes: [] } };
-  const last = await request(
-    state.result.after ? "closeup" : "selection",
-    { ...sent, ...part },
-    signal,
-  );
+  const sent = { ...recipe(photoIn(roleOnStage())), ...part, isTinted: Boolean(state.masking) };
+  const last = await request(resultOnStage() ? "closeup" : "selection", sent, signal);
   if (last?.failed) note("result", last.status, true);
-  return last && [last.after, last.before];
+  return last && [last.after ?? last.before, last.before, last.tint];
 }

@@ -2,10 +2,11 @@
 
 /**
  * @typedef {{selects: boolean, radius: number, points: number[][]}} Stroke
- * @typedef {{id: string, name: string, isExample?: boolean, strokes?: Stroke[], inverted?: boolean}} Photo
+ * @typedef {{id: string, name: string, isExample?: boolean, strokes?: Stroke[], inverted?: boolean, feather?: number}} Photo
  * @typedef {"source" | "target"} Role
  * @typedef {Record<string, any>} Frame What the server tells of a job.
- * @typedef {Record<string, number | string | boolean | string[]>} Settings By the controls' ids.
+ * @typedef {Record<string, number | string | boolean | string[] | null>} Settings By the controls' ids.
+ * @typedef {{suffix: string | null, quality: number | null, size: number | null, location: boolean}} Saving
  *
  * @typedef {object} Choices All that makes a result.
  * @property {Photo[]} photos
@@ -13,13 +14,12 @@
  * @property {boolean} together
  * @property {Photo | null} reference A photo or a saved look.
  * @property {string | null} palette While there is one, the reference rests.
- * @property {string} match
+ * @property {string | null} match Without one, the first on offer.
  * @property {boolean} isMatchChosen
  * @property {Settings} settings
  *
  * @typedef {{key: string, tile: string, label: string, traits: string[], choices: Choices}} Earlier
- * @typedef {{role: Role, strokes: Stroke[], inverted: boolean}} Draft
- * @typedef {Choices & {history: Earlier[], draft: Draft | null}} Work What outlasts a reload.
+ * @typedef {Choices & {history: Earlier[], masking: Role | null, saving: Saving}} Work What outlasts a reload.
  *
  * @typedef {object} News What the server has said.
  * @property {Record<string, Frame>} facts By `photoKey`.
@@ -30,6 +30,7 @@
  * @property {Frame} palettes
  * @property {Partial<Record<Role | "result", {text: string, failed?: boolean}>>} notes
  * @property {boolean} isOffline
+ * @property {number | null} uploaded The share that is through, while files are on their way.
  *
  * @typedef {Work & News} State
  */
@@ -41,10 +42,11 @@ export const noWork = () => ({
   together: false,
   reference: null,
   palette: null,
-  match: "auto",
+  match: null,
   isMatchChosen: false,
   history: [],
-  draft: null,
+  masking: null,
+  saving: { suffix: null, quality: null, size: null, location: true },
 });
 
 /** @returns {News} */
@@ -57,6 +59,7 @@ export const noNews = () => ({
   palettes: {},
   notes: {},
   isOffline: false,
+  uploaded: null,
 });
 
 /** @type {Readonly<State>} */
@@ -106,10 +109,31 @@ export const photoIn = (role) =>
 /** @param {Photo} photo @param {Role} role */
 export const photoKey = (photo, role) => JSON.stringify([role, photo]);
 
-/** @param {Role} role @returns {Frame | undefined} */
+/** @param {Role} role @param {Photo} photo */
+export function replacePhoto(role, photo) {
+  update(
+    role === "source" ? { photos: state.photos.with(state.shown, photo) } : { reference: photo },
+  );
+}
+
+/** @param {Choices} some */
+export const ownPhotosIn = ({ photos, reference }) =>
+  [...photos, ...(reference ? [reference] : [])].filter((photo) => !photo.isExample);
+
+/** Whether the facts are in, for the photo's present mask too. @param {Role} role */
+export function isKnown(role) {
+  const photo = photoIn(role);
+  return Boolean(photo && state.facts[photoKey(photo, role)]);
+}
+
+/** Until a new mask's facts are in, those of the last stand in. @param {Role} role @returns {Frame | undefined} */
 export function factsOf(role) {
   const photo = photoIn(role);
-  return photo ? state.facts[photoKey(photo, role)] : undefined;
+  if (!photo) return undefined;
+  return (
+    state.facts[photoKey(photo, role)] ??
+    Object.values(state.facts).findLast((facts) => facts.id === photo.id && facts.role === role)
+  );
 }
 
 /** @param {Role | "result"} place @param {string} text */

@@ -1,0 +1,71 @@
+// The kept record's versions. A record of any of them is read as today's work.
+
+import { rest } from "./recipe.js";
+import { noWork } from "./state.js";
+
+/** @import { Work } from "./state.js" */
+
+export const VERSION = 2;
+
+/** Throws if it is damaged. @param {any} record @returns {Work} */
+export function workIn({ version = 1, work }) {
+  if (version > VERSION) throw new Error("written by a later release");
+  const current = { ...noWork(), ...(version === 1 ? fromVersion1(work) : work) };
+  for (const choices of [
+    current,
+    ...current.history.map((/** @type {any} */ each) => each.choices),
+  ])
+    check(choices);
+  if (!current.history.every((/** @type {any} */ each) => Array.isArray(each.traits)))
+    throw new Error("an earlier result is damaged");
+  return { ...current, saving: { ...noWork().saving, ...current.saving } };
+}
+
+/** @param {any} choices */
+function check({ photos, reference, shown, settings, palette, match }) {
+  const isPhoto = (/** @type {any} */ { id, name, strokes = [] }) =>
+    typeof id === "string" &&
+    typeof name === "string" &&
+    strokes.every((/** @type {any} */ each) => each.points.length);
+  const isName = (/** @type {any} */ name) => name === null || /^[\w-]+$/.test(name);
+  const isWhole =
+    photos.every(isPhoto) &&
+    (!reference || isPhoto(reference)) &&
+    (!photos.length || photos[shown]) &&
+    Object.keys(settings).length &&
+    isName(palette) &&
+    isName(match);
+  if (!isWhole) throw new Error("the choices are damaged");
+}
+
+/** Strokes that were still a draft become the mask, as all strokes now do. @param {any} work */
+function fromVersion1({ draft, history, ...choices }) {
+  const work = {
+    ...choicesFromVersion1(choices),
+    history: history.map((/** @type {any} */ each) => ({
+      ...each,
+      choices: choicesFromVersion1(each.choices),
+    })),
+  };
+  if (!draft) return work;
+  const { role, ...mask } = draft;
+  if (role === "target")
+    return { ...work, masking: role, palette: null, reference: { ...work.reference, ...mask } };
+  return {
+    ...work,
+    masking: role,
+    photos: work.photos.with(work.shown, { ...work.photos[work.shown], ...mask }),
+  };
+}
+
+/** The names here are version 1's own, with the cases in which it overruled a choice. @param {any} choices */
+function choicesFromVersion1({ settings: { keep, skin, ...settings }, ...choices }) {
+  const isSet = choices.together && choices.photos.length > 1;
+  const isOverruled = choices.palette || (isSet && choices.match === "content");
+  const isToned = ["sepia", "black-white"].includes(choices.palette);
+  return {
+    ...choices,
+    ...(isOverruled ? { match: "palette", isMatchChosen: false } : {}),
+    settings: { ...settings, light: rest(keep), color: 1, skin: Number(skin && !isToned) },
+  };
+}

@@ -1,0 +1,83 @@
+// The visitor's files, and their way to the server.
+
+import { randomId } from "./dom.js";
+import { update } from "./state.js";
+
+/** @import { Frame, Photo } from "./state.js" */
+
+export const root = /** @type {any} */ (window).gradio_config.root.replace(/\/$/, "");
+
+/** Each photo's file, by its id. @type {Map<string, Blob>} */
+export const files = new Map();
+/** Where each lies on the server; null if the browser cannot read it. @type {Map<string, Promise<string | null>>} */
+const uploads = new Map();
+/** The bytes that are through and in all, for each file since the line was last empty. @type {Map<string, number[]>} */
+const progress = new Map();
+let underWay = 0;
+
+export class Refusal extends Error {}
+
+/** Like `fetch`, this throws a TypeError if the server is away. @param {number} status @param {Frame | null} reply */
+export function checkAnswer(status, reply) {
+  if (!status || (status >= 502 && !reply?.error)) throw new TypeError("the server is away");
+  update({ isOffline: false });
+  if (status >= 300) throw new Refusal(reply?.error ?? `The server refused (${status}).`);
+}
+
+/** As the server knows it. @param {Photo} photo */
+export async function described(photo) {
+  if (photo.isExample) return photo;
+  const path = uploads.get(photo.id) ?? send(photo);
+  uploads.set(photo.id, path);
+  path.catch(() => uploads.delete(photo.id));
+  const upload = await path;
+  return upload ? { ...photo, upload } : { ...photo, isLost: true };
+}
+
+/** @param {string[]} paths */
+export async function forgetUploads(paths) {
+  for (const [id, path] of [...uploads]) {
+    const found = await path.catch(() => null);
+    if (found && paths.includes(found) && uploads.get(id) === path) uploads.delete(id);
+  }
+}
+
+/** `fetch` tells nothing of an upload's progress. @param {Photo} photo */
+async function send({ id, name }) {
+  const [body, file, request] = [new FormData(), files.get(id), new XMLHttpRequest()];
+  // A file that is gone would fail just as a lost connection does.
+  if (!file || !(await isReadable(file))) return null;
+  // A name that nobody can guess. The server needs only the extension, which marks RAW files.
+  body.append("files", file, randomId() + (name.match(/\.\w{1,5}$/)?.[0] ?? ""));
+  request.open("POST", `${root}/gradio_api/upload`);
+  request.responseType = "json";
+  request.upload.onprogress = ({ loaded, total }) => advance(id, loaded, total);
+  underWay++;
+  advance(id, 0, file.size);
+  await new Promise((resolve) => {
+    request.onloadend = resolve;
+    request.send(body);
+  });
+  if (!--underWay) {
+    progress.clear();
+    update({ uploaded: null });
+  }
+  checkAnswer(request.status, request.response);
+  return /** @type {string} */ (request.response[0]);
+}
+
+/** @param {Blob} file */
+const isReadable = (file) =>
+  (file.size ? file.slice(0, 1) : file).arrayBuffer().then(
+    () => true,
+    () => false,
+  );
+
+/** @param {string} id @param {number} sent @param {number} size */
+function advance(id, sent, size) {
+  progress.set(id, [sent, size]);
+  const [through, all] = [0, 1].map((k) =>
+    [...progress.values()].reduce((sum, each) => sum + each[k], 0),
+  );
+  update({ uploaded: through / (all || 1) });
+}

@@ -1,0 +1,215 @@
+"""The page as a photo editor: a first visit, undo, the original, adding and saving."""
+
+import zipfile
+from itertools import combinations
+
+import numpy as np
+from page_steps import (
+    SMALL,
+    add,
+    add_small,
+    all_offered,
+    arguments,
+    as_file,
+    command,
+    decoded,
+    download,
+    drag,
+    open_brush,
+    save_look,
+    shown,
+    slide,
+    solved,
+    status,
+)
+from PIL import ExifTags, Image
+from playwright.sync_api import expect
+
+import colorot
+from colorot.cli import main
+
+
+def test_a_first_visit_shows_an_example_and_ones_own_photo_takes_its_place(page):
+    solved(page, "rocket.jpg")
+    for part in ".divider", "#convergence polyline.error >> nth=0":
+        expect(page.locator(part)).to_be_visible()
+    expect(page.locator(".proof")).to_contain_text("of the optimum")
+    expect(status(page)).not_to_contain_text("optimum")
+    expect(page.locator("#studio .primary:visible")).to_have_text(["Use your own photo"])
+    with page.expect_file_chooser() as asked:
+        page.get_by_role("button", name="Use your own photo").click()
+    asked.value.set_files(as_file("cat.png", SMALL[0]))
+    solved(page, "cat.png --target coffee.png")
+    expect(page.locator("#studio .primary:visible")).to_have_text(["Download full size"])
+    for palette in None, "autumn":
+        if palette:
+            with page.expect_response("**/studio/matches") as answer:
+                page.click(f"[data-palette={palette}]")
+            answer.value.finished()
+        all_offered(page)
+        matches = page.locator(".match:visible")
+        expect(matches.first).to_have_attribute("aria-pressed", "true")
+        expect(matches.first).to_contain_text("Auto")
+        tiles = [tile_of(match) for match in matches.all()]
+        assert len(tiles) > 1 and all(tile.shape == SMALL[0].shape for tile in tiles)
+        assert min(abs(one - other).mean() for one, other in combinations(tiles, 2)) > 2
+    assert "palette" not in page.inner_text("#easel").lower()
+
+
+def tile_of(match):
+    return decoded(match.locator(".face").evaluate("(face) => face.url"))
+
+
+def test_undo_and_redo_cover_every_change_and_a_pull_is_one_step(page):
+    add_small(page)
+    states = [command(page).text_content()]
+
+    def pull():
+        box = page.locator("#strength input").bounding_box()
+        page.mouse.move(box["x"] + 0.65 * box["width"], y := box["y"] + box["height"] / 2)
+        page.mouse.down()
+        page.mouse.move(box["x"] + box["width"] - 1, y, steps=5)
+        page.mouse.up()
+        expect(page.locator("#strength .value")).to_have_text("150 %")
+
+    def paint():
+        open_brush(page, "source")
+        drag(page, (0.1, 0.15), (0.3, 0.2))
+        page.click("#brush .done")
+
+    for change, words in (
+        (pull, "--strength 1.5"),
+        (lambda: page.get_by_label("Reset strength").click(), ".cube --match"),
+        (lambda: slide(page, "gamma", 7), "--gamma-f 128"),
+        (paint, "--source-mask"),
+        (lambda: page.click("[data-palette=sepia]"), "sepia"),
+        (lambda: page.set_input_files("#source input", as_file("b.png", SMALL[1])), "b.png"),
+    ):
+        change()
+        solved(page, words)
+        states.append(command(page).text_content())
+    for earlier in states[-2::-1]:
+        page.keyboard.press("Control+z")
+        expect(command(page)).to_have_text(earlier)
+    expect(page.locator("#gamma input[type=range]")).to_have_value("12")
+    for later in states[1:]:
+        page.click("#redo")
+        expect(command(page)).to_have_text(later)
+    expect(page.locator("#redo")).to_be_disabled()
+
+
+def test_holding_a_key_or_the_picture_shows_the_original(page):
+    solved(page)
+    before = page.locator(".layer.old")
+    page.locator(".view").hover(position={"x": 500, "y": 200})
+    for hold, release in (
+        (lambda: page.keyboard.down("o"), lambda: page.keyboard.up("o")),
+        (page.mouse.down, page.mouse.up),
+    ):
+        hold()
+        expect(before).to_have_css("clip-path", "none")
+        release()
+        expect(before).not_to_have_css("clip-path", "none")
+
+
+def test_a_download_has_the_chosen_format_size_and_quality_and_no_location(
+    page, photos, tmp_path, monkeypatch
+):
+    exif = Image.Exif()
+    exif[ExifTags.Base.Artist], exif[ExifTags.IFD.GPSInfo] = (
+        "Me",
+        {ExifTags.GPS.GPSLatitudeRef: "N"},
+    )
+    Image.fromarray(SMALL[0]).resize((1200, 800)).save(tmp_path / "cat.jpg", exif=exif)
+    add(page, tmp_path / "cat.jpg", photos[1])
+    solved(page, "cat.jpg")
+    with Image.open(download(page, "Download full size", tmp_path)) as plain:
+        assert plain.getexif().get_ifd(ExifTags.IFD.GPSInfo)
+    page.get_by_label("Format and size").click()
+    for name, value in {"suffix": ".webp", "size": "1080", "quality": "70"}.items():
+        page.select_option(f"#saving [name={name}]", value)
+    page.get_by_label("Leave out where it was taken").check()
+    solved(page, ".webp --quality 70 --size 1080 --no-location")
+    saved = download(page, "Download at 1080 px", tmp_path / "page")
+    with Image.open(saved) as image:
+        assert (image.format, image.size) == ("WEBP", (1080, 720))
+        assert image.getexif()[ExifTags.Base.Artist] == "Me"
+        assert not image.getexif().get_ifd(ExifTags.IFD.GPSInfo)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "night.jpg").write_bytes(photos[1].read_bytes())
+    assert main(arguments(page)) == 0
+    assert saved.read_bytes() == (tmp_path / saved.name).read_bytes()
+
+
+def test_a_gif_stays_one_and_a_look_comes_in_three_forms_with_a_warning_of_a_mask(page, tmp_path):
+    Image.fromarray(SMALL[0]).save(tmp_path / "cat.gif")
+    page.click("[data-palette=autumn]")
+    page.set_input_files("#source input", tmp_path / "cat.gif")
+    solved(page, "cat.gif")
+    with Image.open(download(page, "Download full size", tmp_path)) as image:
+        assert image.format == "GIF"
+    for kind, suffix in {"Resolve": ".cube", "Lightroom": ".xmp", "darktable": ".png"}.items():
+        path = save_look(page, kind, tmp_path)
+        applied = colorot.Look.load(path).apply(colorot.Picture.load(tmp_path / "cat.gif"))
+        assert path.suffix == suffix and abs(applied.pixels - shown(page)).mean() < 4
+    expect(page.locator("#looks .warning")).to_be_empty()
+    open_brush(page, "source")
+    drag(page, (0.1, 0.15), (0.3, 0.2))
+    page.click("#brush .done")
+    page.get_by_role("button", name="Save look").click()
+    expect(page.get_by_text("A look holds no mask")).to_be_visible()
+
+
+def test_a_dropped_folder_is_a_shoot(page, tmp_path):
+    (folder := tmp_path / "shoot/more").mkdir(parents=True)
+    for path in folder.parent / "a.png", folder / "b.png":
+        Image.fromarray(SMALL[0]).save(path)
+    for other in ".DS_Store", "a.xmp":
+        (folder.parent / other).write_text("no photo")
+    (tmp_path / "empty").mkdir()
+    session = page.context.new_cdp_session(page)
+
+    def drop(path):
+        dragged = {"items": [], "files": [str(path)], "dragOperationsMask": 1}
+        for kind in "dragEnter", "dragOver", "drop":
+            session.send(
+                "Input.dispatchDragEvent", {"type": kind, "x": 700, "y": 300, "data": dragged}
+            )
+
+    drop(tmp_path / "empty")
+    expect(page.locator("#source .note")).to_contain_text("no photo in that folder")
+    drop(folder.parent)
+    solved(page, "a.png --target coffee.png")
+    with zipfile.ZipFile(download(page, "Download all", tmp_path)) as archive:
+        assert archive.namelist() == ["a.png", "b.png"]
+
+
+def test_a_file_that_is_deleted_before_its_upload_is_named(visit, desktop, tmp_path):
+    page = visit(desktop.url, may_lose_connection=True)
+    add_small(page)
+    Image.fromarray(SMALL[1]).save(tmp_path / "gone.png")
+    page.context.set_offline(True)
+    page.set_input_files("#source input", tmp_path / "gone.png")
+    expect(status(page)).to_contain_text("No connection")
+    (tmp_path / "gone.png").unlink()
+    page.context.set_offline(False)
+    expect(page.locator("#source .note")).to_contain_text("gone.png: the browser cannot read")
+    solved(page, "cat.png")
+    page.reload()
+    solved(page, "cat.png")
+
+
+def test_a_slow_upload_shows_its_progress(page):
+    solved(page)
+    session = page.context.new_cdp_session(page)
+    session.send("Network.enable")
+    slow = {"offline": False, "latency": 0, "downloadThroughput": -1, "uploadThroughput": 50_000}
+    session.send("Network.emulateNetworkConditions", slow)
+    noise = np.random.default_rng(0).integers(0, 256, (600, 600, 3), np.uint8)
+    page.set_input_files("#source input", as_file("big.png", noise))
+    page.wait_for_function("document.querySelector('.wait progress').value > 0")
+    assert page.inner_text(".stage").startswith("Uploading big.png")
+    expect(status(page)).to_contain_text("Uploading…")
+    expect(page.get_by_role("button", name="Add your photo")).to_be_hidden()
+    session.send("Network.emulateNetworkConditions", slow | {"uploadThroughput": -1})
+    solved(page, "big.png")
