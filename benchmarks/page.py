@@ -13,7 +13,7 @@ from benchmarks.serving import DESKTOP, browser, public_with, server
 
 TARGETS = {
     "first preview, from the upload's end": 0.8,
-    "content preview, from the upload's end": 2,
+    "another match's preview, from the upload's end": 2,
     "a change of strength": 0.3,
     "a 100 % view": 0.5,
     "a stroke's mask": 0.5,
@@ -22,14 +22,15 @@ REST_MILLISECONDS = 3500  # for the small previews, which are made after the pic
 
 # Notes when each picture has been decoded, and when the visitor last did something.
 _STOPWATCH = """() => {
-    window.marks = { after: [], close: [], content: [], acted: 0 };
+    window.marks = { after: [], close: [], tint: [], offer: [], acted: 0 };
     const note = (name) => marks[name].push(performance.now());
     const after = document.querySelector("#result .after");
-    const isResult = () => !after.closest(".alone") || after.closest(".painting");
+    const isResult = () => !after.closest(".alone");
     after.addEventListener("load", () => isResult() && note("after"));
     document.querySelector("#result .close").addEventListener("load", () => note("close"));
-    const tile = document.querySelector("[data-match=content] .face");
-    new MutationObserver(() => tile.url && note("content")).observe(tile, { attributes: true });
+    document.querySelector("#result .tint").addEventListener("load", () => note("tint"));
+    const tile = document.querySelector("[data-match=palette] .face");
+    new MutationObserver(() => tile.url && note("offer")).observe(tile, { attributes: true });
     for (const kind of ["input", "pointerup"]) {
         document.addEventListener(kind, () => (marks.acted = performance.now()), true);
     }
@@ -37,7 +38,7 @@ _STOPWATCH = """() => {
 _SINCE_UPLOAD = """() => {
     const requests = performance.getEntriesByType("resource");
     const end = requests.findLast((request) => request.name.endsWith("/upload")).responseEnd;
-    return [marks.after[0] - end, marks.content[0] - end];
+    return [marks.after[0] - end, marks.offer[0] - end];
 }"""
 
 
@@ -77,11 +78,12 @@ def _medians(
 
 def _visit(page: Page, source: Path, target: Path, is_whole: bool) -> list[float]:
     page.set_input_files("#target input", target)
+    page.click("#source .remove")  # the example
     page.wait_for_selector("#target img[src]")
     page.evaluate(_STOPWATCH)
     page.set_input_files("#source input", source)
     page.wait_for_timeout(REST_MILLISECONDS)  # polling would take a core from the server
-    page.wait_for_function("marks.content.length")
+    page.wait_for_function("marks.offer.length")
     waits: list[float] = page.evaluate(_SINCE_UPLOAD)
     if not is_whole:
         return waits
@@ -91,13 +93,12 @@ def _visit(page: Page, source: Path, target: Path, is_whole: bool) -> list[float
     waits.append(_waited(page, "close"))
     page.click(".zoom .level")
     page.click("#source .mask")
-    _waited(page, "after")
     page.locator("#result .view").drag_to(
         page.locator("#result .view"),
         source_position={"x": 250, "y": 150},
         target_position={"x": 550, "y": 200},
     )
-    return [*waits, _waited(page, "after")]
+    return [*waits, _waited(page, "tint")]
 
 
 def _waited(page: Page, mark: str) -> float:

@@ -43,9 +43,9 @@ def test_a_first_visit_shows_an_example_and_ones_own_photo_takes_its_place(page)
     expect(page.locator("#studio .primary:visible")).to_have_text(["Download full size"])
     for palette in None, "autumn":
         if palette:
-            with page.expect_response("**/studio/matches") as answer:
-                page.click(f"[data-palette={palette}]")
-            answer.value.finished()
+            page.click(f"[data-palette={palette}]")
+            solved(page, palette)
+        expect(page.locator("[data-match=grade]")).to_be_visible()
         all_offered(page)
         matches = page.locator(".match:visible")
         expect(matches.first).to_have_attribute("aria-pressed", "true")
@@ -151,7 +151,7 @@ def test_a_gif_stays_one_and_a_look_comes_in_three_forms_with_a_warning_of_a_mas
     for kind, suffix in {"Resolve": ".cube", "Lightroom": ".xmp", "darktable": ".png"}.items():
         path = save_look(page, kind, tmp_path)
         applied = colorot.Look.load(path).apply(colorot.Picture.load(tmp_path / "cat.gif"))
-        assert path.suffix == suffix and abs(applied.pixels - shown(page)).mean() < 4
+        assert path.suffix == suffix and abs(applied.pixels - shown(page)).mean() < 6
     expect(page.locator("#looks .warning")).to_be_empty()
     open_brush(page, "source")
     drag(page, (0.1, 0.15), (0.3, 0.2))

@@ -89,14 +89,22 @@ class _Sketcher:
         self._source, self._recipe, self._job = source, recipe, job
         self._due: float | None = None
         self._stage: Callable[[], Solution] | None = None
+        self._is_first, self._seconds = True, 0.0
         self._is_finished = False
         self._lock = threading.Lock()
 
     def watch(self, match: Match, step: Step) -> None:
         self._due = self._due or time.monotonic() + FIRST_SKETCH_SECONDS
+        # A match's further solves start their clocks anew, and are of other clouds.
+        self._is_first &= step.seconds >= self._seconds
+        self._seconds = step.seconds
         if step.solution is not None:
             self._job.mention(proof=f"past γ = {gamma_label(step.gamma)}…")
-            if step.gamma < self._recipe.options["gamma_f"] and not match.regions():
+            if (
+                self._is_first
+                and step.gamma < self._recipe.options["gamma_f"]
+                and not match.regions()
+            ):
                 self._stage = step.solution
         if self._stage is not None and time.monotonic() > self._due:
             self._due, stage, self._stage = math.inf, self._stage, None
