@@ -10,8 +10,10 @@ from colorot.matches.summary import Summary
 from colorot.picture import Picture, reduced, suffix_for
 from colorot.seeing.selection import Stroke
 from colorot.ui.previews import PREVIEW_SIDE, TILE_SIDE, data_url, tint_url
+from colorot.ui.reels import Reel
 
 MOST_POINTS = 20_000  # in all of a mask's strokes
+MIDDLE = 0.5  # of a clip, whose first frame is often black
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Pick:
     feather: float = 0.0
     id: str = ""  # the page's, which outlasts an upload
     is_lost: bool = False  # the browser could not read it
+    moment: float = MIDDLE  # of a clip: the frame on view, as a share of its length
 
     @classmethod
     def parse(cls, sent: dict[str, Any]) -> "Pick":
@@ -45,6 +48,9 @@ class Pick:
             return pick
         is_inverted, feather = bool(sent.get("inverted")), _share(sent.get("feather", 0))
         return replace(pick, strokes=strokes, is_inverted=is_inverted, feather=feather)
+
+    def at(self, moment: float = MIDDLE) -> "Pick":
+        return replace(self, moment=_share(moment))
 
     @property
     def unmasked(self) -> "Pick":
@@ -75,6 +81,7 @@ class Opened:
     summary: Summary
     suffix: str
     size: tuple[int, int]
+    seconds: float | None = None  # of a clip
 
     @classmethod
     def of(cls, picture: Picture, mask: Pixels | None, points: int, role: str) -> "Opened":
@@ -83,6 +90,12 @@ class Opened:
         summary = Summary.of(picture, mask, points, role)
         small, suffix = reduced(picture, PREVIEW_SIDE), download_suffix(picture)
         return cls(small, small_mask, summary, suffix, (width, height))
+
+    @classmethod
+    def of_frame(cls, frame: Picture, reel: Reel) -> "Opened":
+        height, width, _ = frame.pixels.shape
+        small = reduced(frame, PREVIEW_SIDE)
+        return cls(small, None, reel.summary, reel.suffix, (width, height), reel.seconds)
 
     @property
     def nbytes(self) -> int:
@@ -98,6 +111,7 @@ class Opened:
     def facts(self) -> dict[str, Any]:
         return {
             "size": self.size,
+            "seconds": self.seconds,
             "notes": self.small.notes + self.summary.notes,
             "preview": data_url(self.small),
             "tile": data_url(self.tiny),

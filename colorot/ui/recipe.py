@@ -7,7 +7,7 @@ from typing import Any
 from colorot.checks import check_choice
 from colorot.settings import Controls
 from colorot.swatches import PALETTES
-from colorot.ui.picks import Pick
+from colorot.ui.picks import MIDDLE, Pick
 from colorot.ui.saving import Saving
 
 
@@ -31,7 +31,7 @@ class Recipe:
             check_choice("palette", palette, list(PALETTES))
         return cls(
             str(sent["visitor"])[:64],
-            Pick.parse(sent["source"]),
+            Pick.parse(sent["source"]).at(sent.get("moment", MIDDLE)),
             Pick.parse(sent["target"]) if sent.get("target") and not palette else None,
             palette,
             tuple(map(Pick.parse, sent.get("together", ()))),
@@ -57,11 +57,13 @@ class Recipe:
 
     @property
     def of_all(self) -> "Recipe":
-        """Equal for all photos that share one look, whichever is on view."""
-        return replace(self, source=self.together[0]) if self.together else self
+        """Equal for all photos that share one look, and for all frames of a clip."""
+        return replace(self, source=(self.together[0] if self.together else self.source).at())
 
     def name(self, stem: str, suffix: str, variant: object = None) -> str:
         """Different results get different names."""
-        tag = hashlib.sha256(repr((self, variant)).encode()).hexdigest()[:6]
+        tag = hashlib.sha256(
+            repr((replace(self, source=self.source.at()), variant)).encode()
+        ).hexdigest()[:6]
         reference = self.palette or (self.target and self.target.stem)
         return f"{stem}-{reference}-{tag}{suffix}"

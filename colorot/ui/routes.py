@@ -19,7 +19,7 @@ from colorot.ui.explore.sweep import sweep
 from colorot.ui.hosting.workers import Job
 from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.closeups import closeup, selection
-from colorot.ui.recolor.downloads import download, download_shoot
+from colorot.ui.recolor.downloads import download, download_clip, download_shoot
 from colorot.ui.recolor.job import recolor, reference, tile
 from colorot.ui.recolor.offers import offer_matches, offer_palettes
 from colorot.ui.recolor.results import kept_result
@@ -37,6 +37,7 @@ _HANDLERS: dict[str, Handler] = {
     "selection": selection,
     "download": download,
     "shoot": download_shoot,
+    "clip": download_clip,
     "sweep": sweep,
 }
 _NO_BUFFERING = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}

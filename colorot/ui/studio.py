@@ -12,6 +12,7 @@ from typing import Any
 
 from colorot.arrays import Pixels
 from colorot.color.precompile import compiling_ahead
+from colorot.files.clips.formats import container_of
 from colorot.files.tables.hald import is_table
 from colorot.matches import check_match
 from colorot.picture import Picture, load_picture
@@ -25,6 +26,7 @@ from colorot.ui.hosting.memory import Memory
 from colorot.ui.hosting.storage import MissingError, Storage
 from colorot.ui.hosting.workers import Job, Workers
 from colorot.ui.picks import Opened, Pick, Whole
+from colorot.ui.reels import Reel
 from colorot.ui.warm_up import warm_first_picture, warm_the_rest
 
 
@@ -80,10 +82,19 @@ class Studio:
             )
         return example_path(pick.name) if pick.upload is None else self.storage.upload(pick.upload)
 
+    def reel(self, pick: Pick, role: str = "source") -> Reel | None:
+        """If it is a clip, and this server takes them."""
+        if not (self.limits.takes_clips and container_of(path := self.path(pick))):
+            return None
+        make = partial(Reel, path, pick.name, self.limits.points, role)
+        return self.memory.keep(("reel", role, pick.at()), make)
+
     def picture(self, pick: Pick, keep: bool = True) -> Picture:
         """At full size. Keep only what may be needed again, or a shoot would push all else out."""
 
         def read() -> Whole:
+            if reel := self.reel(pick):
+                return Whole(reel.frame_at(pick.moment))
             path = self.path(pick)
             if pick.upload is None:
                 return Whole(load_picture(path, name=pick.name))
@@ -107,6 +118,8 @@ class Studio:
 
     def open(self, pick: Pick, role: str, keep: bool = True) -> Opened:
         def make() -> Opened:
+            if reel := self.reel(pick, role):
+                return Opened.of_frame(reel.frame_at(pick.moment), reel)
             mask = self.mask(pick)
             if mask is not None and not mask.any():
                 raise ValueError(f"The mask of {pick.name} selects nothing. Paint or clear it.")
@@ -120,8 +133,12 @@ class Studio:
             return self._decoders.read(pick.name, reader)
 
         kept: Opened | Recoloring | None = self.memory.get(("target", pick))
-        if kept is None and (
-            pick.name.lower().endswith((".cube", ".xmp")) or is_table(self.picture(pick).pixels)
+        if (
+            kept is None
+            and not self.reel(pick, "target")
+            and (
+                pick.name.lower().endswith((".cube", ".xmp")) or is_table(self.picture(pick).pixels)
+            )
         ):
             return self.memory.keep(("target", pick), load)
         return kept or self.open(pick, "target")

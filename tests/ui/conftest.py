@@ -23,43 +23,61 @@ def chromium():
         yield browser
 
 
+def open_page(chromium, faults, url, width=1440, height=800, may_lose_connection=False, **options):
+    """`faults` gets each error that the page logs, and all that it asks another site for."""
+    page = chromium.new_context(viewport={"width": width, "height": height}, **options).new_page()
+    own = ("/".join(url.split("/")[:3]), "data:", "blob:")
+
+    def note(line):
+        if line.type == "error" and not (may_lose_connection and "net::ERR" in line.text):
+            faults.append((line.text, line.location))
+
+    page.on("console", note)
+    page.on("pageerror", faults.append)
+    page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
+    page.goto(url)
+    page.frames[-1].wait_for_selector("body.ready")
+    return page
+
+
 @pytest.fixture
 def visit(chromium):
-    """Opens pages, and fails the test if one logs an error or asks another site for anything."""
-    faults, contexts = [], []
+    """Opens pages for one test alone."""
+    faults, pages = [], []
 
-    def open_page(url, width=1440, height=800, may_lose_connection=False, **options):
-        contexts.append(
-            chromium.new_context(viewport={"width": width, "height": height}, **options)
-        )
-        page = contexts[-1].new_page()
-        own = ("/".join(url.split("/")[:3]), "data:", "blob:")
-        page.on(
-            "console",
-            lambda line: (
-                line.type == "error"
-                and not (may_lose_connection and "net::ERR" in line.text)
-                and faults.append((line.text, line.location))
-            ),
-        )
-        page.on("pageerror", faults.append)
-        page.on(
-            "request", lambda request: request.url.startswith(own) or faults.append(request.url)
-        )
-        page.goto(url)
-        page.frames[-1].wait_for_selector("body.ready")
-        return page
+    def open_own(*arguments, **options):
+        pages.append(open_page(chromium, faults, *arguments, **options))
+        return pages[-1]
 
-    yield open_page
+    yield open_own
     found = faults[:]
-    for context in contexts:
-        context.close()
+    for page in pages:
+        page.context.close()
     assert found == []
 
 
 @pytest.fixture
-def page(visit, desktop):
+def own_page(visit, desktop):
     return visit(desktop.url)
+
+
+@pytest.fixture(scope="module")
+def shared(chromium, desktop):
+    faults = []
+    return open_page(chromium, faults, desktop.url), faults
+
+
+@pytest.fixture
+def page(shared):
+    """A file's tests share it, since opening one takes longer than most of them do."""
+    page, faults = shared
+    yield page
+    found = faults[:]
+    faults.clear()
+    page.keyboard.press("Escape")
+    page.click("#forget")
+    page.evaluate("scrollTo(0, 0)")
+    assert found == []
 
 
 @pytest.fixture(scope="session")

@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 from skimage import data
 
 SMALL = data.chelsea()[::2, ::2], data.rocket()[::3, ::3]
+WORK = "--source-mask source-mask.png --strength 0.7 --match auto --gamma-f 512"
 KEPT = """async () => {
     const [{ name }] = await indexedDB.databases();
     const answer = (ask) => new Promise((done) => (ask.onsuccess = () => done(ask.result)));
@@ -77,6 +78,17 @@ def drag(page, start, end):
 def open_brush(page, role):
     page.click(f"#{role} .mask")
     expect(page.locator("#brush")).to_be_visible()
+
+
+def begin_work(page):
+    add_small(page)
+    open_brush(page, "source")
+    drag(page, (0.1, 0.15), (0.3, 0.2))
+    page.click("#brush .done")
+    slide(page, "gamma", 9)
+    slide(page, "strength", 0.7)
+    solved(page, WORK)
+    return shown(page)
 
 
 def choose_match(page, name):

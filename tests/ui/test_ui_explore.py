@@ -1,7 +1,13 @@
 import csv
 
+import pytest
 from page_steps import add, as_file, download, shown, slide, solved
 from playwright.sync_api import expect
+
+
+@pytest.fixture
+def page(own_page):
+    return own_page
 
 
 def open_and_stop(page):

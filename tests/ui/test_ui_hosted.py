@@ -14,9 +14,10 @@ import psutil
 import pytest
 from gradio_client import Client, handle_file
 from gradio_client.exceptions import AppError
-from page_steps import add, download, solved
+from page_steps import add, as_file, begin_work, download, shown, slide, solved, status
 from PIL import Image
 from playwright.sync_api import expect
+from relay import relay
 
 import colorot
 from benchmarks import serving
@@ -129,7 +130,7 @@ def test_no_server_file_is_read_and_no_url_is_fetched(public, photos):
             bait.accept()
 
 
-def test_oversized_requests_are_refused(public, visit, tmp_path):
+def test_oversized_requests_are_refused_and_a_clip_gets_its_command(public, visit, tmp_path):
     too_big = {"files": ("big.jpg", bytes(41_000_000))}
     reply = httpx.post(f"{public.url}/gradio_api/upload", files=too_big)
     assert (reply.status_code, "up to 40 MB" in reply.text) == (413, True)
@@ -141,6 +142,12 @@ def test_oversized_requests_are_refused(public, visit, tmp_path):
     (tmp_path / "big.jpg").write_bytes(too_big["files"][1])
     page.set_input_files("#source input", tmp_path / "big.jpg")
     expect(page.locator("#source .note")).to_contain_text("up to 40 MB")
+    page.click("[data-palette=sepia]")
+    page.set_input_files("#source input", as_file("my clip.MOV", b"frames"))
+    expect(page.locator("#actions .note")).to_contain_text(
+        "colorot transfer 'my clip.MOV' --palette sepia -o 'my clip-graded.mp4'"
+    )
+    solved(page, "rocket.jpg")
 
 
 def test_a_decoder_that_is_ended_costs_the_server_nothing(public, connect, photos):
@@ -164,6 +171,29 @@ def test_requests_that_are_not_the_pages_own_are_refused(public):
     assert (
         "8,192 points" in httpx.post(url, json=serving.recipe(example, example, points=9000)).text
     )
+
+
+def test_going_offline_and_a_restart_lose_nothing(visit, desktop, public, tmp_path):
+    port = serving.free_port()
+    with relay(port, desktop) as url:
+        page = visit(url, may_lose_connection=True)
+        before = begin_work(page)
+        page.evaluate("window.isSamePage = true")
+        page.context.set_offline(True)
+        slide(page, "strength", 0.2)
+        expect(status(page)).to_contain_text("No connection")
+        for _ in range(2):  # it goes on trying
+            page.wait_for_event("requestfailed")
+        page.context.set_offline(False)
+        solved(page, "--strength 0.2")
+    slide(page, "strength", 0.7)
+    expect(status(page)).to_contain_text("No connection")
+    with relay(port, public):  # which has none of the page's uploads
+        solved(page, "--strength 0.7")
+        assert np.array_equal(shown(page), before)
+        assert download(page, "Download full size", tmp_path).stat().st_size > 10**4
+        assert page.evaluate("window.isSamePage")
+        assert not "".join(page.locator(".failed, .toast-body").all_text_contents())
 
 
 def test_time_limit_full_queue_and_deletion(connect, photos):

@@ -7,19 +7,15 @@ import numpy as np
 import pytest
 from page_steps import (
     KEPT,
+    WORK,
     add_small,
+    begin_work,
     command,
-    download,
-    drag,
-    open_brush,
     shown,
     slide,
     solved,
-    status,
 )
 from playwright.sync_api import expect
-
-from benchmarks import serving
 
 VERSION_1 = json.loads((Path(__file__).parents[1] / "release/saved/kept-1.json").read_text("utf-8"))
 STORE = """async ({ record, files }) => {
@@ -31,7 +27,11 @@ STORE = """async ({ record, files }) => {
         store.put(new File([Uint8Array.from(atob(base64), (c) => c.charCodeAt(0))], name), id);
     await new Promise((done) => (store.transaction.oncomplete = done));
 }"""
-WORK = "--source-mask source-mask.png --strength 0.7 --match auto --gamma-f 512"
+
+
+@pytest.fixture
+def page(own_page):
+    return own_page
 
 
 def reopen(page, hours_later=0):
@@ -44,17 +44,6 @@ def open_with(page, **changes):
     record = {"work": VERSION_1["record"]["work"] | changes}
     page.evaluate(STORE, VERSION_1 | {"record": record})
     reopen(page)
-
-
-def begin_work(page):
-    add_small(page)
-    open_brush(page, "source")
-    drag(page, (0.1, 0.15), (0.3, 0.2))
-    page.click("#brush .done")
-    slide(page, "gamma", 9)
-    slide(page, "strength", 0.7)
-    solved(page, WORK)
-    return shown(page)
 
 
 def test_a_reload_keeps_all_until_it_is_cleared_or_a_day_old(page):
@@ -123,26 +112,3 @@ def test_version_1_keeps_its_skin_its_draft_and_the_match_that_it_used(page):
     }
     reopen(page)
     solved(page, "--keep-lightness 0.25 --keep-skin 1 --cost l1")
-
-
-def test_going_offline_and_a_restart_lose_nothing(visit, tmp_path):
-    port = serving.free_port()
-    with serving.server(port=port) as server:
-        page = visit(server.url, may_lose_connection=True)
-        before = begin_work(page)
-        page.evaluate("window.isSamePage = true")
-        page.context.set_offline(True)
-        slide(page, "strength", 0.2)
-        expect(status(page)).to_contain_text("No connection")
-        for _ in range(2):  # it goes on trying
-            page.wait_for_event("requestfailed")
-        page.context.set_offline(False)
-        solved(page, "--strength 0.2")
-    slide(page, "strength", 0.7)
-    expect(status(page)).to_contain_text("No connection")
-    with serving.server(port=port):
-        solved(page, "--strength 0.7")
-        assert np.array_equal(shown(page), before)
-        assert download(page, "Download full size", tmp_path).stat().st_size > 10**4
-        assert page.evaluate("window.isSamePage")
-        assert not "".join(page.locator(".failed, .toast-body").all_text_contents())

@@ -58,6 +58,8 @@ def test_add_compare_mask_download_and_reload(desktop, tmp_path, browser):
         assert int(driver.value(f"{part('.divider span')}.getAttribute('aria-valuenow')")) > 60
         driver.click("#source .mask")
         driver.drag(".view", (-150, -100), (-60, -90))
+        driver.click("#brush [value=erase]")
+        driver.drag(".view", (60, 150), (200, 150))
         solved(driver, "--source-mask")
         assert driver.wait_for(f"{part('#result .tint')}.naturalWidth") == SMALL[0].shape[1]
         driver.click("#brush .done")

@@ -228,12 +228,3 @@ def test_a_shoot_keeps_the_reference_and_goes_on_past_a_bad_photo(
     assert main(arguments(page)) == 1
     assert np.array_equal(Picture.load("graded/a.png").pixels, whole)
     assert np.array_equal(Picture.load("graded/b.png").pixels, half)
-
-
-def test_a_clip_gets_the_command_that_grades_it(page):
-    page.click("[data-palette=sepia]")
-    page.set_input_files("#source input", as_file("my clip.MOV", b"frames"))
-    expect(page.locator("#actions .note")).to_contain_text(
-        "colorot transfer 'my clip.MOV' --palette sepia -o 'my clip-graded.mp4'"
-    )
-    solved(page, "rocket.jpg")

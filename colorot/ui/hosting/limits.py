@@ -1,6 +1,7 @@
 """What one visitor, and all visitors together, may use."""
 
 from dataclasses import dataclass
+from importlib.util import find_spec
 
 from colorot.files.pictures.decoded import MAX_PIXELS
 
@@ -21,6 +22,7 @@ class Limits:
     shoot_bytes: int
     decode_seconds: float | None = None  # with a limit, uploads are read in worker processes
     decode_bytes: int = 4000 * MEGABYTE
+    takes_clips: bool = False  # one can take a core for minutes
     working: int = 2
     waiting: int = 16
 
@@ -36,6 +38,7 @@ DESKTOP = Limits(
     memory_bytes=1500 * MEGABYTE,
     shoot_photos=500,
     shoot_bytes=20_000 * MEGABYTE,
+    takes_clips=find_spec("av") is not None,
 )
 PUBLIC = Limits(
     upload_bytes=40 * MEGABYTE,

@@ -96,6 +96,29 @@ def download_shoot(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Jo
     job.mention(file=str(path), name=path.name, notes=notes)
 
 
+class _StopError(Exception):
+    """StopIteration cannot pass through the generators that bring a clip's frames."""
+
+
+def download_clip(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -> None:
+    if (reel := studio.reel(recipe.source)) is None:
+        raise ValueError("That is not a clip, or this server takes none.")
+
+    def advance(share: float) -> None:
+        if job.is_stopped or job.is_abandoned:
+            raise _StopError
+        job.mention(status=f"Making the clip: {100 * share:.0f} %", progress=share)
+
+    result = result_of(studio, recipe, job)
+    path = studio.storage.new_path(picture_name(recipe, result, reel.suffix))
+    controls = result.controls(recipe.controls)
+    try:
+        notes = reel.save(path, result.look, controls, recipe.saving.location, advance)
+    except _StopError:
+        raise StopIteration from None
+    job.mention(file=str(path), name=path.name, notes=notes)
+
+
 def store_picture(
     storage: Storage, picture: Picture, name: str, saving: Saving
 ) -> tuple[Path, list[str]]:

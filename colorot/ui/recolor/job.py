@@ -43,6 +43,7 @@ def recolor(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> N
     faces = source.summary.faces if result.look.skin is None else result.look.skin.faces
     job.mention(
         after=data_url(after),
+        before=None if source.seconds is None else source.facts["preview"],
         tile=data_url(reduced(after, TILE_SIDE)),
         command=command_line(recipe, result, source.suffix),
         hasFace=len(faces) > 0 or result.fitting_skin > 0,

@@ -79,8 +79,8 @@ def reference_of(studio: Studio, recipe: Recipe) -> Summary | Recoloring:
 def _make(studio: Studio, recipe: Recipe, job: Job, watcher: Watcher | None) -> Result:
     lender, limit = reference_of(studio, recipe), studio.limits.solve_seconds
     if isinstance(lender, Recoloring):
-        report = {"status": "Done: the saved look is applied", "chart": convergence_chart([])}
-        return Result(lender, report | {"proof": "A saved look needs no solve."}, {}, 0.0)
+        told = {"status": "Done: the saved look is applied", "proof": "a saved look needs no solve"}
+        return Result(lender, told | {"chart": convergence_chart([])}, {}, 0.0)
     own = _own_summary(studio, recipe, job)
     match = find_match(own, lender, recipe.points, recipe.match)
     steps: list[Step] = []
@@ -124,7 +124,7 @@ def first_usable(studio: Studio, recipe: Recipe) -> tuple[Pick, Opened]:
     for pick in recipe.together:
         with suppress(ValueError):
             return pick, studio.open(pick, "source", keep=False)
-    return recipe.source, studio.open(recipe.source, "source")
+    return recipe.source.at(), studio.open(recipe.source.at(), "source")
 
 
 def _status(look: Recoloring, solution: Solution) -> str:

@@ -113,6 +113,7 @@ def _photos(limits: Limits) -> str:
         for source, target in EXAMPLES
     )
     most = {"file": limits.upload_bytes, "photos": limits.shoot_photos, "shoot": limits.shoot_bytes}
+    most["clips"] = limits.takes_clips
     return static("photos.html").format(
         palettes=palettes, examples=examples, limits=escape(json.dumps(most))
     )

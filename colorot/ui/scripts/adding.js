@@ -49,8 +49,17 @@ export function addFiles(dropped, role, isJoining = false) {
   const limits = JSON.parse(find(".pickers").dataset.limits);
   const clip = dropped.find((file) => CLIP.test(file.name));
   const stills = dropped.filter((file) => !CLIP.test(file.name));
-  const tooLarge = stills.filter((file) => file.size > limits.file);
-  const usable = stills.filter((file) => !tooLarge.includes(file));
+  // A clip is graded by itself, so beside one a photo can only lend its colors.
+  if (clip && limits.clips && !isJoining && dropped.length > 1 && role !== "target") {
+    if (stills.length) addFiles([stills[0]], "target");
+    addFiles([clip], "source");
+    if (dropped.length > 1 + Math.min(stills.length, 1))
+      note("source", `A clip cannot be part of a shoot, so only ${clip.name} is graded.`);
+    return;
+  }
+  const taken = limits.clips && !isJoining ? dropped : stills;
+  const tooLarge = taken.filter((file) => file.size > limits.file);
+  const usable = taken.filter((file) => !tooLarge.includes(file));
   const photos = usable.filter((file) => !LOOK.test(file.name));
   let reference = usable.find((file) => LOOK.test(file.name));
   const hasOwn = state.photos.some((photo) => !photo.isExample);
@@ -58,6 +67,7 @@ export function addFiles(dropped, role, isJoining = false) {
   // With no place named, a second photo is the reference if there is none.
   else if (
     !role &&
+    !clip &&
     !reference &&
     (state.reference?.isExample ?? true) &&
     photos.length === (hasOwn ? 1 : 2)
@@ -90,7 +100,8 @@ export function addFiles(dropped, role, isJoining = false) {
     );
   }
   if (refusals.length) note(role ?? "source", refusals.join("\n"), true);
-  if (clip)
+  if (clip && isJoining) note("source", `${clip.name}: a clip cannot be part of a shoot.`, true);
+  else if (clip && !limits.clips)
     note("result", `Clips are graded on the command line:\n${clipCommand(clip.name, role)}`);
 }
 
@@ -114,7 +125,7 @@ export function giveWay(role, fault) {
 function asPhoto(file) {
   const id = randomId();
   files.set(id, file);
-  return { id, name: file.name };
+  return { id, name: file.name, ...(CLIP.test(file.name) ? { isClip: true } : {}) };
 }
 
 /** @param {string} name @param {Role} [role] */

@@ -2,7 +2,7 @@
 
 import { find, findAll, saveAs, say } from "./dom.js";
 import { pauseOffers, resumeOffers } from "./offers.js";
-import { isShoot, order, recipe } from "./recipe.js";
+import { isClip, isShoot, order, recipe } from "./recipe.js";
 import { fileUrl, request } from "./server.js";
 import { note, state, update, watch } from "./state.js";
 
@@ -35,7 +35,8 @@ export function mountDownloads() {
 function nameButtons() {
   const [one, all] = [find(".save[data-kind=picture]"), find(".save[data-kind=shoot]")];
   const size = state.saving.size ? `at ${state.saving.size} px` : "full size";
-  say(one, isShoot() ? "This photo" : `Download ${size}`);
+  say(one, isShoot() ? "This photo" : `Download ${isClip() ? "the clip" : size}`);
+  for (const option of findAll("#saving label:has(select)")) option.hidden = isClip();
   all.hidden = !isShoot();
   const isMain = !isShoot() && !state.photos[0]?.isExample;
   one.classList.toggle("primary", isMain);
@@ -89,6 +90,7 @@ function mountOptions() {
 /** @param {HTMLElement} button */
 function save({ dataset: { kind = "" } }) {
   if (running.has(kind)) return;
+  if (kind === "picture" && isClip()) return saveSlowly("clip", order());
   if (kind === "shoot") return saveSlowly(kind, { ...order(), photos: state.photos });
   note("result", "Making the file from the full-size photo…");
   return fetchFile(kind, "download", { ...order(), kind });
@@ -96,6 +98,7 @@ function save({ dataset: { kind = "" } }) {
 
 /** With a bar and a way to stop. @param {string} route @param {import("./state.js").Frame} message */
 async function saveSlowly(route, message) {
+  if (!find("#making").hidden) return;
   const [row, bar] = [find("#making"), find("#making progress")];
   find(".cancel", row).onclick = () => running.get(route)?.abort();
   say(find("span", row), "Starting…");

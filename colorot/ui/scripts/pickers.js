@@ -4,7 +4,7 @@ import { addFiles, addFolder, choose, exampleOn } from "./adding.js";
 import { openBrush } from "./brush.js";
 import { find, findAll, say, showImage, showTile } from "./dom.js";
 import { filesInFolders } from "./folders.js";
-import { isShoot } from "./recipe.js";
+import { isClip, isShoot } from "./recipe.js";
 import { factsOf, note, photoIn, state, update, watch } from "./state.js";
 
 /** @import { Role } from "./state.js" */
@@ -30,7 +30,7 @@ export function mountPickers() {
       const hasOwn = state.photos.some((photo) => !photo.isExample);
       find(".examples").hidden = hasOwn;
       find("#invitation").hidden = hasOwn || !state.photos.length;
-      find("#source .join").hidden = !hasOwn;
+      find("#source .join").hidden = !hasOwn || isClip();
       find("#swap").hidden = state.photos.length !== 1 || !factsOf("target")?.preview;
     },
   );
@@ -79,7 +79,7 @@ function mountCard(role) {
       showImage(part("img"), facts?.tile);
       showImage(part(".tint"), isMasked ? facts?.tint : null);
       part(".hint").hidden = Boolean(facts?.tile);
-      part(".mask").hidden = !facts?.preview && !isMasked;
+      part(".mask").hidden = (!facts?.preview && !isMasked) || Boolean(photo?.isClip);
       part(".mask").classList.toggle("on", isMasked);
       part(".remove").hidden = part(".facts").hidden = !photo;
       card.classList.toggle("unused", role === "target" && Boolean(state.palette));

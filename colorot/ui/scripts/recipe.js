@@ -7,12 +7,14 @@ import { factsOf, photoIn, state } from "./state.js";
 
 export const isShoot = () => state.photos.length > 1;
 export const isTogether = () => isShoot() && state.together;
+export const isClip = () => Boolean(photoIn("source")?.isClip);
+const hasSet = () => isTogether() || isClip() || Boolean(!state.palette && state.reference?.isClip);
 export const hasReference = () => Boolean(state.palette ?? state.reference);
 export const hasMatches = () =>
   Boolean(state.palette ?? (state.reference && !factsOf("target")?.isLook));
 
 /** @param {string | null} match */
-export function canUse(match, hasSwatches = Boolean(state.palette), isSet = isTogether()) {
+export function canUse(match, hasSwatches = Boolean(state.palette), isSet = hasSet()) {
   const kind = find(`[data-match="${match}"]`)?.dataset;
   return (
     Boolean(kind) &&
@@ -60,8 +62,14 @@ export function recipe(source = photoIn("source"), tab = "recolor") {
   };
 }
 
-/** With what changes the files and the command, but no look. */
-export const order = () => /** @type {Frame} */ ({ ...recipe(), saving: state.saving });
+/** With what changes the files or the frame on view, but no look. @returns {Frame} */
+export function order() {
+  const { saving, moment } = state;
+  return {
+    ...recipe(),
+    ...(isClip() ? { saving: { location: saving.location }, moment } : { saving }),
+  };
+}
 
 /** Equal for recipes that differ only in these parts. @param {string[]} parts */
 export function keyWithout(...parts) {

@@ -61,10 +61,10 @@ function follow() {
 
 /** What stays on view until the new result is there. @returns {Frame} */
 function meanwhile() {
-  const { after, chart, proof, regions, hasFace, fittingSkin } = hasReference()
+  const { after, before, chart, proof, regions, hasFace, fittingSkin } = hasReference()
     ? state.result
     : /** @type {Frame} */ ({});
-  const staying = { after, chart, proof, regions, hasFace, fittingSkin };
+  const staying = { after, before, chart, proof, regions, hasFace, fittingSkin };
   return { ...staying, status: "Working…", source: photoIn("source"), isRunning: true };
 }
 

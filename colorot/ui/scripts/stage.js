@@ -4,7 +4,7 @@ import { beginStroke, mountBrush } from "./brush.js";
 import { clamp, find, say, showImage } from "./dom.js";
 import { mountGestures } from "./gestures.js";
 import { mountHolding } from "./holding.js";
-import { recipe } from "./recipe.js";
+import { order, recipe } from "./recipe.js";
 import { request } from "./server.js";
 import { factsOf, note, photoIn, state, watch } from "./state.js";
 import { Viewer } from "./viewer.js";
@@ -74,7 +74,7 @@ function show(viewer) {
   const [view, facts, after] = [viewer.element, factsOf(roleOnStage()), resultOnStage()];
   view.hidden = !facts?.preview;
   view.classList.toggle("alone", !after || Boolean(state.masking));
-  showImage(find(".before", view), facts?.preview);
+  showImage(find(".before", view), (after && state.result.before) || facts?.preview);
   showImage(find(".after", view), after ?? facts?.preview);
   showImage(find(".tint", view), state.masking && facts?.tint);
   showImage(find("#result .inset"), state.masking === "target" && state.result.after);
@@ -97,7 +97,11 @@ function showWait() {
 
 /** @type {Closeups} */
 async function closeups(part, signal) {
-  const sent = { ...recipe(photoIn(roleOnStage())), ...part, isTinted: Boolean(state.masking) };
+  const sent = {
+    ...(state.masking ? recipe(photoIn(state.masking)) : order()),
+    ...part,
+    isTinted: Boolean(state.masking),
+  };
   const last = await request(resultOnStage() ? "closeup" : "selection", sent, signal);
   if (last?.failed) note("result", last.status, true);
   return last && [last.after ?? last.before, last.before, last.tint];

@@ -2,7 +2,7 @@
 
 /**
  * @typedef {{selects: boolean, radius: number, points: number[][]}} Stroke
- * @typedef {{id: string, name: string, isExample?: boolean, strokes?: Stroke[], inverted?: boolean, feather?: number}} Photo
+ * @typedef {{id: string, name: string, isExample?: boolean, isClip?: boolean, strokes?: Stroke[], inverted?: boolean, feather?: number}} Photo
  * @typedef {"source" | "target"} Role
  * @typedef {Record<string, any>} Frame What the server tells of a job.
  * @typedef {Record<string, number | string | boolean | string[] | null>} Settings By the controls' ids.
@@ -30,6 +30,7 @@
  * @property {Frame} palettes
  * @property {Partial<Record<Role | "result", {text: string, failed?: boolean}>>} notes
  * @property {boolean} isOffline
+ * @property {number} moment Of a clip: the frame on view, as a share of its length.
  * @property {number | null} uploaded The share that is through, while files are on their way.
  *
  * @typedef {Work & News} State
@@ -60,6 +61,7 @@ export const noNews = () => ({
   notes: {},
   isOffline: false,
   uploaded: null,
+  moment: 0.5,
 });
 
 /** @type {Readonly<State>} */

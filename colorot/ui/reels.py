@@ -1,0 +1,56 @@
+"""A clip that a visitor has picked."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from colorot.files.clips.formats import WRITTEN
+from colorot.picture import Picture
+from colorot.recoloring import Recoloring
+from colorot.settings import Controls
+
+
+class Reel:
+    """A `Clip` that goes by the visitor's name for it, and not by its path on the server."""
+
+    def __init__(self, path: Path, name: str, points: int, role: str) -> None:
+        from colorot.clip import Clip  # only this needs FFmpeg
+
+        self._path, self._name = path, name
+        with self._naming():
+            self._clip = Clip(path)
+            summary = self._clip.summary(points, role)
+        notes = self._named([*self._clip.notes, *summary.notes])
+        self.summary = replace(summary, name=name, notes=tuple(notes))
+        self.seconds = self._clip.seconds
+        own = Path(name).suffix.lower()
+        self.suffix = own if own in WRITTEN else ".mp4"
+
+    @property
+    def nbytes(self) -> int:
+        return self.summary.samples.nbytes + self.summary.view.nbytes
+
+    def frame_at(self, share: float) -> Picture:
+        with self._naming():
+            return replace(self._clip.frame_at(share), notes=())
+
+    def save(
+        self, path: Path, look: Recoloring, controls: Controls, location: bool,
+        advance: Callable[[float], None],
+    ) -> list[str]:  # fmt: skip
+        with self._naming(path):
+            return self._named(
+                self._clip.save(path, look, controls, False, advance, location), path
+            )
+
+    def _named(self, lines: Iterable[str], output: Path | None = None) -> list[str]:
+        lines = (line.replace(str(self._path), self._name) for line in lines)
+        return [line.replace(str(output), output.name) if output else line for line in lines]
+
+    @contextmanager
+    def _naming(self, output: Path | None = None) -> Iterator[None]:
+        try:
+            yield
+        except ValueError as error:
+            raise ValueError(*self._named([str(error)], output)) from error

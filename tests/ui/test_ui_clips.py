@@ -1,0 +1,80 @@
+"""A clip on a desktop's page."""
+
+import re
+import time
+
+import numpy as np
+import pytest
+from page_steps import SMALL, arguments, as_file, download, shown, slide, solved
+from PIL import Image
+from playwright.sync_api import expect
+
+from colorot.cli import main
+
+av = pytest.importorskip("av")
+
+
+def write_clip(path, frames, size):
+    """The cat, and then the rocket."""
+    shots = [av.VideoFrame.from_image(Image.fromarray(each).resize(size)) for each in SMALL]
+    shots = [shot.reformat(format="yuv420p") for shot in shots]
+    with av.open(path, "w") as file:
+        stream = file.add_stream("libx264", 10, {"preset": "ultrafast"})
+        stream.width, stream.height = size
+        for number in range(frames):
+            (frame := shots[2 * number // frames]).pts = number
+            file.mux(stream.encode(frame))
+        file.mux(stream.encode())
+    return path
+
+
+def frames_of(path):
+    with av.open(path) as file:
+        return np.array([frame.to_ndarray(format="rgb24") for frame in file.decode(video=0)])
+
+
+def test_scrub_try_a_look_and_download_what_the_command_makes(page, tmp_path, monkeypatch):
+    original = frames_of(write_clip(tmp_path / "a.mov", 10, (160, 96)))
+    page.set_input_files(
+        "#source input", as_file("cut.mov", (tmp_path / "a.mov").read_bytes()[:99])
+    )
+    expect(page.locator("#source .note")).to_have_text(re.compile("^cut.mov: "))
+    page.set_input_files("#source input", tmp_path / "a.mov")
+    page.click("[data-palette=teal-orange]")
+    slide(page, "strength", 0.8)
+    solved(page, "a.mov --palette teal-orange")
+    expect(page.locator("#source .mask")).to_be_hidden()
+    chart = page.inner_html("#convergence .chart")
+    (tmp_path / "page").mkdir()
+    graded = frames_of(saved := download(page, "Download the clip", tmp_path / "page"))
+    for moment, number in (0.1, 1), (0.9, 9):
+        page.get_by_label("Frame").fill(str(moment))
+        expect(page.locator("#scrub")).to_contain_text(f"0:00.{number} of 0:01.0")
+        solved(page)
+        assert abs(shown(page, "#result .before") - original[number]).mean() < 4
+        assert (
+            abs(shown(page) - graded[number]).mean()
+            < 5
+            < abs(shown(page) - original[number]).mean()
+        )
+    assert page.inner_html("#convergence .chart") == chart
+    monkeypatch.chdir(tmp_path)
+    assert main(arguments(page)) == 0
+    assert np.array_equal(frames_of(saved.name), graded)
+
+
+def test_a_long_download_shows_progress_and_stop_leaves_no_file(page, desktop, tmp_path):
+    page.set_input_files("#source input", write_clip(tmp_path / "long.mp4", 3000, (320, 180)))
+    solved(page, "long.mp4")
+    downloads = []
+    page.once("download", downloads.append)
+    page.get_by_role("button", name="Download the clip").click()
+    page.wait_for_function("document.querySelector('#making progress').value > 0.1")
+    assert any("long-coffee" in path.name for path in desktop.files())
+    page.locator("#making").get_by_role("button", name="Stop").click()
+    expect(page.locator("#making")).to_be_hidden()
+    deadline = time.monotonic() + 60
+    while any("long-coffee" in path.name for path in desktop.files()):
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+    assert not downloads
