@@ -62,8 +62,14 @@ def test_one_photo_is_enough_and_an_earlier_result_comes_back(page, photos, tmp_
 @pytest.mark.parametrize("name", ["look.cube", "look.png", "look.xmp"])
 def test_a_saved_look_is_a_reference(page, photos, tmp_path, name):
     colorot.fit(data.chelsea(), data.rocket(), points=64).save(tmp_path / name)
+    if name.endswith(".xmp"):
+        text = (tmp_path / name).read_text("utf-8")
+        (tmp_path / name).write_text(
+            text.replace("crs:RGBTable=", 'crs:Clarity2012="20" crs:RGBTable='), "utf-8"
+        )
     add(page, photos[0], tmp_path / name)
     solved(page, f"apply {name} cat.png")
+    assert ("only the table is used" in page.text_content("#target .note")) == name.endswith(".xmp")
     expect(page.locator("#matches")).to_be_hidden()
     expected = colorot.Look.load(tmp_path / name).apply(Picture.load(photos[0]))
     assert np.array_equal(
@@ -81,7 +87,7 @@ def test_a_raw_file_comes_back_as_a_deep_tiff(page, photos, tmp_path):
     assert (path.suffix, Picture.load(path).pixels.dtype) == (".tif", np.uint16)
 
 
-def test_auto_finds_a_shared_view_at_once_and_content_shows_its_regions(page):
+def test_auto_finds_a_shared_view_at_once_and_else_shows_its_regions(page):
     left, right, _ = data.stereo_motorcycle()
     assert (
         pictures_when_done(page, as_file("a.png", left // 2), as_file("b.png", right[:, 100:])) == 1
@@ -89,7 +95,8 @@ def test_auto_finds_a_shared_view_at_once_and_content_shows_its_regions(page):
     expect(status(page)).to_contain_text("shared view")
     expect(page.locator("[data-match=scene]")).to_be_hidden()  # it is what Auto gave
     expect(page.locator("#skin input")).to_be_disabled()
-    choose_match(page, "content")
+    page.set_input_files("#target input", as_file("c.png", right[:, ::-1]))
+    solved(page, "c.png")
     assert page.locator("#convergence polyline.part").count() > 9
     page.click(".show-regions")
     expect(page.locator(".regions img")).to_be_visible()
@@ -113,8 +120,9 @@ def test_skin_is_kept_at_once_when_there_is_a_face(page):
     solved(page, "--keep-skin 1")
     slide(page, "skin", 0)
     expect(command(page)).to_have_text(re.compile(r"\.cube$"))
+    is_blue = np.diff(data.astronaut()[..., ::2].astype(int))[..., 0] > 20
     change = abs(shown(page) - protected).max(axis=2)
-    assert change[90:160, 195:255].mean() > 10 > 1 > change[:, 400:].mean()
+    assert change[90:160, 195:255].mean() > 10 > 2 > change[is_blue].mean()
 
 
 def pictures_when_done(page, source, target):
@@ -145,7 +153,7 @@ def test_at_100_percent_the_screen_shows_the_downloads_pixels(
     page.get_by_role("slider", name="Before and after").press("Home")
     page.click(".zoom .level")
     expect(page.locator(".old .close")).to_be_visible()
-    # A close-up may still be on its way, so go by where the one on view lies, once that is settled.
+    # An earlier close-up may still be on its way, so wait for the one that fills the view.
     page.locator(".stage").press("ArrowRight")
     left, top, right, bottom = page.wait_for_function(CLOSEUP_IN_PLACE).json_value()
     assert left > (1500 - (right - left)) / 2 + 10

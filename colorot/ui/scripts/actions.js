@@ -83,6 +83,14 @@ function mountShoot() {
   );
 }
 
+/** What the status tells in place of the result's. */
+function doing() {
+  if (state.isOffline) return OFFLINE;
+  if (state.result.isRunning && state.uploaded !== null)
+    return `Uploading… ${Math.floor(100 * state.uploaded)} %`;
+  return state.isSaving ? "Making the download…" : null;
+}
+
 function mountStatus() {
   const [card, button] = [find("#actions"), find("#actions .stop")];
   button.onclick = stopOrRunAgain;
@@ -91,17 +99,14 @@ function mountStatus() {
       state.result,
       state.isOffline,
       state.uploaded,
+      state.isSaving,
       state.notes.result,
       state.faults,
       state.photos,
     ],
     () => {
       const { status, failed, isRunning, stopped, notes = [] } = state.result;
-      const isUploading = isRunning && state.uploaded !== null;
-      const doing = isUploading
-        ? `Uploading… ${Math.floor(100 * Number(state.uploaded))} %`
-        : status;
-      say(find(".status", card), state.isOffline ? OFFLINE : doing, failed && !state.isOffline);
+      say(find(".status", card), doing() ?? status, failed && !doing());
       card.ariaBusy = String(Boolean(isRunning));
       // One button does both, so that the focus stays on it.
       say(button, isRunning ? "Stop" : "Run again");

@@ -92,7 +92,6 @@ function save({ dataset: { kind = "" } }) {
   if (running.has(kind)) return;
   if (kind === "picture" && isClip()) return saveSlowly("clip", order());
   if (kind === "shoot") return saveSlowly(kind, { ...order(), photos: state.photos });
-  note("result", "Making the file from the full-size photo…");
   return fetchFile(kind, "download", { ...order(), kind });
 }
 
@@ -121,8 +120,10 @@ async function saveSlowly(route, message) {
 async function fetchFile(kind, route, message, onFrame) {
   const controller = new AbortController();
   running.set(kind, controller);
+  update({ isSaving: true });
   const last = await request(route, message, controller.signal, onFrame);
   running.delete(kind);
+  update({ isSaving: running.size > 0 });
   if (last?.file) saveAs(fileUrl(last.file), last.name);
   if (last?.failed) note("result", last.status, true);
   else if (last?.notes?.length) note("result", last.notes.join("\n"));

@@ -4,7 +4,7 @@ import { firstExample } from "./adding.js";
 import { defaults } from "./controls.js";
 import { find, say } from "./dom.js";
 import { VERSION, workIn } from "./records.js";
-import { choices, noNews, note, noWork, ownPhotosIn, state, update, watch } from "./state.js";
+import { choices, note, noWork, ownPhotosIn, state, update, watch } from "./state.js";
 import { forgetSteps } from "./undoing.js";
 import { files } from "./uploads.js";
 
@@ -53,7 +53,7 @@ export async function mountKeeping() {
   find("#forget").onclick = () => {
     files.clear();
     isKeeping = false;
-    update({ ...afresh(), ...(ownPhotosIn(state).length ? noNews() : { notes: {} }) });
+    update({ ...afresh(), notes: {}, tiles: {} });
     forgetSteps();
     if (database) shelf().clear();
   };

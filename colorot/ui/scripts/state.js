@@ -30,6 +30,7 @@
  * @property {Frame} palettes
  * @property {Partial<Record<Role | "result", {text: string, failed?: boolean}>>} notes
  * @property {boolean} isOffline
+ * @property {boolean} isSaving
  * @property {number} moment Of a clip: the frame on view, as a share of its length.
  * @property {number | null} uploaded The share that is through, while files are on their way.
  *
@@ -51,7 +52,7 @@ export const noWork = () => ({
 });
 
 /** @returns {News} */
-export const noNews = () => ({
+const noNews = () => ({
   facts: {},
   faults: {},
   tiles: {},
@@ -61,6 +62,7 @@ export const noNews = () => ({
   notes: {},
   isOffline: false,
   uploaded: null,
+  isSaving: false,
   moment: 0.5,
 });
 
