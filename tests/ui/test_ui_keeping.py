@@ -73,6 +73,7 @@ def test_a_reload_keeps_all_until_it_is_cleared_or_a_day_old(page):
 def test_a_tab_without_photos_leaves_anothers_alone_and_keeps_no_example(page):
     other = page.context.new_page()
     other.goto(page.url)
+    other.wait_for_selector("body.ready")
     slide(other, "strength", 0.9)
     solved(other, "--strength 0.9")
     assert other.evaluate(KEPT) == {"files": 0, "record": None}
