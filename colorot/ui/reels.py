@@ -20,7 +20,7 @@ class Reel:
         self._path, self._name = path, name
         with self._naming():
             self._clip = Clip(path)
-            summary = self._clip.summary(points, role)
+            summary = self._clip.summary(points, role, learns_skin=role == "source")
         notes = self._named([*self._clip.notes, *summary.notes])
         self.summary = replace(summary, name=name, notes=tuple(notes))
         self.seconds = self._clip.seconds

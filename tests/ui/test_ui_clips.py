@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 import pytest
-from page_steps import SMALL, arguments, as_file, download, shown, slide, solved
+from page_steps import SMALL, arguments, as_file, download, save_look, shown, slide, solved
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -61,6 +61,11 @@ def test_scrub_try_a_look_and_download_what_the_command_makes(page, tmp_path, mo
     monkeypatch.chdir(tmp_path)
     assert main(arguments(page)) == 0
     assert np.array_equal(frames_of(saved.name), graded)
+    page.set_input_files("#target input", look := save_look(page, ".cube", tmp_path / "page"))
+    solved(page, f"apply {look.name} a.mov")
+    saved = download(page, "Download the clip", tmp_path / "page")
+    assert main(arguments(page)) == 0
+    assert np.array_equal(frames_of(saved.name), frames_of(saved))
 
 
 def test_a_long_download_shows_progress_and_stop_leaves_no_file(page, desktop, tmp_path):

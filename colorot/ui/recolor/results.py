@@ -32,6 +32,7 @@ class Result:
     report: dict[str, Any]  # what the page shows beside the picture
     reached: dict[str, float]  # the setting that makes a stopped solve again
     fitting_skin: float  # for a visitor who leaves it open
+    can_smooth: bool = True  # a saved look goes onto a clip as it is
 
     @property
     def nbytes(self) -> int:
@@ -40,7 +41,8 @@ class Result:
     def controls(self, asked: Controls) -> Controls:
         """None stands for the look's own share of skin, as on the command line."""
         share = self.fitting_skin if asked.keep_skin is None else asked.keep_skin
-        return replace(asked, keep_skin=None if share == self.look.keep_skin else share)
+        skin = None if share == self.look.keep_skin else share
+        return replace(asked, keep_skin=skin, smooth=asked.smooth * self.can_smooth)
 
     def painted(self, opened: Opened, asked: Controls, picture: Picture | None = None) -> Picture:
         return self.look.apply(picture or opened.small, opened.small_mask, self.controls(asked))
@@ -80,7 +82,8 @@ def _make(studio: Studio, recipe: Recipe, job: Job, watcher: Watcher | None) -> 
     lender, limit = reference_of(studio, recipe), studio.limits.solve_seconds
     if isinstance(lender, Recoloring):
         told = {"status": "Done: the saved look is applied", "proof": "a saved look needs no solve"}
-        return Result(lender, told | {"chart": convergence_chart([])}, {}, 0.0)
+        is_photo = bool(recipe.together) or studio.reel(recipe.source) is None
+        return Result(lender, told | {"chart": convergence_chart([])}, {}, 0.0, is_photo)
     own = _own_summary(studio, recipe, job)
     match = find_match(own, lender, recipe.points, recipe.match)
     steps: list[Step] = []
