@@ -71,15 +71,15 @@ def test_scrub_try_a_look_and_download_what_the_command_makes(page, tmp_path, mo
 def test_a_long_download_shows_progress_and_stop_leaves_no_file(page, desktop, tmp_path):
     page.set_input_files("#source input", write_clip(tmp_path / "long.mp4", 3000, (320, 180)))
     solved(page, "long.mp4")
-    downloads = []
+    downloads, earlier = [], set(desktop.files())
     page.once("download", downloads.append)
     page.get_by_role("button", name="Download the clip").click()
     page.wait_for_function("document.querySelector('#making progress').value > 0.1")
-    assert any("long-coffee" in path.name for path in desktop.files())
+    assert set(desktop.files()) - earlier
     page.locator("#making").get_by_role("button", name="Stop").click()
     expect(page.locator("#making")).to_be_hidden()
     deadline = time.monotonic() + 60
-    while any("long-coffee" in path.name for path in desktop.files()):
+    while set(desktop.files()) - earlier:
         assert time.monotonic() < deadline
         time.sleep(0.1)
     assert not downloads
