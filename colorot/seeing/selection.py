@@ -11,7 +11,7 @@ from colorot.color.cells import fitted
 from colorot.color.pixels import as_pixels
 
 CANVAS_SIDE = 768  # three times the cut's, so that a thin stroke still counts
-WIDEST_FEATHER = 0.04  # a blur's σ, of the long side; more would wash a face's mask away
+WIDEST_FEATHER = 0.04  # a blur's radius, of the long side; more would wash a face's mask away
 
 
 class Stroke(NamedTuple):

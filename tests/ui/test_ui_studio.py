@@ -156,6 +156,8 @@ def test_at_100_percent_the_screen_shows_the_downloads_pixels(
     # An earlier close-up may still be on its way, so wait for the one that fills the view.
     page.locator(".stage").press("ArrowRight")
     left, top, right, bottom = page.wait_for_function(CLOSEUP_IN_PLACE).json_value()
+    all_offered(page)
+    assert page.evaluate(CLOSEUP_IN_PLACE) == [left, top, right, bottom]  # the offers move nothing
     assert left > (1500 - (right - left)) / 2 + 10
     result = Picture.load(download(page, "Download full size", tmp_path)).pixels
     part = np.s_[top:bottom, left:right]

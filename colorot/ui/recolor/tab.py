@@ -73,7 +73,7 @@ def match_buttons() -> str:
     """The first is the page's default."""
     return "".join(
         f'<button class="match" data-match="{name}" data-takes-sets="{kind.takes_sets:d}"'
-        f' data-takes-swatches="{kind.takes_swatches:d}" hidden>'
+        f' data-takes-swatches="{kind.takes_swatches:d}" title="{kind.hint}" hidden>'
         f'<span class="face"></span><b>{kind.title}</b><small>{kind.hint}</small></button>'
         for name, kind in MATCHES.items()
     )
