@@ -55,7 +55,7 @@ class TestPhotos(InPhotoFolder):
     def test_defaults_are_the_librarys(self):
         status, (line,), err = self.run("transfer source.png --target target.png -o out.png")
         assert (status, err) == (0, [])
-        assert line.startswith("out.png: within ")
+        assert line.startswith("out.png: solved in ")
         np.testing.assert_array_equal(load("out.png"), colorot.transfer(SOURCE, TARGET))
 
     def test_every_flag_reaches_the_library(self):
