@@ -11,17 +11,12 @@ import colorot
 from benchmarks import color_peers
 from benchmarks.serving import browser, server
 from benchmarks.sheet import save_sheet
-from colorot.matches.base import Solver
-from colorot.matches.finding import find_match
-from colorot.matches.summary import Summary
-from colorot.settings import POINTS, Controls
-from colorot.swatches import from_text
 
 ASSETS = Path(__file__).parents[1] / "assets"
 
 
 def main() -> None:
-    _show_palettes()
+    _show_auto()
     rocket, coffee = data.rocket(), data.coffee()
     pairs = (rocket, coffee), (data.chelsea(), rocket), (data.stereo_motorcycle()[0], coffee)
     rows = [
@@ -40,14 +35,16 @@ def main() -> None:
     _take_screenshots()
 
 
-def _show_palettes() -> None:
-    rows = []
-    for photo in data.rocket(), data.astronaut()[:340]:
-        row, own = {"Your photo": photo}, Summary.of(photo, None, POINTS, "source")
-        for name in "teal-orange", "neon-night", "golden-hour":
-            match = find_match(own, Summary.of_swatches(from_text(name), POINTS), POINTS)
-            row[name] = match.fit(Solver()).apply(photo, None, Controls(keep_skin=1))
-        rows.append(row)
+def _show_auto() -> None:
+    person, bike = data.astronaut()[:340], data.stereo_motorcycle()[0]
+    rows = [
+        {
+            "Your photo": photo,
+            "Reference": lender,
+            "Result": colorot.transfer(photo, lender, match="auto"),
+        }
+        for photo, lender in ((person, data.rocket()), (bike, data.coffee()))
+    ]
     save_sheet(rows, ASSETS / "before-after.jpg")
 
 
@@ -60,7 +57,7 @@ def _show_matches() -> None:
     jobs = (
         (faded, right[:, 260:], {"match": "scene"}),
         (left, repainted, {"match": "content"}),
-        (data.astronaut()[:340], data.rocket(), {"keep_skin": 1}),
+        (data.astronaut()[:340], data.rocket(), {"match": "auto"}),
     )
     rows = []
     for source, target, better in jobs:

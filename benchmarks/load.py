@@ -131,7 +131,7 @@ def _transfer(http: httpx.Client, sent: dict[str, Any]) -> str:
         {"path": sent[role]["upload"], "meta": {"_type": "gradio.FileData"}}
         for role in ("source", "target")
     ]
-    values = [*files, 1, 1, 0, "l2sq", 4096, 2, 1.5, 4096, "palette", 0, 0]
+    values = [*files, 1, 1, 0, "l2sq", 4096, 2, 1.5, 4096, "palette", 0]
     event = http.post("/gradio_api/call/transfer", json={"data": values}).json()["event_id"]
     answer = http.get(f"/gradio_api/call/transfer/{event}").text.rpartition("data: ")[2]
     return str(json.loads(answer)[0]["path"])

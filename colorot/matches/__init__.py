@@ -13,11 +13,11 @@ class Kind(NamedTuple):
     hint: str
     takes_swatches: bool = False
     takes_sets: bool = True  # and clips
-    chooses_skin: bool = False
+    chooses: bool = False  # among the others, and whether to keep skin
 
 
 MATCHES = {
-    "auto": Kind("Auto", "chooses for you", takes_swatches=True, chooses_skin=True),
+    "auto": Kind("Auto", "chooses for you", takes_swatches=True, chooses=True),
     "grade": Kind("Its look", "things keep their colors", takes_swatches=True),
     "palette": Kind("All its colors", "in its proportions", takes_swatches=True),
     "scene": Kind("Same scene", "by a shared view"),
@@ -28,7 +28,7 @@ DEFAULT = "palette"
 
 def may_keep_skin(name: str, keep_skin: float | None) -> bool:
     """Whether a set's faces have to be found."""
-    return MATCHES[name].chooses_skin if keep_skin is None else keep_skin > 0
+    return MATCHES[name].chooses if keep_skin is None else keep_skin > 0
 
 
 def check_match(name: str, has_swatches: bool = False, is_set: bool = False) -> None:

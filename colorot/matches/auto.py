@@ -22,11 +22,14 @@ from colorot.ot.solution import Solution
 from colorot.recoloring import Recoloring
 from colorot.seeing.likeness import find_likeness
 
-STRANGE = 1.15, 1.45  # the span of unlikeness through which the grade gains its share
+# Spans of unlikeness through which the grade gains its share, and the move gets its bounds. Lower
+# ones hold back day to night, and higher ones trust likes that are none.
+EASED, BOUNDED = (1.2, 1.5), (1.38, 1.52)
+FACE_CAUTION = 0.2  # is added to it where there are people, on whom a wrong match shows sooner
 GRADE_SHARE = 0.5  # between strangers; more is faint, and less is garish or muddy
 POINT_SHARE, FEWEST_POINTS = 4, 256  # for the palette's share, in which more would not show
-LIGHT_LEAD = 1.5  # lightness goes further toward the grade, or a stranger's makes whites muddy
-MOST_MOVES = 0.11, 0.17  # mean changes of light and of color; beyond them, the picture is harmed
+LIGHT_LEAD = 0.25  # lightness goes further toward the grade, or a stranger's makes whites muddy
+MOST_MOVES = 0.13, 0.26  # mean changes of light and of color; beyond them, the picture is harmed
 # Skin that takes none of the light's color looks pasted on, so its tint may change by this share.
 SKIN_LEEWAY, SKIN_KEPT = 0.33, (0.6, 0.92)
 
@@ -36,7 +39,7 @@ class AutoMatch(Match):
     lead: Match
     grade: GradeMatch | None = None  # toward which the lead is eased
     share: float = 0.0
-    strangeness: float = 0.0  # from 0 for like things to 1 for strangers
+    caution: float = 0.0  # 1 between sure strangers
 
     @classmethod
     def of(cls, source: Summary, target: Summary, points: int) -> "AutoMatch":
@@ -49,21 +52,25 @@ class AutoMatch(Match):
     @classmethod
     def _by_likeness(cls, source: Summary, target: Summary, points: int) -> "AutoMatch":
         pair, seen = (source, target, points), find_likeness(source.view, target.view)
-        strange = float(np.interp(seen.unlikeness, STRANGE, (0, 1)))
+        unlikeness = seen.unlikeness
         if source.is_masked and target.is_masked:  # the user has said what corresponds
-            strange = 0
-        grade, is_set = partial(GradeMatch.by, seen, *pair), source.is_set or target.is_set
-        if not is_set and strange < 1:
+            unlikeness = 0
+        elif EASED[0] - FACE_CAUTION < unlikeness < BOUNDED[1] and len(source.faces):
+            unlikeness += FACE_CAUTION
+        share = float(np.interp(unlikeness, EASED, (0, GRADE_SHARE)))
+        caution = float(np.interp(unlikeness, BOUNDED, (0, 1)))
+        grade = partial(GradeMatch.by, seen, *pair)
+        if not (source.is_set or target.is_set) and share < GRADE_SHARE:
             lead: Match = PaletteMatch(*pair)  # which is like to like, for a source of one piece
             with suppress(NoMatchError):
                 lead = ContentMatch.by(seen, *pair)
-            return cls(*pair, lead, grade() if strange else None, strange * GRADE_SHARE, strange)
+            return cls(*pair, lead, grade() if share else None, share, caution)
         # With one table for all, the grade's own rounds are the closest thing to like to like.
         if (found := grade()).kinship == 1:
             return cls(*pair, found)
         few = min(max(int(points) // POINT_SHARE, FEWEST_POINTS), int(points))
         lead = PaletteMatch(source.thinned(few), target.thinned(few), few)
-        return cls(*pair, lead, found, max(GRADE_SHARE, found.kinship), strange)
+        return cls(*pair, lead, found, max(GRADE_SHARE, found.kinship), caution)
 
     @property
     def clouds(self) -> list[Floats]:
@@ -86,7 +93,7 @@ class AutoMatch(Match):
 
     def _finished(self, lead: Recoloring, grade: Recoloring | None = None) -> Recoloring:
         if grade is not None:
-            lead = lead.changed(partial(_eased, grade.color_map.clean, self.share))
+            lead = lead.changed(partial(self._eased, grade.color_map.clean))
             if lead.suits_skin:  # a monochrome look has to go all the way
                 lead = lead.changed(self._restraint(lead.color_map.clean))
             if self.share >= GRADE_SHARE:
@@ -104,7 +111,7 @@ class AutoMatch(Match):
         moves = look_up(look, colors) - colors
         light = mix(moves, LUMA)
         sizes = np.array([abs(light).mean(), np.linalg.norm(moves - light[:, None], axis=1).mean()])
-        excess = (1 - np.divide(MOST_MOVES, sizes + 1e-9)).clip(0) * self.strangeness
+        excess = (1 - np.divide(MOST_MOVES, sizes + 1e-9)).clip(0) * self.caution
 
         def restrained(table: Table) -> Table:
             moves = table.values.reshape(-1, 3) - nodes
@@ -113,11 +120,10 @@ class AutoMatch(Match):
 
         return restrained
 
-
-def _eased(grade: Table, share: float, lead: Table) -> Table:
-    way = grade.values - lead.values
-    more_light = (min(LIGHT_LEAD * share, 1) - share) * mix(way, LUMA)[..., None]
-    return as_table((lead.values + share * way + more_light).reshape(-1, 3))
+    def _eased(self, grade: Table, lead: Table) -> Table:
+        way = grade.values - lead.values
+        more_light = min(LIGHT_LEAD * self.caution, 1 - self.share) * mix(way, LUMA)[..., None]
+        return as_table((lead.values + self.share * way + more_light).reshape(-1, 3))
 
 
 def _by_view(source: Summary, target: Summary, points: int) -> SceneMatch | None:

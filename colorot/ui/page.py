@@ -1,6 +1,7 @@
 """The whole page."""
 
 import ctypes
+import inspect
 import platform
 import signal
 import tempfile
@@ -75,6 +76,14 @@ class Page(gr.Blocks):
             },
         }
         return super().launch(**defaults | options)
+
+    async def preprocess_data(
+        self, block_fn: Any, inputs: list[Any], *rest: Any, **more: Any
+    ) -> Any:
+        """Gradio wants a value for every argument, but an older program knows only the first ones."""
+        left = list(inspect.signature(block_fn.fn).parameters.values())[len(inputs) :]
+        defaults = [each.default for each in left if each.default is not each.empty]
+        return await super().preprocess_data(block_fn, [*inputs, *defaults], *rest, **more)
 
     def _shut_down(self, *_: object) -> None:
         """End as on Ctrl-C, whatever the signal: only an orderly exit deletes the photos."""

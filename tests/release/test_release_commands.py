@@ -1,8 +1,10 @@
 """Flags for matches, sets, palettes and clips, as released. Added to, and never changed."""
 
+import json
 from pathlib import Path
 
 import av
+import httpx
 import numpy as np
 import pytest
 from gradio_client import Client, handle_file
@@ -111,3 +113,14 @@ def test_the_route_takes_match_and_skin_by_name_and_by_place(tmp_path):
     expected = colorot.transfer(PERSON, PERSON // 2, points=128, match="scene", keep_skin=1)
     for path, _ in answers:
         np.testing.assert_array_equal(read(path), expected)
+
+
+def test_the_route_takes_plain_http_with_the_released_values():
+    with serving.server() as server, httpx.Client(base_url=server.url, timeout=120) as http:
+        photo = {"files": ("b.png", Path("b.png").read_bytes())}
+        (path,) = http.post("/gradio_api/upload", files=photo).json()
+        file = {"path": path, "meta": {"_type": "gradio.FileData"}}
+        values = [file, file, 1, 1, 0, "l2sq", 4096, 2, 1.5, 128, "palette", 0]
+        event = http.post("/gradio_api/call/transfer", json={"data": values}).json()["event_id"]
+        answer = http.get(f"/gradio_api/call/transfer/{event}").text.rpartition("data: ")[2]
+    assert "optimum" in json.loads(answer)[1]

@@ -3,9 +3,9 @@
 from colorot.arrays import Singles
 from colorot.color.tables.table import Table, as_table, look_up, on_nodes
 
-HELD = 0.05  # in each channel: a backdrop's noise, and the cell of the lattice around it
+HELD = 0.04  # in each channel: a backdrop's noise, and the cell of the lattice around it
 FADE, FADE_PER_MOVE = 0.08, 2  # a shorter way back to the table would make a rim of soft shadows
-LONGEST_FADE = 0.25  # a longer one would keep the look off the subject
+LONGEST_FADE = 0.15  # a longer one would keep the look off the subject
 
 
 def pinned(color: Singles, table: Table) -> Table:

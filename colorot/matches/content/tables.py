@@ -18,11 +18,11 @@ from colorot.color.tables.fitting import SIZES, fit_nodes
 from colorot.color.tables.table import SIZE, Table, as_table, between, look_up, node_colors
 from colorot.native import together
 
-CAUTION = 12  # a region's like often varies far more than it does, so smooth colors count for more
-# A steeper chroma turns JPEG's color fringes into rims. Lightness has none, and makes up for it.
-SLOPES = Slopes(light_from_light=(3.2, 1.3), chroma_from_chroma=(2.3, 1.4), least_contrast=0.55)
+CAUTION = 10  # a region's like often varies far more than it does, so smooth colors count for more
+# A steeper chroma from chroma turns JPEG's color fringes into rims. The rest make up for it.
+SLOPES = Slopes((4, 1.3), (0.9, 0.2), (5, 1.3), chroma_from_chroma=(2.6, 1.5), least_contrast=0.45)
 MOST_GUESTS = 0.15  # of a region's cloud; more would stain the sky itself
-FOLLOWING = (0.05, 0.25), (0, 0.45)  # by the share of a region that another took over
+FOLLOWING = (0.1, 0.35), (0, 0.35)  # by the share of a region that another took over
 SINGLE_STIFFNESS = 1e-4  # less makes a step where two regions share a color
 
 

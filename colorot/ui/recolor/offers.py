@@ -35,7 +35,7 @@ def offer_matches(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -
             result = result_of(studio, replace(recipe, match=name), job)
             tile = result.painted(source, recipe.controls, source.tiny)
             is_new = not any(_are_alike(tile, other, source.tiny) for other in offered)
-            if is_new and not result.report["notes"]:
+            if is_new and (result.look.match == name or MATCHES[name].chooses):
                 offered.append(tile)
                 job.tell(**{name: data_url(tile)})
 
