@@ -80,7 +80,7 @@ class Page(gr.Blocks):
     async def preprocess_data(
         self, block_fn: Any, inputs: list[Any], *rest: Any, **more: Any
     ) -> Any:
-        """Gradio wants a value for every argument, but an older program knows only the first ones."""
+        """Gradio wants a value for every argument, but an older program knows fewer."""
         left = list(inspect.signature(block_fn.fn).parameters.values())[len(inputs) :]
         defaults = [each.default for each in left if each.default is not each.empty]
         return await super().preprocess_data(block_fn, [*inputs, *defaults], *rest, **more)

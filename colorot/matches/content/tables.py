@@ -18,7 +18,7 @@ from colorot.color.tables.fitting import SIZES, fit_nodes
 from colorot.color.tables.table import SIZE, Table, as_table, between, look_up, node_colors
 from colorot.native import together
 
-CAUTION = 10  # a region's like often varies far more than it does, so smooth colors count for more
+CAUTION = 11  # a region's like often varies far more than it does, so smooth colors count for more
 # A steeper chroma from chroma turns JPEG's color fringes into rims. The rest make up for it.
 SLOPES = Slopes((4, 1.3), (0.9, 0.2), (5, 1.3), chroma_from_chroma=(2.6, 1.5), least_contrast=0.45)
 MOST_GUESTS = 0.15  # of a region's cloud; more would stain the sky itself
