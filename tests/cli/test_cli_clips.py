@@ -142,7 +142,7 @@ class TestClips(InPhotoFolder):
     def test_skin_is_learned_from_faces_anywhere_in_the_clip(self, line):
         save(data.astronaut()[:256, 100:356], "person.png")
         save(
-            (TARGET.mean(axis=2, keepdims=True) * (0.2, 0.8, 0.5) + TARGET / 5).astype("u1"),
+            (TARGET.mean(axis=2, keepdims=True) * (0, 0.6, 0.3) + TARGET * 0.35).astype("u1"),
             "green.png",
         )
         hidden = "drawbox=70:50:110:130:blue:fill:enable=lt(n\\,9)"  # only the end shows the face

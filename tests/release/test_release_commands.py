@@ -117,10 +117,11 @@ def test_the_route_takes_match_and_skin_by_name_and_by_place(tmp_path):
 
 def test_the_route_takes_plain_http_with_the_released_values():
     with serving.server() as server, httpx.Client(base_url=server.url, timeout=120) as http:
-        photo = {"files": ("b.png", Path("b.png").read_bytes())}
-        (path,) = http.post("/gradio_api/upload", files=photo).json()
-        file = {"path": path, "meta": {"_type": "gradio.FileData"}}
-        values = [file, file, 1, 1, 0, "l2sq", 4096, 2, 1.5, 128, "palette", 0]
+        photos = [("files", (name, Path(name).read_bytes())) for name in ("a.png", "b.png")]
+        paths = http.post("/gradio_api/upload", files=photos[:1]).json()
+        paths += http.post("/gradio_api/upload", files=photos[1:]).json()
+        files = [{"path": path, "meta": {"_type": "gradio.FileData"}} for path in paths]
+        values = [*files, 1, 1, 0, "l2sq", 4096, 2, 1.5, 128, "palette", 0]
         event = http.post("/gradio_api/call/transfer", json={"data": values}).json()["event_id"]
         answer = http.get(f"/gradio_api/call/transfer/{event}").text.rpartition("data: ")[2]
     assert "optimum" in json.loads(answer)[1]
