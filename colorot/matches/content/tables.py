@@ -22,7 +22,7 @@ CAUTION = 11  # a region's like often varies far more than it does, so smooth co
 # A steeper chroma from chroma turns JPEG's color fringes into rims. The rest make up for it.
 SLOPES = Slopes((4, 1.3), (0.9, 0.2), (5, 1.3), chroma_from_chroma=(2.6, 1.5), least_contrast=0.45)
 MOST_GUESTS = 0.15  # of a region's cloud; more would stain the sky itself
-FOLLOWING = (0.1, 0.35), (0, 0.35)  # by the share of a region that another took over
+FOLLOWING = (0.05, 0.25), (0, 0.7)  # by the share of a region that another took over
 SINGLE_STIFFNESS = 1e-4  # less makes a step where two regions share a color
 
 
