@@ -75,7 +75,8 @@ def run(data: Path, out: Path, quick: bool) -> None:
 
 def _visit(running: Server, photo: Path, number: int) -> str:
     """One job. Its size and its target's color are its own, so a mix-up would show."""
-    size, color = (600 + number, 450), np.random.default_rng(number).integers(60, 196, 3)
+    size = 600 + number % 400, 450 + number // 400  # small enough for a preview to be whole
+    color = np.random.default_rng(number).integers(60, 196, 3)
     with Image.open(photo) as image:
         source = image.convert("RGB").resize(size)
     gray = np.asarray(source.convert("L"), float)[..., None]

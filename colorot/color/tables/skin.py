@@ -15,8 +15,8 @@ from colorot.color.tables.table import Table, as_table, look_up, on_nodes
 
 # Around a face's tint, the key rises, holds and falls over these. Narrower leaves blue lips and
 # glints, and stains in between; wider keeps the look off more of the picture.
-HUES = -70, -38, 24, 48  # in degrees; lips lie on the red side
-STRENGTHS = 0.13, 0.47, 2.2, 3.2  # as multiples of the face's
+HUES = -68, -38, 24, 45  # in degrees; lips lie on the red side
+STRENGTHS = 0.16, 0.47, 2.2, 3.2  # as multiples of the face's
 FAINTEST_TINT = 0.03  # a grayer face has no hue to key on
 GRAY = 0.015, 0.04  # a look whose strongest colors lie within these spans of gray drains skin too
 OWN_SHARE = 0.25  # of the look's own lightness for a color; more makes faces harsh
