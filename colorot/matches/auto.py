@@ -11,7 +11,7 @@ from colorot.arrays import Floats, Singles
 from colorot.color.clouds.algebra import LUMA, mix
 from colorot.color.tables.skin import tint_change
 from colorot.color.tables.table import SIZE, Table, as_table, look_up, node_colors
-from colorot.matches.base import Match, NoMatchError, Solver
+from colorot.matches.base import Match, NoMatchError, Solver, fewer_points
 from colorot.matches.content import ContentMatch
 from colorot.matches.grade import GradeMatch
 from colorot.matches.palette import PaletteMatch
@@ -68,7 +68,7 @@ class AutoMatch(Match):
         # With one table for all, the grade's own rounds are the closest thing to like to like.
         if (found := grade()).kinship == 1:
             return cls(*pair, found)
-        few = min(max(int(points) // POINT_SHARE, FEWEST_POINTS), int(points))
+        few = fewer_points(points, POINT_SHARE, FEWEST_POINTS)
         lead = PaletteMatch(source.thinned(few), target.thinned(few), few)
         return cls(*pair, lead, found, max(GRADE_SHARE, found.kinship), caution)
 

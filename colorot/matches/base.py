@@ -19,6 +19,11 @@ class NoMatchError(Exception):
     """The source lacks what a match needs. The text goes on from its name."""
 
 
+def fewer_points(points: int, share: int, fewest: int) -> int:
+    """For a lesser transport: that share of the user's points, and never more than all."""
+    return min(max(int(points) // share, fewest), int(points))
+
+
 class Solver:
     """Solves a match's transports under the user's options. They share one time limit."""
 

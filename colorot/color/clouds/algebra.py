@@ -27,6 +27,11 @@ def mix(colors: Pixels, matrix: Floats) -> Floats:
     return np.asarray(sum(np.multiply.outer(colors[..., k], matrix[k]) for k in range(3)))
 
 
+def color_codes(levels: Pixels) -> Floats:
+    """One number for each 8-bit color, which is far quicker to sort than rows."""
+    return mix(levels, np.array([2.0**16, 2**8, 1]))
+
+
 def covariance(a: Floats, b: Floats) -> Floats:
     return np.asarray(np.einsum("ki,kj->ij", a - a.mean(axis=0), b - b.mean(axis=0)) / len(a))
 

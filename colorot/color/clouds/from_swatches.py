@@ -3,7 +3,7 @@
 import numpy as np
 
 from colorot.arrays import Floats, Singles
-from colorot.color.clouds.algebra import LUMA, mix
+from colorot.color.clouds.algebra import LUMA, color_codes, mix
 from colorot.color.clouds.sampling import redraw
 
 DARKEST, LIGHTEST = 0.2, 0.8  # swatches that stop short of these get a shade or a tint added
@@ -28,7 +28,7 @@ def flat_swatches(samples: Singles, picture: Singles) -> Singles | None:
 
 
 def _few_colors(samples: Singles) -> Singles | None:
-    codes = mix(np.rint(255 * samples), np.array([2.0**16, 2**8, 1]))
+    codes = color_codes(np.rint(255 * samples))
     _, first, counts = np.unique(codes, return_index=True, return_counts=True)
     is_common = counts > LEAST_PATCH * len(samples)
     colors = samples[first[is_common]]

@@ -13,7 +13,7 @@ from scipy.ndimage import gaussian_filter
 
 from colorot.arrays import Pixels, Singles, white
 from colorot.color.cells import SQUARES, WEIGHT, fitted, resized
-from colorot.color.clouds.algebra import mix
+from colorot.color.clouds.algebra import color_codes
 from colorot.native import compiled
 from colorot.native.lanes import item
 
@@ -59,7 +59,7 @@ def is_flat_art(pixels: Pixels) -> bool:
     some = pixels[:: len(pixels) // _PROBES + 1, :: pixels.shape[1] // _PROBES + 1]
     some = some[some[..., 3] > 0] if some.shape[2] == 4 else some
     levels = np.rint(some[..., :3].reshape(-1, 3) * (255 / white(pixels.dtype)))
-    first = np.unique(mix(levels, np.array([2.0**16, 2**8, 1])), return_index=True)[1]
+    first = np.unique(color_codes(levels), return_index=True)[1]
     if not 1 < len(first) <= min(MOST_ART_COLORS, len(levels) // 4):
         return False
     gaps = np.sort(abs(levels[first, None] - levels[first]).max(axis=2), axis=1)[:, 1]

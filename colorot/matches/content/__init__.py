@@ -10,7 +10,7 @@ from colorot.color.clouds.smooth_areas import smooth_areas
 from colorot.color.rendering.region_maps import RegionMaps
 from colorot.color.rendering.unmixing import Matte
 from colorot.files.errors import message
-from colorot.matches.base import NoMatchError, Solver
+from colorot.matches.base import NoMatchError, Solver, fewer_points
 from colorot.matches.content.gaps import with_gaps
 from colorot.matches.content.matte import fit_matte
 from colorot.matches.content.regions import find_regions
@@ -55,7 +55,7 @@ class ContentMatch(PaletteMatch):
         if regions is None or regions.source.shape[2] == 1:
             raise NoMatchError(f"has no regions with a like in {target.name}")
         weights, lenders = regions
-        few = min(max(int(points) // POINT_SHARE, FEWEST_POINTS), int(points))
+        few = fewer_points(points, POINT_SHARE, FEWEST_POINTS)
         final = with_gaps(weights, picture, source.samples[::2], source.places[:, ::2])
         own, other = (each.thinned(max(DRAWN_FROM, 8 * few)) for each in (source, target))
         kept = np.minimum(*(at_places(each, own.places) for each in (weights, final))) ** 2

@@ -12,7 +12,7 @@ from colorot.color.tables.color_map import UNHELD, ColorMap
 from colorot.color.tables.monochrome import toned
 from colorot.color.tables.table import SIZE, as_table, look_up, node_colors
 from colorot.files.pictures.profiles import convert_pixels
-from colorot.matches.base import Match, Solver
+from colorot.matches.base import Match, Solver, fewer_points
 from colorot.matches.grade.rounds import affinities, fit_correction, paired_masses, terms
 from colorot.matches.grade.traits import ALIKE, STRANGERS, Boldness, Traits, regraded
 from colorot.matches.summary import Summary
@@ -44,7 +44,7 @@ class GradeMatch(Match):
     def by(
         cls, seen: Likeness | None, source: Summary, target: Summary, points: int
     ) -> "GradeMatch":
-        points = min(int(np.clip(int(points) // POINT_SHARE, *POINTS)), int(points))
+        points = min(fewer_points(points, POINT_SHARE, POINTS[0]), POINTS[1])
         own, other = (_traits(each, source.profile) for each in (source, target))
         source, target = source.thinned(points), target.thinned(points)
         kinship = float(np.interp(seen.unlikeness, UNRELATED, (1, 0))) if seen else 0
