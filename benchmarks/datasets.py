@@ -14,6 +14,7 @@ from colorot.matches.summary import Summary
 Rgb: TypeAlias = NDArray[np.uint8]
 Histograms: TypeAlias = tuple[Floats, Floats]
 
+LARGE_PHOTO = "big_pixel6pro_01.jpg"
 SIDE = 64
 GRID = np.indices((SIDE, SIDE), dtype=np.float64).reshape(2, -1).T  # a histogram's points
 

@@ -14,21 +14,23 @@ from PIL import Image
 import colorot
 from benchmarks import report
 from benchmarks.color_peers import color_matcher
-from benchmarks.datasets import Rgb, photo_pairs, read_rgb, read_small
+from benchmarks.datasets import LARGE_PHOTO, Rgb, photo_pairs, read_rgb, read_small
 from benchmarks.report import Row, Target
 from benchmarks.timing import PeakMemory, median_ratio, take_turns
 
-PHOTO = "big_pixel6pro_01.jpg"
 GROWTH = 10  # in pixels
 LIBRARY_ROUNDS, COMMAND_ROUNDS = 5, 3
 
 
 def run(data: Path, out: Path, quick: bool) -> None:
     target = photo_pairs(data)[0].target
-    with Image.open(data / "photos" / PHOTO) as file:
+    with Image.open(data / "photos" / LARGE_PHOTO) as file:
         photo = file.reduce(8) if quick else file.copy()
     _library(np.array(photo), read_rgb(target), 1 if quick else LIBRARY_ROUNDS)
-    for pixels, scene_limit in (np.array(photo), 2), (read_small(data / "photos" / PHOTO), None):
+    for pixels, scene_limit in (
+        (np.array(photo), 2),
+        (read_small(data / "photos" / LARGE_PHOTO), None),
+    ):
         _matches(pixels, read_rgb(target), scene_limit, 1 if quick else LIBRARY_ROUNDS)
     with TemporaryDirectory() as folder:
         _command(photo, target, Path(folder), 1 if quick else COMMAND_ROUNDS)

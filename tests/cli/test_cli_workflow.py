@@ -8,6 +8,7 @@ from PIL import Image
 from PIL.ExifTags import GPS, IFD
 from skimage import data
 
+from benchmarks.dng import write_dng
 from colorot import Look, Picture
 from colorot.cli import main
 from colorot.files.pictures.color_tags import DISPLAY_P3, make_profile
@@ -62,7 +63,7 @@ def test_a_bad_value_is_refused_by_its_flag(flags, capsys):
 
 def test_a_folder_of_raw_and_jpeg_twins():
     Path("card").mkdir()
-    pytest.importorskip("benchmarks.raw").write_dng(Path("card/a.DNG"), CUP, CUP)
+    write_dng(Path("card/a.DNG"), CUP, CUP)
     Image.fromarray(CUP).save("card/a.JPG")
     assert run("transfer card --target card/a.DNG --points 128 -o out") == 0
     assert sorted(path.name for path in Path("out").iterdir()) == ["a.JPG", "a.tif"]

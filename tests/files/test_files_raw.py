@@ -9,6 +9,7 @@ from file_checks import tag, tags_of
 from PIL import Image
 from skimage import color, data
 
+from benchmarks.dng import write_dng
 from colorot import Picture
 from colorot.files.errors import FileError
 from colorot.files.paths import expand_inputs, output_paths
@@ -17,8 +18,6 @@ from colorot.files.pictures.raw import tags
 from colorot.files.pictures.raw.structure import declared_length
 from colorot.files.pictures.writing import write_picture
 from colorot.picture import load_picture, profile_of, suffix_for
-
-write_dng = pytest.importorskip("benchmarks.raw").write_dng
 
 SCENE = np.ascontiguousarray(data.coffee()[40:360, 60:540])
 FOG = np.dstack(

@@ -25,6 +25,7 @@ from playwright.sync_api import expect
 from skimage import data
 
 import colorot
+from benchmarks.dng import write_dng
 from colorot import Picture
 from colorot.cli import main
 
@@ -78,9 +79,7 @@ def test_a_saved_look_is_a_reference(page, photos, tmp_path, name):
 
 
 def test_a_raw_file_comes_back_as_a_deep_tiff(page, photos, tmp_path):
-    pytest.importorskip("benchmarks.raw").write_dng(
-        tmp_path / "a.dng", data.coffee(), data.coffee()
-    )
+    write_dng(tmp_path / "a.dng", data.coffee(), data.coffee())
     add(page, tmp_path / "a.dng", photos[1])
     solved(page, "a.dng")
     path = download(page, "Download full size", tmp_path)
