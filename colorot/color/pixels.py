@@ -1,14 +1,12 @@
 """The one rule for what counts as a picture or a mask, applied at the edge of the library."""
 
-from typing import Any
-
 import numpy as np
-from numba.extending import overload
 from PIL import Image
 
 from colorot.arrays import Pixels, Singles, white
 from colorot.checks import ArgumentError
 from colorot.native import inlined
+from colorot.native.lanes import white_level
 
 EVERYWHERE = np.empty((0, 0), np.float32)  # the mask that stands for none
 
@@ -25,7 +23,7 @@ def as_pixels(image: Pixels | Image.Image, name: str = "image") -> Pixels:
     if dtype.kind == "f" and dtype.itemsize not in (4, 8):
         dtype = np.dtype(np.float32)
     pixels = np.ascontiguousarray(pixels, dtype).view()
-    pixels.flags.writeable = False  # or Numba would compile again for read-only arrays
+    pixels.flags.writeable = False  # it may be the caller's
     return pixels
 
 
@@ -61,17 +59,6 @@ def _as_array(picture: Pixels | Image.Image, name: str) -> Pixels:
             raise ArgumentError(name, f"must hold floats in 0..1, got {low:g} to {high:g}")
         pixels = pixels.clip(0, 1) if low < 0 or high > 1 else pixels
     return pixels if pixels.ndim == 3 else pixels[..., None]
-
-
-def white_level(pixels: Pixels) -> float:
-    """The value that stands for 1. In a compiled loop it is a constant."""
-    return float(white(pixels.dtype))
-
-
-@overload(white_level, jit_options={"forceinline": True}, strict=False)
-def _white_level(pixels: Any) -> Any:
-    level = float(white(pixels.dtype.name))
-    return lambda pixels: level
 
 
 @inlined

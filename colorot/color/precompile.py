@@ -12,7 +12,7 @@ from colorot.color.rendering.noise import fill_bases, measure_noise
 from colorot.color.tables.bounded import Slopes, bounded_nodes
 from colorot.color.tables.table import as_table, look_up
 from colorot.native import CORES
-from colorot.native.notice import on_first_compile
+from colorot.native.loop import on_first_compile
 
 
 @contextmanager

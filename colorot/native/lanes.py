@@ -1,221 +1,83 @@
-"""Eight floats as one Numba value, so that a loop is vector code by construction.
+"""What loops are made of, beside plain Python: above all, eight floats as one value.
 
-Numba's auto-vectorizer leaves `exp` and short reductions scalar. These few intrinsics emit LLVM
-vector operations instead, which LLVM maps to AVX, SSE or NEON. Arithmetic and `abs` work too.
+Numba's auto-vectorizer leaves `exp` and short reductions scalar. With these, a loop is vector code
+by construction, for AVX, SSE or NEON. Arithmetic and `abs` work on lanes too. Offsets are flat,
+into contiguous arrays. Only `white_level` can be called from Python.
 """
 
-import math
-import operator
-from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
-from numba import extending, types
-from numba.core import cgutils
-from numba.extending import models, overload, register_model
+from colorot.native.sources import primitive
 
 WIDTH = 8
 
-# Callers leave out an intrinsic's first argument, which Numba's own annotation does not know.
-intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
+
+@primitive
+def local(shape: int | tuple[int, ...], dtype: Any) -> Any:
+    """An array on the stack, of a constant and small shape. It holds anything at first."""
 
 
-class Lanes(types.Type):
-    def __init__(self, dtype: Any) -> None:
-        self.dtype = dtype
-        super().__init__(name=f"Lanes({dtype})")
+@primitive
+def white_level(pixels: Any) -> float:
+    """The value that stands for 1. In a loop it is a constant."""
+    return 1.0 if pixels.dtype.kind == "f" else float(256**pixels.itemsize - 1)
 
 
-@register_model(Lanes)
-class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, lanes: Lanes) -> None:
-        element = manager.lookup(lanes.dtype).get_value_type()
-        super().__init__(manager, lanes, ir.VectorType(element, WIDTH))  # type: ignore[no-untyped-call]
+@primitive
+def item(array: Any, offset: Any) -> Any:
+    """One number."""
 
 
-def _emit(result: Any, arguments: tuple[Any, ...], build: Callable[..., Any]) -> tuple[Any, Any]:
-    """An intrinsic's signature and code, from `build(context, builder, *values)`."""
-    return result(*arguments), lambda context, builder, _, values: build(context, builder, *values)
+@primitive
+def put(array: Any, offset: Any, number: Any) -> None:
+    """Sets one number."""
 
 
-def _call(builder: Any, name: str, *values: Any) -> Any:
-    vector = values[0].type
-    bits = 64 if isinstance(vector.element, ir.DoubleType) else 32
-    signature = ir.FunctionType(vector, [vector] * len(values))
-    function = cgutils.get_or_insert_function(  # type: ignore[no-untyped-call]
-        builder.module, signature, f"llvm.{name}.v{WIDTH}f{bits}"
-    )
-    return builder.call(function, values)
+@primitive
+def load(array: Any, offset: Any) -> Any:
+    """Eight numbers, from the offset on."""
 
 
-def _shuffle(builder: Any, value: Any, order: list[int]) -> Any:
-    mask = ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order)
-    return builder.shuffle_vector(value, value, mask)
+@primitive
+def store(array: Any, offset: Any, lanes: Any) -> None:
+    """Sets eight numbers."""
 
 
-def _larger(builder: Any, a: Any, b: Any) -> Any:
-    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
-
-
-def _fold(builder: Any, value: Any, combine: Callable[[Any, Any], Any]) -> Any:
-    while (half := value.type.count // 2) > 0:
-        low, high = list(range(half)), list(range(half, 2 * half))
-        value = combine(_shuffle(builder, value, low), _shuffle(builder, value, high))
-    return builder.extract_element(value, ir.IntType(32)(0))
-
-
-def _address(context: Any, builder: Any, array_type: Any, array: Any, offset: Any) -> Any:
-    if array_type.layout != "C":
-        raise TypeError(f"flat offsets need a C-contiguous array, got {array_type}")
-    return builder.gep(context.make_array(array_type)(context, builder, array).data, [offset])
-
-
-@intrinsic
-def item(_: Any, array: Any, offset: Any) -> Any:
-    """One number of a contiguous array, by flat offset."""
-    return _emit(
-        array.dtype, (array, types.intp), lambda c, b, *at: b.load(_address(c, b, array, *at))
-    )
-
-
-@intrinsic
-def load(_: Any, array: Any, offset: Any) -> Any:
-    """Eight numbers of a contiguous array, from a flat offset on."""
-    lanes = Lanes(array.dtype)
-
-    def build(context: Any, builder: Any, *at: Any) -> Any:
-        pointer = context.get_value_type(lanes).as_pointer()
-        return builder.load(
-            builder.bitcast(_address(context, builder, array, *at), pointer), align=4
-        )
-
-    return _emit(lanes, (array, types.intp), build)
-
-
-@intrinsic
-def store(_: Any, array: Any, offset: Any, lanes: Any) -> Any:
-    def build(context: Any, builder: Any, data: Any, at: Any, value: Any) -> Any:
-        address = _address(context, builder, array, data, at)
-        builder.store(value, builder.bitcast(address, value.type.as_pointer()), align=4)
-        return context.get_dummy_value()
-
-    return _emit(types.none, (array, types.intp, Lanes(array.dtype)), build)
-
-
-@intrinsic
-def splat(_: Any, number: Any) -> Any:
+@primitive
+def splat(number: Any) -> Any:
     """One number in every lane."""
 
-    def build(_: Any, builder: Any, value: Any) -> Any:
-        empty = ir.Constant(ir.VectorType(value.type, WIDTH), ir.Undefined)
-        first = builder.insert_element(empty, value, ir.IntType(32)(0))
-        return _shuffle(builder, first, [0] * WIDTH)
 
-    return _emit(Lanes(number), (number,), build)
-
-
-@intrinsic
-def convert(_: Any, lanes: Any, like: Any) -> Any:
+@primitive
+def convert(lanes: Any, like: Any) -> Any:
     """The lanes in the precision of the array `like`."""
-    result = Lanes(like.dtype)
-
-    def build(context: Any, builder: Any, value: Any, _: Any) -> Any:
-        if lanes == result:
-            return value
-        change = builder.fpext if like.dtype == types.float64 else builder.fptrunc
-        return change(value, context.get_value_type(result))
-
-    return _emit(result, (lanes, like), build)
 
 
-@intrinsic
-def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
+@primitive
+def fma(a: Any, b: Any, c: Any) -> Any:
     """a * b + c."""
-    return _emit(a, (a, a, a), lambda _, builder, *values: _call(builder, "fmuladd", *values))
 
 
-@intrinsic
-def maximum(_: Any, a: Any, b: Any) -> Any:
-    return _emit(a, (a, a), lambda _, builder, *values: _larger(builder, *values))
+@primitive
+def maximum(a: Any, b: Any) -> Any:
+    """Lane by lane."""
 
 
-@intrinsic
-def minimum(_: Any, first: Any, second: Any) -> Any:
-    return _emit(
-        first, (first, first), lambda _, b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y)
-    )
+@primitive
+def minimum(a: Any, b: Any) -> Any:
+    """Lane by lane."""
 
 
-@intrinsic
-def sqrt(_: Any, lanes: Any) -> Any:
-    return _emit(lanes, (lanes,), lambda _, builder, value: _call(builder, "sqrt", value))
+@primitive
+def exp(lanes: Any) -> Any:
+    """The caller keeps it from overflowing. It stays above a floor, clear of slow subnormals."""
 
 
-@intrinsic
-def total(_: Any, lanes: Any) -> Any:
-    return _emit(lanes.dtype, (lanes,), lambda _, b, value: _fold(b, value, b.fadd))
+@primitive
+def total(lanes: Any) -> Any:
+    """Their sum."""
 
 
-@intrinsic
-def largest(_: Any, lanes: Any) -> Any:
-    return _emit(
-        lanes.dtype, (lanes,), lambda _, b, value: _fold(b, value, lambda *p: _larger(b, *p))
-    )
-
-
-@intrinsic
-def exp(_: Any, lanes: Any) -> Any:
-    """exp(x) as 2^k times a polynomial of the remainder. The caller keeps x from overflowing.
-
-    Very negative x is raised to a floor that keeps later products clear of slow subnormals.
-    """
-    bits = lanes.dtype.bitwidth
-    mantissa, degree, floor = (52, 11, -600.0) if bits == 64 else (23, 6, -65.0)
-    ln2_head = 0.693359375  # few bits, so that k times it is exact
-    ln2_tail = -2.1219444005469058e-4
-    rounder = 1.5 * 2.0**mantissa  # adding it leaves round(x) in the low bits
-
-    def build(_: Any, builder: Any, x: Any) -> Any:
-        integers = ir.VectorType(ir.IntType(bits), WIDTH)
-
-        def every(number: float) -> Any:
-            return ir.Constant(x.type, [number] * WIDTH)
-
-        x = _larger(builder, x, every(floor))
-        shifted = _call(builder, "fmuladd", x, every(1 / math.log(2)), every(rounder))
-        k = builder.fsub(shifted, every(rounder))
-        rest = _call(builder, "fmuladd", k, every(-ln2_head), x)
-        rest = _call(builder, "fmuladd", k, every(-ln2_tail), rest)
-        series = every(1 / math.factorial(degree))
-        for power in reversed(range(degree)):
-            series = _call(builder, "fmuladd", series, rest, every(1 / math.factorial(power)))
-        scale = builder.shl(builder.bitcast(shifted, integers), integers([mantissa] * WIDTH))
-        return builder.bitcast(builder.add(builder.bitcast(series, integers), scale), x.type)
-
-    return _emit(lanes, (lanes,), build)
-
-
-@intrinsic
-def _magnitude(_: Any, lanes: Any) -> Any:
-    return _emit(lanes, (lanes,), lambda _, builder, value: _call(builder, "fabs", value))
-
-
-@overload(abs, jit_options={"forceinline": True}, strict=False)
-def _abs(lanes: Any) -> Any:
-    return (lambda lanes: _magnitude(lanes)) if isinstance(lanes, Lanes) else None
-
-
-def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
-    @intrinsic
-    def apply(_: Any, a: Any, b: Any) -> Any:
-        return _emit(a, (a, a), lambda _, builder, *values: getattr(builder, instruction)(*values))
-
-    @overload(operation, jit_options={"forceinline": True}, strict=False)
-    def choose(a: Any, b: Any) -> Any:
-        return (lambda a, b: apply(a, b)) if isinstance(a, Lanes) and a == b else None
-
-
-_define(operator.add, "fadd")
-_define(operator.sub, "fsub")
-_define(operator.mul, "fmul")
-_define(operator.truediv, "fdiv")
+@primitive
+def largest(lanes: Any) -> Any:
+    """Their maximum."""

@@ -42,7 +42,9 @@ def factorize(ends: Ints, weights: Floats, excess: Floats) -> Factor:
     while True:
         starts, pivots = np.zeros(size + 1, np.intp), excess[order]
         factor = Factor(order, starts, np.empty(room, np.int32), np.empty(room), pivots)
-        if _eliminate(low, high.copy(), weights.copy(), chances, *factor[1:]):
+        heads, slots, seen = np.full((3, size), -1, np.int32)
+        lists = heads, slots, seen, np.empty(len(low), np.int32), np.empty(size)
+        if _eliminate(low, high.copy(), weights.copy(), chances, *factor[1:], lists):
             return factor
         room *= 2
 
@@ -59,15 +61,13 @@ def join_islands(
         np.hstack([ends.take(within, axis=1), new_ends]),
         np.append(weights[within], new_weights),
     )
-    islands = np.empty_like(least)
-    return ends, weights, islands, _label(ends, weights, least, islands)
+    islands, parents = np.empty_like(least), np.arange(len(least), dtype=np.int32)
+    return ends, weights, islands, _label(ends, weights, least, islands, parents)
 
 
 @compiled
-def _label(ends: Ints, weights: Floats, least: Floats, islands: Floats) -> int:
-    parents, count = np.empty(len(least), np.int32), len(least)
-    for vertex in range(len(least)):
-        parents[vertex] = vertex
+def _label(ends: Ints, weights: Floats, least: Floats, islands: Floats, parents: Ints) -> int:
+    count = len(least)
     for edge in range(len(weights)):
         if weights[edge] >= min(least[ends[0, edge]], least[ends[1, edge]]):
             first, second = _root(parents, ends[0, edge]), _root(parents, ends[1, edge])
@@ -90,13 +90,10 @@ def _root(parents: Ints, vertex: int) -> int:
 def _eliminate(
     low: Ints, high: Ints, weights: Floats, chances: Floats,
     starts: Indices, neighbors: Ints, shares: Floats, pivots: Floats,
+    lists: tuple[Ints, Ints, Ints, Ints, Floats],
 ) -> bool:  # fmt: skip
     """Each edge waits in the list of its lower end. False if the factor needs more room."""
-    size = len(pivots)
-    heads, links = np.empty(size, np.int32), np.empty(len(low), np.int32)
-    slots, seen, passed = np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size)
-    for vertex in range(size):
-        heads[vertex] = seen[vertex] = -1
+    size, (heads, slots, seen, links, passed) = len(pivots), lists
     for edge in range(len(low)):
         links[edge], heads[low[edge]] = heads[low[edge]], edge
     for vertex in range(size):

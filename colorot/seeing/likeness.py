@@ -1,12 +1,13 @@
 """Which cells of the target show what each cell of the source shows."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import eigh
-from scipy.spatial.distance import cdist
 
 from colorot.arrays import Floats, Pixels, Singles
+from colorot.color.clouds.algebra import squared_distances
+from colorot.native import together
 from colorot.seeing.network import network_features
 from colorot.seeing.smoothing import as_lab, resize, working_copy
 
@@ -45,8 +46,8 @@ def find_likeness(source_view: Pixels, target_view: Pixels) -> Likeness:
     """Entropic transport between the cells, with the target's marginal relaxed."""
     pictures = [working_copy(view, SIDE) for view in (source_view, target_view)]
     own, other = _cells(*pictures)
-    unlike = cdist(own.features, other.features, "sqeuclidean")
-    cost = unlike + cdist(_whereabouts(own), _whereabouts(other), "sqeuclidean")
+    unlike = squared_distances(own.features, other.features)
+    cost = unlike + squared_distances(_whereabouts(own), _whereabouts(other))
     cost[:, other.mass == 0] = 1e3
     kernel = np.exp(np.maximum(cost.min(axis=1, keepdims=True) - cost, -5) / BLUR)
     v = other.mass
@@ -67,12 +68,12 @@ def _cells(*pictures: Singles) -> list[Cells]:
     ]
     masses = [mass / mass.sum() for mass in masses]
     weights = np.concatenate(masses) / 2
-    blocks = zip(*map(network_features, pictures, grids), strict=True)
+    seeing = (partial(network_features, *each) for each in zip(pictures, grids, strict=True))
+    blocks = zip(*together(*seeing), strict=True)
     stacked = (np.vstack([each.reshape(-1, each.shape[2]) for each in block]) for block in blocks)
     features = np.hstack([_unit(_standardized(block, weights, 1e-3)) for block in stacked])
-    last = features.shape[1]
-    variances, axes = eigh(
-        (features.T * weights) @ features, subset_by_index=(last - COMPONENTS, last - 1)
+    variances, axes = (
+        each[..., -COMPONENTS:] for each in np.linalg.eigh((features.T * weights) @ features)
     )
     # The leading components tell kinds of things apart, and the later ones their looks.
     features = _unit(features @ (axes * abs(variances) ** 0.2))

@@ -6,10 +6,9 @@ and others, "Fast global image smoothing based on weighted least squares", 2014)
 
 import cv2
 import numpy as np
-from scipy.ndimage import gaussian_filter
 
 from colorot.arrays import Pixels, Singles
-from colorot.color.cells import WEIGHT, cell_sums, fitted
+from colorot.color.cells import WEIGHT, cell_sums, fitted, gaussian
 from colorot.color.pixels import EVERYWHERE
 from colorot.native import compiled
 from colorot.native.lanes import WIDTH, fma, load, splat, store
@@ -78,10 +77,7 @@ def color_vote(weights: Singles, lab: Singles, counts: Singles) -> Singles:
     found = [
         np.bincount(bins[every].ravel(), m, _BINS ** len(planes)) / (m.sum() + 1e-9) for m in masses
     ]
-    common = (
-        gaussian_filter(np.reshape(found, (-1, *[_BINS] * len(planes))), [0] + [0.9] * len(planes))
-        + 1e-6
-    )
+    common = gaussian(np.reshape(found, (-1, *[_BINS] * len(planes))), 0.9, len(planes)) + 1e-6
     common = (common / common.max(axis=0)).reshape(len(common), -1).T
     return np.asarray(np.ascontiguousarray(common, np.float32).take(bins, axis=0))
 
@@ -103,20 +99,20 @@ class Smoother:
         """(h, w, at most 8 channels)."""
         height, width, channels = values.shape
         lanes = np.zeros((height, width, WIDTH), np.float32)
-        lanes[..., :channels] = values
+        lanes[..., :channels], room = values, np.empty(max(height, width), np.float32)
         for left in reversed(range(_PASSES)):
             share = 1.5 * 4**left / (4**_PASSES - 1)  # later passes only mend the streaks
-            _solve_lines(lanes, self._across.ravel(), share, height, width, width, 1)
-            _solve_lines(lanes, self._down.ravel(), share, width, 1, height, width)
+            _solve_lines(lanes, self._across.ravel(), share, height, width, width, 1, room)
+            _solve_lines(lanes, self._down.ravel(), share, width, 1, height, width, room)
         return lanes[..., :channels]
 
 
 @compiled
 def _solve_lines(
-    values: Singles, ties: Singles, share: float, lines: int, line_step: int, length: int, step: int
-) -> None:
+    values: Singles, ties: Singles, share: float, lines: int, line_step: int, length: int,
+    step: int, carried: Singles,
+) -> None:  # fmt: skip
     """Thomas's algorithm on each line, in place."""
-    carried = np.empty(length, np.float32)
     for line in range(lines):
         at, last, behind = line * line_step, splat(np.float32(0)), 0.0
         stiff = 0.0  # how firmly the line so far holds this pixel

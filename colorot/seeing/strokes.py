@@ -11,9 +11,9 @@ from scipy.spatial import KDTree
 
 from colorot.arrays import Pixels, Singles
 from colorot.color.clouds.sampling import sample_colors
-from colorot.color.pixels import EVERYWHERE, white_level
+from colorot.color.pixels import EVERYWHERE
 from colorot.native import CORES, compiled, spread
-from colorot.native.lanes import WIDTH, fma, item, load, splat, store
+from colorot.native.lanes import WIDTH, fma, item, load, local, splat, store, white_level
 from colorot.seeing.smoothing import as_lab, at_places, blurred, resize, small_copy
 
 SIDE = 256  # a graph cut on more pixels is too slow to follow a brush
@@ -38,7 +38,8 @@ def mask_from_strokes(pixels: Pixels, this: Pixels, not_this: Pixels) -> Singles
     if not chosen.all():
         samples = sample_colors(pixels, EVERYWHERE, 1, "image")
         rules = _rules(picture[..., :3], chosen, wanted | unwanted, *samples)
-        spread(_fill_mask, CORES, pixels, rules, mask)
+        lines = np.zeros((CORES, rules[0].size + WIDTH), np.float32)
+        spread(_fill_mask, CORES, pixels, rules, lines, mask)
     return mask
 
 
@@ -106,9 +107,11 @@ def _local_color(picture: Singles, weights: Pixels) -> tuple[Singles, Singles]:
 
 
 @compiled
-def _fill_mask(part: int, parts: int, pixels: Pixels, rules: Singles, mask: Singles) -> None:
+def _fill_mask(
+    part: int, parts: int, pixels: Pixels, rules: Singles, lines: Singles, mask: Singles
+) -> None:
     (height, width), (rows, columns, _) = mask.shape, rules.shape
-    line, rule = np.zeros((columns + 1) * WIDTH, np.float32), np.empty(WIDTH, np.float32)
+    line, rule = lines[part], local(WIDTH, np.float32)
     for row in range(part, height, parts):
         place = max((row + 0.5) * rows / height - 0.5, 0.0)
         upper, down = int(place), splat(np.float32(place - int(place)))

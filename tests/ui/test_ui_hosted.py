@@ -33,7 +33,7 @@ def public(tmp_path_factory):
     folder = tmp_path_factory.mktemp("host") / "space"
     subprocess.run([sys.executable, ROOT / "space.py", folder], check=True)
     assert "torch" in (folder / "requirements.txt").read_text().split()
-    for cache in (ROOT / "colorot").rglob("*.nb[ic]"):  # or it would all be compiled again
+    for cache in (ROOT / "colorot").rglob("*.loop"):  # or it would all be compiled again
         copy = folder / cache.relative_to(ROOT)
         copy.parent.mkdir(exist_ok=True)
         shutil.copy(cache, copy)

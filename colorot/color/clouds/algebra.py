@@ -36,6 +36,13 @@ def covariance(a: Floats, b: Floats) -> Floats:
     return np.asarray(np.einsum("ki,kj->ij", a - a.mean(axis=0), b - b.mean(axis=0)) / len(a))
 
 
+def squared_distances(a: Floats, b: Floats) -> Floats:
+    """From each row of a to each row of b."""
+    ones = np.ones(max(len(a), len(b)))
+    own = np.column_stack([a, (a * a).sum(axis=1), ones[: len(a)]])
+    return np.asarray(own @ np.vstack([-2 * b.T, ones[: len(b)], (b * b).sum(axis=1)]))
+
+
 def _power(matrix: Floats, exponent: float) -> Floats:
     values, axes = np.linalg.eigh(matrix)
     return np.asarray((axes * np.maximum(values, 1e-14) ** exponent) @ axes.T)

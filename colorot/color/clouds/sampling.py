@@ -4,8 +4,9 @@ import numpy as np
 
 from colorot.arrays import Floats, Indices, Pixels, Singles
 from colorot.checks import ArgumentError
-from colorot.color.pixels import weight_at, white_level
+from colorot.color.pixels import weight_at
 from colorot.native import compiled
+from colorot.native.lanes import white_level
 from colorot.ot.kdtree import kd_order
 
 SAMPLES = 2**17  # with fewer, rare colors come and go from one size to another
@@ -57,7 +58,8 @@ def sample_pixels(pixels: Pixels, mask: Singles, count: int, name: str) -> tuple
     if channels == 3 and not mask.size:
         places = (shares * (height * width)).astype(np.intp).clip(max=height * width - 1)
     else:
-        places = _places_by_weight(pixels, mask, shares)
+        places = np.empty(count, np.intp)
+        places = places[: _place_by_weight(pixels, mask, shares, places)]
     if not len(places):
         if mask.size:
             raise ArgumentError(f"{name}_mask", "selects no visible pixel")
@@ -66,17 +68,17 @@ def sample_pixels(pixels: Pixels, mask: Singles, count: int, name: str) -> tuple
 
 
 @compiled
-def _places_by_weight(pixels: Pixels, mask: Singles, shares: Floats) -> Indices:
+def _place_by_weight(pixels: Pixels, mask: Singles, shares: Floats, places: Indices) -> int:
     height, width, _ = pixels.shape
     total = 0.0
     for row in range(height):
         for column in range(width):
             total += weight_at(pixels, mask, row, column)
-    places, found, passed = np.empty(len(shares), np.intp), 0, 0.0
+    found, passed = 0, 0.0
     for row in range(height):
         for column in range(width):
             passed += weight_at(pixels, mask, row, column)
             while found < len(shares) and passed > 0 and shares[found] * total <= passed:
                 places[found] = row * width + column
                 found += 1
-    return places[:found]
+    return found

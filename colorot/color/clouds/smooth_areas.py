@@ -4,10 +4,9 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter
 
 from colorot.arrays import Pixels, Singles
-from colorot.color.cells import WEIGHT, cell_sums, resized
+from colorot.color.cells import WEIGHT, cell_sums, gaussian, resized
 from colorot.color.pixels import EVERYWHERE
 from colorot.color.rendering.noise import local_variance
 
@@ -23,7 +22,7 @@ class SmoothAreas(NamedTuple):
 def smooth_areas(view: Pixels, regions: Singles | None = None) -> list[SmoothAreas]:
     """For each of the regions (h, w, count), or for the whole of a summary's view."""
     sums = cell_sums(view, EVERYWHERE, -(-max(view.shape[:2]) // CELLS))
-    blur = partial(gaussian_filter, sigma=RADIUS * max(sums.shape[1:]), axes=(-2, -1))
+    blur = partial(gaussian, width=RADIUS * max(sums.shape[1:]))
     visible = sums[WEIGHT] > 0
     variance, weights = local_variance(sums, blur)[1][visible], sums[WEIGHT][visible]
     # Even a busy picture has parts in which a stain would show first.

@@ -9,13 +9,12 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter
 
-from colorot.arrays import Pixels, Singles, white
-from colorot.color.cells import SQUARES, WEIGHT, fitted, resized
+from colorot.arrays import Indices, Pixels, Singles, white
+from colorot.color.cells import SQUARES, WEIGHT, fitted, gaussian, resized
 from colorot.color.clouds.algebra import color_codes
 from colorot.native import compiled
-from colorot.native.lanes import item
+from colorot.native.lanes import item, local
 
 CALMEST = 0.25  # the share of a picture that is taken to show only noise
 FINE_MARGIN, BROAD_MARGIN = 8, 4  # variances up to this many times that of the calmest count too
@@ -103,16 +102,26 @@ def _neighbors(planes: Singles) -> Singles:
 
 
 def _broadly(planes: Singles) -> Singles:
-    return np.asarray(gaussian_filter(planes, BROAD_RADIUS * max(planes.shape[-2:]), axes=(-2, -1)))
+    return gaussian(planes, BROAD_RADIUS * max(planes.shape[-2:]))
+
+
+def fill_bases(noise: Noise, top: int, width: int, colors: Singles, bases: Singles) -> None:
+    """For the colors (3, n) of the rows from `top` on."""
+    rooms = (
+        np.empty((2, 4, width), np.float32),
+        np.empty(width, np.intp),
+        np.empty(width, np.float32),
+    )
+    _fill_bases(noise, top, width, colors, bases, *rooms)
 
 
 @compiled
-def fill_bases(noise: Noise, top: int, width: int, colors: Singles, bases: Singles) -> None:
-    """For the colors (3, n) of the rows from `top` on."""
-    _, rows, columns = noise.bases.shape
-    lines, held = np.empty((2, 4, width), np.float32), np.empty(2, np.intp)
+def _fill_bases(
+    noise: Noise, top: int, width: int, colors: Singles, bases: Singles,
+    lines: Singles, lefts: Indices, acrosses: Singles,
+) -> None:  # fmt: skip
+    (_, rows, columns), held = noise.bases.shape, local(2, np.intp)
     held[0] = held[1] = -1
-    lefts, acrosses = np.empty(width, np.intp), np.empty(width, np.float32)
     for column in range(width):
         place = max((column + 0.5) / noise.cell - 0.5, 0.0)
         lefts[column], acrosses[column] = int(place), place - int(place)

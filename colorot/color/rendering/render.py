@@ -6,7 +6,7 @@ import numpy as np
 
 from colorot.arrays import Pixels, Singles
 from colorot.color.cells import cell_size, cell_sums
-from colorot.color.pixels import weight_at, white_level
+from colorot.color.pixels import weight_at
 from colorot.color.rendering.lightness import Space, restore
 from colorot.color.rendering.noise import fill_bases, is_flat_art, measure_noise
 from colorot.color.rendering.region_maps import RegionMaps
@@ -15,7 +15,7 @@ from colorot.color.tables.color_map import UNHELD, ColorMap
 from colorot.color.tables.lookup import EVERY_COLOR, add_mapped
 from colorot.color.tables.table import packed
 from colorot.native import CORES, compiled, spread, together
-from colorot.native.lanes import item
+from colorot.native.lanes import item, put, white_level
 from colorot.settings import Controls
 
 BAND_PIXELS = 2**16  # a larger band leaves the cache
@@ -116,12 +116,12 @@ def _read(pixels: Pixels, colors: Singles) -> None:
 @compiled
 def _write(pixels: Pixels, mask: Singles, colors: Singles, result: Pixels) -> None:
     height, width, channels = pixels.shape
-    white, flat = np.float32(white_level(pixels)), result.reshape(-1)
+    white = np.float32(white_level(pixels))
     half = np.float32(0.5 if white > 1 else 0)  # whole numbers are rounded
     if channels == 3 and not mask.size:
         for k in range(height * width):
             for channel in range(3):
-                flat[np.uintp(3 * k + channel)] = colors[channel, k] * white + half
+                put(result, 3 * k + channel, colors[channel, k] * white + half)
         return
     for row in range(height):
         for column in range(width):

@@ -17,6 +17,7 @@ from colorot.native.lanes import (
     item,
     largest,
     load,
+    local,
     maximum,
     minimum,
     splat,
@@ -49,18 +50,19 @@ def unmixed(
     length = colors.shape[1]
     shares, shifts = np.empty((count, length), np.float32), np.empty((count, 3, length), np.float32)
     mixed = np.empty(length, np.intp)
-    listed = _unmix(*matte, top, height, width, colors, shares, mixed, shifts)
+    lines = [np.zeros(each[0].size + each[0, 0].size, np.float32) for each in matte]
+    rooms = *lines, np.empty(width * WIDTH, np.float32)
+    listed = _unmix(*matte, top, height, width, colors, shares, mixed, shifts, *rooms)
     return shares, mixed[:listed], shifts[..., :listed]
 
 
 @compiled
 def _unmix(
     expected: Singles, sides: Singles, top: int, height: int, width: int, colors: Singles,
-    shares: Singles, mixed: Indices, shifts: Singles,
+    shares: Singles, mixed: Indices, shifts: Singles, fine: Singles, coarse: Singles,
+    found: Singles,
 ) -> int:  # fmt: skip
-    fine = np.zeros((expected.shape[1] + 1) * 2 * WIDTH, np.float32)
-    coarse = np.zeros((sides.shape[1] + 1) * 4 * WIDTH, np.float32)
-    found, parts = np.empty(width * WIDTH, np.float32), np.empty(3 * WIDTH, np.float32)
+    parts = local((3, WIDTH), np.float32)
     length, count, listed = colors.shape[1], len(shares), 0
     for row in range(length // width):
         _fill_line(expected, (top + row + 0.5) / height, fine)

@@ -5,20 +5,20 @@ detail there. So the difference across each edge of the lattice is held within b
 Being a table still, the result cannot glow along an outline.
 """
 
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from colorot.arrays import Floats
+from colorot.arrays import Floats, Indices
 from colorot.color.clouds.algebra import LUMA, mix, respread, thinned
 from colorot.color.clouds.smooth_areas import SmoothAreas
 from colorot.color.tables.curves import Curves, fit_affine
-from colorot.color.tables.fitting import SIZES, basis, refined, roughness
+from colorot.color.tables.fitting import SIZES, roughness
+from colorot.color.tables.lattice import DIRECTIONS, basis, edges, refined
 from colorot.color.tables.least_squares import NormalEquations
 from colorot.color.tables.table import SIZE, node_colors
 from colorot.native import compiled
+from colorot.native.lanes import item, local, put
 
 
 class Slopes(NamedTuple):
@@ -41,7 +41,6 @@ STIFFNESS = 2e-5  # carries the map on to absent colors; more blurs it
 MOST_POINTS = 1024  # more cost time, and the lattice cannot resolve them
 _RHO = 2.0  # ADMM's penalty: lower leaves bounds broken, higher moves too slowly
 _ROUNDS, _ITERATIONS = 12, 10  # of ADMM, and of CG in each; fewer leave it unsettled
-_DIRECTIONS = np.array([(1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 1)])
 
 
 def restored_contrast(x: Floats, y: Floats) -> float:
@@ -67,46 +66,46 @@ def _settle(
     bounds: Slopes, moves: Floats, size: int,
 ) -> Floats:  # fmt: skip
     """`moves` are the nodes' offsets from the affine map."""
-    across, ends, steps = _edges(size)
+    (across, directions), steps = edges(size), DIRECTIONS / (size - 1)
     at_points, start = basis(x, size), affine(x)
-    to_nodes = at_points.T.tocsr() / len(x)
-    smooth_mass = ends @ (basis(smooth.colors, size).T @ smooth.weights) / len(smooth.weights)
-    smooth_mass *= (size / SIZES[1]) ** 2
-    limits = _limits(steps, smooth_mass / (smooth_mass + SMOOTH_SHARE), contrast, bounds)
+    smooth_mass = basis(smooth.colors, size).back(smooth.weights)[across.nodes].mean(axis=0)
+    smooth_mass *= (size / SIZES[1]) ** 2 / len(smooth.weights)
+    busy, calm = (
+        _limits(steps, side, contrast, bounds).take(directions, axis=0) for side in (0, 1)
+    )
+    limits = busy + (smooth_mass / (smooth_mass + SMOOTH_SHARE))[:, None] * (calm - busy)
 
     slopes = mix(steps, affine.matrix[:3])
     axes, gains, images = np.linalg.svd(affine.matrix[:3])
     gentle = mix(steps, (axes * np.minimum(gains, max(contrast, 1))) @ images)
-    pull = SMOOTH_PULL * (SIZES[1] - 1) ** 2 * smooth_mass * ~steps.all(axis=1)
-    rho = _RHO * (ends @ to_nodes.sum(axis=1) + 1 / size**3)
+    pull = SMOOTH_PULL * (SIZES[1] - 1) ** 2 * smooth_mass * (directions < 3)
+    rho = _RHO * (at_points.back(np.full(len(x), 1 / len(x)))[across.nodes].mean(axis=0) + size**-3)
     normal = NormalEquations(
-        2 * to_nodes @ at_points  # once for the goals, once for the gamut
-        + across.T @ sparse.diags_array(rho + pull) @ across
+        at_points.squared(2 / len(x))  # once for the goals, once for the gamut
+        + across.squared(rho + pull)
         + STIFFNESS * roughness(size)
     )
-    from_edges = (across.T @ sparse.diags_array(rho)).tocsr()
-    fixed = across.T @ (pull[:, None] * (gentle - slopes)) - from_edges @ slopes
+    fixed = across.back(pull[:, None] * (gentle - slopes).take(directions, axis=0))
 
-    goals, edge_excess, gamut_excess = wanted, np.zeros_like(slopes), np.zeros_like(start)
+    goals, edge_excess, gamut_excess = wanted, np.zeros_like(limits), np.zeros_like(start)
     for number in range(_ROUNDS):
-        colors = start + at_points @ moves
+        colors = start + at_points(moves)
         if number % 4 == 3:  # where bounds draw the colors together, free ones make up for it
             goals = wanted + respread(colors, y) - colors
-        edges, colors = across @ moves, colors + gamut_excess
-        _bound(edges, slopes, edge_excess, limits)
+        colors += gamut_excess
         inside = colors.clip(0, 1)
         gamut_excess = colors - inside
-        at_nodes = to_nodes @ (goals + inside - gamut_excess - 2 * start)
-        at_nodes += fixed + from_edges @ edges
+        at_nodes = at_points.back((goals + inside - gamut_excess - 2 * start) / len(x)) + fixed
+        _bound(moves, across.nodes, directions, slopes, limits, rho, edge_excess, at_nodes)
         moves = normal.refine(at_nodes, moves, _ITERATIONS)
     return moves
 
 
-def _limits(steps: Floats, smoothness: Floats, contrast: float, bounds: Slopes) -> Floats:
-    """For edges with these steps in color: the least and most lightness, and the most chroma."""
+def _limits(steps: Floats, side: int, contrast: float, bounds: Slopes) -> Floats:
+    """For these steps, in busy or smooth colors: the least and most lightness, and most chroma."""
 
-    def most(limits: tuple[float, float]) -> Floats:
-        return np.asarray(max(contrast, 1) * (limits[0] + smoothness * (limits[1] - limits[0])))
+    def most(limits: tuple[float, float]) -> float:
+        return max(contrast, 1) * limits[side]
 
     is_gray, light, length = steps.all(axis=1), mix(steps, LUMA), steps.max()
     slack = length * most(bounds.light_from_chroma) * ~is_gray
@@ -120,31 +119,30 @@ def _limits(steps: Floats, smoothness: Floats, contrast: float, bounds: Slopes) 
 
 
 @compiled
-def _bound(edges: Floats, slopes: Floats, excess: Floats, limits: Floats) -> None:
-    """ADMM's projection. `edges` become the differences that the next fit should aim for."""
-    for k in range(len(edges)):
-        mean = light = chroma = 0.0
-        for channel in range(3):
-            excess[k, channel] += edges[k, channel] + slopes[k, channel]
-            mean += excess[k, channel] / 3
-            light += excess[k, channel] * LUMA[channel]
-        for channel in range(3):
-            chroma += (excess[k, channel] - mean) ** 2
-        kept = limits[k, 2] / max(np.sqrt(chroma), limits[k, 2])
-        for channel in range(3):
-            bounded = min(max(light, limits[k, 0]), limits[k, 1]) + kept * (
-                excess[k, channel] - light
-            )
-            excess[k, channel] -= bounded
-            edges[k, channel] = bounded - excess[k, channel]
-
-
-@cache
-def _edges(size: int) -> tuple[Any, Any, Floats]:
-    """Matrices for the difference and the mean across each edge, and its step in color."""
-    nodes = np.indices((size,) * 3).reshape(3, -1).T
-    first, direction = np.nonzero((nodes[:, None] + _DIRECTIONS < size).all(axis=2))
-    last = first + (_DIRECTIONS @ [size * size, size, 1])[direction]
-    identity = sparse.eye_array(size**3, format="csr")
-    across = identity[last] - identity[first]
-    return across, abs(across) / 2, _DIRECTIONS[direction] / (size - 1)
+def _bound(
+    moves: Floats, ends: Indices, directions: Indices, slopes: Floats, limits: Floats, rho: Floats,
+    excess: Floats, at_nodes: Floats,
+) -> None:  # fmt: skip
+    """ADMM's projection. Adds to `at_nodes` the pull of the differences that it leads to."""
+    for k in range(len(directions)):
+        first, last, slope = (
+            3 * item(ends, k),
+            3 * item(ends, len(rho) + k),
+            3 * item(directions, k),
+        )
+        change, mean, light, chroma = local(3, np.float64), 0.0, 0.0, 0.0
+        for c in range(3):
+            move = item(moves, last + c) - item(moves, first + c)
+            change[c] = item(excess, 3 * k + c) + move + item(slopes, slope + c)
+            mean += change[c] * (1 / 3)
+            light += change[c] * LUMA[c]
+        for c in range(3):
+            chroma += (change[c] - mean) * (change[c] - mean)
+        radius, bounded_light = limits[k, 2], min(max(light, limits[k, 0]), limits[k, 1])
+        kept = radius / np.sqrt(chroma) if chroma > radius * radius else 1.0
+        for c in range(3):
+            bounded = bounded_light + kept * (change[c] - light)
+            put(excess, 3 * k + c, change[c] - bounded)
+            pull = rho[k] * (2 * bounded - change[c] - item(slopes, slope + c))
+            put(at_nodes, first + c, item(at_nodes, first + c) - pull)
+            put(at_nodes, last + c, item(at_nodes, last + c) + pull)

@@ -1,58 +1,61 @@
-"""Conjugate gradients for the table's normal equations, the three channels side by side.
-
-SciPy's `cg` takes one channel at a time, and wakes BLAS threads that then spin on the cores.
-"""
-
-from typing import Any
+"""Conjugate gradients for a table's normal equations."""
 
 import numpy as np
 
 from colorot.arrays import Floats, Indices, Singles
+from colorot.color.tables.lattice import band_offsets
 from colorot.native import compiled
-from colorot.native.lanes import WIDTH, fma, item, load, splat, store
+from colorot.native.lanes import WIDTH, fma, item, load, splat, store, total
 
 
 class NormalEquations:
-    """For a sparse, positive definite matrix."""
+    """For the bands of a positive definite matrix, as `Rows.squared` gives them."""
 
-    def __init__(self, matrix: Any) -> None:
-        self._matrix = matrix = matrix.tocsr()
-        places = matrix.indptr.astype(np.intp), matrix.indices.astype(np.intp)
-        jacobi = (1 / matrix.diagonal()).astype(np.float32)
-        self._arrays = *places, matrix.data.astype(np.float32), jacobi
+    def __init__(self, bands: Floats) -> None:
+        self._offsets = band_offsets(round(bands.shape[1] ** (1 / 3)))
+        margin = (
+            int(self._offsets[-1]) + WIDTH
+        )  # of zeros, for loads beyond the first and last node
+        self._inside = np.s_[:, margin:-margin]
+        self._bands = np.zeros((len(bands) + 1, bands.shape[1] + 2 * margin), np.float32)
+        self._bands[self._inside] = *bands, 1 / bands[0]  # the last is Jacobi's preconditioner
 
     def refine(self, goals: Floats, start: Floats, iterations: int) -> Floats:
         """Bring `start` (n, 3) closer to solving matrix @ x = goals."""
-        residual, step, direction, image = np.zeros((4, len(start), WIDTH), np.float32)
-        residual[:, :3] = goals - self._matrix @ start
-        _iterate(*self._arrays, residual, step, direction, image, iterations)
-        return np.asarray(start + step[:, :3])
+        vectors = np.zeros((4, 3, self._bands.shape[1]), np.float32)
+        residual, x, direction, image = vectors
+        residual[self._inside], direction[self._inside] = goals.T, start.T
+        for own in zip(residual, x, direction, image, strict=True):
+            _iterate(self._offsets, self._bands, *own, iterations)
+        return np.ascontiguousarray(x[self._inside].T, np.float64)
 
 
 @compiled
 def _iterate(
-    rows: Indices, columns: Indices, values: Singles, jacobi: Singles,
+    offsets: Indices, bands: Singles,
     residual: Singles, x: Singles, direction: Singles, image: Singles, iterations: int,
 ) -> None:  # fmt: skip
-    zero, tiny = splat(np.float32(0)), splat(np.float32(1e-30))  # a solved channel gives 0 / 0
-    alpha = last_size = zero
-    for _ in range(iterations):
-        size = zero
-        for k in range(len(x)):
-            left = load(residual, k * WIDTH) - alpha * load(image, k * WIDTH)
-            store(residual, k * WIDTH, left)
-            size = fma(left * splat(item(jacobi, k)), left, size)
-        beta, last_size = size / (last_size + tiny), size
-        for k in range(len(x)):
-            scaled = load(residual, k * WIDTH) * splat(item(jacobi, k))
-            store(direction, k * WIDTH, fma(beta, load(direction, k * WIDTH), scaled))
+    """The start comes as the first direction, along which a whole step is taken from 0."""
+    length, zero, tiny = len(x), splat(np.float32(0)), np.float32(1e-30)  # or 0 / 0, once solved
+    first, end, jacobi = offsets[7] + WIDTH, length - offsets[7] - WIDTH, 8 * length
+    size = np.float32(0)
+    for iteration in range(iterations + 1):
         curvature = zero
-        for k in range(len(x)):
-            row = zero
-            for at in range(item(rows, k), item(rows, k + 1)):
-                row = fma(splat(item(values, at)), load(direction, item(columns, at) * WIDTH), row)
-            store(image, k * WIDTH, row)
-            curvature = fma(row, load(direction, k * WIDTH), curvature)
-        alpha = size / (curvature + tiny)
-        for k in range(len(x)):
-            store(x, k * WIDTH, fma(alpha, load(direction, k * WIDTH), load(x, k * WIDTH)))
+        for k in range(first, end, WIDTH):
+            above, below = load(bands, k) * load(direction, k), zero
+            for band in range(1, 8):
+                at, offset = band * length + k, item(offsets, band)
+                above = fma(load(bands, at), load(direction, k + offset), above)
+                below = fma(load(bands, at - offset), load(direction, k - offset), below)
+            store(image, k, above + below)
+            curvature = fma(above + below, load(direction, k), curvature)
+        alpha, sizes = splat(size / (total(curvature) + tiny) if iteration else np.float32(1)), zero
+        for k in range(first, end, WIDTH):
+            store(x, k, fma(alpha, load(direction, k), load(x, k)))
+            left = load(residual, k) - alpha * load(image, k)
+            store(residual, k, left)
+            sizes = fma(left * load(bands, jacobi + k), left, sizes)
+        beta, size = splat(total(sizes) / (size + tiny)) if iteration else zero, total(sizes)
+        for k in range(first, end, WIDTH):
+            scaled = load(residual, k) * load(bands, jacobi + k)
+            store(direction, k, fma(beta, load(direction, k), scaled))

@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 from colorot.arrays import Singles
 from colorot.native import compiled, inlined
-from colorot.native.lanes import WIDTH, fma, item, load, splat, store
+from colorot.native.lanes import WIDTH, fma, item, load, local, splat, store
 
 EVERY_COLOR = np.empty(0, np.float32)  # in place of each color's own share
 _PIECE = 256  # colors whose scratch arrays fit the first cache
+_FOUND = 4 * _PIECE + WIDTH
 _ZERO: Any = np.float32(0)  # a plain 0.0 would turn a loop into float64
 _ONE: Any = np.float32(1)
 
@@ -38,9 +39,9 @@ def add_mapped(
 
     What a color differs from its base by is stretched by at most `gain`, unless that is 0.
     """
-    nodes, weights = np.empty((4, _PIECE), np.int32), np.empty((4, _PIECE), np.float32)
-    exact, calm = np.empty(4 * _PIECE + WIDTH, np.float32), np.empty(4 * _PIECE + WIDTH, np.float32)
-    amounts, most = np.empty(_PIECE, np.float32), np.float32(gain * gain)
+    nodes, weights = local((4, _PIECE), np.int32), local((4, _PIECE), np.float32)
+    exact, calm = local(_FOUND, np.float32), local(_FOUND, np.float32)
+    amounts, most = local(_PIECE, np.float32), np.float32(gain * gain)
     total = colors.shape[1]
     for start in range(0, total, _PIECE):
         count, used = min(_PIECE, total - start), False

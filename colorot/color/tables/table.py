@@ -1,5 +1,6 @@
 """3D look-up tables."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -35,9 +36,12 @@ class Table(NamedTuple):
         return (self.low, self.high) == ((0, 0, 0), (1, 1, 1))
 
 
+@lru_cache(2)
 def node_colors(size: int) -> Floats:
-    """(size³, 3), blue changing fastest."""
-    return np.ascontiguousarray(np.indices((size,) * 3).reshape(3, -1).T / (size - 1))
+    """(size³, 3), blue changing fastest, and read-only."""
+    nodes = np.ascontiguousarray(np.indices((size,) * 3).reshape(3, -1).T / (size - 1))
+    nodes.flags.writeable = False
+    return nodes
 
 
 def as_table(values: Pixels) -> Table:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from av import VideoFrame
 
-from colorot.arrays import Pixels, Singles
+from colorot.arrays import Indices, Pixels, Singles
 from colorot.color.tables.lookup import EVERY_COLOR, Packed, add_mapped
 from colorot.files.clips.layout import Layout, Turn
 from colorot.native import CORES, compiled, inlined, spread
@@ -21,7 +21,7 @@ _FAINT = 1 / 255  # a color no further outside 0..1 may be there by rounding alo
 def frame_colors(frame: VideoFrame, layout: Layout) -> Singles:
     """(H, W, 3) in 0..1."""
     colors = np.empty((3, frame.height * frame.width), np.float32)
-    _unpack(*layout.planes(frame), layout.shifts, layout.to_colors(), 0, frame.width, colors)
+    _unpack(*layout.planes(frame), layout.shifts, layout.to_colors(), 0, colors, _room(frame.width))
     return colors.clip(0, 1, out=colors).T.reshape(frame.height, frame.width, 3)
 
 
@@ -32,7 +32,8 @@ def small_colors(frame: VideoFrame, layout: Layout, box: tuple[slice, slice], si
     cell = min(max(round(max(height, width) / side), 1), height, width)
     levels = np.empty((3, height // cell, width // cell), np.float32)
     for number, plane in enumerate(layout.planes(frame)):
-        _average(plane, layout.shifts if number else (0, 0), top, left, cell, levels[number])
+        shifts, sums = layout.shifts if number else (0, 0), np.empty(plane.shape[1], np.uint32)
+        _average(plane, shifts, top, left, cell, levels[number], sums)
     matrix = layout.to_colors()
     colors = np.einsum("cl,lhw->hwc", matrix[:, :3], levels) + matrix[:, 3]
     return np.ascontiguousarray(colors.clip(0, 1))
@@ -52,13 +53,14 @@ def map_frame(
         is_bar[box] = False
 
     def map_bands(part: int, parts: int) -> None:
+        room = _room(width)
         for top in range(part * _BAND_ROWS, height, parts * _BAND_ROWS):
             before, after = np.zeros((2, 3, min(_BAND_ROWS, height - top) * width), np.float32)
-            _unpack(*reading, top, width, before)
+            _unpack(*reading, top, before, room)
             _map_unbounded(table, before, after)
             if is_bar is not None:
                 np.copyto(after, before, where=is_bar[top : top + _BAND_ROWS].ravel())
-            _pack(*writing, 2**new.bits - 1, top, width, after)
+            _pack(*writing, 2**new.bits - 1, top, after, room)
 
     spread(map_bands, CORES)
     return result
@@ -75,11 +77,16 @@ def turned(frame: VideoFrame, layout: Layout, turn: Turn) -> VideoFrame:
     return result
 
 
+def _room(width: int) -> Singles:
+    """Two rows, each with one more place for the last block of an odd width."""
+    return np.empty((2, width + 1), np.float32)
+
+
 @compiled
 def _average(
-    plane: Pixels, shifts: tuple[int, int], top: int, left: int, cell: int, means: Singles
-) -> None:
-    sums = np.empty(plane.shape[1], np.uint32)
+    plane: Pixels, shifts: tuple[int, int], top: int, left: int, cell: int, means: Singles,
+    sums: Pixels,
+) -> None:  # fmt: skip
     for i in range(means.shape[0]):
         for k in range(len(sums)):
             sums[k] = 0
@@ -94,46 +101,40 @@ def _average(
             means[i, j] = total / (cell * cell)
 
 
-@compiled
 def _map_unbounded(table: Packed, colors: Singles, mapped: Singles) -> None:
     """Cameras record colors beyond 0..1. There the table runs on, mirrored in its edge."""
-    count = colors.shape[1]
-    inside, excess = np.empty_like(colors), np.zeros(count, np.float32)
+    inside, places = np.empty_like(colors), np.empty(colors.shape[1], np.intp)
+    places = places[: _bring_inside(colors, inside, np.zeros_like(colors[0]), places)]
+    add_mapped(table, inside, inside, 0.0, 1.0, EVERY_COLOR, mapped)
+    mapped.clip(0, 1, out=mapped)
+    if len(places):
+        mirrored = (2 * inside.take(places, axis=1) - colors.take(places, axis=1)).clip(0, 1)
+        images = np.zeros_like(mirrored)
+        add_mapped(table, mirrored, mirrored, 0.0, 1.0, EVERY_COLOR, images)
+        mapped[:, places] = 2 * mapped.take(places, axis=1) - images.clip(0, 1)
+
+
+@compiled
+def _bring_inside(colors: Singles, inside: Singles, excess: Singles, places: Indices) -> int:
+    """Lists the colors that had to move, and gives their number."""
     for channel in range(3):
         line, kept = colors[channel], inside[channel]
-        for k in range(count):
+        for k in range(len(line)):
             kept[k] = _within(line[k], 1)
             excess[k] += abs(line[k] - kept[k])
-    add_mapped(table, inside, inside, 0.0, 1.0, EVERY_COLOR, mapped)
-    for channel in range(3):
-        line = mapped[channel]
-        for k in range(count):
-            line[k] = _within(line[k], 1)
-    places, found = np.empty(count, np.intp), 0
-    for k in range(count):
-        if excess[k] > _FAINT:
-            places[found] = k
-            found += 1
-    mirrored, images = np.empty((3, found), np.float32), np.zeros((3, found), np.float32)
-    for channel in range(3):
-        for k in range(found):
-            at = places[k]
-            mirrored[channel, k] = _within(2 * inside[channel, at] - colors[channel, at], 1)
-    add_mapped(table, mirrored, mirrored, 0.0, 1.0, EVERY_COLOR, images)
-    for channel in range(3):
-        for k in range(found):
-            mapped[channel, places[k]] += mapped[channel, places[k]] - _within(
-                images[channel, k], 1
-            )
+    found = 0
+    for k in range(len(excess)):
+        places[found] = k
+        found += excess[k] > _FAINT
+    return found
 
 
 @compiled
 def _unpack(
     lumas: Pixels, blues: Pixels, reds: Pixels, shifts: tuple[int, int], matrix: Singles,
-    top: int, width: int, colors: Singles,
+    top: int, colors: Singles, room: Singles,
 ) -> None:  # fmt: skip
-    chroma = np.empty((2, width), np.float32)
-    blue, red = chroma[0], chroma[1]
+    blue, red, width = room[0], room[1], room.shape[1] - 1
     for row in range(colors.shape[1] // width):
         luma, half = lumas[top + row], (top + row) >> shifts[0]
         if row == 0 or (top + row) & shifts[0] == 0:
@@ -150,9 +151,10 @@ def _unpack(
 @compiled
 def _pack(
     lumas: Pixels, blues: Pixels, reds: Pixels, shifts: tuple[int, int], matrix: Singles,
-    most: int, top: int, width: int, colors: Singles,
+    most: int, top: int, colors: Singles, room: Singles,
 ) -> None:  # fmt: skip
-    rows, sums = colors.shape[1] // width, np.empty(width + 1, np.float32)
+    sums, width = room[0], room.shape[1] - 1
+    rows = colors.shape[1] // width
     for number, plane in enumerate((lumas, blues, reds)):
         down, across = shifts if number else (0, 0)
         r, g, b, one = matrix[number]

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import cv2
 import numpy as np
-from scipy.cluster.hierarchy import fcluster, ward
 
 from colorot.arrays import Floats, Pixels, Singles
 from colorot.color.cells import fitted
+from colorot.matches.content.clustering import ward_labels
 from colorot.seeing.likeness import Likeness
 from colorot.seeing.smoothing import (
     Smoother,
@@ -53,7 +53,7 @@ def _clusters(likeness: Likeness) -> Floats:
     if seen.sum() <= REGIONS:
         return np.ones((len(seen), 1))
     labels = np.zeros(len(seen), np.intp)
-    labels[seen] = fcluster(ward(traits[seen]), REGIONS, "maxclust") - 1
+    labels[seen] = ward_labels(traits[seen], REGIONS)
     for _ in range(5):  # k-means, from a start that owes nothing to chance
         members = np.eye(REGIONS)[labels] * own.mass[:, None]
         centers = members.T @ traits / (members.sum(axis=0)[:, None] + 1e-12)

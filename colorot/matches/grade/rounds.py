@@ -1,12 +1,9 @@
 """Refining a grade by transports of only those colors that have a counterpart close by."""
 
-from typing import Any
-
 import numpy as np
-from scipy import sparse
-from scipy.spatial.distance import cdist
 
 from colorot.arrays import Floats, Singles
+from colorot.color.clouds.algebra import squared_distances
 from colorot.seeing.likeness import Likeness
 from colorot.seeing.smoothing import at_places
 
@@ -31,7 +28,7 @@ def affinities(likeness: Likeness, own_places: Singles, other_places: Singles) -
 
 def paired_masses(x: Floats, y: Floats, affinity: Floats | float) -> tuple[Floats, Floats]:
     """The marginals of a transport in CIELAB that may leave mass behind."""
-    kernel = np.exp(-cdist(x, y, "sqeuclidean") / BLUR) * affinity / len(y) + 1e-200
+    kernel = np.exp(-squared_distances(x, y) / BLUR) * affinity / len(y) + 1e-200
     v, power = np.ones(len(y)), -REACH / (REACH + BLUR)
     for _ in range(_ITERATIONS):
         u = np.einsum("ij,j->i", kernel, v) ** power
@@ -56,9 +53,10 @@ def terms(lab: Floats) -> Floats:
     return np.column_stack([*hats, colors, colors * (lab[:, :1] / 50 - 1)])
 
 
-def _cells(grid: tuple[int, int], places: Singles) -> Any:
+def _cells(grid: tuple[int, int], places: Singles) -> Floats:
     """(points, cells): where each point's samples lie."""
     _, points, each = places.shape
     cells = at_places(np.arange(grid[0] * grid[1]).reshape(*grid, 1), places.reshape(2, -1))[:, 0]
-    entries = np.full(len(cells), 1 / each), (np.arange(points).repeat(each), cells)
-    return sparse.csr_array(entries, shape=(points, grid[0] * grid[1]))
+    count = grid[0] * grid[1]
+    found = np.bincount(np.arange(points).repeat(each) * count + cells, minlength=points * count)
+    return np.asarray(found.reshape(points, count) / each, np.float64)

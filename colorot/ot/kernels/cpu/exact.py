@@ -7,7 +7,7 @@ import numpy as np
 
 from colorot.arrays import Floats, Indices
 from colorot.native import compiled
-from colorot.native.lanes import WIDTH, exp, fma, item, load, maximum, splat, store
+from colorot.native.lanes import WIDTH, exp, fma, item, load, local, maximum, splat, store
 from colorot.ot.kernels.cpu.geometry import GROUP, ceiling, costs, leaf_points, one_point
 
 
@@ -52,7 +52,7 @@ def sum_rows(
     If `sums` has five rows, the others get the same sum weighted by the cost and by y's axes.
     """
     scale, stride, moments = splat(-gamma), len(u), len(sums) > 1
-    terms = np.empty(GROUP)
+    terms = local(GROUP, np.float64)
     for turn in range(part, len(groups), parts):
         first = groups[turn] * WIDTH
         for start in range(0, len(y), WIDTH):

@@ -31,6 +31,7 @@ class Store:
         slots = min(needed, allowed) + column_leaves
         self.spans = np.empty((row_leaves, 2), np.intp)
         self.columns = np.empty((parts, slots), np.intp)
+        self.nears = np.empty((parts, column_leaves // WIDTH), np.intp)
         raw = np.empty((parts * slots + 1) * GROUP, dtype)
         skip = -raw.ctypes.data % 64 // raw.itemsize  # so that no load straddles two cache lines
         self.values = raw[skip : skip - GROUP].reshape(parts, -1)
@@ -50,7 +51,8 @@ class TileSums(TiledSums):
         self, kernel: ExactKernel, store: Store, gamma: float, log_weights: Floats, accuracy: float
     ) -> None:
         super().__init__(kernel, gamma, log_weights, accuracy)
-        self._stored, self.dtype = (store.spans, store.columns, store.values), store.values.dtype
+        self._stored = store.spans, store.columns, store.values, store.nears
+        self.dtype = store.values.dtype
         self._no_draw = _draw([np.empty(0, self.dtype)] * 4, 0, 0)
         self._floors = [pad(side, np.inf).reshape(-1, WIDTH).min(axis=1) for side in self.floors]
 

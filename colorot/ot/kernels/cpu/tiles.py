@@ -20,6 +20,7 @@ from colorot.native.lanes import (
     item,
     largest,
     load,
+    local,
     maximum,
     minimum,
     splat,
@@ -29,6 +30,7 @@ from colorot.native.lanes import (
 from colorot.ot.kernels.cpu.geometry import GROUP, ceiling, costs, leaf_points, one_point
 
 HIGHEST_EXPONENT = 30.0  # above it a sum could overflow float32
+_TWO_VECTORS = 2 * WIDTH
 
 Reals = NDArray[np.floating[Any]]
 
@@ -189,15 +191,16 @@ def _draw_strip(
 
 @compiled
 def store_tiles(
-    part: int, parts: int, anchor: Anchor, spans: Indices, columns: Indices, values: Reals
-) -> float:
+    part: int, parts: int, anchor: Anchor, spans: Indices, columns: Indices, values: Reals,
+    nears: Indices,
+) -> float:  # fmt: skip
     """Fill this part's store, and give the top exponent met.
 
     spans[i] becomes the slots of row leaf i, or -1 where its group did not fit. The end of the
     store stays free for one whole strip, which `multiply` uses for such leaves.
     """
     leaves = len(anchor.y)
-    near, top = np.empty(leaves // WIDTH, np.intp), -np.inf
+    near, top = nears[part], -np.inf
     end = part - part  # for a literal 0, `_make_strip` would be compiled a second time
     room = columns.shape[1] - leaves
     for first in range(part * WIDTH, len(anchor.x), parts * WIDTH):
@@ -217,7 +220,7 @@ def store_tiles(
 @compiled
 def multiply(
     part: int, parts: int, anchor: Anchor, spans: Indices, columns: Indices, values: Reals,
-    a: Reals, b: Reals, row_sums: Floats, column_sums: Floats,
+    nears: Indices, a: Reals, b: Reals, row_sums: Floats, column_sums: Floats,
     blocks: tuple[int, int], masses: Floats, draw: Draw,
 ) -> float:  # fmt: skip
     """K b into `row_sums`, this part's a K into column_sums[part]; gives the top new exponent.
@@ -225,9 +228,9 @@ def multiply(
     Instead, if they have room, `draw` gets a sketch, or masses[part] each block's mass.
     """
     leaves = len(anchor.y)
-    near, top = np.empty(leaves // WIDTH, np.intp), -np.inf
+    near, top = nears[part], -np.inf
     own_columns, own_values, own_sums = columns[part], values[part], column_sums[part]
-    scratch = np.empty(2 * WIDTH, values.dtype)
+    scratch = local(_TWO_VECTORS, values.dtype)
     for k in range(len(own_sums)):
         own_sums[k] = 0
     for first in range(part * WIDTH, len(anchor.x), parts * WIDTH):

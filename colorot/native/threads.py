@@ -1,0 +1,48 @@
+"""Spreading work over the cores.
+
+The loops release the GIL and run on plain Python threads. Numba's own pools would abort the
+process when two callers enter at once (macOS, Windows) or after a fork (GNU OpenMP).
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+
+def _count_cores() -> int:
+    if (wanted := os.environ.get("NUMBA_NUM_THREADS", "").strip()).isdecimal() and int(wanted):
+        return int(wanted)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+CORES = _count_cores()
+
+
+def spread(loop: Callable[..., Any], parts: int, *arguments: Any) -> list[Any]:
+    """Run `loop(part, parts, *arguments)` for every part at once, and list the results."""
+    others = [_pool.submit(loop, part, parts, *arguments) for part in range(1, parts)]
+    results = [loop(0, parts, *arguments)]
+    # A part that is still queued is done sooner here; the pool takes them from the other end.
+    taken = {
+        part: loop(part, parts, *arguments)
+        for part in range(parts - 1, 0, -1)
+        if others[part - 1].cancel()
+    }
+    return results + [taken[k] if k in taken else others[k - 1].result() for k in range(1, parts)]
+
+
+def together(*tasks: Callable[[], Any]) -> list[Any]:
+    """Run tasks side by side as far as there are cores, and list their results."""
+    return spread(lambda part, _: tasks[part](), len(tasks))
+
+
+def _start_pool() -> None:
+    global _pool
+    _pool = ThreadPoolExecutor(max(1, CORES - 1), thread_name_prefix="colorot")
+
+
+_pool: ThreadPoolExecutor
+_start_pool()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_start_pool)
