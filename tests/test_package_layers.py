@@ -37,9 +37,10 @@ FOR_THE_FRONTS = {
     "api", "picture", "recoloring", "settings", "checks", "arrays", "clip", "swatches",
     "matches", "matches.base", "matches.finding", "matches.summary", "seeing.selection",
     "files.errors", "files.paths", "files.pictures.masks", "files.pictures.decoded",
+    "files.pictures.codecs",
     "files.tables", "files.tables.hald", "files.clips.formats", "color.precompile",
     "ot.options", "ot.solution", "ot.wording", "ot.kernels.base", "ot.devices.faults",
-    "ot.devices.report",
+    "ot.devices.report", "native",
 }  # fmt: skip
 MODULES = {
     ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): path

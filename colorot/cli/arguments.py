@@ -4,7 +4,7 @@ import argparse
 import math
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
+from typing import Any
 
 from colorot.matches import DEFAULT, MATCHES
 from colorot.ot.options import BACKENDS, COSTS, Options
@@ -20,6 +20,14 @@ _EXAMPLES = """examples:
 """
 
 
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version  # which is slow to import
+
+        print("colorot", version("colorot"))
+        parser.exit()
+
+
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="colorot",
@@ -28,7 +36,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=f"colorot {version('colorot')}")
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", required=True, title="commands")
     for name, summary, add_flags in (
         ("serve", "run the app", _serve),

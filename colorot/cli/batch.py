@@ -2,19 +2,23 @@
 
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, closing
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from tqdm import tqdm
 
+from colorot.cli.jobs import Job, Result, in_order
 from colorot.files.clips.formats import container_of
 from colorot.files.errors import FileError, StrPath, blaming, one_line
 from colorot.files.paths import check_output, check_output_folder, expand_inputs, output_paths
 
 Advance = Callable[[float], None]  # tells the share of one input's work that is done
+Begin: TypeAlias = Callable[[Path, Path | None, Advance], Job[Result]]  # reads one input
 
 _BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
 
@@ -61,46 +65,71 @@ class Batch:
         kind: Literal["clip", "picture"] = "clip" if is_clip else "picture"
         check_output(output, inputs=self.protected, force=self.force, kind=kind)
 
-    def each(self) -> Iterator[tuple[Path, Path | None, Advance]]:
-        """The inputs that have not failed, under a progress bar."""
-        with tqdm(
-            total=len(self.outputs), bar_format=_BAR, leave=False, disable=None, miniters=0
-        ) as bar:
-            for done, (source, output) in enumerate(self.outputs):
+    def each(self, begin: Begin[Result]) -> Iterator[tuple[Path | None, Result]]:
+        """The output and the result of each input that does not fail, in order, under a bar."""
+        left = [each for each in self.outputs if each[0] not in self.failed]
+        with _Progress(len(left)) as progress:
 
-                def advance(share: float, done: int = done) -> None:
-                    bar.update(done + share - bar.n)
+            def job(source: Path, output: Path | None) -> Job[Result]:
+                return begin(source, output, progress.follow(source))
 
-                if source not in self.failed:
-                    advance(0)
-                    count = f"{done + 1}/{len(self.outputs)}"
-                    bar.set_description_str(one_line(f"{source.name} ({count})"))
-                    yield source, output, advance
+            with closing(in_order([partial(job, *each) for each in left], progress.stop)) as ended:
+                for (source, output), outcome in zip(left, ended, strict=True):
+                    progress.update(source, 1)
+                    error = outcome.exception()
+                    if isinstance(error, ValueError | MemoryError):
+                        cause = "not enough memory" if isinstance(error, MemoryError) else error
+                        warn([f"{error}" if isinstance(error, FileError) else f"{source}: {cause}"])
+                        self.failed.append(source)
+                    else:
+                        yield output, outcome.result()
 
-    @contextmanager
-    def going_on_past(self, source: Path) -> Iterator[None]:
-        try:
-            yield
-        except (ValueError, MemoryError) as error:
-            cause = "not enough memory" if isinstance(error, MemoryError) else error
-            warn([f"{error}" if isinstance(error, FileError) else f"{source}: {cause}"])
-            self.failed.append(source)
+    def run(self, begin: Begin[str]) -> int:
+        """Each job gives a remark on its result. Gives the exit status."""
 
-    def run(self, work: Callable[[Path, Path | None, Advance], str]) -> int:
-        """`work` gives a remark on its result. Gives the exit status."""
-        for source, output, advance in self.each():
-            with self.going_on_past(source):
-                if output is not None:
-                    with blaming(output.parent):
-                        output.parent.mkdir(parents=True, exist_ok=True)
-                    self.check(source, output)
-                remark = work(source, output, advance)
-                if output is not None:
-                    tqdm.write(one_line(f"{output}: {remark}" if remark else str(output)))
+        def checked(source: Path, output: Path | None, advance: Advance) -> Job[str]:
+            if output is not None:
+                with blaming(output.parent):
+                    output.parent.mkdir(parents=True, exist_ok=True)
+                self.check(source, output)
+            return begin(source, output, advance)
+
+        for output, remark in self.each(checked):
+            if output is not None:
+                tqdm.write(one_line(f"{output}: {remark}" if remark else str(output)))
         if self.failed and len(self.outputs) > 1:
             names = ", ".join(map(str, self.failed))
             warn([f"{len(self.failed)} of {len(self.outputs)} failed: {names}"])
         return 1 if self.failed else 0
+
+
+class _Progress(AbstractContextManager["_Progress"]):
+    """One bar for all jobs. Once it is stopped, a job ends when it next tells of its progress."""
+
+    def __init__(self, total: int) -> None:
+        self._bar = tqdm(total=total, bar_format=_BAR, leave=False, disable=None, miniters=0)
+        self._total, self._lock, self._is_stopped = total, threading.Lock(), False
+        self._shares: dict[Path, float] = {}
+
+    def __exit__(self, *_: object) -> None:
+        self._bar.close()
+
+    def follow(self, source: Path) -> Advance:
+        self.update(source, 0)
+        count = f"{len(self._shares)}/{self._total}"
+        self._bar.set_description_str(one_line(f"{source.name} ({count})"))
+        return partial(self.update, source)
+
+    def update(self, source: Path, share: float) -> None:
+        if self._is_stopped:
+            raise KeyboardInterrupt
+        with self._lock:
+            gain = max(share - self._shares.setdefault(source, 0), 0)
+            self._shares[source] += gain
+            self._bar.update(gain)
+
+    def stop(self) -> None:
+        self._is_stopped = True
 
 
 def warn(lines: Iterable[str]) -> None:

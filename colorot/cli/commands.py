@@ -7,6 +7,7 @@ from pathlib import Path
 
 from colorot.cli.batch import Advance, Batch, warn
 from colorot.cli.inputs import Input, Saving, naming_flags, refuse_for_clips
+from colorot.cli.jobs import Job
 from colorot.cli.transfer import Transfer
 from colorot.color.precompile import compiling_ahead
 from colorot.ot.devices.report import check_backends
@@ -33,12 +34,17 @@ def apply(arguments: Namespace, controls: Controls) -> int:
     refuse_for_clips(batch.sources, {"--smooth": controls.smooth})
     saving = Saving.of(arguments, batch.sources)
 
-    def work(source: Path, output: Path | None, advance: Advance) -> str:
-        assert output is not None
-        Input(source).save(output, look, controls, saving, advance)
-        return ""
+    def begin(path: Path, output: Path | None, advance: Advance) -> Job[str]:
+        source = Input(path)
 
-    return batch.run(work)
+        def work() -> str:
+            assert output is not None
+            source.save(output, look, controls, saving, advance)
+            return ""
+
+        return source.job(work)
+
+    return batch.run(begin)
 
 
 def check() -> int:

@@ -1,7 +1,7 @@
 """A file that the command was given, be it a photo or a clip."""
 
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from importlib.util import find_spec
@@ -10,6 +10,7 @@ from pathlib import Path
 from colorot.arrays import Pixels
 from colorot.checks import ArgumentError
 from colorot.cli.batch import Advance, warn
+from colorot.cli.jobs import Job, Result
 from colorot.files.clips.formats import container_of
 from colorot.files.errors import FileError, StrPath, message
 from colorot.matches.summary import Summary
@@ -45,8 +46,12 @@ class Input:
 
             self.clip = Clip(path)
         self.picture = self.clip.still if self.clip else Picture.load(path)
+        self.notes = (self.clip or self.picture).notes
         if not is_quiet:
-            warn((self.clip or self.picture).notes)
+            warn(self.notes)
+
+    def job(self, work: Callable[[], Result]) -> Job[Result]:
+        return Job(work, None if self.clip else self.picture.pixels.nbytes)
 
     def summary(self, points: int, role: str, learns_skin: bool = False) -> Summary:
         if self.clip:

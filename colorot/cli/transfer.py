@@ -2,12 +2,14 @@
 
 import math
 from argparse import Namespace
-from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from colorot.checks import ArgumentError
 from colorot.cli.batch import Advance, Batch, warn
 from colorot.cli.inputs import Input, Saving, naming_flags, refuse_for_clips
+from colorot.cli.jobs import Job
 from colorot.files.clips.formats import container_of
 from colorot.files.errors import FileError, message, one_line
 from colorot.files.paths import by_stem, check_output
@@ -17,6 +19,7 @@ from colorot.matches import MATCHES, check_match, may_keep_skin
 from colorot.matches.base import Solver
 from colorot.matches.finding import find_match
 from colorot.matches.summary import Summary
+from colorot.native import together
 from colorot.ot.solution import Step
 from colorot.recoloring import Recoloring
 from colorot.settings import Controls, check_settings
@@ -49,24 +52,48 @@ class Transfer:
             None if path is None else read_mask(path) for path in masks
         )
         self._learns_skin = may_keep_skin(arguments.match, controls.keep_skin)
+        self._lender: Summary | None = None
+        self._shared: Recoloring | None = None
         self._baked: Recoloring | None = None
+        self._read_ahead: dict[Path, Input] = {}
 
     def run(self) -> int:
         arguments = self._arguments
-        self._lender = None if self._partner else self._target_summary(self._targets)
-        self._shared = self._fit_together() if arguments.together else None
-        status = self._batch.run(self._work)
+        if not self._partner:
+            self._lender, _ = together(
+                partial(self._target_summary, self._targets), self._read_first
+            )
+        if arguments.together:
+            self._shared = self._fit_together()
+        status = self._batch.run(self._begin)
         if self._baked is not None and (status == 0 or self._shared):
             self._baked.save(arguments.lut, arguments.lut_size, arguments.force)
             print(one_line(arguments.lut))
         return status
 
-    def _work(self, path: Path, output: Path | None, advance: Advance) -> str:
-        arguments, look = self._arguments, self._shared
-        wants_table = arguments.lut is not None and self._baked is None
+    def _read_first(self) -> None:
+        """While the target is studied. If that fails, it fails again in its turn."""
+        if not container_of(first := self._batch.sources[0]):
+            with suppress(ValueError, MemoryError):
+                self._read_ahead[first] = Input(first, self._source_mask, is_quiet=True)
+
+    def _read(self, path: Path) -> Input:
+        source = self._read_ahead.pop(path, None) or Input(path, self._source_mask, is_quiet=True)
+        warn(() if self._shared else source.notes)  # a set's were told when it was fitted
+        return source
+
+    def _begin(self, path: Path, output: Path | None, advance: Advance) -> Job[str]:
+        wants_table = self._arguments.lut is not None and self._baked is None
         if output is None and not wants_table:
-            return ""
-        source = Input(path, self._source_mask, is_quiet=look is not None)
+            return Job(str)
+        source = self._read(path)
+        work = partial(self._work, source, path, output, advance, wants_table)
+        return Job(work) if wants_table else source.job(work)
+
+    def _work(
+        self, source: Input, path: Path, output: Path | None, advance: Advance, wants_table: bool
+    ) -> str:
+        arguments, look = self._arguments, self._shared
         if arguments.follow and source.clip and output is not None:
             return self._follow(source, path, output, advance)
         if look is None:
@@ -116,14 +143,18 @@ class Transfer:
     def _fit_together(self) -> Recoloring:
         batch = self._batch
 
-        def summaries() -> Iterator[Summary]:
-            for path, _, _ in batch.each():
-                with batch.going_on_past(path), naming_flags(self._arguments):
-                    self._partners([path])
-                    source = Input(path, self._source_mask)
-                    yield source.summary(self._points, "source", self._learns_skin)
+        def begin(path: Path, *_: object) -> Job[Summary]:
+            self._partners([path])
+            source = self._read(path)
 
-        own = Summary.pooled(summaries(), len(batch.sources), self._learns_skin)
+            def work() -> Summary:
+                with naming_flags(self._arguments):
+                    return source.summary(self._points, "source", self._learns_skin)
+
+            return source.job(work)
+
+        summaries = (summary for _, summary in batch.each(begin))
+        own = Summary.pooled(summaries, len(batch.sources), self._learns_skin)
         usable = [path for path in batch.sources if path not in batch.failed]
         return self._fit(own, self._lender or self._target_summary(self._partners(usable)), None)
 

@@ -1,7 +1,6 @@
 """Files that appear whole or not at all."""
 
 import os
-import secrets
 import stat
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -63,7 +62,7 @@ def drafting(path: StrPath, force: bool) -> Iterator[Path]:
 
 
 def _draft_beside(path: StrPath) -> Path:
-    return Path(path).parent / f".colorot-{secrets.token_hex(8)}.part"
+    return Path(path).parent / f".colorot-{os.urandom(8).hex()}.part"
 
 
 def _publish_new(draft: Path, path: StrPath) -> None:

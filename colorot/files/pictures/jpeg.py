@@ -1,4 +1,4 @@
-"""JPEG: the pixels through Pillow, and what lies before and behind them."""
+"""JPEG: the pixels, and what lies before and behind them."""
 
 import io
 import re
@@ -16,11 +16,11 @@ from colorot.files.pictures.common_formats import (
     QUALITY,
     decode_image,
     open_header,
-    save,
 )
 from colorot.files.pictures.decoded import FURTHER_FRAMES, GAIN_MAP, MOTION_CLIP, Decoded
 from colorot.files.pictures.hdr import in_jpeg
 from colorot.files.pictures.jpeg_ending import ended_copies
+from colorot.files.pictures.jpeg_pixels import decode_pixels, encode_pixels
 from colorot.files.pictures.metadata import exif, iptc, xmp
 from colorot.files.pictures.quiet import quiet_pillow
 
@@ -36,10 +36,7 @@ def decode_jpeg(file: BinaryIO, max_pixels: int) -> Decoded:
     data = file.read()
     with open_header(JpegImagePlugin.JpegImageFile, io.BytesIO(data), max_pixels) as image:
         assert isinstance(image, JpegImagePlugin.JpegImageFile)
-        try:
-            decoded = decode_image(image)
-        except OSError:
-            decoded = _decode_unended(data, max_pixels)
+        decoded = _decode_whole(image, data) or _decode_unended(data, max_pixels)
         if image.info.get("jfif_unit") in _JFIF_ABSOLUTE_UNITS:
             decoded.resolution = exif.plausible(*image.info["dpi"])
         exif.adopt(decoded, image.info.get("exif"))
@@ -59,15 +56,8 @@ def encode_jpeg(picture: Decoded) -> bytes:
     block = exif.block_for(picture)
     if len(block) > segments.MAX_BODY:
         block = exif.block_for(picture, maker_note=False)
-    jpeg = save(
-        picture.pixels,
-        "JPEG",
-        quality=picture.quality or QUALITY,
-        subsampling="4:4:4",
-        icc_profile=picture.profile,
-        exif=block if len(block) <= segments.MAX_BODY else b"",
-        dpi=picture.resolution or (0, 0),
-    )
+    leading = segments.leading_segments(picture.resolution, block, picture.profile or b"")
+    jpeg = encode_pixels(picture.pixels, picture.quality or QUALITY, leading)
     if picture.iptc:
         pieces = segments.PHOTOSHOP.pieces(iptc.as_resource(picture.iptc))
         resources = b"".join(segments.PHOTOSHOP.segment(piece) for _, piece in pieces)
@@ -76,6 +66,15 @@ def encode_jpeg(picture: Decoded) -> bytes:
     if picture.gain_map:
         return in_jpeg.attached(jpeg, properties, picture.gain_map)
     return segments.with_segments(jpeg, segments.xmp_segments(properties))
+
+
+def _decode_whole(image: JpegImagePlugin.JpegImageFile, data: bytes) -> Decoded | None:
+    is_ordinary = image.mode == "RGB" and not image.info.get("progressive")
+    if is_ordinary and (pixels := decode_pixels(data)) is not None:
+        return Decoded(pixels, image.info.get("icc_profile"))
+    with suppress(OSError):
+        return decode_image(image)
+    return None
 
 
 def _decode_unended(data: bytes, max_pixels: int) -> Decoded:

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import struct
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
@@ -21,7 +22,7 @@ class Kind(NamedTuple):
     def bodies(self, jpeg: bytes) -> list[bytes]:
         return [
             jpeg[start + 4 + len(self.label) : end]
-            for marker, start, end in _spans(jpeg)
+            for marker, start, end in spans(jpeg)
             if marker == self.marker and jpeg.startswith(self.label, start + 4)
         ]
 
@@ -42,6 +43,18 @@ PHOTOSHOP = Kind(0xED, b"Photoshop 3.0\0")
 ISO_GAIN = Kind(0xE2, b"urn:iso:std:iso:ts:21496:-1\0")
 INDEX = Kind(0xE2, b"MPF\0")
 _JFIF, _PROFILE, _ADOBE = Kind(0xE0, b"JFIF\0"), Kind(0xE2, b"ICC_PROFILE\0"), Kind(0xEE, b"Adobe")
+
+
+def leading_segments(resolution: tuple[float, float] | None, exif: bytes, profile: bytes) -> bytes:
+    """JFIF, then any EXIF, which comes with its label, and any ICC profile."""
+    dots = [round(each) for each in resolution or (0, 0)]
+    unit, across, down = (1, *dots) if 0 < min(dots) <= max(dots) < 2**16 else (0, 1, 1)
+    pieces = [piece for _, piece in _PROFILE.pieces(profile, 2)]
+    return b"".join([
+        _JFIF.segment(struct.pack(">3B2H2B", 1, 1, unit, across, down, 0, 0)),
+        EXIF.segment(exif.removeprefix(EXIF.label)) if 0 < len(exif) <= MAX_BODY else b"",
+        *(_PROFILE.segment(bytes([k + 1, len(pieces)]) + each) for k, each in enumerate(pieces)),
+    ])  # fmt: skip
 
 
 def xmp_packets(jpeg: bytes) -> list[bytes]:
@@ -73,7 +86,7 @@ def xmp_segments(properties: list[Element]) -> bytes:
 
 def insertion_point(jpeg: bytes) -> int:
     """After JFIF and EXIF, which have to come first."""
-    leading = (end for _, start, end in _spans(jpeg) if _is_among(jpeg, start, (_JFIF, EXIF)))
+    leading = (end for _, start, end in spans(jpeg) if _is_among(jpeg, start, (_JFIF, EXIF)))
     return max(leading, default=len(_START))
 
 
@@ -85,7 +98,7 @@ def with_segments(jpeg: bytes, segments: bytes) -> bytes:
 def bare(jpeg: bytes) -> bytes:
     """With only what decoding needs."""
     kept, rest = [_START], len(_START)
-    for marker, start, rest in _spans(jpeg):
+    for marker, start, rest in spans(jpeg):
         if marker < _JFIF.marker or _is_among(jpeg, start, (_JFIF, _PROFILE, _ADOBE)):
             kept.append(jpeg[start:rest])
     head, end, _ = jpeg[rest:].partition(b"\xff\xd9")
@@ -96,7 +109,7 @@ def _is_among(jpeg: bytes, start: int, kinds: Iterable[Kind]) -> bool:
     return any(jpeg[start + 1] == k.marker and jpeg.startswith(k.label, start + 4) for k in kinds)
 
 
-def _spans(jpeg: bytes) -> Iterator[tuple[int, int, int]]:
+def spans(jpeg: bytes) -> Iterator[tuple[int, int, int]]:
     """Each segment's marker, start and end, up to the first scan."""
     at = len(_START)
     while (found := _MARKER.search(jpeg, at)) and found[1][0] != _SCAN:

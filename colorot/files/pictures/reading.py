@@ -4,25 +4,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from colorot.files.errors import StrPath, UnusableError, blaming, codec_failure_means, message
-from colorot.files.pictures import common_formats, heif, jpeg, png, tiff
+from colorot.files.pictures.codecs import codec
 from colorot.files.pictures.decoded import MAX_PIXELS, Decoded
 from colorot.files.pictures.formats import HEAD_BYTES, RAW, identify, open_input
 from colorot.files.pictures.hdr import gain_map
 from colorot.files.pictures.profiles import to_rgb
-from colorot.files.pictures.raw.developing import decode_raw
 from colorot.files.pictures.samples import upright
-
-_DECODERS = {
-    "JPEG": jpeg.decode_jpeg,
-    "PNG": png.decode_png,
-    "TIFF": tiff.decode_tiff,
-    "WebP": common_formats.decode_webp,
-    "AVIF": heif.decode_avif,
-    "HEIC": heif.decode_heic,
-    "BMP": common_formats.decode_bmp,
-    "GIF": common_formats.decode_gif,
-    RAW: decode_raw,
-}
 
 
 def read_picture(
@@ -49,11 +36,12 @@ def decode(path: StrPath, max_pixels: int) -> Decoded:
     with open_input(path) as file:
         format_name = identify(file.read(HEAD_BYTES), Path(path).suffix)
         file.seek(0)
-        if format_name == "TIFF" and tiff.holds_sensor_data(file):
+        if format_name == "TIFF" and codec("TIFF").holds_sensor_data(file):
             format_name = RAW
         file.seek(0)
+        decoder = getattr(codec(format_name), f"decode_{format_name.lower()}")
         with codec_failure_means(f"the {format_name} file is cut short or damaged"):
-            decoded = _DECODERS[format_name](file, max_pixels)
+            decoded: Decoded = decoder(file, max_pixels)
     if decoded.alpha is not None and not decoded.alpha.any():
         raise UnusableError("the picture is wholly transparent")
     return replace(decoded, format=format_name)

@@ -6,7 +6,8 @@ import numpy as np
 
 from colorot.files.atomic import check_replaceable, write_whole
 from colorot.files.errors import StrPath, UnusableError, blaming, codec_failure_means, message
-from colorot.files.pictures import common_formats, heif, jpeg, jpeg_segments, png, tiff
+from colorot.files.pictures import jpeg_segments
+from colorot.files.pictures.codecs import codec
 from colorot.files.pictures.decoded import GAIN_MAP, Decoded
 from colorot.files.pictures.formats import FORMATS, RAW, RAW_RESULT, Format, output_format
 from colorot.files.pictures.metadata import exif, xmp
@@ -14,17 +15,6 @@ from colorot.files.pictures.metadata.location import without_location
 from colorot.files.pictures.profiles import convert_pixels
 from colorot.files.pictures.resizing import at_most
 from colorot.files.pictures.samples import flatten_on_white, has_transparency, rescale
-
-_ENCODERS = {
-    "JPEG": jpeg.encode_jpeg,
-    "PNG": png.encode_png,
-    "TIFF": tiff.encode_tiff,
-    "WebP": common_formats.encode_webp,
-    "AVIF": heif.encode_avif,
-    "HEIC": heif.encode_heic,
-    "BMP": common_formats.encode_bmp,
-    "GIF": common_formats.encode_gif,
-}
 
 
 def write_picture(
@@ -49,9 +39,10 @@ def write_picture(
                 f"{target.name} holds at most {target.max_side} pixels a side, and the picture "
                 f"is {width} x {height}; write a TIFF instead"
             )
+        encoder = getattr(codec(target.name), f"encode_{target.name.lower()}")
         with codec_failure_means(f"the picture could not be encoded as {target.name}"):
             notes = _losses(picture, target)
-            encoded = _ENCODERS[target.name](_adapt(picture, target))
+            encoded = encoder(_adapt(picture, target))
         write_whole(path, [encoded], force)
     return tuple(message(path, note) for note in notes)
 
@@ -80,13 +71,10 @@ def _fits(picture: Decoded, target: Format) -> bool:
 
 
 def _depth(picture: Decoded, target: Format) -> int:
-    deepest = {
-        "TIFF": 32,
-        "PNG": 16,
-        "HEIC": heif.heic_depth(picture),
-        "AVIF": heif.avif_depth(picture),
-    }
-    return min(picture.depth, deepest.get(target.name, 8))
+    deepest = {"TIFF": 32, "PNG": 16}.get(target.name, 8)
+    if target.name in ("HEIC", "AVIF"):
+        deepest = getattr(codec(target.name), f"{target.name.lower()}_depth")(picture)
+    return min(picture.depth, deepest)
 
 
 def _losses(picture: Decoded, target: Format) -> list[str]:

@@ -9,11 +9,8 @@ import sys
 import threading
 import time
 from contextlib import suppress
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
-
-from platformdirs import user_cache_path
 
 from colorot.native import CORES
 from colorot.ot.devices import faults
@@ -139,10 +136,14 @@ def _remembered() -> dict[str, dict[str, Any]]:
 
 
 def _memory_file() -> Path:
+    from platformdirs import user_cache_path  # this and the next are slow, and only for a GPU
+
     return user_cache_path("colorot", appauthor=False) / "devices.json"
 
 
 def _machine() -> str:
+    from importlib.metadata import PackageNotFoundError, version
+
     parts = [platform.node(), str(CORES), os.environ.get("CUDA_VISIBLE_DEVICES", "all")]
     for package in "colorot", "torch", "pykeops":
         with suppress(PackageNotFoundError):

@@ -56,7 +56,6 @@ class Decoders:
     def _start(self) -> subprocess.Popen[bytes]:
         settings = {
             "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
-            "PILLOW_BLOCKS_MAX": "4",  # fresh memory costs a quarter of a JPEG's decoding
         } | dict.fromkeys(_THREAD_COUNTS, str(THREADS))
         worker = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, str(self._limits.decode_bytes)],
@@ -105,7 +104,10 @@ def _receive(pipe: Any) -> Any:
 
 def _serve(most_bytes: int) -> None:
     import colorot.recoloring  # noqa: F401
+    from colorot.files.pictures.codecs import MODULES, codec
 
+    for name in MODULES:
+        codec(name)
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a codec prints must not land among the replies
     if sys.platform == "linux":  # elsewhere this limit is missing or ignored

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from xml.etree.ElementTree import Element, SubElement, TreeBuilder
 from xml.parsers import expat
-from xml.sax.saxutils import escape, quoteattr
 
 from colorot.files.errors import UnusableError
 
@@ -13,6 +12,9 @@ RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 _XML = "http://www.w3.org/XML/1998/namespace"
 # Real packets nest about ten deep. Beyond these, a small file could exhaust the stack or memory.
 _MAX_DEPTH, _MAX_ELEMENTS = 64, 500_000
+# As `xml.sax.saxutils` would escape, which imports an HTTP client and TLS.
+_IN_TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
+_IN_QUOTES = _IN_TEXT | str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
 # UTF-32 comes first because its little-endian mark starts like that of UTF-16.
 _MARKS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
@@ -104,8 +106,8 @@ def serialize(properties: Iterable[Element]) -> bytes:
 
     def written(element: Element) -> Iterator[str]:
         yield f"<{qualified(element.tag)}"
-        yield from (f" {qualified(key)}={quoteattr(text)}" for key, text in element.items())
-        yield ">" if len(element) else ">" + escape(element.text or "", {"\r": "&#13;"})
+        yield from (f" {qualified(key)}={_quoted(text)}" for key, text in element.items())
+        yield ">" if len(element) else ">" + (element.text or "").translate(_IN_TEXT)
         for child in element:
             yield from written(child)
         yield f"</{qualified(element.tag)}>"
@@ -115,8 +117,8 @@ def serialize(properties: Iterable[Element]) -> bytes:
         if len(each) or each.attrib:
             children += "   " + "".join(written(each)) + "\n"
         else:
-            attributes += f"\n   {qualified(each.tag)}={quoteattr(each.text or '')}"
-    spaces = "".join(f"\n   xmlns:{v}={quoteattr(k)}" for k, v in list(prefixes.items())[2:])
+            attributes += f"\n   {qualified(each.tag)}={_quoted(each.text or '')}"
+    spaces = "".join(f"\n   xmlns:{v}={_quoted(k)}" for k, v in list(prefixes.items())[2:])
     return (
         f'<x:xmpmeta xmlns:x="adobe:ns:meta/">\n <rdf:RDF xmlns:rdf="{RDF}">\n'
         f'  <rdf:Description rdf:about=""{spaces}{attributes}>\n{children}'
@@ -170,3 +172,7 @@ def _tree(text: str) -> Element:
         cause = f"the XML is cut short or damaged ({expat.ErrorString(error.code)})"
         raise UnusableError(f"line {error.lineno}: {cause}") from None
     return builder.close()
+
+
+def _quoted(text: str) -> str:
+    return f'"{text.translate(_IN_QUOTES)}"'
