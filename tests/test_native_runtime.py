@@ -13,7 +13,7 @@ import pytest
 
 import colorot
 from colorot.native import compiled, spread
-from colorot.native.lanes import WIDTH, exp, load, store
+from colorot.native.lanes import WIDTH, exponentiate
 
 TINY_LOOP = """
 from colorot.native import compiled
@@ -43,13 +43,13 @@ def run_python(*arguments, **environment):
 @pytest.mark.parametrize(("dtype", "lowest"), [(np.float32, -65), (np.float64, -600)])
 def test_vector_exp(dtype, lowest):
     @compiled
-    def exponentiate(values):
-        for at in range(0, len(values), WIDTH):
-            store(values, at, exp(load(values, at)))
+    def every(values):
+        for at in range(0, len(values), 2 * WIDTH):
+            exponentiate(values, at)
 
-    exponents = np.append(np.linspace(lowest, 30, 8 * 999 - 2), [-1e30, -np.inf]).astype(dtype)
+    exponents = np.append(np.linspace(lowest, 30, 16 * 499 - 2), [-1e30, -np.inf]).astype(dtype)
     found = exponents.copy()
-    exponentiate(found)
+    every(found)
     expected = np.exp(exponents.clip(lowest).astype(float))
     np.testing.assert_allclose(found, expected, rtol=4e-7 if dtype is np.float32 else 2e-14)
 

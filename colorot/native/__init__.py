@@ -6,6 +6,6 @@ to start than a large photo takes to recolor. So a loop cannot allocate: its cal
 
 from colorot.native.loop import compiled
 from colorot.native.sources import inlined, nested
-from colorot.native.threads import CORES, spread, together
+from colorot.native.threads import CORES, in_turn, spread, together
 
-__all__ = ["CORES", "compiled", "inlined", "nested", "spread", "together"]
+__all__ = ["CORES", "compiled", "in_turn", "inlined", "nested", "spread", "together"]

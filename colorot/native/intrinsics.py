@@ -39,7 +39,7 @@ def _call(builder: Any, name: str, *values: Any) -> Any:
     bits = 64 if isinstance(vector.element, ir.DoubleType) else 32
     signature = ir.FunctionType(vector, [vector] * len(values))
     function = cgutils.get_or_insert_function(  # type: ignore[no-untyped-call]
-        builder.module, signature, f"llvm.{name}.v{WIDTH}f{bits}"
+        builder.module, signature, f"llvm.{name}.v{vector.count}f{bits}"
     )
     return builder.call(function, values)
 
@@ -195,21 +195,24 @@ def largest(_: Any, lanes: Any) -> Any:
 
 
 @intrinsic
-def exp(_: Any, lanes: Any) -> Any:
+def exponentiate(_: Any, array: Any, offset: Any) -> Any:
     """2^k times a polynomial of the remainder."""
-    bits = lanes.dtype.bitwidth
+    bits = array.dtype.bitwidth
     mantissa, degree, floor = (52, 11, -600.0) if bits == 64 else (23, 6, -65.0)
     ln2_head = 0.693359375  # few bits, so that k times it is exact
     ln2_tail = -2.1219444005469058e-4
     rounder = 1.5 * 2.0**mantissa  # adding it leaves round(x) in the low bits
 
-    def build(_: Any, builder: Any, x: Any) -> Any:
-        integers = ir.VectorType(ir.IntType(bits), WIDTH)
+    def build(context: Any, builder: Any, *at: Any) -> Any:
+        width = 2 * WIDTH  # in float32, that fills the widest registers
+        integers = ir.VectorType(ir.IntType(bits), width)
+        reals = ir.VectorType(context.get_data_type(array.dtype), width)
+        address = builder.bitcast(_address(context, builder, array, *at), reals.as_pointer())
 
         def every(number: float) -> Any:
-            return ir.Constant(x.type, [number] * WIDTH)
+            return ir.Constant(reals, [number] * width)
 
-        x = _larger(builder, x, every(floor))
+        x = _larger(builder, builder.load(address, align=4), every(floor))
         shifted = _call(builder, "fmuladd", x, every(1 / math.log(2)), every(rounder))
         k = builder.fsub(shifted, every(rounder))
         rest = _call(builder, "fmuladd", k, every(-ln2_head), x)
@@ -217,10 +220,12 @@ def exp(_: Any, lanes: Any) -> Any:
         series = every(1 / math.factorial(degree))
         for power in reversed(range(degree)):
             series = _call(builder, "fmuladd", series, rest, every(1 / math.factorial(power)))
-        scale = builder.shl(builder.bitcast(shifted, integers), integers([mantissa] * WIDTH))
-        return builder.bitcast(builder.add(builder.bitcast(series, integers), scale), x.type)
+        scale = builder.shl(builder.bitcast(shifted, integers), integers([mantissa] * width))
+        result = builder.bitcast(builder.add(builder.bitcast(series, integers), scale), reals)
+        builder.store(result, address, align=4)
+        return context.get_dummy_value()
 
-    return _emit(lanes, (lanes,), build)
+    return _emit(types.none, (array, types.intp), build)
 
 
 @intrinsic

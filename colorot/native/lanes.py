@@ -69,8 +69,11 @@ def minimum(a: Any, b: Any) -> Any:
 
 
 @primitive
-def exp(lanes: Any) -> Any:
-    """The caller keeps it from overflowing. It stays above a floor, clear of slow subnormals."""
+def exponentiate(array: Any, offset: Any) -> None:
+    """Sets 16 numbers to their exp, or to a floor that is clear of slow subnormals.
+
+    The caller keeps them from overflowing.
+    """
 
 
 @primitive

@@ -32,6 +32,11 @@ def spread(loop: Callable[..., Any], parts: int, *arguments: Any) -> list[Any]:
     return results + [taken[k] if k in taken else others[k - 1].result() for k in range(1, parts)]
 
 
+def in_turn(loop: Callable[..., Any], parts: int, *arguments: Any) -> list[Any]:
+    """As `spread`, on this thread alone."""
+    return [loop(part, parts, *arguments) for part in range(parts)]
+
+
 def together(*tasks: Callable[[], Any]) -> list[Any]:
     """Run tasks side by side as far as there are cores, and list their results."""
     return spread(lambda part, _: tasks[part](), len(tasks))

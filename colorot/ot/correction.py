@@ -10,8 +10,9 @@ from colorot.ot.dual import Dual, Point, dot
 from colorot.ot.sketched import SketchedNewton
 
 NEAR_ENOUGH = 0.3  # the marginal error below which the Hessian says something of the minimum
-SLOW = 35  # iterations of one stage, after which the plan is too sparse for a coarse grid
-FEW_POINTS = 600  # up to here a sketch costs less than a pass's overhead
+# Iterations of one stage after which the plan is too sparse for a coarse grid, and a sketch pays:
+SLOW, SLOW_IF_FEW = 55, 9
+FEW_POINTS = 600  # up to here a sketch costs as much as a few passes
 
 
 class Correction:
@@ -31,7 +32,9 @@ class Correction:
             return s
         self._iterations += 1
         n, m = dual.kernel.n, dual.kernel.m
-        if self._sketched is None and (self._iterations > SLOW or max(n, m) <= FEW_POINTS):
+        if self._sketched is None and self._iterations > (
+            SLOW if max(n, m) > FEW_POINTS else SLOW_IF_FEW
+        ):
             self._sketched = SketchedNewton(n, m)
         improved: Floats | None
         if self._sketched is None:

@@ -32,12 +32,13 @@ class Dual:
         self.target = target
         self.log_target = np.log(target)
         self.sums = kernel.sums(gamma, self.log_target, tolerance)
+        self.is_sharp = False
         self.goal = (1 - 2 * _SUM_ERROR) * tolerance
         self._lowest, self._lowest_at = float("inf"), monitor.passes
 
     def sharpen(self) -> None:
         """Make the sums good enough to certify the tolerance."""
-        accuracy = _SUM_ERROR * self.tolerance
+        accuracy, self.is_sharp = _SUM_ERROR * self.tolerance, True
         self.sums = self.kernel.sums(self.gamma, self.log_target, accuracy, is_last=True)
 
     def at(self, z: Floats, direction: Floats | None = None) -> Point:
@@ -50,9 +51,15 @@ class Dual:
             return Point(z, log_marginals, gradient, float(error), 0.0)
         return Point(z, log_marginals, gradient, float(error), dot(direction, gradient))
 
+    def between(self, start: Point, end: Point, share: float) -> Point:
+        """Interpolated, with no pass."""
+        z, log_marginals = (a + share * (b - a) for a, b in zip(start[:2], end[:2], strict=True))
+        gradient = self.excess(log_marginals)
+        return Point(z, log_marginals, gradient, float(abs(gradient).sum()), 0.0)
+
     def excess(self, log_marginals: Floats) -> Floats:
         """Marginals minus their targets; for the rows alone, or for rows and columns."""
-        marginals = np.exp(log_marginals.clip(max=_LARGEST_LOG))
+        marginals = np.exp(np.minimum(log_marginals, _LARGEST_LOG))
         return np.asarray(marginals - self.target[: len(marginals)])
 
     def unfinished(self, error: float) -> bool:
@@ -71,4 +78,4 @@ class Dual:
 
 def dot(a: Floats, b: Floats) -> float:
     """Not `a @ b`, which wakes BLAS threads that then spin on the cores the kernel needs."""
-    return float((a * b).sum())
+    return float(np.einsum("i,i", a, b))

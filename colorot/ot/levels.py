@@ -9,7 +9,7 @@ from colorot.arrays import Floats
 from colorot.ot.kernels.base import COLUMNS, ROWS, Kernel, KernelMaker
 from colorot.ot.problem import LEAF, Problem
 
-FEWEST_POINTS = 128
+FEWEST_POINTS = 64
 MOST_LOST_DETAIL = 16.0  # in units of the plan's blur, 1 / gamma
 
 

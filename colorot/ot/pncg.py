@@ -33,7 +33,8 @@ def pncg(dual: Dual, z: Floats, correction: Correction | None = None) -> tuple[F
         if not slope < 0:
             raise Stopped(Status.PRECISION_LIMIT)
         last_gradient = point.gradient
-        taken, point = search(dual, point.z, p, slope, min(step, MAX_MOVE / reach))  # L11
+        trial = min(step, MAX_MOVE / reach)
+        taken, point = search(dual, point, p, slope, trial, correction is not None)  # L11
         # The best step swings between iterations, so the next trial moves only halfway to it.
         step = math.sqrt(step * min(secant(0, slope, taken, point.slope), MAX_GROWTH * taken))
     return point.z, point.error

@@ -23,9 +23,10 @@ class TiledSums(Sums):
         self.kernel, self.gamma = kernel, gamma
         # Even if it drops all its entries at this level, a point loses `accuracy` of its weight.
         cut = min(math.log(accuracy / max(kernel.n, kernel.m)), HIGHEST_CUT)
-        self.floors = np.split(log_weights + cut, [kernel.n])
-        self._starved = [side + 3 for side in self.floors]  # so small a sum may be mostly dropped
-        self._made_at: Pair | None = None
+        self._sides, self._starts = np.s_[: kernel.n, kernel.n :], np.array([0, kernel.n])
+        self.floors = [log_weights[side] + cut for side in self._sides]
+        self._starved = np.exp(log_weights + cut + 3)  # so small a sum may be mostly dropped
+        self._made_at: Floats | None = None
 
     @property
     @abstractmethod
@@ -45,41 +46,39 @@ class TiledSums(Sums):
         return self.kernel.soft_max(side, potential, self.gamma)
 
     def of_side(self, side: int, z: Floats) -> Floats:
-        return self._log_sums([side], z)
+        return self._log_sums([side], z)[self._sides[side]]
 
     def of_both(self, z: Floats) -> Floats:
         return self._log_sums([ROWS, COLUMNS], z)
 
     def moves_to(self, z: Floats) -> Pair | None:
         """From where the tiles were made, which is z itself if that was too far."""
-        u, v = z[: self.kernel.n], z[self.kernel.n :]
+        rows, columns = self._sides
         if self._made_at is not None:
-            du, dv = u - self._made_at[ROWS], v - self._made_at[COLUMNS]
-            if abs(du.max() + dv.max()) <= MAX_DRIFT:
-                shift = (du.max() - dv.max()) / 2  # P is the same for (u - shift, v + shift)
-                return du - shift, dv + shift
-        self._made_at = (u, v) if self.make_tiles(u, v) else None
-        return self._made_at and (np.zeros_like(u), np.zeros_like(v))
+            moves = z - self._made_at
+            up, across = np.maximum.reduceat(moves, self._starts).tolist()
+            if abs(up + across) <= MAX_DRIFT:
+                shift = (up - across) / 2  # P is the same for (u - shift, v + shift)
+                return moves[rows] - shift, moves[columns] + shift
+        self._made_at = z if self.make_tiles(z[rows], z[columns]) else None
+        return None if self._made_at is None else (0 * z[rows], 0 * z[columns])
 
     def forget_tiles(self) -> None:
         self._made_at = None
 
     def _log_sums(self, sides: list[int], z: Floats) -> Floats:
+        """Of rows and columns, but right only on those sides."""
         moves = self.moves_to(z)
-        product, potentials, found = (
-            moves and self.multiply(moves),
-            np.split(z, [self.kernel.n]),
-            [],
-        )
-        for side in sides:
-            own, other = potentials[side], potentials[1 - side]
-            if moves is None or product is None:
-                found.append(own + self.kernel.soft_max(side, other, self.gamma))
-                continue
-            log_sums = np.log(np.maximum(product[side][: len(own)], 1e-300))
-            starved = np.flatnonzero(log_sums < self._starved[side])
-            log_sums += moves[side]
-            if len(starved):
-                log_sums[starved] = (own + self.exact(side, other, starved))[starved]
-            found.append(log_sums)
-        return np.concatenate(found)
+        if moves is None or (product := self.multiply(moves)) is None:
+            found, is_starved = np.empty_like(z), np.ones(len(z), bool)
+        else:
+            sums = np.concatenate(
+                [product[ROWS][: self.kernel.n], product[COLUMNS][: self.kernel.m]]
+            )
+            is_starved = sums < self._starved
+            found = np.log(np.maximum(sums, 1e-300)) + np.concatenate(moves)
+        for side in sides if is_starved.any() else ():
+            own, other = self._sides[side], self._sides[1 - side]
+            if len(starved := np.flatnonzero(is_starved[own])):
+                found[own][starved] = (z[own] + self.exact(side, z[other], starved))[starved]
+        return found

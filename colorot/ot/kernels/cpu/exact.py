@@ -3,12 +3,22 @@
 Each lane holds one row. The loops take the row groups listed in `groups`, dealt out among `parts`.
 """
 
+from typing import Any
+
 import numpy as np
 
 from colorot.arrays import Floats, Indices
-from colorot.native import compiled
-from colorot.native.lanes import WIDTH, exp, fma, item, load, local, maximum, splat, store
-from colorot.ot.kernels.cpu.geometry import GROUP, ceiling, costs, leaf_points, one_point
+from colorot.native import compiled, inlined
+from colorot.native.lanes import WIDTH, exponentiate, fma, item, load, local, maximum, splat, store
+from colorot.ot.kernels.cpu.geometry import (
+    GROUP,
+    ceiling,
+    costs,
+    expand_leaf,
+    fill_tile,
+    leaf_points,
+    one_point,
+)
 
 
 @compiled
@@ -51,36 +61,46 @@ def sum_rows(
 
     If `sums` has five rows, the others get the same sum weighted by the cost and by y's axes.
     """
-    scale, stride, moments = splat(-gamma), len(u), len(sums) > 1
-    terms = local(GROUP, np.float64)
+    stride, moments = len(u), len(sums) > 1
+    terms, tiles = local((4, WIDTH), np.float64), local((WIDTH, GROUP), np.float64)
+    kept = local(WIDTH, np.intp)
     for turn in range(part, len(groups), parts):
         first = groups[turn] * WIDTH
         for start in range(0, len(y), WIDTH):
             if ceiling(x, u, first, y, v, start, WIDTH, gamma, squared) < floor:
                 continue
-            for i in range(first, first + WIDTH):
-                rows, shift = leaf_points(x, i), load(u, i * WIDTH)
-                mass = spent = y0 = y1 = y2 = splat(0.0)
-                for j in range(start, start + WIDTH):
-                    if ceiling(x, u, i, y, v, j, 1, gamma, squared) < floor:
-                        continue
-                    # Short separate loops let the processor overlap their long dependency chains.
+            for j in range(start, start + WIDTH):
+                expand_leaf(y, v, j, gamma, terms)
+                count, is_near = 0, False
+                for i in range(first, first + WIDTH):
+                    if is_near or ceiling(x, u, i, y, v, j, 1, gamma, squared) >= floor:
+                        top = fill_tile(
+                            y, v, j, terms, x, u, i, gamma, squared, tiles, count * GROUP
+                        )
+                        kept[count], is_near = i, top >= floor
+                        count += is_near
+                # Short separate loops let the processor overlap their long dependency chains.
+                for at in range(0, count * GROUP, 2 * WIDTH):
+                    exponentiate(tiles, at)
+                for k in range(count):
+                    rows, at = leaf_points(x, kept[k]), kept[k] * WIDTH
+                    mass = spent = y0 = y1 = y2 = splat(0.0)
                     for lane in range(WIDTH):
-                        cost = costs(rows, one_point(y, j, lane), squared)
-                        exponent = fma(scale, cost, splat(item(v, j * WIDTH + lane))) + shift
-                        store(terms, lane * WIDTH, exponent)
-                    for lane in range(WIDTH):
-                        term = exp(load(terms, lane * WIDTH))
-                        store(terms, lane * WIDTH, term)
-                        mass = mass + term
+                        mass = mass + load(tiles, k * GROUP + lane * WIDTH)
+                    _add(sums, at, mass)
                     if moments:
                         for lane in range(WIDTH):
-                            term, point = load(terms, lane * WIDTH), one_point(y, j, lane)
+                            term, point = (
+                                load(tiles, k * GROUP + lane * WIDTH),
+                                one_point(y, j, lane),
+                            )
                             spent = fma(term, costs(rows, point, squared), spent)
-                            y0 = fma(term, point[0], y0)
-                            y1 = fma(term, point[1], y1)
+                            y0, y1 = fma(term, point[0], y0), fma(term, point[1], y1)
                             y2 = fma(term, point[2], y2)
-                found = (mass, spent, y0, y1, y2)
-                for kind in range(len(sums)):
-                    at = kind * stride + i * WIDTH
-                    store(sums, at, load(sums, at) + found[kind])
+                        for kind, found in enumerate((spent, y0, y1, y2)):
+                            _add(sums, (kind + 1) * stride + at, found)
+
+
+@inlined
+def _add(sums: Floats, at: int, lanes: Any) -> None:
+    store(sums, at, load(sums, at) + lanes)

@@ -10,7 +10,7 @@ import numpy as np
 
 from colorot.arrays import Floats
 from colorot.native import inlined
-from colorot.native.lanes import WIDTH, fma, item, largest, load, maximum, splat
+from colorot.native.lanes import WIDTH, convert, fma, item, largest, load, maximum, splat, store
 from colorot.ot.kernels.base import NO_MASS
 
 AXES = 3
@@ -63,6 +63,46 @@ def costs(a: Any, b: Any, squared: bool) -> Any:
     if squared:
         return fma(d0, d0, fma(d1, d1, d2 * d2))
     return abs(d0) + abs(d1) + abs(d2)
+
+
+@inlined
+def expand_leaf(cloud: Floats, potential: Floats, leaf: int, gamma: float, terms: Floats) -> None:
+    """Sets four `terms` a point, which make a squared cost's exponent a short dot product."""
+    points, center = leaf_points(cloud, leaf), one_point(cloud, leaf, 0)
+    for axis in range(AXES):
+        store(terms, axis * WIDTH, splat(2 * gamma) * (points[axis] - center[axis]))
+    own = fma(splat(-gamma), costs(points, center, True), load(potential, leaf * WIDTH))
+    store(terms, AXES * WIDTH, own)
+
+
+@inlined
+def fill_tile(
+    x: Floats, u: Floats, i: int, terms: Floats, y: Floats, v: Floats, j: int,
+    gamma: float, squared: bool, tiles: Any, at: int,
+) -> Any:  # fmt: skip
+    """Stores u + v - gamma C for leaves i and j, a vector for each point of i. Gives the highest.
+
+    `terms` are leaf i's. They are as large as gamma and cancel, so they are added in float64.
+    """
+    points, shift, scale = leaf_points(y, j), load(v, j * WIDTH), splat(-gamma)
+    peak = convert(splat(-np.inf), tiles)
+    if squared:
+        center = one_point(x, i, 0)
+        d0, d1, d2 = points[0] - center[0], points[1] - center[1], points[2] - center[2]
+        shift = fma(scale, costs(points, center, True), shift)
+        for k in range(WIDTH):
+            exponent = fma(d0, splat(item(terms, k)), shift + splat(item(terms, AXES * WIDTH + k)))
+            exponent = fma(d1, splat(item(terms, WIDTH + k)), exponent)
+            found = convert(fma(d2, splat(item(terms, 2 * WIDTH + k)), exponent), tiles)
+            store(tiles, at + k * WIDTH, found)
+            peak = maximum(found, peak)
+    else:
+        for k in range(WIDTH):
+            cost = costs(points, one_point(x, i, k), False)
+            found = convert(fma(scale, cost, shift + splat(item(u, i * WIDTH + k))), tiles)
+            store(tiles, at + k * WIDTH, found)
+            peak = maximum(found, peak)
+    return largest(peak)
 
 
 @inlined

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from colorot.arrays import Floats, Indices
-from colorot.native import spread
+from colorot.native import in_turn, spread
 from colorot.native.lanes import WIDTH
 from colorot.ot.kernels.base import Sketch
 from colorot.ot.kernels.cpu import tiles
@@ -15,6 +15,7 @@ from colorot.ot.kernels.cpu.reductions import ExactKernel
 from colorot.ot.kernels.tiled import Pair, TiledSums
 
 STORE_BYTES = 512 * 2**20
+LIGHT_ENTRIES = 6 * 2**20  # fewer stored ones are multiplied sooner than a thread wakes
 _NO_BLOCKS = np.empty((0, 0, 0))
 _CHANCES = np.random.default_rng(0).random(4093 + GROUP)
 
@@ -32,6 +33,8 @@ class Store:
         self.spans = np.empty((row_leaves, 2), np.intp)
         self.columns = np.empty((parts, slots), np.intp)
         self.nears = np.empty((parts, column_leaves // WIDTH), np.intp)
+        self.scalings = [np.zeros(len(cloud) * WIDTH, dtype) for cloud in clouds]
+        self.no_draw = _draw([np.empty(0, dtype)] * 4, 0, 0)
         raw = np.empty((parts * slots + 1) * GROUP, dtype)
         skip = -raw.ctypes.data % 64 // raw.itemsize  # so that no load straddles two cache lines
         self.values = raw[skip : skip - GROUP].reshape(parts, -1)
@@ -53,7 +56,7 @@ class TileSums(TiledSums):
         super().__init__(kernel, gamma, log_weights, accuracy)
         self._stored = store.spans, store.columns, store.values, store.nears
         self.dtype = store.values.dtype
-        self._no_draw = _draw([np.empty(0, self.dtype)] * 4, 0, 0)
+        self._no_draw, self._scalings = store.no_draw, store.scalings
         self._floors = [pad(side, np.inf).reshape(-1, WIDTH).min(axis=1) for side in self.floors]
 
     @property
@@ -66,6 +69,7 @@ class TileSums(TiledSums):
             *kernel.clouds, pad(u), pad(v), rows, columns, self.gamma, kernel.squared
         )
         tops = spread(tiles.store_tiles, kernel.parts, self._anchor, *self._stored)
+        self._is_light = self._stored[0].min() >= 0 and self.entries < LIGHT_ENTRIES
         return bool(max(tops) <= tiles.HIGHEST_EXPONENT)
 
     def exact(self, side: int, potential: Floats, wanted: Indices) -> Floats:
@@ -104,9 +108,11 @@ class TileSums(TiledSums):
     ) -> Pair | None:
         if moves is None:
             return None
-        a, b = (np.exp(pad(moved, -np.inf).astype(self.dtype)) for moved in moves)
+        a, b = self._scalings
+        for moved, scaling in zip(moves, self._scalings, strict=True):
+            np.exp(moved, out=scaling[: len(moved)], dtype=self.dtype, casting="same_kind")
         rows, columns = np.empty(len(a)), np.empty((self.kernel.parts, len(b)))
-        tops = spread(
+        tops = (in_turn if self._is_light and draw is None else spread)(
             tiles.multiply, self.kernel.parts, self._anchor, *self._stored,
             a, b, rows, columns, blocks, masses, draw or self._no_draw,
         )  # fmt: skip

@@ -15,7 +15,7 @@ from colorot.native import compiled, inlined, nested
 from colorot.native.lanes import (
     WIDTH,
     convert,
-    exp,
+    exponentiate,
     fma,
     item,
     largest,
@@ -27,7 +27,7 @@ from colorot.native.lanes import (
     store,
     total,
 )
-from colorot.ot.kernels.cpu.geometry import GROUP, ceiling, costs, leaf_points, one_point
+from colorot.ot.kernels.cpu.geometry import GROUP, ceiling, expand_leaf, fill_tile
 
 HIGHEST_EXPONENT = 30.0  # above it a sum could overflow float32
 _TWO_VECTORS = 2 * WIDTH
@@ -85,7 +85,8 @@ def _make_strip(
 ) -> tuple[int, float]:
     """Store the tiles of row leaf i from slot `begin` on. Gives the end and the top exponent."""
     x, y, u, v, row_floors, column_floors, gamma, squared = anchor
-    scale, end, top = splat(-gamma), begin, -np.inf
+    terms, end, top = local((4, WIDTH), np.float64), begin, -np.inf
+    expand_leaf(x, u, i, gamma, terms)
     for k in range(len(near)):
         kept = False
         for j in range(item(near, k), item(near, k) + WIDTH):
@@ -93,22 +94,13 @@ def _make_strip(
             # After a kept tile its neighbor is likely kept too, and the bound would be wasted.
             if not kept and ceiling(x, u, i, y, v, j, 1, gamma, squared) < floor:
                 continue
-            points, shift = leaf_points(y, j), load(v, j * WIDTH)
-            peak = convert(splat(-np.inf), values)
-            for lane in range(WIDTH):
-                # The terms are as large as gamma and cancel, so they are added in float64.
-                potentials = shift + splat(item(u, i * WIDTH + lane))
-                cost = costs(points, one_point(x, i, lane), squared)
-                exponent = convert(fma(scale, cost, potentials), values)
-                store(values, end * GROUP + lane * WIDTH, exponent)
-                peak = maximum(exponent, peak)
-            highest = largest(peak)
+            highest = fill_tile(x, u, i, terms, y, v, j, gamma, squared, values, end * GROUP)
             top = max(top, highest)
             kept = highest >= floor
             columns[end] = j * WIDTH
             end += kept
-    for at in range(begin * GROUP, end * GROUP, WIDTH):
-        store(values, at, exp(load(values, at)))
+    for at in range(begin * GROUP, end * GROUP, _TWO_VECTORS):
+        exponentiate(values, at)
     return end, top
 
 
