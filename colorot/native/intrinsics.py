@@ -153,6 +153,18 @@ def splat(_: Any, number: Any) -> Any:
 
 
 @intrinsic
+def pick(_: Any, lanes: Any, places: Any) -> Any:
+    def build(_: Any, builder: Any, value: Any, order: Any) -> Any:
+        picked = value
+        for lane in map(ir.IntType(32), range(WIDTH)):  # LLVM makes one instruction of this
+            one = builder.extract_element(value, builder.extract_element(order, lane))
+            picked = builder.insert_element(picked, one, lane)
+        return picked
+
+    return _emit(lanes, (lanes, places), build)
+
+
+@intrinsic
 def convert(_: Any, lanes: Any, like: Any) -> Any:
     result = Lanes(like.dtype)
 

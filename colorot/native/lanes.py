@@ -49,6 +49,11 @@ def splat(number: Any) -> Any:
 
 
 @primitive
+def pick(lanes: Any, places: Any) -> Any:
+    """The lanes in another order, which lanes of whole numbers from 0 to 7 give."""
+
+
+@primitive
 def convert(lanes: Any, like: Any) -> Any:
     """The lanes in the precision of the array `like`."""
 

@@ -1,6 +1,7 @@
 """Every pixel of a picture through a color map and the controls, a band of rows at a time."""
 
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -10,12 +11,12 @@ from colorot.color.pixels import weight_at
 from colorot.color.rendering.lightness import Space, restore
 from colorot.color.rendering.noise import fill_bases, is_flat_art, measure_noise
 from colorot.color.rendering.region_maps import RegionMaps
-from colorot.color.rendering.unmixing import Matte, unmixed
+from colorot.color.rendering.unmixing import Unmixer
 from colorot.color.tables.color_map import UNHELD, ColorMap
 from colorot.color.tables.lookup import EVERY_COLOR, add_mapped
 from colorot.color.tables.table import packed
-from colorot.native import CORES, compiled, spread, together
-from colorot.native.lanes import item, put, white_level
+from colorot.native import CORES, compiled, inlined, spread, together
+from colorot.native.lanes import WIDTH, item, put, white_level
 from colorot.settings import Controls
 
 BAND_PIXELS = 2**16  # a larger band leaves the cache
@@ -51,40 +52,30 @@ def render(
             else None
         ),
     )
-    rows = max(BAND_PIXELS // width, 1)
-
+    rows = min(max(BAND_PIXELS // width, 1), height)
     gain = max(NOISE_GAIN, noise.gain_to(color_map.grain)) if noise else 0.0
-
-    def add(region: int, colors: Singles, bases: Singles, shares: Singles, sums: Singles) -> None:
-        clean, plain = tables[region]
-        if plain is not None:
-            add_mapped(plain, colors, colors, 0.0, 1 - smooth, shares, sums)
-        if smooth > 0:
-            add_mapped(clean, colors, bases, gain, smooth, shares, sums)
-
-    def add_regions(matte: Matte, top: int, colors: Singles, bases: Singles, sums: Singles) -> None:
-        shares, mixed, shifts = unmixed(matte, len(maps), top, height, width, colors)
-        own, own_bases, own_shares = (each.take(mixed, axis=1) for each in (colors, bases, shares))
-        own_sums = np.zeros_like(own)
-        shares[:, mixed] = 0
-        for k, shift in enumerate(shifts):
-            add(k, colors, bases, shares[k], sums)
-            if own_shares[k].any():
-                add(k, own + shift, own_bases + shift, own_shares[k], own_sums)
-        sums[:, mixed] = own_sums
+    unmixer = Unmixer(regions.matte, height, width) if regions else None
+    is_plain_copy = strength == 1 and not mask.size and not any(kept)
 
     def render_bands(part: int, parts: int) -> None:
+        room = np.zeros(9 * rows * width + WIDTH, np.float32)
+        shares = unmixer.room(rows * width) if unmixer else EVERY_COLOR[None]
         for top in range(part * rows, height, parts * rows):
             band = slice(top, top + rows)
-            before, bases, after = np.zeros((3, 3, len(pixels[band]) * width), np.float32)
+            before, bases, after = room[: 9 * len(pixels[band]) * width].reshape(3, 3, -1)
+            after[:] = 0
             _read(pixels[band], before)
             if noise is not None:
                 fill_bases(noise, top, width, before, bases)
-            if regions:
-                add_regions(regions.matte, top, before, bases, after)
-            else:
-                add(0, before, bases, EVERY_COLOR, after)
-            after.clip(0, 1, out=after)
+            if unmixer:
+                unmixer.unmix(top, before, shares)
+            for (clean, plain), own in zip(tables, shares, strict=True):
+                if plain is not None:
+                    add_mapped(plain, before, before, 0.0, 1 - smooth, own, after)
+                if smooth > 0:
+                    add_mapped(clean, before, bases, gain, smooth, own, after)
+            if not is_plain_copy:
+                after.clip(0, 1, out=after)
             if strength < 1 or mask.size:
                 after -= before
                 after *= strength * mask[band].ravel() if mask.size else strength
@@ -118,15 +109,23 @@ def _write(pixels: Pixels, mask: Singles, colors: Singles, result: Pixels) -> No
     height, width, channels = pixels.shape
     white = np.float32(white_level(pixels))
     half = np.float32(0.5 if white > 1 else 0)  # whole numbers are rounded
-    if channels == 3 and not mask.size:
-        for k in range(height * width):
-            for channel in range(3):
-                put(result, 3 * k + channel, colors[channel, k] * white + half)
+    length = height * width
+    if channels == 3 and not mask.size:  # a constant stride makes vector code
+        for k in range(length):
+            put(result, 3 * k, _level(item(colors, k), white, half))
+            put(result, 3 * k + 1, _level(item(colors, length + k), white, half))
+            put(result, 3 * k + 2, _level(item(colors, 2 * length + k), white, half))
         return
     for row in range(height):
         for column in range(width):
             if weight_at(pixels, mask, row, column) > 0:
                 for channel in range(3):
-                    result[row, column, channel] = (
-                        colors[channel, row * width + column] * white + half
-                    )
+                    color = colors[channel, row * width + column]
+                    result[row, column, channel] = _level(color, white, half)
+
+
+@inlined
+def _level(color: Any, white: Any, half: Any) -> Any:
+    """Unlike `min` and `max`, these make vector code."""
+    color = color if color > 0 else np.float32(0)
+    return (color if color < 1 else np.float32(1)) * white + half

@@ -9,22 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from colorot.arrays import Indices, Singles
+from colorot.arrays import Indices, Pixels, Singles
 from colorot.native import compiled, inlined
-from colorot.native.lanes import (
-    WIDTH,
-    fma,
-    item,
-    largest,
-    load,
-    local,
-    maximum,
-    minimum,
-    splat,
-    store,
-    total,
-)
+from colorot.native.lanes import WIDTH, fma, item, load, local, maximum, minimum, pick, splat, store
 
+MOST_REGIONS = 8
 TEXTURE = 0.5  # of a region's variance; with less, windows beside the sky are taken for sky
 NOISE = 3e-5  # a variance that every region has; with less, JPEG blocks move the shares
 LEAST_STEP = 2e-3  # a variance; if sides that differ less moved a share, skies would be stained
@@ -32,104 +21,182 @@ FAINTEST = 0.02  # is taken off every share, so that most pixels need only one t
 FRINGE = 0.01  # of an outline's contrast is ringing and color fringes; more wipes out detail
 MOST_DETAIL = 2  # times a pixel's own detail that one part may get; more would ring
 
+# What is known of each region in question; the side takes three places.
+_OWN, _CANDIDATE, _SIDE, _VARIANCE, _PULL, _TERMS = 0, 1, 2, 5, 6, 7
+
 
 class Matte(NamedTuple):
-    """The last axis has a place for each of up to 8 regions."""
-
-    shares: Singles  # (h, w, 2, 8): the expected ones, and which are in question at all
-    sides: Singles  # (fewer rows, fewer columns, 4, 8): each one's own color nearby, and variance
+    shares: Singles  # (h, 2, regions, w): the expected ones, and which are in question at all
+    sides: Singles  # (fewer rows, 4, regions, fewer columns): its own color nearby, and variance
 
 
-def unmixed(
-    matte: Matte, count: int, top: int, height: int, width: int, colors: Singles
-) -> tuple[Singles, Indices, Singles]:
-    """For the colors (3, n) of the rows from `top` on: the shares (count, n), which sum to 1.
+class _Grid(NamedTuple):
+    """One of a matte's two, laid over a picture. A *run* is 8 of the picture's columns."""
 
-    Also the pixels near an outline, and shifts (count, 3, those) to their parts.
-    """
-    length = colors.shape[1]
-    shares, shifts = np.empty((count, length), np.float32), np.empty((count, 3, length), np.float32)
-    mixed = np.empty(length, np.intp)
-    lines = [np.zeros(each[0].size + each[0, 0].size, np.float32) for each in matte]
-    rooms = *lines, np.empty(width * WIDTH, np.float32)
-    listed = _unmix(*matte, top, height, width, colors, shares, mixed, shifts, *rooms)
-    return shares, mixed[:listed], shifts[..., :listed]
+    values: Singles  # with no more columns than the picture, and then room for a load to run over
+    firsts: Indices  # for each run, the cell to the left of its first column
+    lefts: Pixels  # for each column, the cell to its left, counted from that one
+    pasts: Singles  # and how far past that cell it lies
+
+    @classmethod
+    def of(cls, values: Singles, width: int) -> "_Grid":
+        cells, columns = values.shape[3], np.arange(width + -width % WIDTH).clip(max=width - 1)
+        places = ((columns + 0.5) * (cells / width) - 0.5).clip(0, cells - 1)
+        lefts, pasts = places.astype(np.intp), (places % 1).astype(np.float32)
+        values = np.pad(values, [(0, 0)] * 3 + [(0, WIDTH + -cells % WIDTH)])
+        if width < cells:
+            left, right = (values[..., lefts[:width] + step] for step in (0, 1))
+            return cls.of(left + pasts[:width] * (right - left), width)
+        firsts = lefts[::WIDTH].copy()
+        within = (lefts - firsts.repeat(WIDTH)).clip(max=WIDTH - 1).astype(np.int32)
+        return cls(np.ascontiguousarray(values), firsts, within, pasts)
+
+
+class Unmixer:
+    """For one picture, on any number of threads."""
+
+    def __init__(self, matte: Matte, height: int, width: int) -> None:
+        self._size, self._count = (height, width), matte.shares.shape[2]
+        self._fine, self._coarse = fine, _ = [_Grid.of(each, width) for each in matte]
+        bits = np.packbits(fine.values[:, 1] > 0, axis=1, bitorder="little")[:, 0]
+        bits[:-1] |= bits[1:]
+        lasts = fine.firsts + fine.lefts[WIDTH - 1 :: WIDTH] + 1
+        cells = np.minimum(fine.firsts + np.arange(WIDTH + 1)[:, None], lasts)
+        # For each row of cells and each run, a bit for every region that is in question.
+        self._in_question = np.ascontiguousarray(np.bitwise_or.reduce(bits[:, cells], axis=1))
+
+    def room(self, pixels: int) -> Singles:
+        return np.zeros((self._count, 4, pixels + WIDTH), np.float32)
+
+    def unmix(self, top: int, colors: Singles, parts: Singles) -> None:
+        """For the colors (3, n) of the rows from `top` on, with room for a load to run over.
+
+        Sets `parts` (regions, 4, n): the shift from each color to its part, and that part's share.
+        """
+        grids = self._fine, self._coarse
+        lines = tuple(np.empty_like(grid.values[0]) for grid in grids)
+        _unmix(*grids, self._in_question, top, *self._size, colors, parts, lines)
 
 
 @compiled
 def _unmix(
-    expected: Singles, sides: Singles, top: int, height: int, width: int, colors: Singles,
-    shares: Singles, mixed: Indices, shifts: Singles, fine: Singles, coarse: Singles,
-    found: Singles,
-) -> int:  # fmt: skip
-    parts = local((3, WIDTH), np.float32)
-    length, count, listed = colors.shape[1], len(shares), 0
-    for row in range(length // width):
-        _fill_line(expected, (top + row + 0.5) / height, fine)
-        _fill_line(sides, (top + row + 0.5) / height, coarse)
-        for column in range(width):
-            pixel, across = row * width + column, (column + 0.5) * (1 / width)
-            at, past = _place(across, expected.shape[1])
-            own, candidates = _between(fine, at, 2, 0, past), _between(fine, at, 2, 1, past)
-            if largest(candidates) < total(candidates):
-                at, past = _place(across, sides.shape[1])
-                own = _part(own, candidates, coarse, at, past, colors, pixel, parts)
-                for channel in range(3):
-                    for region in range(count):
-                        shifts[region, channel, listed] = item(parts, channel * WIDTH + region)
-                mixed[listed], listed = pixel, listed + 1
-            store(found, column * WIDTH, own)
-        for region in range(count):
-            plane = shares[region, row * width :]
-            for column in range(width):
-                plane[column] = item(found, column * WIDTH + region)
-    return listed
+    fine: _Grid, coarse: _Grid, in_question: Pixels, top: int, height: int, width: int,
+    colors: Singles, parts: Singles, lines: tuple[Singles, Singles],
+) -> None:  # fmt: skip
+    count, plane, none = len(parts), parts.shape[2], splat(np.float32(0))
+    regions, terms = local(MOST_REGIONS, np.intp), local((MOST_REGIONS, _TERMS, WIDTH), np.float32)
+    for row in range(colors.shape[1] // width):
+        upper = _fill_line(fine.values, (top + row + 0.5) / height, lines[0])
+        _fill_line(coarse.values, (top + row + 0.5) / height, lines[1])
+        for run in range(len(fine.firsts)):
+            pixel, bits, listed = row * width + run * WIDTH, in_question[upper, run], 0
+            for region in range(count):
+                store(parts, (4 * region + 3) * plane + pixel, none)
+                regions[listed] = region
+                listed += (bits >> region) & 1
+            if listed == 1:
+                for kind in range(4):
+                    at = (4 * regions[0] + kind) * plane + pixel
+                    store(parts, at, splat(np.float32(kind == 3)))
+                continue
+            for k in range(listed):
+                _spread(fine, lines[0], run, regions[k], terms, k * _TERMS + _OWN)
+                _spread(coarse, lines[1], run, regions[k], terms, k * _TERMS + _SIDE)
+            _part(terms, listed, colors, pixel)
+            for k in range(listed):
+                for kind in range(4):
+                    found = _term(terms, k, _OWN if kind == 3 else _SIDE + kind)
+                    store(parts, (4 * regions[k] + kind) * plane + pixel, found)
 
 
 @inlined
-def _part(
-    own: Any, candidates: Any, line: Singles, at: int, past: Any, colors: Singles, pixel: int,
-    shifts: Singles,
-) -> Any:  # fmt: skip
-    """Gives the pixel's shares, and stores the shift from its color to each part."""
-    pull = contrast = none = splat(np.float32(0))
+def _part(terms: Singles, count: int, colors: Singles, pixel: int) -> None:
+    """Turns each expected share into the share, and each side into the shift to that part."""
+    none = splat(np.float32(0))
+    for k in range(count):
+        variance = fma(_term(terms, k, _VARIANCE), _all(TEXTURE), _all(NOISE))
+        _set(terms, k, _VARIANCE, variance)
+        _set(terms, k, _PULL, none)
+    step = none
     for channel in range(3):
-        side = _between(line, at, 4, channel, past)
-        apart = side - splat(total(candidates * side))
-        pull = fma(apart, splat(colors[channel, pixel] - total(own * side)), pull)
-        contrast = fma(apart, apart, contrast)
-    variance = _between(line, at, 4, 3, past) * splat(np.float32(TEXTURE)) + splat(
-        np.float32(NOISE)
-    )
-    step = total(candidates * contrast)
-    doubt = step + np.float32(LEAST_STEP) + total(own * own * variance)
-    own = maximum(own + candidates * pull / splat(doubt) - splat(np.float32(FAINTEST)), none)
-    own = own / splat(total(own))
+        color = load(colors, channel * colors.shape[1] + pixel)
+        middle = _mean(terms, count, _CANDIDATE, _SIDE + channel)
+        surprise = color - _mean(terms, count, _OWN, _SIDE + channel)
+        for k in range(count):
+            apart = _term(terms, k, _SIDE + channel) - middle
+            _set(terms, k, _PULL, fma(apart, surprise, _term(terms, k, _PULL)))
+            step = fma(_term(terms, k, _CANDIDATE) * apart, apart, step)
+    trust, whole = _all(1) / (step + _all(LEAST_STEP) + _texture(terms, count)), none
+    for k in range(count):
+        moved = fma(
+            _term(terms, k, _CANDIDATE) * trust, _term(terms, k, _PULL), _term(terms, k, _OWN)
+        )
+        _set(terms, k, _OWN, maximum(moved - _all(FAINTEST), none))
+        whole = whole + _term(terms, k, _OWN)
+    for k in range(count):
+        _set(terms, k, _OWN, _term(terms, k, _OWN) / whole)
     # What is left over is detail, and belongs to the side that has texture.
-    detail = own * variance / splat(total(own * own * variance) + np.float32(FRINGE) * step)
-    detail = minimum(detail, splat(np.float32(MOST_DETAIL)))
+    scale = _all(1) / fma(_all(FRINGE), step, _texture(terms, count))
     for channel in range(3):
-        side = _between(line, at, 4, channel, past) - splat(colors[channel, pixel])
-        store(shifts, channel * WIDTH, side - detail * splat(total(own * side)))
-    return own
+        color = load(colors, channel * colors.shape[1] + pixel)
+        left = color - _mean(terms, count, _OWN, _SIDE + channel)
+        for k in range(count):
+            detail = _term(terms, k, _OWN) * _term(terms, k, _VARIANCE) * scale
+            part = fma(minimum(detail, _all(MOST_DETAIL)), left, _term(terms, k, _SIDE + channel))
+            _set(terms, k, _SIDE + channel, part - color)
 
 
 @inlined
-def _place(share: float, cells: int) -> tuple[int, Any]:
-    place = min(max(share * cells - 0.5, 0.0), cells - 1)
-    return int(place), splat(np.float32(place - int(place)))
+def _all(number: float) -> Any:
+    return splat(np.float32(number))
 
 
 @inlined
-def _fill_line(grid: Singles, down: float, line: Singles) -> None:
-    (upper, past), length = _place(down, len(grid)), grid.size // len(grid)
-    for k in range(0, length, WIDTH):
-        above = load(grid, upper * length + k)
-        below = load(grid, min(upper + 1, len(grid) - 1) * length + k)
+def _term(terms: Singles, region: int, term: int) -> Any:
+    return load(terms, (region * _TERMS + term) * WIDTH)
+
+
+@inlined
+def _set(terms: Singles, region: int, term: int, lanes: Any) -> None:
+    store(terms, (region * _TERMS + term) * WIDTH, lanes)
+
+
+@inlined
+def _mean(terms: Singles, count: int, weight: int, term: int) -> Any:
+    mean = _all(0)
+    for k in range(count):
+        mean = fma(_term(terms, k, weight), _term(terms, k, term), mean)
+    return mean
+
+
+@inlined
+def _texture(terms: Singles, count: int) -> Any:
+    """The variance that the sides' own give a blend."""
+    variance = _all(0)
+    for k in range(count):
+        own = _term(terms, k, _OWN)
+        variance = fma(own * own, _term(terms, k, _VARIANCE), variance)
+    return variance
+
+
+@inlined
+def _fill_line(values: Singles, down: float, line: Singles) -> int:
+    """Interpolates between two rows of cells, and gives the upper one."""
+    place = min(max(down * len(values) - 0.5, 0.0), len(values) - 1)
+    upper, past = int(place), _all(place - int(place))
+    for k in range(0, line.size, WIDTH):
+        above = load(values, upper * line.size + k)
+        below = load(values, min(upper + 1, len(values) - 1) * line.size + k)
         store(line, k, fma(past, below - above, above))
+    return upper
 
 
 @inlined
-def _between(line: Singles, at: int, terms: int, term: int, past: Any) -> Any:
-    left = load(line, (at * terms + term) * WIDTH)
-    return fma(past, load(line, ((at + 1) * terms + term) * WIDTH) - left, left)
+def _spread(grid: _Grid, line: Singles, run: int, region: int, terms: Singles, first: int) -> None:
+    """Interpolates a region's values on a line for each column of a run."""
+    kinds, count, length = line.shape
+    lefts, pasts = load(grid.lefts, run * WIDTH), load(grid.pasts, run * WIDTH)
+    for kind in range(kinds):
+        at = (kind * count + region) * length + item(grid.firsts, run)
+        left, right = pick(load(line, at), lefts), pick(load(line, at + 1), lefts)
+        store(terms, (first + kind) * WIDTH, fma(pasts, right - left, left))

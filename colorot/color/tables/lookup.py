@@ -12,7 +12,7 @@ from colorot.arrays import Singles
 from colorot.native import compiled, inlined
 from colorot.native.lanes import WIDTH, fma, item, load, local, splat, store
 
-EVERY_COLOR = np.empty(0, np.float32)  # in place of each color's own share
+EVERY_COLOR = np.empty((4, 0), np.float32)  # in place of parts
 _PIECE = 256  # colors whose scratch arrays fit the first cache
 _FOUND = 4 * _PIECE + WIDTH
 _ZERO: Any = np.float32(0)  # a plain 0.0 would turn a loop into float64
@@ -32,52 +32,61 @@ class Packed(NamedTuple):
 
 @compiled
 def add_mapped(
-    table: Packed, colors: Singles, bases: Singles, gain: float, share: float, shares: Singles,
+    table: Packed, colors: Singles, bases: Singles, gain: float, share: float, parts: Singles,
     sums: Singles,
 ) -> None:  # fmt: skip
-    """Add `share` (times each color's own, if any) of the table's output to `sums`.
+    """Add `share` of the table's output to `sums`.
 
     What a color differs from its base by is stretched by at most `gain`, unless that is 0.
+    `parts` (4, n), if any, shift each color and its base, and hold a further share for it.
     """
     nodes, weights = local((4, _PIECE), np.int32), local((4, _PIECE), np.float32)
     exact, calm = local(_FOUND, np.float32), local(_FOUND, np.float32)
-    amounts, most = local(_PIECE, np.float32), np.float32(gain * gain)
-    total = colors.shape[1]
-    for start in range(0, total, _PIECE):
-        count, used = min(_PIECE, total - start), False
+    amounts, shifted = local(_PIECE, np.float32), local((3, _PIECE), np.float32)
+    length, plane, most = colors.shape[1], parts.shape[1], np.float32(gain * gain)
+    for start in range(0, length, _PIECE):
+        count, used, differs = min(_PIECE, length - start), False, False
         for k in range(count):
-            amounts[k] = np.float32(share) * (item(shares, start + k) if len(shares) else _ONE)
+            amounts[k] = np.float32(share) * (item(parts, 3 * plane + start + k) if plane else _ONE)
             used |= amounts[k] > 0
         if not used:
             continue
-        for side in range(2 if gain > 0 else 1):
-            find_corners(table, bases if side else colors, start, count, nodes, weights)
+        for at in range(start, start + 3 * length if gain > 0 else 0, length):
+            for k in range(count):
+                differs |= item(colors, at + k) != item(bases, at + k)
+        for side in range(2 if differs else 1):
+            given, first = (bases if side else colors), start
+            if plane:
+                for channel in range(3):
+                    for k in range(count):
+                        shift = item(parts, channel * plane + start + k)
+                        shifted[channel, k] = item(given, channel * length + start + k) + shift
+                given, first = shifted, 0
+            find_corners(table, given, first, count, nodes, weights)
             _interpolate(table.values, nodes, weights, count, calm if side else exact)
         reds, greens, blues = sums[0, start:], sums[1, start:], sums[2, start:]
-        if gain == 0:
+        if not differs:
             for k in range(count):
                 reds[k] += amounts[k] * item(exact, 4 * k)
                 greens[k] += amounts[k] * item(exact, 4 * k + 1)
                 blues[k] += amounts[k] * item(exact, 4 * k + 2)
             continue
         for k in range(count):
-            weights[0, k] = most * (
-                (item(colors, start + k) - item(bases, start + k)) ** 2
-                + (item(colors, total + start + k) - item(bases, total + start + k)) ** 2
-                + (item(colors, 2 * total + start + k) - item(bases, 2 * total + start + k)) ** 2
-            )
-        for k in range(count):
+            dr = item(colors, start + k) - item(bases, start + k)
+            dg = item(colors, length + start + k) - item(bases, length + start + k)
+            db = item(colors, 2 * length + start + k) - item(bases, 2 * length + start + k)
+            allowed = most * (dr * dr + dg * dg + db * db)
             r, g, b = item(calm, 4 * k), item(calm, 4 * k + 1), item(calm, 4 * k + 2)
             dr, dg = item(exact, 4 * k) - r, item(exact, 4 * k + 1) - g
             db = item(exact, 4 * k + 2) - b
             stretched = dr * dr + dg * dg + db * db + np.float32(1e-20)
-            kept = np.sqrt(_lesser(weights[0, k] / stretched, _ONE))
+            kept = np.sqrt(_lesser(allowed / stretched, _ONE))
             weights[1, k], weights[2, k] = r + kept * dr, g + kept * dg
             weights[3, k] = b + kept * db
         for channel in range(3):
-            plane = sums[channel, start:]
+            own = sums[channel, start:]
             for k in range(count):
-                plane[k] += amounts[k] * weights[channel + 1, k]
+                own[k] += amounts[k] * weights[channel + 1, k]
 
 
 @compiled

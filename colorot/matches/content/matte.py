@@ -6,7 +6,6 @@ import numpy as np
 from colorot.arrays import Singles
 from colorot.color.cells import fitted
 from colorot.color.rendering.unmixing import Matte
-from colorot.native.lanes import WIDTH
 from colorot.seeing.smoothing import blurred, normalized, resize
 
 SIDE = 120  # of the grid of colors; they are measured over several of its cells anyway
@@ -21,7 +20,7 @@ FAINTEST = 0.02  # a lesser weight is none, so that most pixels have one region 
 
 def fit_matte(weights: Singles, picture: Singles) -> Matte:
     """From weights (h, w, regions) on a picture (h, w, 4)."""
-    grid, count = fitted(weights.shape[:2], SIDE), weights.shape[2]
+    grid = fitted(weights.shape[:2], SIDE)
     wide = blurred(resize(weights, grid), REACHES[2])
     spread = [blurred(weights, reach) for reach in REACHES[:2]] + [resize(wide, weights.shape)]
     colors = _sides(picture, wide**PURITY + 1e-3 * resize(weights, grid) ** PURITY)
@@ -31,13 +30,9 @@ def fit_matte(weights: Singles, picture: Singles) -> Matte:
         reached = reached + (softness[..., None] - number).clip(0, 1) * (each - spread[number])
     expected = weights + softness[..., None].clip(0, 1) * (reached - weights)
     expected, reached = (normalized((each - FAINTEST).clip(0)) for each in (expected, reached))
-    shares, sides = (
-        np.zeros((*shape, WIDTH), np.float32) for shape in ((*weights.shape[:2], 2), (*grid, 4))
-    )
-    shares[..., 0, :count], sides[..., :count] = expected, colors
-    shares[..., 1, :count] = expected + SOFT_SHARE * (reached - expected)
+    shares = np.stack([expected, expected + SOFT_SHARE * (reached - expected)], axis=2)
     shares[shares < 1e-9] = 0
-    return Matte(shares, sides)
+    return Matte(*(np.moveaxis(each, 1, 3).astype(np.float32, "C") for each in (shares, colors)))
 
 
 def _sides(picture: Singles, pure: Singles) -> Singles:
