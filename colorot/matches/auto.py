@@ -46,7 +46,13 @@ class AutoMatch(Match):
         pair = source, target, points
         if target.swatches:
             return cls(*pair, PaletteMatch(*pair))
-        unshared, shared = together(partial(cls._by_likeness, *pair), partial(_by_view, *pair))
+
+        def view_or_faces() -> SceneMatch | None:
+            if (scene := _by_view(*pair)) is None:
+                _ = source.faces  # which are found once, and needed whatever else is chosen
+            return scene
+
+        unshared, shared = together(partial(cls._by_likeness, *pair), view_or_faces)
         return cls(*pair, shared) if shared else unshared
 
     @classmethod
@@ -80,11 +86,7 @@ class AutoMatch(Match):
         return self.lead.regions()
 
     def fit(self, solver: Solver) -> Recoloring:
-        def fitted() -> list[Recoloring]:
-            return [each.fit(solver) for each in (self.lead, self.grade) if each]
-
-        find_faces = [] if isinstance(self.lead, SceneMatch) else [lambda: self.source.faces]
-        return self._finished(*together(fitted, *find_faces)[0])
+        return self._finished(*(each.fit(solver) for each in (self.lead, self.grade) if each))
 
     def sketch(self, solution: Solution) -> Recoloring:
         return self._finished(

@@ -195,6 +195,11 @@ def minimum(_: Any, first: Any, second: Any) -> Any:
 
 
 @intrinsic
+def sqrt(_: Any, lanes: Any) -> Any:
+    return _emit(lanes, (lanes,), lambda _, builder, value: _call(builder, "sqrt", value))
+
+
+@intrinsic
 def total(_: Any, lanes: Any) -> Any:
     return _emit(lanes.dtype, (lanes,), lambda _, b, value: _fold(b, value, b.fadd))
 

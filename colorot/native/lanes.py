@@ -74,6 +74,11 @@ def minimum(a: Any, b: Any) -> Any:
 
 
 @primitive
+def sqrt(lanes: Any) -> Any:
+    """Lane by lane."""
+
+
+@primitive
 def exponentiate(array: Any, offset: Any) -> None:
     """Sets 16 numbers to their exp, or to a floor that is clear of slow subnormals.
 

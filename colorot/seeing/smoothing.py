@@ -7,7 +7,7 @@ and others, "Fast global image smoothing based on weighted least squares", 2014)
 import cv2
 import numpy as np
 
-from colorot.arrays import Pixels, Singles
+from colorot.arrays import Pixels, Singles, white
 from colorot.color.cells import WEIGHT, cell_sums, fitted, gaussian
 from colorot.color.pixels import EVERYWHERE
 from colorot.native import compiled
@@ -19,7 +19,11 @@ _BINS = 16  # an axis; with more, a region's histogram has holes
 
 def small_copy(pixels: Pixels, mask: Singles, side: int) -> Singles:
     """Colors and their weight (h, w, 4), at most `side` long. A hidden pixel leaves no trace."""
-    sums = cell_sums(pixels, mask, max(max(pixels.shape[:2]) // side, 1))
+    cell, full = max(max(pixels.shape[:2]) // side, 1), white(pixels.dtype)
+    if cell == 1 and not mask.size and pixels.shape[2] == 4 and pixels[..., 3].min() == full:
+        scaled = np.multiply(pixels, 1 / full, dtype=np.float32)  # the usual view, far sooner
+        return resize(scaled, fitted(pixels.shape[:2], side))
+    sums = cell_sums(pixels, mask, cell)
     picture = resize(cv2.merge([*sums[:3], sums[WEIGHT]]), fitted(sums.shape[1:], side))
     weights = picture[..., 3].copy()
     picture /= np.maximum(weights, np.float32(1e-20))[..., None]

@@ -1,5 +1,7 @@
 """Reading a PyTorch checkpoint without PyTorch, which is slow to import and may be missing."""
 
+import io
+import mmap
 import pickle
 from collections import OrderedDict
 from pathlib import Path
@@ -35,12 +37,14 @@ class _Index(pickle.Unpickler):
 def read_weights(path: Path) -> dict[str, Pixels]:
     """The format before PyTorch 1.6: five pickles, then each storage after its length."""
     with path.open("rb") as file:
+        content = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)  # much is never used
         for _ in range(3):  # a mark, a version, and the writer's sizes of types
             _Index(file).load()
         tensors, storages = (index := _Index(file)).load(), {}
         for key in _Index(file).load():
             length, dtype = int.from_bytes(file.read(8), "little"), index.dtypes[key]
-            storages[key] = np.frombuffer(file.read(length * dtype.itemsize), dtype)
+            storages[key] = np.frombuffer(content, dtype, length, file.tell())
+            file.seek(length * dtype.itemsize, io.SEEK_CUR)
     return {
         name: as_strided(storages[key][at:], shape, [storages[key].itemsize * k for k in steps])
         for name, (key, at, shape, steps) in tensors.items()

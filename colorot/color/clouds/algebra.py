@@ -6,6 +6,7 @@ from colorot.arrays import Floats, Pixels
 
 LUMA = np.array([0.25, 0.65, 0.1])  # between BT.601's and BT.709's, as the RGB space varies
 MOST_RESPREAD = 1.5  # more would turn the noise of an all but flat cloud into color
+_PIECE = 3000
 
 
 def respread(colors: Floats, like: Floats) -> Floats:
@@ -23,8 +24,12 @@ def thinned(points: Floats, most: int) -> Floats:
 
 
 def mix(colors: Pixels, matrix: Floats) -> Floats:
-    """colors @ matrix, without waking BLAS threads that would then spin on the cores."""
-    return np.asarray(sum(np.multiply.outer(colors[..., k], matrix[k]) for k in range(3)))
+    """colors @ matrix, in pieces too small to wake BLAS threads that would spin on the cores."""
+    rows = colors.reshape(-1, 3)
+    mixed = np.empty((len(rows), *matrix.shape[1:]))
+    for at in range(0, len(rows), _PIECE):
+        np.matmul(rows[at : at + _PIECE], matrix, out=mixed[at : at + _PIECE])
+    return mixed.reshape(colors.shape[:-1] + matrix.shape[1:])
 
 
 def color_codes(levels: Pixels) -> Floats:

@@ -14,7 +14,7 @@ from colorot.arrays import Indices, Pixels, Singles, white
 from colorot.color.cells import SQUARES, WEIGHT, fitted, gaussian, resized
 from colorot.color.clouds.algebra import color_codes
 from colorot.native import compiled
-from colorot.native.lanes import item, local
+from colorot.native.lanes import item, local, put
 
 CALMEST = 0.25  # the share of a picture that is taken to show only noise
 FINE_MARGIN, BROAD_MARGIN = 8, 4  # variances up to this many times that of the calmest count too
@@ -94,11 +94,25 @@ def _calmest(variance: Singles, sums: Singles) -> float:
 
 def _neighbors(planes: Singles) -> Singles:
     """Weights 1, 2, 1 both ways."""
-    edged = np.pad(planes, [(0, 0)] * (planes.ndim - 2) + [(1, 1)] * 2, "edge")
-    for _ in range(2):
-        edged = edged[..., 1:, :] + edged[..., :-1, :]
-        edged = edged[..., 1:] + edged[..., :-1]
-    return edged
+    flat = np.ascontiguousarray(planes, np.float32).reshape(-1, *planes.shape[-2:])
+    sums = np.empty_like(flat)
+    _add_neighbors(flat, np.empty(planes.shape[-1] + 2, np.float32), sums)
+    return sums.reshape(planes.shape)
+
+
+@compiled
+def _add_neighbors(planes: Singles, line: Singles, sums: Singles) -> None:
+    count, rows, columns = planes.shape
+    for row in range(count * rows):
+        at = row * columns
+        above, below = at - columns * (row % rows > 0), at + columns * (row % rows < rows - 1)
+        for k in range(columns):
+            own = item(planes, at + k)
+            put(line, k + 1, (item(planes, above + k) + own) + (own + item(planes, below + k)))
+        line[0], line[columns + 1] = line[1], line[columns]
+        for k in range(columns):
+            own = item(line, k + 1)
+            put(sums, at + k, (item(line, k) + own) + (own + item(line, k + 2)))
 
 
 def _broadly(planes: Singles) -> Singles:

@@ -9,16 +9,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colorot.arrays import Floats, Indices
+from colorot.arrays import Floats, Indices, Singles
 from colorot.color.clouds.algebra import LUMA, mix, respread, thinned
 from colorot.color.clouds.smooth_areas import SmoothAreas
 from colorot.color.tables.curves import Curves, fit_affine
 from colorot.color.tables.fitting import SIZES, roughness
-from colorot.color.tables.lattice import DIRECTIONS, basis, edges, refined
+from colorot.color.tables.lattice import (
+    DIRECTIONS,
+    EDGE_BANDS,
+    IS_AXIS,
+    band_offsets,
+    basis,
+    margin,
+    on_edges,
+    padded,
+    refined,
+    squared_differences,
+)
 from colorot.color.tables.least_squares import NormalEquations
 from colorot.color.tables.table import SIZE, node_colors
 from colorot.native import compiled
-from colorot.native.lanes import item, local, put
+from colorot.native.lanes import WIDTH, fma, item, load, local, maximum, minimum, splat, sqrt, store
 
 
 class Slopes(NamedTuple):
@@ -41,6 +52,16 @@ STIFFNESS = 2e-5  # carries the map on to absent colors; more blurs it
 MOST_POINTS = 1024  # more cost time, and the lattice cannot resolve them
 _RHO = 2.0  # ADMM's penalty: lower leaves bounds broken, higher moves too slowly
 _ROUNDS, _ITERATIONS = 12, 10  # of ADMM, and of CG in each; fewer leave it unsettled
+
+
+class _Edges(NamedTuple):
+    """By direction, and then padded, by node."""
+
+    offsets: Indices
+    slopes: Singles  # (4, 3): of the affine map
+    limits: Singles  # (4, 3, nodes)
+    rho: Singles  # (4, nodes)
+    pulls: Singles  # (4, 3, nodes): toward gentler slopes
 
 
 def restored_contrast(x: Floats, y: Floats) -> float:
@@ -66,28 +87,29 @@ def _settle(
     bounds: Slopes, moves: Floats, size: int,
 ) -> Floats:  # fmt: skip
     """`moves` are the nodes' offsets from the affine map."""
-    (across, directions), steps = edges(size), DIRECTIONS / (size - 1)
-    at_points, start = basis(x, size), affine(x)
-    smooth_mass = basis(smooth.colors, size).back(smooth.weights)[across.nodes].mean(axis=0)
+    at_points, start, steps = basis(x, size), affine(x), DIRECTIONS / (size - 1)
+    smooth_mass = on_edges(basis(smooth.colors, size).back(smooth.weights), size)
     smooth_mass *= (size / SIZES[1]) ** 2 / len(smooth.weights)
-    busy, calm = (
-        _limits(steps, side, contrast, bounds).take(directions, axis=0) for side in (0, 1)
-    )
+    busy, calm = (_limits(steps, side, contrast, bounds)[..., None] for side in (0, 1))
     limits = busy + (smooth_mass / (smooth_mass + SMOOTH_SHARE))[:, None] * (calm - busy)
 
     slopes = mix(steps, affine.matrix[:3])
     axes, gains, images = np.linalg.svd(affine.matrix[:3])
     gentle = mix(steps, (axes * np.minimum(gains, max(contrast, 1))) @ images)
-    pull = SMOOTH_PULL * (SIZES[1] - 1) ** 2 * smooth_mass * (directions < 3)
-    rho = _RHO * (at_points.back(np.full(len(x), 1 / len(x)))[across.nodes].mean(axis=0) + size**-3)
+    pull = SMOOTH_PULL * (SIZES[1] - 1) ** 2 * smooth_mass * IS_AXIS
+    rho = _RHO * on_edges(at_points.back(np.full(len(x), 1 / len(x))) + size**-3, size)
     normal = NormalEquations(
         at_points.squared(2 / len(x))  # once for the goals, once for the gamut
-        + across.squared(rho + pull)
-        + STIFFNESS * roughness(size)
+        + squared_differences(rho + pull, size)
+        + STIFFNESS * roughness(size),
+        size,
     )
-    fixed = across.back(pull[:, None] * (gentle - slopes).take(directions, axis=0))
+    edges = _Edges(
+        band_offsets(size)[EDGE_BANDS], slopes.astype(np.float32), padded(limits, size),
+        padded(rho, size), padded(pull[:, None] * (gentle - slopes)[..., None], size),
+    )  # fmt: skip
 
-    goals, edge_excess, gamut_excess = wanted, np.zeros_like(limits), np.zeros_like(start)
+    goals, edge_excess, gamut_excess = wanted, np.zeros_like(edges.limits), np.zeros_like(start)
     for number in range(_ROUNDS):
         colors = start + at_points(moves)
         if number % 4 == 3:  # where bounds draw the colors together, free ones make up for it
@@ -95,9 +117,9 @@ def _settle(
         colors += gamut_excess
         inside = colors.clip(0, 1)
         gamut_excess = colors - inside
-        at_nodes = at_points.back((goals + inside - gamut_excess - 2 * start) / len(x)) + fixed
-        _bound(moves, across.nodes, directions, slopes, limits, rho, edge_excess, at_nodes)
-        moves = normal.refine(at_nodes, moves, _ITERATIONS)
+        aims = padded(at_points.back((goals + inside - gamut_excess - 2 * start) / len(x)).T, size)
+        _bound(edges, margin(size), padded(moves.T, size), edge_excess, aims)
+        moves = normal.refine(aims[:, margin(size) : -margin(size)].T, moves, _ITERATIONS)
     return moves
 
 
@@ -119,30 +141,33 @@ def _limits(steps: Floats, side: int, contrast: float, bounds: Slopes) -> Floats
 
 
 @compiled
-def _bound(
-    moves: Floats, ends: Indices, directions: Indices, slopes: Floats, limits: Floats, rho: Floats,
-    excess: Floats, at_nodes: Floats,
-) -> None:  # fmt: skip
-    """ADMM's projection. Adds to `at_nodes` the pull of the differences that it leads to."""
-    for k in range(len(directions)):
-        first, last, slope = (
-            3 * item(ends, k),
-            3 * item(ends, len(rho) + k),
-            3 * item(directions, k),
-        )
-        change, mean, light, chroma = local(3, np.float64), 0.0, 0.0, 0.0
-        for c in range(3):
-            move = item(moves, last + c) - item(moves, first + c)
-            change[c] = item(excess, 3 * k + c) + move + item(slopes, slope + c)
-            mean += change[c] * (1 / 3)
-            light += change[c] * LUMA[c]
-        for c in range(3):
-            chroma += (change[c] - mean) * (change[c] - mean)
-        radius, bounded_light = limits[k, 2], min(max(light, limits[k, 0]), limits[k, 1])
-        kept = radius / np.sqrt(chroma) if chroma > radius * radius else 1.0
-        for c in range(3):
-            bounded = bounded_light + kept * (change[c] - light)
-            put(excess, 3 * k + c, change[c] - bounded)
-            pull = rho[k] * (2 * bounded - change[c] - item(slopes, slope + c))
-            put(at_nodes, first + c, item(at_nodes, first + c) - pull)
-            put(at_nodes, last + c, item(at_nodes, last + c) + pull)
+def _bound(edges: _Edges, first: int, moves: Singles, excess: Singles, aims: Singles) -> None:
+    """ADMM's projection. Adds to `aims` the pull of the differences that it leads to."""
+    length, change, zero = moves.shape[1], local((3, WIDTH), np.float32), splat(np.float32(0))
+    for direction in range(len(edges.offsets)):
+        offset = item(edges.offsets, direction)
+        for k in range(first, length - first, WIDTH):
+            at, mean, light, chroma = 3 * direction * length + k, zero, zero, zero
+            for c in range(3):
+                move = load(moves, c * length + k + offset) - load(moves, c * length + k)
+                own = load(excess, at + c * length) + move + splat(edges.slopes[direction, c])
+                store(change, c * WIDTH, own)
+                mean = fma(own, splat(np.float32(1 / 3)), mean)
+                light = fma(own, splat(np.float32(LUMA[c])), light)
+            for c in range(3):
+                off_gray = load(change, c * WIDTH) - mean
+                chroma = fma(off_gray, off_gray, chroma)
+            low, high = load(edges.limits, at), load(edges.limits, at + length)
+            radius = load(edges.limits, at + 2 * length) + splat(np.float32(1e-20))
+            kept, rho = (
+                radius / maximum(sqrt(chroma), radius),
+                load(edges.rho, direction * length + k),
+            )
+            for c in range(3):
+                own, node = load(change, c * WIDTH), c * length + k
+                bounded = fma(kept, own - light, minimum(maximum(light, low), high))
+                store(excess, at + c * length, own - bounded)
+                aim = bounded + bounded - own - splat(edges.slopes[direction, c])
+                pull = fma(rho, aim, load(edges.pulls, at + c * length))
+                store(aims, node, load(aims, node) - pull)
+                store(aims, node + offset, load(aims, node + offset) + pull)

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from colorot.arrays import Floats, Pixels
-from colorot.color.tables.lattice import basis, edges, refined
+from colorot.color.tables.lattice import IS_AXIS, basis, has_edge, refined, squared_differences
 from colorot.color.tables.least_squares import NormalEquations
 from colorot.color.tables.table import SIZE
 
@@ -25,7 +25,9 @@ def fit_nodes(
     moves = np.zeros((SIZES[0] ** 3, 3)) + left.mean(axis=0)
     for size in SIZES[: SIZES.index(finest) + 1]:
         at_colors = basis(colors, size)
-        normal = NormalEquations(at_colors.squared(1 / len(colors)) + stiffness * roughness(size))
+        normal = NormalEquations(
+            at_colors.squared(1 / len(colors)) + stiffness * roughness(size), size
+        )
         moves = normal.refine(at_colors.back(left / len(colors)), refined(moves, size), _ITERATIONS)
     return np.asarray(base + refined(moves, SIZE))
 
@@ -33,5 +35,4 @@ def fit_nodes(
 @cache
 def roughness(size: int) -> Floats:
     """The sum of squared differences along the axes, as if each had `SIZE` nodes."""
-    across, directions = edges(size)
-    return across.squared((directions < 3) * (SIZE / size))
+    return squared_differences(has_edge(size) * IS_AXIS * (SIZE / size), size)

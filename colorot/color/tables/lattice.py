@@ -9,19 +9,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colorot.arrays import Floats, Indices, Pixels
+from colorot.arrays import Floats, Indices, Pixels, Singles
 from colorot.color.tables.lookup import Packed, find_corners
 from colorot.color.tables.table import as_planes
+from colorot.native.lanes import WIDTH
 
 CORNERS = np.indices((2, 2, 2)).reshape(3, -1).T  # of a cell, one for each band
-DIRECTIONS = CORNERS[[4, 2, 1, 7]]  # of the edges: three axes, and gray
+EDGE_BANDS = np.array([4, 2, 1, 7])
+DIRECTIONS = CORNERS[EDGE_BANDS]  # of the edges: three axes, and gray
+IS_AXIS = ~DIRECTIONS.all(axis=1, keepdims=True)
 
 
 class Rows(NamedTuple):
-    """A matrix with a few entries in each row, at rising nodes."""
+    """A matrix with four entries in each row, at rising nodes."""
 
     size: int
-    nodes: Indices  # (entries, rows)
+    nodes: Indices  # (4, rows)
     weights: Floats
 
     def __call__(self, values: Pixels) -> Floats:
@@ -34,13 +37,13 @@ class Rows(NamedTuple):
         shares = (self.weights * values).ravel()
         return np.asarray(np.bincount(self.nodes.ravel(), shares, self.size**3), np.float64)
 
-    def squared(self, masses: Pixels | float) -> Floats:
-        """The bands (8, size³) of its transpose times itself, with each row counted by its mass."""
+    def squared(self, mass: float) -> Floats:
+        """The bands (8, size³) of its transpose times itself, times a mass for each row."""
         offsets, count = band_offsets(self.size), self.size**3
         band_starts = np.zeros(offsets[-1] + 1, np.intp)
         band_starts[offsets] = count * np.arange(len(offsets))
         bands = np.zeros(len(offsets) * count)
-        for k, (low, weights) in enumerate(zip(self.nodes, self.weights * masses, strict=True)):
+        for k, (low, weights) in enumerate(zip(self.nodes, self.weights * mass, strict=True)):
             places = band_starts[self.nodes[k:] - low] + low
             bands += np.bincount(places.ravel(), (self.weights[k:] * weights).ravel(), len(bands))
         return bands.reshape(-1, count)
@@ -60,14 +63,36 @@ def basis(colors: Pixels, size: int) -> Rows:
 
 
 @cache
-def edges(size: int) -> tuple[Rows, Indices]:
-    """The difference across each edge, and which of `DIRECTIONS` it has."""
+def has_edge(size: int) -> Pixels:
+    """(4, size³): whether one leaves each node in each of `DIRECTIONS`. So edges are laid out."""
     places = np.indices((size,) * 3).reshape(3, -1)
-    direction, first = np.nonzero((places + DIRECTIONS[..., None]).max(axis=1) < size)
-    last = first + (DIRECTIONS @ [size * size, size, 1])[direction]
-    return Rows(
-        size, np.stack([first, last]), np.outer([-1.0, 1], np.ones(len(first)))
-    ), direction.copy()
+    return np.asarray((places + DIRECTIONS[..., None]).max(axis=1) < size)
+
+
+def on_edges(values: Floats, size: int) -> Floats:
+    """The mean of the values (size³) at each edge's ends, and 0 where there is none."""
+    ahead = [np.roll(values, -offset) for offset in band_offsets(size)[EDGE_BANDS]]
+    return np.asarray(has_edge(size) * (values + ahead) / 2)
+
+
+def squared_differences(masses: Pixels, size: int) -> Floats:
+    """As `Rows.squared`, for the differences across the edges."""
+    bands = np.zeros((len(CORNERS), size**3))
+    for band, own in zip(EDGE_BANDS, masses, strict=True):
+        bands[0] += own + np.roll(own, band_offsets(size)[band])
+        bands[band] = -own
+    return bands
+
+
+def padded(values: Pixels, size: int) -> Singles:
+    """With zeros around the nodes of the last axis, for vector loads at any band's offset."""
+    room = np.zeros((*values.shape[:-1], size**3 + 2 * margin(size)), np.float32)
+    room[..., margin(size) : -margin(size)] = values
+    return room
+
+
+def margin(size: int) -> int:
+    return size * size + size + 1 + WIDTH
 
 
 def refined(values: Floats, size: int) -> Floats:

@@ -1,6 +1,7 @@
 """The content match: a transport for each region of the source and its like in the target."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -8,7 +9,6 @@ from colorot.arrays import Floats, Singles
 from colorot.color.clouds.sampling import redraw
 from colorot.color.clouds.smooth_areas import smooth_areas
 from colorot.color.rendering.region_maps import RegionMaps
-from colorot.color.rendering.unmixing import Matte
 from colorot.files.errors import message
 from colorot.matches.base import NoMatchError, Solver, fewer_points
 from colorot.matches.content.gaps import with_gaps
@@ -17,6 +17,7 @@ from colorot.matches.content.regions import find_regions
 from colorot.matches.content.tables import Transport, regional_maps, single_map
 from colorot.matches.palette import PaletteMatch
 from colorot.matches.summary import SAMPLES_PER_POINT, Summary
+from colorot.native import together
 from colorot.recoloring import Recoloring
 from colorot.seeing.likeness import Likeness, find_likeness
 from colorot.seeing.smoothing import at_places
@@ -36,7 +37,7 @@ class ContentMatch(PaletteMatch):
     samples: Summary  # a few of the source's, for fitting across regions
     owners: Singles  # (h, w, regions)
     weights: Singles  # the same, but for zones that one region shows through
-    matte: Matte
+    picture: Singles  # that they lie on
     lenders: Singles  # where in the target each takes its colors from
     parts: list[tuple[Floats, Floats]]  # each region's clouds
     likeness: float  # 0 for photos with nothing in common
@@ -67,17 +68,26 @@ class ContentMatch(PaletteMatch):
         if min(likeness, difference) == 1:  # the result does not lean on the whole pictures
             points = 2 * few if points >= 2 * FEWEST_POINTS else points
             source, target = source.thinned(points), target.thinned(points)
-        matte = fit_matte(final, picture)
-        found = own.thinned(FITTED_ON), weights, final, matte, lenders, parts, likeness, difference
+        found = (
+            own.thinned(FITTED_ON),
+            weights,
+            final,
+            picture,
+            lenders,
+            parts,
+            likeness,
+            difference,
+        )
         return cls(source, target, points, *found)
 
     def fit(self, solver: Solver) -> Recoloring:
-        whole, transports = super().fit(solver), []
-        for x, y in self.parts:
-            if (solution := solver.further(x, y)) is None:
-                notes = *whole.notes, message(self.source.name, _CUT_SHORT)
-                return replace(whole, match="palette", notes=notes)
-            transports.append(Transport(x, solution.barycentric, y))
+        outlines = partial(fit_matte, self.weights, self.picture)
+        solved, matte = together(partial(self._solve, solver), outlines)
+        whole: Recoloring = solved[0]
+        transports = solved[1]
+        if len(transports) < len(self.parts):
+            notes = *whole.notes, message(self.source.name, _CUT_SHORT)
+            return replace(whole, match="palette", notes=notes)
         view, doubt = self.source.view, max(whole.color_map.doubt, self.difference)
         colors, places = self.samples.samples.astype(np.float64), self.samples.places
         owners, shares = at_places(self.owners, places), at_places(self.weights, places)
@@ -85,9 +95,18 @@ class ContentMatch(PaletteMatch):
             transports, smooth_areas(view, self.weights), colors, owners, shares,
             replace(whole.color_map, doubt=doubt), doubt * self.likeness,
         )  # fmt: skip
-        regions, remark = RegionMaps.of(maps, self.matte, view), f"{len(maps)} regions matched"
+        regions, remark = RegionMaps.of(maps, matte, view), f"{len(maps)} regions matched"
         single = single_map(maps, colors, shares)
         return replace(whole, color_map=single, regions=regions, remark=remark, is_approximate=True)
+
+    def _solve(self, solver: Solver) -> tuple[Recoloring, list[Transport]]:
+        """The match of the whole pictures, and each region's transport until one is stopped."""
+        whole, transports = super().fit(solver), []
+        for x, y in self.parts:
+            if (solution := solver.further(x, y)) is None:
+                break
+            transports.append(Transport(x, solution.barycentric, y))
+        return whole, transports
 
     def regions(self) -> tuple[Singles, Singles]:
         return self.owners, self.lenders
