@@ -22,6 +22,7 @@ BENCHMARKS = {
     "skin": "what keep_skin holds and what it lets move",
     "quality": "the finished pictures against other tools'",
     "pictures": "time and memory on large photos",
+    "command": "whole runs of the command, against Pillow alone",
     "raw": "opening a RAW file, against rawpy's own developing",
     "clips": "time and memory on a clip, against ffmpeg",
     "page": "the web page in a browser",

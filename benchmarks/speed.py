@@ -20,7 +20,7 @@ from colorot.settings import POINTS
 
 DEFAULT = Options.cost, Options.gamma_f
 EXACT_TARGETS = {
-    DEFAULT: Target(least=30),
+    DEFAULT: Target(least=45),
     ("l2sq", 2**15): Target(least=10),
     ("l2sq", 2**18): Target(least=4),
     ("l2sq", 2**20): Target(least=2.5),
@@ -28,7 +28,7 @@ EXACT_TARGETS = {
 }
 SINKHORN_TARGET = Target(least=15)
 PLOTTED_GAMMAS = [2**power for power in range(9, 16)]
-WARM_UP_POINTS = 1024  # the fewest that use the coarse levels
+WARM_UP_POINTS = 1024  # enough to use a coarse level
 PEER_LIMIT, TOTAL_LIMIT = 10.0, 12 * 60.0  # seconds: for one run of a peer, and for everything
 
 

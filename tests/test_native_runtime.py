@@ -6,18 +6,22 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pytest
+from skimage import data
 
 import colorot
-from colorot.native import compiled, spread
+from colorot.matches import precompile
+from colorot.native import compiled, loop, machine_code, spread
 from colorot.native.lanes import WIDTH, exponentiate
 
 TINY_LOOP = """
 from colorot.native import compiled
-from colorot.native.notice import on_first_compile
+from colorot.native.loop import on_first_compile
 
 @compiled
 def double(x):
@@ -78,12 +82,12 @@ def test_two_threads_solve_at_once():
     np.testing.assert_array_equal(results, [solve(clouds) for clouds in problems])
 
 
-def test_a_second_run_compiles_nothing_and_loads_no_gpu_library():
+def test_a_second_run_compiles_nothing_and_loads_no_slow_library():
     code = """
 import ctypes, sys
 import numpy as np
 import colorot
-from colorot.native.notice import on_first_compile
+from colorot.native.loop import on_first_compile
 
 def without_driver(name, *args, load=ctypes.CDLL, **options):
     if name in ("libcuda.so.1", "nvcuda.dll"):
@@ -94,11 +98,13 @@ ctypes.CDLL = without_driver
 
 picture = np.random.default_rng(0).integers(0, 256, (40, 40, 3), np.uint8)
 with on_first_compile(lambda: print("compiling")):
-    colorot.transfer(picture, picture // 2, points=64)
-print("loaded:", *{"torch", "pykeops", "keopscore", "gradio"} & set(sys.modules))
+    for match in "palette", "auto":
+        colorot.transfer(picture, picture // 2, points=64, match=match)
+print("loaded:", *{"torch", "pykeops", "keopscore", "gradio", "numba", "scipy"} & set(sys.modules))
 """
     picture = np.random.default_rng(0).integers(0, 256, (40, 40, 3), np.uint8)
-    colorot.transfer(picture, picture // 2, points=64, backend="cpu")
+    for match in "palette", "auto":
+        colorot.transfer(picture, picture // 2, points=64, backend="cpu", match=match)
     assert run_python("-c", code) == ["loaded:"]
 
 
@@ -118,19 +124,74 @@ print(os.wait()[1])
     assert run_python("-c", code, NUMBA_NUM_THREADS="2") == ["0"]
 
 
-def test_machine_code_is_kept_between_runs(tmp_path):
+def test_machine_code_is_kept_between_runs_and_made_anew_if_damaged(tmp_path):
     (tmp_path / "loop.py").write_text(TINY_LOOP)
-    assert run_python(tmp_path / "loop.py") == ["compiling", "4", "1.0"]
-    assert run_python(tmp_path / "loop.py") == ["4", "1.0"]
+    run = partial(run_python, tmp_path / "loop.py", NUMBA_CACHE_DIR=str(tmp_path / "cache"))
+    assert run() == ["compiling", "4", "1.0"]
+    assert run() == ["4", "1.0"]
+    for file in (tmp_path / "cache").rglob("*.loop"):
+        file.write_bytes(file.read_bytes()[:-40])
+    assert run() == ["compiling", "4", "1.0"]
 
 
 def test_loops_run_where_no_cache_can_be_written(tmp_path):
     (tmp_path / "loop.py").write_text(TINY_LOOP)
-    blocked = tmp_path / "__pycache__"
-    blocked.touch()  # a file in a folder's place stops root too
-    homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
-    assert run_python(tmp_path / "loop.py", **homes) == ["compiling", "4", "1.0"]
-    assert not list(tmp_path.rglob("*.nbi"))
+    (blocked := tmp_path / "blocked").touch()  # a file in a folder's place stops root too
+    for _ in range(2):
+        found = run_python(tmp_path / "loop.py", NUMBA_CACHE_DIR=str(blocked))
+        assert found == ["compiling", "4", "1.0"]
+
+
+class Weighted(NamedTuple):
+    values: np.ndarray
+    weights: tuple[int, float]
+    is_negative: bool
+
+
+def weighted_sum(given, sums):
+    for row in range(given.values.shape[0]):
+        for column in range(given.values.shape[1]):
+            sums[row] += given.values[row, column] * given.weights[0] + given.weights[1]
+    return -sums[0] if given.is_negative else sums[0]
+
+
+@pytest.mark.parametrize("can_link", [True, False])
+@pytest.mark.parametrize("view", [np.s_[:, :], np.s_[::-2, 1::3]])
+def test_a_loop_gets_its_arguments_as_python_would(monkeypatch, can_link, view):
+    def refuse(code):
+        raise machine_code.LinkError
+
+    if not can_link:
+        monkeypatch.setattr(machine_code, "link", refuse)
+    given = Weighted(np.arange(35, dtype=np.uint16).reshape(5, 7)[view], (np.int8(3), 0.5), True)
+    found, expected = np.zeros((2, 5))
+    assert compiled(weighted_sum)(given, found) == weighted_sum(given, expected) < 0
+    np.testing.assert_array_equal(found, expected)
+
+
+def test_an_error_inside_a_loop_is_raised():
+    @compiled
+    def first_of_two(values):
+        first, _ = values
+        return first
+
+    assert first_of_two(np.ones(2)) == 1
+    with pytest.raises(ValueError, match="do not fit"):
+        first_of_two(np.ones(3))
+
+
+def test_every_loop_that_is_compiled_ahead_is_one_that_a_photo_needs(monkeypatch):
+    def versions_used(work):
+        seen = set()
+        with monkeypatch.context() as patch:
+            flatten = loop._flatten
+            patch.setattr(loop, "_flatten", lambda *a: seen.add(k := flatten(*a)) or k)
+            work()
+        return seen
+
+    photo, other = data.astronaut()[::2, ::2], data.astronaut()[60:, :400] // 2
+    needed = versions_used(partial(colorot.transfer, photo, other, match="content", points=512))
+    assert versions_used(lambda: [step() for step in precompile._steps()]) <= needed
 
 
 def test_an_upgrade_of_an_inlined_helper_alone_is_noticed(tmp_path):

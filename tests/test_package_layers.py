@@ -38,7 +38,7 @@ FOR_THE_FRONTS = {
     "matches", "matches.base", "matches.finding", "matches.summary", "seeing.selection",
     "files.errors", "files.paths", "files.pictures.masks", "files.pictures.decoded",
     "files.pictures.codecs",
-    "files.tables", "files.tables.hald", "files.clips.formats", "color.precompile",
+    "files.tables", "files.tables.hald", "files.clips.formats", "matches.precompile",
     "ot.options", "ot.solution", "ot.wording", "ot.kernels.base", "ot.devices.faults",
     "ot.devices.report", "native",
 }  # fmt: skip

@@ -1,15 +1,13 @@
 """The `colorot` command. Parsing loads nothing heavy, so `--help` is instant."""
 
-import atexit
-import gc
 import io
 import logging
-import os
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import nullcontext
 
 from colorot.cli.arguments import parse
+from colorot.cli.process import starting_up
 
 INTERRUPTED = 130
 
@@ -28,7 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
             serve(arguments.host, arguments.port, not arguments.no_browser, arguments.public)
             return 0
-        with _starting_up(is_own_process=argv is None):
+        with starting_up() if argv is None else nullcontext():
             from colorot.cli import commands
         return commands.run(arguments)
     except (ValueError, OSError, RuntimeError) as error:
@@ -42,19 +40,3 @@ def main(argv: Sequence[str] | None = None) -> int:
         return INTERRUPTED
     finally:
         log.removeHandler(notes)
-
-
-@contextmanager
-def _starting_up(is_own_process: bool) -> Iterator[None]:
-    """Settings for the whole process, which a program that calls `main` would not want."""
-    if not is_own_process:
-        yield
-        return
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin on colorot's cores
-    gc.disable()  # imports make no garbage, and nor is it worth seeking on the way out
-    atexit.register(gc.freeze)
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()

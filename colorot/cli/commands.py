@@ -9,7 +9,7 @@ from colorot.cli.batch import Advance, Batch, warn
 from colorot.cli.inputs import Input, Saving, naming_flags, refuse_for_clips
 from colorot.cli.jobs import Job
 from colorot.cli.transfer import Transfer
-from colorot.color.precompile import compiling_ahead
+from colorot.matches.precompile import compiling_ahead
 from colorot.ot.devices.report import check_backends
 from colorot.recoloring import Recoloring
 from colorot.settings import POINTS, Controls

@@ -5,14 +5,17 @@ from functools import cache
 from types import FunctionType
 from typing import Any
 
-import numba
+import numba.extending
 from llvmlite import binding, ir
 
 from colorot.native import intrinsics
 from colorot.native.machine_code import ENTRY, Code, LinkError, target_machine
 from colorot.native.sources import Source
 
-types: Any = numba.types  # like `_LLVM` below, it has no annotations
+types: Any = numba.types  # these and `_LLVM` have no annotations
+extending: Any = numba.extending
+# Without Numba's runtime, a loop can neither allocate nor count references.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 _NUMBERS = {bool: types.boolean, int: types.int64, float: types.float64}
 _RESULTS = {
     types.none: "",
@@ -30,16 +33,26 @@ _DATA, _SHAPE, _STRIDES = (object.__basicsize__ // 8 + offset for offset in (0, 
 
 @cache
 def dispatcher(source: Source, is_for_python: bool = False) -> Any:
+    options = _OPTIONS | {"nogil": True, "no_cpython_wrapper": not is_for_python}
+    return numba.njit(**options)(_with_helpers(source))
+
+
+@cache
+def _helper(source: Source) -> Any:
+    """Unlike a dispatcher, it is not compiled anew for each constant that it is called with."""
     if source.role == "primitive":
         return getattr(intrinsics, source.function.__name__)
-    own = source.function
-    helpers = {k: dispatcher(v) for k, v in source.uses.items() if isinstance(v, Source)}
-    options: dict[str, Any] = {
-        "error_model": "numpy", "nogil": True, "forceinline": source.role == "inlined",
-        "no_cfunc_wrapper": True, "no_cpython_wrapper": not is_for_python,
-        "_nrt": False,  # no allocation, and no counting of references
-    }  # fmt: skip
-    return numba.njit(**options)(FunctionType(own.__code__, own.__globals__ | helpers))
+    if source.role == "loop":
+        return dispatcher(source)
+    options = _OPTIONS | {"forceinline": source.role == "inlined"}
+    return extending.register_jitable(**options)(_with_helpers(source))
+
+
+def _with_helpers(source: Source) -> FunctionType:
+    helpers = {
+        name: _helper(used) for name, used in source.uses.items() if isinstance(used, Source)
+    }
+    return FunctionType(source.function.__code__, source.function.__globals__ | helpers)
 
 
 def compile_loop(source: Source, kinds: tuple[Any, ...]) -> Code:

@@ -8,12 +8,13 @@ from typing import Any
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
-from numba.extending import models, overload, register_model
+from numba.extending import models, register_model
 
 from colorot.native.lanes import WIDTH
 
 # Callers leave out an intrinsic's first argument, which Numba's own annotation does not know.
 intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
+_numba: Any = extending
 
 
 class Lanes(types.Type):
@@ -245,27 +246,19 @@ def exponentiate(_: Any, array: Any, offset: Any) -> Any:
     return _emit(types.none, (array, types.intp), build)
 
 
-@intrinsic
-def _magnitude(_: Any, lanes: Any) -> Any:
-    return _emit(lanes, (lanes,), lambda _, builder, value: _call(builder, "fabs", value))
+def _define(operation: Any, count: int, build: Callable[..., Any]) -> None:
+    """An overload would be simpler, and be compiled as a function of its own at every use."""
+
+    def result(kinds: tuple[Any, ...]) -> Any:
+        return kinds[0] if isinstance(kinds[0], Lanes) and len(set(kinds)) == 1 else None
+
+    typer = (lambda a: result((a,))) if count == 1 else (lambda a, b: result((a, b)))
+    _numba.type_callable(operation)(lambda _: typer)
+    _numba.lower_builtin(operation, *[Lanes] * count)(lambda c, b, _, values: build(b, *values))
 
 
-@overload(abs, jit_options={"forceinline": True}, strict=False)
-def _abs(lanes: Any) -> Any:
-    return (lambda lanes: _magnitude(lanes)) if isinstance(lanes, Lanes) else None
-
-
-def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
-    @intrinsic
-    def apply(_: Any, a: Any, b: Any) -> Any:
-        return _emit(a, (a, a), lambda _, builder, *values: getattr(builder, instruction)(*values))
-
-    @overload(operation, jit_options={"forceinline": True}, strict=False)
-    def choose(a: Any, b: Any) -> Any:
-        return (lambda a, b: apply(a, b)) if isinstance(a, Lanes) and a == b else None
-
-
-_define(operator.add, "fadd")
-_define(operator.sub, "fsub")
-_define(operator.mul, "fmul")
-_define(operator.truediv, "fdiv")
+_define(abs, 1, lambda builder, value: _call(builder, "fabs", value))
+_define(operator.add, 2, lambda builder, a, b: builder.fadd(a, b))
+_define(operator.sub, 2, lambda builder, a, b: builder.fsub(a, b))
+_define(operator.mul, 2, lambda builder, a, b: builder.fmul(a, b))
+_define(operator.truediv, 2, lambda builder, a, b: builder.fdiv(a, b))

@@ -36,7 +36,7 @@ def on_first_compile(announce: Callable[[], object]) -> Iterator[None]:
 
 class _Loop(Source):
     def __init__(self, function: Any) -> None:
-        super().__init__(function, "nested")
+        super().__init__(function, "loop")
         self._versions: dict[Kind, machine_code.Entry] = {}
 
     def __call__(self, *arguments: Any) -> Any:

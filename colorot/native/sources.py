@@ -10,10 +10,11 @@ from typing import Any, Literal, TypeVar, cast
 import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Role = Literal["loop", "nested", "inlined", "primitive"]
 
 
 class Source:
-    def __init__(self, function: Any, role: Literal["nested", "inlined", "primitive"]) -> None:
+    def __init__(self, function: Any, role: Role) -> None:
         self.function, self.role = function, role
         update_wrapper(self, function)
 

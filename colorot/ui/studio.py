@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from colorot.arrays import Pixels
-from colorot.color.precompile import compiling_ahead
 from colorot.files.clips.formats import container_of
 from colorot.files.tables.hald import is_table
 from colorot.matches import check_match
+from colorot.matches.precompile import compiling_ahead
 from colorot.picture import Picture, load_picture
 from colorot.recoloring import Recoloring
 from colorot.seeing.selection import feathered, select
