@@ -169,6 +169,19 @@ def test_a_loop_gets_its_arguments_as_python_would(monkeypatch, can_link, view):
     np.testing.assert_array_equal(found, expected)
 
 
+@pytest.mark.skipif(sys.platform != "linux" or not shutil.which("nm"), reason="needs GNU nm")
+def test_loops_call_only_what_linking_checks_for(tmp_path):
+    colorot.transfer(data.astronaut()[::2, ::2], data.rocket(), match="content", points=512)
+    called = set()
+    for file in (file for folder in machine_code._folders() for file in folder.glob("*.loop")):
+        (tmp_path / "loop.o").write_bytes(machine_code.read(file.name).image)
+        called |= set(
+            subprocess.check_output(["nm", "-uj", tmp_path / "loop.o"], text=True).split()
+        )
+    assert "memset" in called
+    assert called <= set(machine_code.C_FUNCTIONS)
+
+
 def test_an_error_inside_a_loop_is_raised():
     @compiled
     def first_of_two(values):

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -46,8 +47,9 @@ def compiling_ahead(announce: Callable[[], object]) -> Iterator[None]:
 
 
 def _steps() -> list[Callable[[], object]]:
-    """Small calls with the kinds of argument that an 8-bit photo leads to, the last needed first."""
-    colors, ones = node_colors(4), partial(np.ones, dtype=np.float32)
+    """Small calls with the kinds of argument that an 8-bit photo has, the last needed first."""
+    colors = node_colors(4)
+    ones: Any = partial(np.ones, dtype=np.float32)
     pixels, edge = np.zeros((4, 4, 3), np.uint8), (np.array([[0], [1]], np.int32), np.ones(1))
     unchanged, smooth = ColorMap.of(as_table(colors), UNHELD), SmoothAreas(ones((4, 3)), ones(4))
     unmixer = Unmixer(Matte(ones((1, 2, 2, 1)), ones((1, 4, 2, 1))), 1, 8)

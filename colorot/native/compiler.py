@@ -33,7 +33,7 @@ _DATA, _SHAPE, _STRIDES = (object.__basicsize__ // 8 + offset for offset in (0, 
 
 @cache
 def dispatcher(source: Source, is_for_python: bool = False) -> Any:
-    options = _OPTIONS | {"nogil": True, "no_cpython_wrapper": not is_for_python}
+    options: dict[str, Any] = _OPTIONS | {"nogil": True, "no_cpython_wrapper": not is_for_python}
     return numba.njit(**options)(_with_helpers(source))
 
 

@@ -8,13 +8,13 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
-from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 Entry: TypeAlias = Callable[[list[Any], tuple[Any, ...]], Any]  # takes the arguments flat and whole
 
 ENTRY = "colorot_entry"
+C_FUNCTIONS = ("memcpy", "memmove", "memset", "pow")  # all that a loop may call
 _RESULTS: dict[str, Any] = {
     "f": ctypes.c_float,
     "d": ctypes.c_double,
@@ -22,8 +22,7 @@ _RESULTS: dict[str, Any] = {
     "?": ctypes.c_bool,
 }
 _PROTOTYPE = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_char_p, ctypes.c_void_p)
-_numbers = count()
-_libraries: list[Any] = []  # LLVM unloads one that nothing refers to
+_engines: list[Any] = []  # LLVM unloads one that nothing refers to
 
 
 class LinkError(Exception):
@@ -69,12 +68,16 @@ def write(name: str, code: Code) -> None:
 def link(code: Code) -> Entry:
     from llvmlite import binding
 
-    try:
-        builder = binding.JITLibraryBuilder().add_object_img(code.image).add_current_process()
-        _libraries.append(builder.export_symbol(ENTRY).link(_linker(), f"loop{next(_numbers)}"))
-    except RuntimeError as error:
-        raise LinkError(error) from error
-    entry, pack = _PROTOTYPE(_libraries[-1][ENTRY]), struct.Struct(f"={code.arguments}").pack
+    # The engine that Numba itself uses, and so the one that is tried on every system.
+    engine = binding.create_mcjit_compiler(binding.parse_assembly(""), target_machine())
+    if missing := [name for name in C_FUNCTIONS if not binding.address_of_symbol(name)]:
+        raise LinkError(f"this process lacks {missing}")  # LLVM would end the process
+    engine.add_object_file(binding.ObjectFileRef.from_data(code.image))
+    engine.finalize_object()
+    if not (address := engine.get_function_address(ENTRY)):
+        raise LinkError("the code has no entry")
+    _engines.append(engine)
+    entry, pack = _PROTOTYPE(address), struct.Struct(f"={code.arguments}").pack
     make_result = _RESULTS.get(code.result)
 
     def call(values: list[Any], _: tuple[Any, ...]) -> Any:
@@ -95,13 +98,6 @@ def target_machine() -> Any:
     return binding.Target.from_triple(triple).create_target_machine(
         processor, features, opt=3, jit=True
     )
-
-
-@cache
-def _linker() -> Any:
-    from llvmlite import binding
-
-    return binding.create_lljit_compiler(target_machine(), suppress_errors=True)
 
 
 @cache
