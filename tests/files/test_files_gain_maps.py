@@ -103,6 +103,15 @@ def test_each_kind_of_jpeg_keeps_its_boost(tmp_path, described, mode, expected):
     assert_boost(tmp_path / "again.jpg", expected)
 
 
+def test_isos_headroom_and_gamma_have_no_sign(tmp_path):
+    most = 2**32 - 2
+    pairs = (0, 1), (most, most // 2), (0, 1), (2, 1), (most, most), (0, 1), (0, 1)
+    body = ISO + ISO_NUMBERS[:5] + b"".join(struct.pack(">II", *pair) for pair in pairs)
+    described = {"extra": b"\xff\xe2" + (2 + len(body)).to_bytes(2) + body}
+    write_jpeg(tmp_path / "in.jpg", described).save(tmp_path / "out.jpg")
+    assert_boost(tmp_path / "out.jpg", 2 * SHARES)
+
+
 def test_a_reader_of_xmp_alone_and_exiftool_find_the_map(tmp_path):
     write_jpeg(tmp_path / "in.jpg", adobe(2)).save(path := tmp_path / "out.jpg")
     second = exiftool("-b", "-MPImage2", path)

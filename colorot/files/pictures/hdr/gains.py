@@ -27,13 +27,13 @@ def from_iso(body: bytes) -> Gains:
     if body[:2] != ISO_VERSION[:2]:
         raise ValueError("a later version")
     flags = body[4]
-    count = 2 + len(_FIELDS) * (3 if flags & _THREE_CHANNELS else 1)
+    kinds = "II" + "iiIii" * (3 if flags & _THREE_CHANNELS else 1)  # headroom and gamma: no sign
     if flags & _ONE_DENOMINATOR:  # a draft's form, which some phones write
-        denominator, *numerators = struct.unpack_from(f">I{count}i", body, 5)
+        denominator, *numerators = struct.unpack_from(f">I{kinds}", body, 5)
         numbers = [each / denominator for each in numerators]
     else:
-        pairs = struct.iter_unpack(">iI", body[5 : 5 + 8 * count])
-        numbers = [numerator / denominator for numerator, denominator in pairs]
+        parts = struct.unpack_from(f">{'I'.join(kinds)}I", body, 5)
+        numbers = [above / below for above, below in zip(parts[::2], parts[1::2], strict=True)]
     channels = np.reshape(numbers[2:], (-1, len(_FIELDS)))
     return _checked(Gains(channels, (numbers[0], numbers[1]), bool(flags & _BASE_SPACE)))
 
@@ -42,7 +42,7 @@ def from_xmp(properties: list[Element]) -> Gains:
     given = rdf.values_in(properties, _NAMESPACE)
     columns = [np.array(given.get(name, [default]), float) for name, default in _FIELDS.items()]
     channels = np.column_stack(np.broadcast_arrays(*columns))
-    least = float(given.get("HDRCapacityMin", ["0"])[0])
+    least = max(float(given.get("HDRCapacityMin", ["0"])[0]), 0.0)
     most = float(given["HDRCapacityMax"][0]) if "HDRCapacityMax" in given else channels[:, 1].max()
     if given.get("BaseRenditionIsHDR") == ["True"]:
         raise ValueError("the map leads down from HDR")
