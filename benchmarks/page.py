@@ -6,6 +6,7 @@ from itertools import product
 from pathlib import Path
 from statistics import median
 
+from PIL import Image
 from playwright.sync_api import Page
 
 from benchmarks.report import Row, Target, compare
@@ -18,6 +19,7 @@ TARGETS = {
     "a 100 % view": 0.5,
     "a stroke's mask": 0.5,
 }
+AUTO_RATIO, AUTO_SECONDS = 1.5, 0.3  # times the palette match's wait, and on top
 REST_MILLISECONDS = 3500  # for the small previews, which are made after the picture
 
 # Notes when each picture has been decoded, and when the visitor last did something.
@@ -43,34 +45,53 @@ _SINCE_UPLOAD = """() => {
 
 
 def run(data: Path, out: Path, quick: bool) -> None:
-    photos = data / "photos/big_pixel6pro_01.jpg", data / "photos/pot_ocean_sunset.jpg"
     rounds = 1 if quick else 5
-    [desktop] = _medians([DESKTOP], photos, rounds, is_whole=True)
-    guarded, plain = _medians([public_with(), public_with(decode_seconds=None)], photos, rounds)
+    pair = data / "photos/big_pixel6pro_01.jpg", data / "photos/pot_ocean_sunset.jpg"
+    photos = [[_unseen(each, number, out) for each in pair] for number in range(1 + rounds)]
+    [desktop] = _medians([DESKTOP], photos, ["auto"], is_whole=True)
+    public = [public_with(), public_with(decode_seconds=None)]
+    guarded, plain = _medians(public, photos, ["auto"] * 2)
     rows = [
         Row(case, seconds, "s", target=Target(most=most))
         for (case, most), seconds in zip(TARGETS.items(), desktop, strict=True)
     ]
     compare(f"The 12.5 MP photo, median of {rounds}", rows)
+    auto, palette = _medians([DESKTOP] * 2, photos, ["auto", "palette"])
+    most = AUTO_RATIO + AUTO_SECONDS / palette[0]
+    row = Row("first preview", auto[0], "s", palette[0], target=Target(most=round(most, 2)))
+    compare("With auto", [row], peer="the palette match")
     row = Row("first preview", guarded[0], "s", plain[0], target=Target(most=1.2))
     compare("A public server, which decodes in worker processes", [row], peer="without them")
 
 
+def _unseen(photo: Path, number: int, out: Path) -> Path:
+    """A copy with other pixels, since a server remembers what it saw in a picture."""
+    with Image.open(photo) as image:
+        image.save(copy := out / f"{number}-{photo.name}", quality=90 + number)
+    return copy
+
+
 def _medians(
-    kinds: list[tuple[str, ...]], photos: tuple[Path, Path], rounds: int, is_whole: bool = False
+    kinds: list[tuple[str, ...]],
+    photos: list[list[Path]],
+    matches: list[str],
+    is_whole: bool = False,
 ) -> list[list[float]]:
     """The seconds of each wait, for each kind of server. They take turns, after a round to warm."""
     waits = defaultdict(list)
     with ExitStack() as stack:
         servers = [stack.enter_context(server(arguments)) for arguments in kinds]
         chromium = stack.enter_context(browser())
-        for number, running in product(range(1 + rounds), servers):
+        for number, (running, match) in product(
+            range(len(photos)), zip(servers, matches, strict=True)
+        ):
             with chromium.new_context(viewport={"width": 1440, "height": 800}) as context:
                 page = context.new_page()
                 page.set_default_timeout(120_000)
                 page.goto(running.url)
                 page.wait_for_selector("body.ready")
-                waits[running].append(_visit(page, *photos, is_whole or number == 0))
+                page.click(f"[data-match={match}]")
+                waits[running].append(_visit(page, *photos[number], is_whole or number == 0))
     return [
         [median(each) / 1000 for each in zip(*runs[1:], strict=True)] for runs in waits.values()
     ]
@@ -78,7 +99,8 @@ def _medians(
 
 def _visit(page: Page, source: Path, target: Path, is_whole: bool) -> list[float]:
     page.set_input_files("#target input", target)
-    page.click("#source .remove")  # the example
+    page.wait_for_timeout(REST_MILLISECONDS)  # the example takes its colors meanwhile
+    page.click("#source .remove")
     page.wait_for_selector("#target img[src]")
     page.evaluate(_STOPWATCH)
     page.set_input_files("#source input", source)

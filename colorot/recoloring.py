@@ -82,11 +82,11 @@ class Recoloring:
         chosen += ["skin kept"] * (controls.keep_skin is None and self.keep_skin > 0)
         return ", ".join([*chosen, summarize(self.solution)])
 
-    def fitting_skin(self, picture: Picture) -> float:
+    def fitting_skin(self, faces: Singles) -> float:
         """The `keep_skin` for someone who wants people to look right."""
         if self.keep_skin or not self.suits_skin:
             return self.keep_skin
-        return float(len(self._skin_for(picture, None).faces) > 0)
+        return float(len(faces) > 0)
 
     def changed(self, change: Callable[[Table], Table]) -> "Recoloring":
         """With each of its tables changed."""

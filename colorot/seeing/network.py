@@ -11,6 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from colorot.arrays import Pixels, Singles
 from colorot.native import compiled
 from colorot.native.lanes import WIDTH, fma, load, store
+from colorot.seeing.remembering import remembered
 from colorot.seeing.weights import read_weights
 
 AREA = 384 * 288  # pixels that the network is shown, whatever the picture's size
@@ -19,6 +20,7 @@ CONTRAST = 0.6  # the standard deviation of the pictures that it was trained on
 _HALVING, _STRIDE, _CEILING = (1, 3, 5, 11), 32, 6
 
 
+@remembered
 def network_features(picture: Singles, grid: tuple[int, int]) -> list[Singles]:
     """For each of `BLOCKS`, (rows, columns, channels). The picture's alpha is its weight."""
     height, width, _ = picture.shape

@@ -13,6 +13,7 @@ import numpy as np
 from colorot.arrays import Floats, Pixels, Singles
 from colorot.color.cells import fitted
 from colorot.native import together
+from colorot.seeing.remembering import remembered
 from colorot.seeing.smoothing import blurred, resize, working_copy
 
 SIDE = 640  # smaller copies lose the detail that aligns them, and larger are slow
@@ -94,6 +95,7 @@ def _distinct_matches(own: Singles, other: Singles) -> dict[int, int]:
     return dict(zip(nearest[is_distinct].tolist(), each[is_distinct].tolist(), strict=True))
 
 
+@remembered
 def _keypoints(picture: Singles) -> tuple[Singles, Any]:
     counts = picture[..., 3] > 0
     detector = cv2.SIFT.create(KEYPOINTS, contrastThreshold=0.02)

@@ -1,13 +1,10 @@
 """The color of each person's skin, from their own face. No fixed range of colors is involved."""
 
-from hashlib import sha1
-from threading import Condition
-
 import numpy as np
-from cachetools import TTLCache, cached
 
 from colorot.arrays import Pixels, Singles
 from colorot.seeing.faces import Face, find_faces
+from colorot.seeing.remembering import remembered
 from colorot.seeing.smoothing import small_copy
 
 SIDE = 1100  # a larger copy finds smaller faces, and is slower
@@ -21,8 +18,7 @@ def face_colors(pixels: Pixels, mask: Singles) -> Singles:
     return _face_colors(small_copy(pixels, mask, SIDE))
 
 
-# Finding faces takes several times as long as rendering, and a picture often gets look after look.
-@cached(TTLCache(8, 600), key=lambda picture: sha1(picture).digest(), condition=Condition())
+@remembered
 def _face_colors(picture: Singles) -> Singles:
     samples = (_skin_of(picture, face) for face in find_faces(picture[..., :3]))
     medians = [np.median(each, axis=0) for each in samples if len(each)]

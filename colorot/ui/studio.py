@@ -17,6 +17,7 @@ from colorot.matches import check_match
 from colorot.matches.precompile import compiling_ahead
 from colorot.picture import Picture, load_picture
 from colorot.recoloring import Recoloring
+from colorot.seeing.remembering import forget
 from colorot.seeing.selection import feathered, select
 from colorot.settings import check_settings
 from colorot.ui.examples import example_path
@@ -168,5 +169,6 @@ class Studio:
             time.sleep(min(30, 6 * self.limits.keep_minutes))
             self.storage.sweep()
             self.memory.sweep()
+            forget()
             sweep_sessions()
             gc.collect()  # ended jobs lie in cycles, which hold on to their pictures

@@ -5,7 +5,7 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import httpx
@@ -200,7 +200,8 @@ def test_time_limit_full_queue_and_deletion(connect, photos):
     limits = serving.public_with(solve_seconds=2, working=1, waiting=1, keep_minutes=0.05)
     with serving.server(limits) as server:
         client = connect(server.url)
-        transfer(client, *[photos[1]] * 2, points=64)  # waits for the warm-up
+        with suppress(AppError):  # waits for the warm-up, which may outlast these uploads
+            transfer(client, *[photos[1]] * 2, points=64)
         files = [handle_file(photo) for photo in photos]
         jobs = [client.submit(*files, gamma_f=2**20, p=2, api_name="/transfer") for _ in range(4)]
         answers = [str(job.exception() or job.result()[1]) for job in jobs]

@@ -118,7 +118,7 @@ class _Sketcher:
     def _sketch(self, match: Match, stage: Callable[[], Solution]) -> None:
         began = time.monotonic()
         look, source = match.sketch(stage()), self._source
-        sketch = Result(look, {}, {}, look.fitting_skin(source.small))
+        sketch = Result(look, {}, {}, look.fitting_skin(source.summary.faces))
         after = data_url(sketch.painted(source, self._recipe.controls))
         with self._lock:
             if not self._is_finished:

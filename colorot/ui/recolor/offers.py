@@ -55,7 +55,7 @@ def offer_palettes(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) 
         lender = Summary.of_swatches(from_text(name), PALETTE_POINTS).thinned(PALETTE_POINTS)
         match = find_match(own, lender, PALETTE_POINTS, recipe.match)
         look = match.fit(Solver(gamma_f=2**10, backend="cpu"))
-        rough = Result(look, {}, {}, look.fitting_skin(source.tiny))
+        rough = Result(look, {}, {}, look.fitting_skin(source.summary.faces))
         return Whole(rough.painted(source, recipe.controls, source.tiny))
 
     for name in PALETTES:

@@ -118,8 +118,7 @@ def _make(studio: Studio, recipe: Recipe, job: Job, watcher: Watcher | None) -> 
         "regions": region_map(match),
     }
     reached = {} if solution.converged else {"gamma_f": solution.gamma}
-    _, opened = first_usable(studio, recipe)
-    return Result(look, report, reached, look.fitting_skin(opened.small))
+    return Result(look, report, reached, look.fitting_skin(own.faces))
 
 
 def first_usable(studio: Studio, recipe: Recipe) -> tuple[Pick, Opened]:
