@@ -1,26 +1,21 @@
-"""One piece of work for each input: where results go, progress, and failures."""
+"""One piece of work for each input: where results go, and what fails."""
 
 import os
 import sys
-import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, closing
+from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Literal, TypeAlias
 
-from tqdm import tqdm
-
 from colorot.cli.jobs import Job, Result, in_order
+from colorot.cli.progress import Advance, Progress, say, warn
 from colorot.files.clips.formats import container_of
-from colorot.files.errors import FileError, StrPath, blaming, one_line
+from colorot.files.errors import FileError, StrPath, blaming
 from colorot.files.paths import check_output, check_output_folder, expand_inputs, output_paths
 
-Advance = Callable[[float], None]  # tells the share of one input's work that is done
 Begin: TypeAlias = Callable[[Path, Path | None, Advance], Job[Result]]  # reads one input
-
-_BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
 
 
 @dataclass(frozen=True)
@@ -68,7 +63,7 @@ class Batch:
     def each(self, begin: Begin[Result]) -> Iterator[tuple[Path | None, Result]]:
         """The output and the result of each input that does not fail, in order, under a bar."""
         left = [each for each in self.outputs if each[0] not in self.failed]
-        with _Progress(len(left)) as progress:
+        with Progress(len(left)) as progress:
 
             def job(source: Path, output: Path | None) -> Job[Result]:
                 return begin(source, output, progress.follow(source))
@@ -96,42 +91,8 @@ class Batch:
 
         for output, remark in self.each(checked):
             if output is not None:
-                tqdm.write(one_line(f"{output}: {remark}" if remark else str(output)))
+                say(f"{output}: {remark}" if remark else str(output), sys.stdout)
         if self.failed and len(self.outputs) > 1:
             names = ", ".join(map(str, self.failed))
             warn([f"{len(self.failed)} of {len(self.outputs)} failed: {names}"])
         return 1 if self.failed else 0
-
-
-class _Progress(AbstractContextManager["_Progress"]):
-    """One bar for all jobs. Once it is stopped, a job ends when it next tells of its progress."""
-
-    def __init__(self, total: int) -> None:
-        self._bar = tqdm(total=total, bar_format=_BAR, leave=False, disable=None, miniters=0)
-        self._total, self._lock, self._is_stopped = total, threading.Lock(), False
-        self._shares: dict[Path, float] = {}
-
-    def __exit__(self, *_: object) -> None:
-        self._bar.close()
-
-    def follow(self, source: Path) -> Advance:
-        self.update(source, 0)
-        count = f"{len(self._shares)}/{self._total}"
-        self._bar.set_description_str(one_line(f"{source.name} ({count})"))
-        return partial(self.update, source)
-
-    def update(self, source: Path, share: float) -> None:
-        if self._is_stopped:
-            raise KeyboardInterrupt
-        with self._lock:
-            gain = max(share - self._shares.setdefault(source, 0), 0)
-            self._shares[source] += gain
-            self._bar.update(gain)
-
-    def stop(self) -> None:
-        self._is_stopped = True
-
-
-def warn(lines: Iterable[str]) -> None:
-    for line in lines:
-        tqdm.write(one_line(f"colorot: {line}"), file=sys.stderr)

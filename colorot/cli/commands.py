@@ -5,9 +5,10 @@ from argparse import Namespace
 from dataclasses import fields
 from pathlib import Path
 
-from colorot.cli.batch import Advance, Batch, warn
+from colorot.cli.batch import Batch
 from colorot.cli.inputs import Input, Saving, naming_flags, refuse_for_clips
 from colorot.cli.jobs import Job
+from colorot.cli.progress import Advance, warn
 from colorot.cli.transfer import Transfer
 from colorot.matches.precompile import compiling_ahead
 from colorot.ot.devices.report import check_backends

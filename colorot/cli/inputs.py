@@ -9,8 +9,8 @@ from pathlib import Path
 
 from colorot.arrays import Pixels
 from colorot.checks import ArgumentError
-from colorot.cli.batch import Advance, warn
 from colorot.cli.jobs import Job, Result
+from colorot.cli.progress import Advance, warn
 from colorot.files.clips.formats import container_of
 from colorot.files.errors import FileError, StrPath, message
 from colorot.matches.summary import Summary

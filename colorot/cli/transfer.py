@@ -7,9 +7,10 @@ from functools import partial
 from pathlib import Path
 
 from colorot.checks import ArgumentError
-from colorot.cli.batch import Advance, Batch, warn
+from colorot.cli.batch import Batch
 from colorot.cli.inputs import Input, Saving, naming_flags, refuse_for_clips
 from colorot.cli.jobs import Job
+from colorot.cli.progress import Advance, warn
 from colorot.files.clips.formats import container_of
 from colorot.files.errors import FileError, message, one_line
 from colorot.files.paths import by_stem, check_output
@@ -26,6 +27,7 @@ from colorot.settings import Controls, check_settings
 from colorot.swatches import from_text
 
 _SOLVER_FLAGS = ("cost", "gamma_f", "q", "p", "backend")
+HELD_BYTES = 2**29  # of a set's photos, from its fit to their turn; the rest are read twice
 _SOLVER_SHARE = 0.8  # of a photo's part of the bar; a clip's is all frames
 
 
@@ -146,6 +148,9 @@ class Transfer:
         def begin(path: Path, *_: object) -> Job[Summary]:
             self._partners([path])
             source = self._read(path)
+            held = (each.picture.pixels.nbytes for each in (source, *self._read_ahead.values()))
+            if not source.clip and sum(held) <= HELD_BYTES:
+                self._read_ahead[path] = source
 
             def work() -> Summary:
                 with naming_flags(self._arguments):

@@ -1,0 +1,69 @@
+"""What the command says while it works: lines, and on a terminal a bar."""
+
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
+from functools import partial
+from pathlib import Path
+from typing import Any, TextIO
+
+from colorot.files.errors import one_line
+
+Advance = Callable[[float], None]  # tells the share of one input's work that is done
+
+QUIET_SECONDS = 1.0  # for shorter work a bar only flashes, and loading it adds to the wait
+_BAR = "{desc} {percentage:3.0f}%|{bar}| {remaining} left"
+
+_lock = threading.Lock()
+_bars: list[Any] = []  # the one on view, if any
+
+
+class Progress(AbstractContextManager["Progress"]):
+    """One bar for all jobs. Once it is stopped, a job ends when it next tells of its progress."""
+
+    def __init__(self, total: int) -> None:
+        self._total, self._title, self._is_stopped = total, "", False
+        self._due = time.monotonic() + QUIET_SECONDS
+        self._shares: dict[Path, float] = {}
+
+    def __exit__(self, *_: object) -> None:
+        with _lock:
+            while _bars:
+                _bars.pop().close()
+
+    def follow(self, source: Path) -> Advance:
+        self.update(source, 0)
+        self._title = one_line(f"{source.name} ({len(self._shares)}/{self._total})")
+        return partial(self.update, source)
+
+    def update(self, source: Path, share: float) -> None:
+        if self._is_stopped:
+            raise KeyboardInterrupt
+        with _lock:
+            self._shares[source] = max(share, self._shares.get(source, 0))
+            if time.monotonic() >= self._due and sys.stderr.isatty():
+                self._show(sum(self._shares.values()))
+
+    def stop(self) -> None:
+        self._is_stopped = True
+
+    def _show(self, done: float) -> None:
+        if not _bars:
+            from tqdm import tqdm
+
+            options: dict[str, Any] = {"bar_format": _BAR, "leave": False, "miniters": 0}
+            _bars.append(tqdm(desc=self._title, total=self._total, initial=done, **options))
+        _bars[0].set_description_str(self._title, refresh=False)
+        _bars[0].update(done - _bars[0].n)
+
+
+def say(line: str, stream: TextIO) -> None:
+    with _lock:
+        (_bars[0].write if _bars else print)(one_line(line), file=stream)
+
+
+def warn(lines: Iterable[str]) -> None:
+    for line in lines:
+        say(f"colorot: {line}", sys.stderr)
