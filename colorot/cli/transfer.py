@@ -27,6 +27,7 @@ from colorot.settings import Controls, check_settings
 from colorot.swatches import from_text
 
 _SOLVER_FLAGS = ("cost", "gamma_f", "q", "p", "backend")
+_MASKED = "a look holds no mask, and this one can turn all but the selected part garish"
 HELD_BYTES = 2**29  # of a set's photos, from its fit to their turn; the rest are read twice
 _SOLVER_SHARE = 0.8  # of a photo's part of the bar; a clip's is all frames
 
@@ -70,6 +71,7 @@ class Transfer:
         status = self._batch.run(self._begin)
         if self._baked is not None and (status == 0 or self._shared):
             self._baked.save(arguments.lut, arguments.lut_size, arguments.force)
+            warn([message(arguments.lut, _MASKED)] * (self._source_mask is not None))
             print(one_line(arguments.lut))
         return status
 

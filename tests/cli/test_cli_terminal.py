@@ -13,7 +13,7 @@ from types import SimpleNamespace
 import pytest
 from command_line import InPhotoFolder
 
-from colorot.cli import commands
+from colorot.cli import commands, progress
 from colorot.native import compiled
 
 
@@ -52,11 +52,13 @@ class TestTerminal(InPhotoFolder):
 
         terminal, screen = os.openpty()
         termios.tcsetwinsize(screen, (24, 100))
-        line = "-m colorot transfer source.png target.png --target target.png --points 64 -o out"
+        code = "from colorot import cli; from colorot.cli import progress as p"
+        code += "; p.QUIET_SECONDS = 0; raise SystemExit(cli.main())"
+        line = "transfer source.png target.png --target target.png --points 64 -o out"
         with ThreadPoolExecutor(1) as pool:
             reading = pool.submit(read_until_closed, terminal)
             run = subprocess.run(
-                [sys.executable, *line.split()],
+                [sys.executable, "-c", code, *line.split()],
                 env=os.environ | {"TQDM_MININTERVAL": "0", "TQDM_MINITERS": "0"},
                 stdout=subprocess.PIPE,
                 stderr=screen,
@@ -69,6 +71,14 @@ class TestTerminal(InPhotoFolder):
         assert len({share for share in shares if share < 50}) > 4
         assert 80 < shares[-1] <= 100
         assert "target.png (2/2)" in reading.result()
+
+    @pytest.mark.parametrize(("quiet", "has_bar"), [(0, True), (3600, False)])
+    def test_short_work_gets_no_bar(self, monkeypatch, quiet, has_bar):
+        monkeypatch.setattr(progress, "QUIET_SECONDS", quiet)
+        monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+        outcome = self.transfer("source.png -o out.png")
+        assert any("%|" in line for line in outcome.err) == has_bar
+        assert [line.split(":")[0] for line in outcome.out] == ["out.png"]
 
     @pytest.mark.parametrize("on_terminal", [True, False])
     def test_only_a_terminal_is_told_of_compiling(self, monkeypatch, on_terminal):
