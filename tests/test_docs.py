@@ -4,6 +4,7 @@ import re
 import shlex
 import shutil
 import subprocess
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -22,8 +23,9 @@ def blocks(page, language):
 
 
 def commands(page):
-    lines = (shlex.split(line) for block in blocks(page, "sh") for line in block.splitlines())
-    return [w for w in lines if w[0] == "ffmpeg" or (w[0] == "colorot" and w[1] != "serve")]
+    lines = (line for block in blocks(page, "sh") for line in block.splitlines())
+    split = filter(None, (shlex.split(line, comments=True) for line in lines))
+    return [w for w in split if w[0] == "ffmpeg" or (w[0] == "colorot" and w[1] != "serve")]
 
 
 def by_name(pages):
@@ -37,6 +39,7 @@ def photos(tmp_path, monkeypatch):
     for name, pixels in {
         "photo.jpg": data.chelsea(),
         "sunset.jpg": data.rocket(),
+        "other-camera.jpg": data.chelsea()[:, 40:] // 2,
         "mask.png": data.chelsea()[..., 0] > 128,
         "holiday/a.jpg": data.coffee(),
         "holiday/b.jpg": data.astronaut(),
@@ -58,7 +61,8 @@ def test_shell_examples_write_their_results(page):
             ffmpeg("-y", "-loop", "1", "-i", "photo.jpg", "-t", "0.2", "clip.mp4")
         if words[0] == "colorot":
             assert main(words[1:]) == 0
-            assert Path(words[words.index("-o") + 1]).exists()
+            written = [name for flag, name in pairwise(words) if flag in ("-o", "--lut")]
+            assert {Path(name).exists() for name in written} == {True}
             continue
         ffmpeg(*words[1:])
         last = ffmpeg("-i", words[-1], "-f", "rawvideo", "-pix_fmt", "rgb24", "-")[-3 * 300 * 400 :]
@@ -68,8 +72,11 @@ def test_shell_examples_write_their_results(page):
 
 @by_name(PAGES)
 def test_links_lead_somewhere(page):
-    for link in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
-        assert (page.parent / link).exists()
+    for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        assert (linked := page.parent / (name or page.name)).exists()
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.M)
+            assert anchor in {each.lower().replace("`", "").replace(" ", "-") for each in titles}
 
 
 def ffmpeg(*arguments):
