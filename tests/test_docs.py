@@ -73,7 +73,8 @@ def test_shell_examples_write_their_results(page):
 @by_name(PAGES)
 def test_links_lead_somewhere(page):
     for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
-        assert (linked := page.parent / (name or page.name)).exists()
+        linked = page.parent / (name or page.name)
+        assert linked.exists()
         if anchor:
             titles = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.M)
             assert anchor in {each.lower().replace("`", "").replace(" ", "-") for each in titles}
