@@ -32,7 +32,7 @@ LAYERS = [
     {"arrays", "checks"},
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
-# The path, its nouns and settings; and no step of it.
+# The path, its nouns, settings and upkeep; and no step of it.
 FOR_THE_FRONTS = {
     "api", "picture", "recoloring", "settings", "checks", "arrays", "clip", "swatches",
     "matches", "matches.base", "matches.finding", "matches.summary", "seeing.selection",
@@ -40,7 +40,7 @@ FOR_THE_FRONTS = {
     "files.pictures.codecs",
     "files.tables", "files.tables.hald", "files.clips.formats", "matches.precompile",
     "ot.options", "ot.solution", "ot.wording", "ot.kernels.base", "ot.devices.faults",
-    "ot.devices.report", "native",
+    "ot.devices.report", "native", "seeing.remembering",
 }  # fmt: skip
 MODULES = {
     ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): path
