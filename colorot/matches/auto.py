@@ -25,10 +25,13 @@ from colorot.seeing.likeness import find_likeness
 # Spans of unlikeness through which the grade gains its share, and the move gets its bounds. Lower
 # ones hold back day to night, and higher ones trust likes that are none.
 EASED, BOUNDED = (1.2, 1.5), (1.38, 1.52)
-FACE_CAUTION = 0.2  # is added to it where there are people, on whom a wrong match shows sooner
 GRADE_SHARE = 0.5  # between strangers; more is faint, and less is garish or muddy
 POINT_SHARE, FEWEST_POINTS = 4, 256  # for the palette's share, in which more would not show
 LIGHT_LEAD = 0.25  # lightness goes further toward the grade, or a stranger's makes whites muddy
+# Through this span of chroma, a color is a thing's own, and gives up this much of a stranger's
+# palette. With less, a red door turns brown; with more, the mood is faint.
+VIVID, VIVID_HOLD = (0.25, 0.6), 0.75
+LEAST_CONTRAST = 0.7  # of the picture's own; with less, it looks washed out and not hazy
 MOST_MOVES = 0.13, 0.26  # mean changes of light and of color; beyond them, the picture is harmed
 # Skin that takes none of the light's color looks pasted on, so its tint may change by this share.
 SKIN_LEEWAY, SKIN_KEPT = 0.33, (0.6, 0.92)
@@ -58,15 +61,14 @@ class AutoMatch(Match):
     @classmethod
     def _by_likeness(cls, source: Summary, target: Summary, points: int) -> "AutoMatch":
         pair, seen = (source, target, points), find_likeness(source.view, target.view)
-        unlikeness = seen.unlikeness
-        if source.is_masked and target.is_masked:  # the user has said what corresponds
-            unlikeness = 0
-        elif EASED[0] - FACE_CAUTION < unlikeness < BOUNDED[1] and len(source.faces):
-            unlikeness += FACE_CAUTION
+        is_told = source.is_masked and target.is_masked  # the user has said what corresponds
+        unlikeness = 0 if is_told else seen.unlikeness
         share = float(np.interp(unlikeness, EASED, (0, GRADE_SHARE)))
         caution = float(np.interp(unlikeness, BOUNDED, (0, 1)))
         grade = partial(GradeMatch.by, seen, *pair)
-        if not (source.is_set or target.is_set) and share < GRADE_SHARE:
+        # All people are alike to the network, yet their hair, clothes and walls are their own.
+        has_people = not is_told and caution < 1 and len(source.faces)
+        if not (source.is_set or target.is_set or has_people) and share < GRADE_SHARE:
             lead: Match = PaletteMatch(*pair)  # which is like to like, for a source of one piece
             with suppress(NoMatchError):
                 lead = ContentMatch.by(seen, *pair)
@@ -76,6 +78,7 @@ class AutoMatch(Match):
             return cls(*pair, found)
         few = fewer_points(points, POINT_SHARE, FEWEST_POINTS)
         lead = PaletteMatch(source.thinned(few), target.thinned(few), few)
+        caution = 1 - found.kinship if has_people else caution
         return cls(*pair, lead, found, max(GRADE_SHARE, found.kinship), caution)
 
     @property
@@ -113,6 +116,9 @@ class AutoMatch(Match):
         moves = look_up(look, colors) - colors
         light = mix(moves, LUMA)
         sizes = np.array([abs(light).mean(), np.linalg.norm(moves - light[:, None], axis=1).mean()])
+        own = mix(colors, LUMA)
+        flattening = -np.cov(own, light, bias=True)[0, 1] / (own.var() + 1e-9)
+        sizes[0] = max(sizes[0], MOST_MOVES[0] * flattening / (1 - LEAST_CONTRAST))
         excess = (1 - np.divide(MOST_MOVES, sizes + 1e-9)).clip(0) * self.caution
 
         def restrained(table: Table) -> Table:
@@ -123,9 +129,12 @@ class AutoMatch(Match):
         return restrained
 
     def _eased(self, grade: Table, lead: Table) -> Table:
-        way = grade.values - lead.values
-        more_light = min(LIGHT_LEAD * self.caution, 1 - self.share) * mix(way, LUMA)[..., None]
-        return as_table((lead.values + self.share * way + more_light).reshape(-1, 3))
+        start, way = lead.values.reshape(-1, 3), (grade.values - lead.values).reshape(-1, 3)
+        light, rest = mix(way, LUMA)[:, None], 1 - self.share
+        hold = np.interp(np.ptp(node_colors(SIZE), axis=1, keepdims=True), VIVID, (0, VIVID_HOLD))
+        more = min(LIGHT_LEAD * self.caution, rest) * light
+        more = more + self.caution * rest * hold * (way - light)
+        return as_table(start + self.share * way + more)
 
 
 def _by_view(source: Summary, target: Summary, points: int) -> SceneMatch | None:

@@ -67,7 +67,19 @@ def test_a_monochrome_look_takes_skin_too(tone):
 def test_a_foggy_stranger_does_not_wash_the_picture_out():
     fog = 150 + NIGHT // 4
     auto, palette = (lab(transfer(PERSON, fog, match=m))[..., 0].std() for m in ("auto", "palette"))
-    assert auto > 0.6 * lab(PERSON)[..., 0].std() > 1.5 * palette
+    assert auto > 0.67 * lab(PERSON)[..., 0].std() > 1.5 * palette
+
+
+def test_another_portrait_lends_its_look_and_not_its_clothes():
+    hsv = np.array(Image.fromarray(PERSON).convert("HSV"))
+    hsv[240:, :, 0] += 140
+    dressed = np.array(Image.fromarray(hsv, "HSV").convert("RGB"))
+    other = np.ascontiguousarray(dressed[::2, ::-3])  # mirrored and squeezed, so no view is shared
+    suit = np.s_[300:340, 100:140]
+    assert delta_e(transfer(PERSON, other, match="content")[suit], PERSON[suit]) > 25
+    look = fit(PERSON, other, **AUTO)
+    assert look.match == "grade"
+    assert delta_e(look.apply(PERSON, keep_skin=0)[suit], PERSON[suit]) < 10
 
 
 def test_two_masks_say_what_corresponds():

@@ -39,6 +39,14 @@ def test_within_a_shoot_the_look_comes_over():
     assert errors[0] < 0.35 * errors[1]
 
 
+def test_a_face_that_fills_the_middle_tones_is_not_taken_for_a_cast():
+    ramp = np.linspace(0, 1, 96)[:, None, None] * np.ones((96, 1))
+    skin, shirt = (0.3 + 0.55 * ramp) * (1, 0.66, 0.53), (0.8 + 0.2 * ramp) * np.ones(3)
+    result = transfer(color.gray2rgb(data.camera()), np.hstack([skin, shirt]), match="grade")
+    tint, own = (np.linalg.norm(lab(each)[..., 1:], axis=2) for each in (result, skin))
+    assert tint.max() < own.mean() / 2
+
+
 def test_between_strangers_things_keep_their_colors():
     target = faded(data.astronaut())
     result = transfer(BIKE, faded(NIGHT), match="grade")

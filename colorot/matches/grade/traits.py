@@ -12,6 +12,7 @@ STOPS = np.linspace(0, 1, 5)  # from black point to white point; more would foll
 STOP_WIDTH = 0.1  # of that span; wider blurs split toning
 GRAY_WIDTH = 6  # in CIELAB; wider is drawn to the subject's colors, narrower stalls on noise
 ZIGZAG = 3.5, 0.65  # in CIELAB, and as a share of the cast: at this much, half is believed
+MOST_SPLIT = 11  # in CIELAB, beyond the grayest stop's cast; more takes a face or a flower for one
 VIVID = 0.8  # the rank that stands for saturation; lower ones tell how much is gray
 LEAST_CONTRAST = 0.35  # of the source's; a flatter target is fog or a wall, and no look
 _SHIFTS = 8
@@ -52,7 +53,7 @@ class Traits(NamedTuple):
             weights = np.exp((off.min(axis=1, keepdims=True) - off) / 2)
             neutrals = (weights * colors).sum(axis=1) / weights.sum(axis=1)
         saturation = np.quantile(abs(colors - np.interp(light, stops, neutrals)), VIVID)
-        return cls(tones, stops, np.asarray(neutrals * _credence(neutrals)), float(saturation))
+        return cls(tones, stops, _believed(neutrals), float(saturation))
 
 
 def regraded(lab: Floats, own: Traits, other: Traits, bold: Boldness) -> Floats:
@@ -69,11 +70,12 @@ def regraded(lab: Floats, own: Traits, other: Traits, bold: Boldness) -> Floats:
     return np.column_stack([np.interp(lab[:, 0], *curve), colors.real, colors.imag])
 
 
-def _credence(neutrals: Chromas) -> float:
-    """A look tints the grays along a smooth line. Things of different colors make a zigzag."""
+def _believed(neutrals: Chromas) -> Chromas:
+    """A look tints all grays, along a smooth line. Things zigzag, or fill only some stops."""
     line = np.polyval(np.polyfit(STOPS, neutrals, 1), STOPS)
     zigzag = (abs(neutrals - line) ** 2).mean() / (ZIGZAG[0] + ZIGZAG[1] * abs(line).mean()) ** 2
-    return float(1 / (1 + zigzag))
+    most = abs(neutrals).min() + MOST_SPLIT
+    return np.asarray(neutrals * most / np.maximum(abs(neutrals), most) / (1 + zigzag))
 
 
 def _tones(own: Floats, other: Floats, bold: Boldness) -> Floats:
