@@ -13,7 +13,7 @@ from colorot.color.tables.skin import tint_change
 from colorot.color.tables.table import SIZE, Table, as_table, look_up, node_colors
 from colorot.matches.base import Match, NoMatchError, Solver, fewer_points
 from colorot.matches.content import ContentMatch
-from colorot.matches.grade import GradeMatch
+from colorot.matches.grade import GradeMatch, kinship_at
 from colorot.matches.palette import PaletteMatch
 from colorot.matches.scene import SceneMatch
 from colorot.matches.summary import Summary
@@ -25,6 +25,7 @@ from colorot.seeing.likeness import find_likeness
 # Spans of unlikeness through which the grade gains its share, and the move gets its bounds. Lower
 # ones hold back day to night, and higher ones trust likes that are none.
 EASED, BOUNDED = (1.2, 1.5), (1.38, 1.52)
+PEOPLE_DOUBT = 0.3  # with less, two portraits pass for one shoot, and a red hat turns tan
 GRADE_SHARE = 0.5  # between strangers; more is faint, and less is garish or muddy
 POINT_SHARE, FEWEST_POINTS = 4, 256  # for the palette's share, in which more would not show
 LIGHT_LEAD = 0.25  # lightness goes further toward the grade, or a stranger's makes whites muddy
@@ -74,12 +75,13 @@ class AutoMatch(Match):
                 lead = ContentMatch.by(seen, *pair)
             return cls(*pair, lead, grade() if share else None, share, caution)
         # With one table for all, the grade's own rounds are the closest thing to like to like.
-        if (found := grade()).kinship == 1:
+        found, kinship = grade(PEOPLE_DOUBT if has_people else 0), kinship_at(seen.unlikeness)
+        if kinship == 1:
             return cls(*pair, found)
         few = fewer_points(points, POINT_SHARE, FEWEST_POINTS)
         lead = PaletteMatch(source.thinned(few), target.thinned(few), few)
-        caution = 1 - found.kinship if has_people else caution
-        return cls(*pair, lead, found, max(GRADE_SHARE, found.kinship), caution)
+        caution = 1 - kinship if has_people else caution
+        return cls(*pair, lead, found, max(GRADE_SHARE, kinship), caution)
 
     @property
     def clouds(self) -> list[Floats]:
@@ -133,7 +135,7 @@ class AutoMatch(Match):
         light, rest = mix(way, LUMA)[:, None], 1 - self.share
         hold = np.interp(np.ptp(node_colors(SIZE), axis=1, keepdims=True), VIVID, (0, VIVID_HOLD))
         more = min(LIGHT_LEAD * self.caution, rest) * light
-        more = more + self.caution * rest * hold * (way - light)
+        more = more + min(self.share / GRADE_SHARE, 1) * rest * hold * (way - light)
         return as_table(start + self.share * way + more)
 
 

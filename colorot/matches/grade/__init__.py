@@ -42,12 +42,13 @@ class GradeMatch(Match):
 
     @classmethod
     def by(
-        cls, seen: Likeness | None, source: Summary, target: Summary, points: int
+        cls, seen: Likeness | None, source: Summary, target: Summary, points: int, doubt: float = 0
     ) -> "GradeMatch":
+        """`doubt` is added to the unlikeness that was seen."""
         points = min(fewer_points(points, POINT_SHARE, POINTS[0]), POINTS[1])
         own, other = (_traits(each, source.profile) for each in (source, target))
         source, target = source.thinned(points), target.thinned(points)
-        kinship = float(np.interp(seen.unlikeness, UNRELATED, (1, 0))) if seen else 0
+        kinship = kinship_at(seen.unlikeness + doubt) if seen else 0
         affinity: Floats | float = 1.0
         if seen and not (source.is_set or target.is_set):  # whose samples have no places
             places = (_places(each, points, source.profile) for each in (source, target))
@@ -84,6 +85,10 @@ class GradeMatch(Match):
         is_mild = restored_contrast(own, look_up(table, own).astype(np.float64)) < MILD
         color_map = ColorMap.of(table, UNHELD if is_mild else self.target.grain)
         return self.recoloring(color_map, solution, "the target's look")
+
+
+def kinship_at(unlikeness: float) -> float:
+    return float(np.interp(unlikeness, UNRELATED, (1, 0)))
 
 
 def _traits(summary: Summary, profile: bytes | None) -> Traits:
