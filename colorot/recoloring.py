@@ -162,8 +162,10 @@ class Recoloring:
         if not isinstance(image, Picture) or not self.names_space or is_same_space(own, other):
             return self
         ready = self.changed(lambda table: convert_table(table, own, other, self.keeps_outside))
-        skin = self.skin and Skin(*(convert_pixels(each, own, other) for each in self.skin))
-        backdrop = None if self.backdrop is None else convert_pixels(self.backdrop, own, other)
+        converted = partial(convert_pixels, from_profile=own, to_profile=other)
+        skin = self.skin
+        skin = skin and skin._replace(faces=converted(skin.faces), colors=converted(skin.colors))
+        backdrop = None if self.backdrop is None else converted(self.backdrop)
         return replace(ready, profile=other, skin=skin, backdrop=backdrop)
 
 

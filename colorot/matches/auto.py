@@ -110,7 +110,7 @@ class AutoMatch(Match):
             return lead
         turn = tint_change(self.source.faces, lead.color_map.clean)
         kept = round(float(np.clip(1 - SKIN_LEEWAY / (turn + 1e-9), *SKIN_KEPT)), 2)
-        return replace(lead, skin=self.source.skin, keep_skin=kept)
+        return replace(lead, skin=self.source.skin._replace(is_feathered=True), keep_skin=kept)
 
     def _restraint(self, look: Table) -> Callable[[Table], Table]:
         """Fog or deep water as a stranger's reference would wash the picture out or drown it."""

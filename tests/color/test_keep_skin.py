@@ -46,6 +46,20 @@ def test_skin_of_any_tone_keeps_its_color_while_the_rest_takes_the_look(tone):
     assert abs(kept.astype(int) - free)[is_cool].mean() < 0.5
 
 
+@pytest.mark.parametrize("cast", [(1, 0.35, 0.55), (0.2, 0.85, 1)], ids=["pink", "cyan"])
+@pytest.mark.parametrize("tone", [(1, 1, 1), (0.42, 0.33, 0.28)], ids=["light", "dark"])
+def test_auto_leaves_no_stain_where_skin_fades_to_gray(tone, cast):
+    photo = with_complexion(tone)
+    look = fit(photo, data.rocket() / 255 * 0.4 + 0.6 * np.array(cast), match="auto", **QUICK)
+    cheek = photo[CHEEKS].mean(axis=(0, 1)) / 255
+    fading = np.linspace(cheek, np.full(3, cheek.mean()), 12)[None]
+    before, after = (
+        abs(np.diff(each @ [0, 1, 1j] / (each[..., 0] + 16)))
+        for each in (lab(fading), lab(look.apply(fading, smooth=0)))
+    )
+    assert (after / before).max() < 3.5
+
+
 def test_half_way():
     look, photo = fit(PHOTO, GREEN, **QUICK), PHOTO / 255
     free, half, kept = (look.apply(photo, keep_skin=share, smooth=0) for share in (0, 0.5, 1))

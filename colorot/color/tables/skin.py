@@ -17,6 +17,9 @@ from colorot.color.tables.table import Table, as_table, look_up, on_nodes
 # glints, and stains in between; wider keeps the look off more of the picture.
 HUES = -68, -38, 24, 45  # in degrees; lips lie on the red side
 STRENGTHS = 0.16, 0.47, 2.2, 3.2  # as multiples of the face's
+# A feathered key gives way to the look by at most this much for each step in tint. Steeper stains
+# the shadows of a face, and gentler takes the mood from all that is gray.
+STEEPEST = 2.5
 FAINTEST_TINT = 0.03  # a grayer face has no hue to key on
 GRAY = 0.015, 0.04  # a look whose strongest colors lie within these spans of gray drains skin too
 OWN_SHARE = 0.25  # of the look's own lightness for a color; more makes faces harsh
@@ -31,6 +34,7 @@ _SOFT = 0.02  # keeps ratios of dark levels finite
 class Skin(NamedTuple):
     faces: Singles  # (faces, 3)
     colors: Singles  # (n, 3): samples of their pictures, whose change of light skin follows
+    is_feathered: bool = False  # the key reaches further where the look moves further
 
     @classmethod
     def of(cls, faces: Singles, samples: Singles) -> "Skin":
@@ -42,7 +46,9 @@ def skin_keeper(skin: Skin, look: Table, share: float) -> Callable[[Table], Tabl
     after = look_up(look, skin.colors)
     share *= float(np.interp(np.quantile(np.ptp(after, axis=1), 0.99), GRAY, (0, 1)))
     nodes, looked_up = on_nodes(look)
-    key = share * _key(_tints(nodes), _tints(skin.faces))[:, None]
+    tints = _tints(nodes)
+    reach = abs(_tints(looked_up) - tints) / STEEPEST if skin.is_feathered else None
+    key = share * _key(tints, _tints(skin.faces), reach)[:, None]
     kept = key * _relit(nodes, looked_up, skin.colors, after)
     return lambda table: as_table(kept + (1 - key) * look_up(table, nodes))
 
@@ -59,13 +65,23 @@ def _tints(colors: Pixels) -> Chromas:
     return chromas(lab) / (lab[:, 0] + 16)
 
 
-def _key(tints: Chromas, faces: Chromas) -> Floats:
+def _key(tints: Chromas, faces: Chromas, reach: Pixels | None) -> Floats:
     hues, strengths, key = np.angle(tints, deg=True), abs(tints), np.zeros(len(tints))
     for face in np.unique(faces[abs(faces) > FAINTEST_TINT].round(2)):
         turns = (hues - np.angle(face, deg=True) + 180) % 360 - 180
         by_hue = np.interp(turns, HUES, (0, 1, 1, 0))
         key = np.maximum(key, by_hue * np.interp(strengths / abs(face), STRENGTHS, (0, 1, 1, 0)))
+        if reach is not None:
+            key = np.maximum(key, 1 - _from_skin(strengths, turns, abs(face)) / (reach + 1e-6))
     return key
+
+
+def _from_skin(strengths: Pixels, turns: Pixels, own: float) -> Floats:
+    """The distance to the nearest tint of that face, whose deepest shadows are its strongest."""
+    beyond = np.radians(turns - turns.clip(HUES[1], HUES[2]))
+    along, across = strengths * np.cos(beyond), strengths * np.sin(beyond)
+    nearest = along.clip(own * STRENGTHS[1], own * STRENGTHS[3])
+    return np.asarray(np.hypot(along - nearest, across))
 
 
 def _relit(nodes: Floats, looked_up: Pixels, before: Singles, after: Singles) -> Floats:
