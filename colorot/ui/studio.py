@@ -43,8 +43,10 @@ class Studio:
         self._decoders = Decoders(limits)
 
     def start(self, sweep_sessions: Callable[[], None]) -> None:
-        for task in self._decoders.start, self._warm_up, lambda: self._tidy(sweep_sessions):
+        for task in self._decoders.start, lambda: self._tidy(sweep_sessions):
             threading.Thread(target=task, daemon=True).start()
+        # A daemon that the exit finds inside OpenCV aborts the process.
+        threading.Thread(target=self._warm_up, daemon=False).start()
 
     def check(self, points: int, options: dict[str, Any], match: str) -> None:
         check_match(match)
@@ -149,20 +151,22 @@ class Studio:
             job.is_abandoned = True
 
     def _warm_up(self) -> None:
-        try:
-            with compiling_ahead(lambda: None):
-                warm_first_picture()
-        finally:
-            self.warm.set()
         with suppress(RuntimeError):  # the server is shutting down
+            try:
+                with compiling_ahead(lambda: None):
+                    warm_first_picture()
+            finally:
+                self.warm.set()
             warm_the_rest(self._wait_for_a_pause)
         gc.collect()
         gc.freeze()  # so that a collection need not walk through all the libraries
 
     def _wait_for_a_pause(self) -> None:
-        time.sleep(0.2)
-        while self.jobs:
+        while threading.main_thread().is_alive():
             time.sleep(0.2)
+            if not self.jobs:
+                return
+        raise RuntimeError("the server is shutting down")
 
     def _tidy(self, sweep_sessions: Callable[[], None]) -> None:
         while True:

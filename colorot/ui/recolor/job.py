@@ -109,7 +109,7 @@ class _Sketcher:
                 self._stage = step.solution
         if self._stage is not None and time.monotonic() > self._due:
             self._due, stage, self._stage = math.inf, self._stage, None
-            threading.Thread(target=self._sketch, args=[match, stage], daemon=True).start()
+            threading.Thread(target=self._sketch, args=[match, stage], daemon=False).start()
 
     def finish(self) -> None:
         with self._lock:
