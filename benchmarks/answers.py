@@ -21,9 +21,19 @@ from benchmarks.report import Row, Target
 from colorot.arrays import Floats
 
 PHOTOS = (
-    "kodim04", "kodim15", "kodim20", "kodim23", "otct_pexelA", "pengbo_hats", "pengbo_house",
-    "pitie_scotland_house", "pot_autumn", "pot_fallingwater", "pengbo_tower", "big_pixel6pro_01",
-)  # fmt: skip
+    "kodim04",
+    "kodim15",
+    "kodim20",
+    "kodim23",
+    "otct_pexelA",
+    "pengbo_hats",
+    "pengbo_house",
+    "pitie_scotland_house",
+    "pot_autumn",
+    "pot_fallingwater",
+    "pengbo_tower",
+    "big_pixel6pro_01",
+)
 TARGETS = {
     ("same", "palette"): 0.9,
     ("noisy", "palette"): 2.8,

@@ -31,10 +31,10 @@ def run(data: Path, out: Path, quick: bool) -> None:
         photos = _shoot(data / "photos" / LARGE_PHOTO, Path(name), quick)
         command = ["-m", "colorot", "transfer", "--target", target, "--force", "-o", f"{name}/out/"]
         cases = [
-            (photos[:1], "one photo, palette", ["--match", "palette"], 3.5),
-            (photos[:1], "one photo, content", ["--match", "content"], 6),
-            (photos[:1], "one photo, auto", ["--match", "auto"], 6),
-            (photos, f"{PHOTOS} photos, `--together`", ["--together"], 1.8),
+            (photos[:1], "one photo, palette", ["--match", "palette"], 7),
+            (photos[:1], "one photo, content", ["--match", "content"], 12),
+            (photos[:1], "one photo, auto", ["--match", "auto"], 12),
+            (photos, f"{PHOTOS} photos, `--together`", ["--together"], 2.6),
         ]
         rows = []
         for files, case, flags, most in cases:

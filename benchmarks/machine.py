@@ -12,9 +12,18 @@ from colorot.native import CORES
 from colorot.ot.devices.faults import has_gpu
 
 PACKAGES = (
-    "colorot", "numpy", "numba", "torch", "pykeops", "pillow", "gradio",
-    "pot", "geomloss", "color-matcher", "python-color-transfer",
-)  # fmt: skip
+    "colorot",
+    "numpy",
+    "numba",
+    "torch",
+    "pykeops",
+    "pillow",
+    "gradio",
+    "pot",
+    "geomloss",
+    "color-matcher",
+    "python-color-transfer",
+)
 
 
 def describe() -> None:

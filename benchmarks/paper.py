@@ -69,14 +69,16 @@ def _passes(pairs: list[Histograms], exact: list[float], cost: str, gamma_f: flo
         reference = reference or passes
         stopped = [solution.passes for solution in solutions if not solution.converged]
         over = any(count <= passes for count in stopped)
-        rows.append([
-            name,
-            report.number(passes, over=over),
-            report.number(passes / reference, "×", over),
-            report.number(median(map(_full_passes, solutions)), over=over),
-            "" if stopped else report.number(_median_error(solutions, exact), "%"),
-            len(stopped),
-        ])  # fmt: skip
+        rows.append(
+            [
+                name,
+                report.number(passes, over=over),
+                report.number(passes / reference, "×", over),
+                report.number(median(map(_full_passes, solutions)), over=over),
+                "" if stopped else report.number(_median_error(solutions, exact), "%"),
+                len(stopped),
+            ]
+        )
     report.table(
         f"Passes for {report.problem_name(cost, gamma_f)}, median of {len(pairs)} pairs",
         ["method", "passes", "ratio", "on all points", "error", f"stopped (limit {PASS_LIMIT:,})"],

@@ -109,9 +109,18 @@ class _Transfer:
         photo.resize(size).save(source, quality=92, icc_profile=photo.info.get("icc_profile"))
         self.name, self.gigabytes = _megapixels(size), 0.0
         self._command = [
-            sys.executable, "-m", "colorot", "transfer", source,
-            "--target", target, "-o", folder / "result.jpg", "--force", *flags,
-        ]  # fmt: skip
+            sys.executable,
+            "-m",
+            "colorot",
+            "transfer",
+            source,
+            "--target",
+            target,
+            "-o",
+            folder / "result.jpg",
+            "--force",
+            *flags,
+        ]
 
     def run(self) -> None:
         process = subprocess.Popen(self._command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)

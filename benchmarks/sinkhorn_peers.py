@@ -39,10 +39,18 @@ def pot_sinkhorn(problem: Transport, gamma: float, iterations: int) -> Run:
             # POT's potentials hold this term, which underflows if it is carried to a colder stage.
             entropy = divisor / gamma * weights.log()
             plan, log = ot.bregman.sinkhorn_stabilized(
-                weights, weights, costs, divisor / gamma, math.ceil(share * iterations),
-                warmstart=(f + entropy, g + entropy), log=True, warn=False, stopThr=0,
-                tau=1e12, print_period=iterations,  # each of these checks builds a matrix
-            )  # fmt: skip
+                weights,
+                weights,
+                costs,
+                divisor / gamma,
+                math.ceil(share * iterations),
+                warmstart=(f + entropy, g + entropy),
+                log=True,
+                warn=False,
+                stopThr=0,
+                tau=1e12,
+                print_period=iterations,  # each of these checks builds a matrix
+            )
             f, g = (potential - entropy for potential in log["warmstart"])
         return plan
 
@@ -57,9 +65,15 @@ def geomloss_multiscale(problem: Transport, gamma: float, iterations: int) -> Ru
     diameter = float(np.linalg.norm(np.ptp(np.vstack([problem.x, problem.y]), axis=0)))
     scaling = (blur / diameter) ** (1 / iterations)
     loss = SamplesLoss(
-        "sinkhorn", p=2, blur=blur, diameter=diameter, scaling=scaling,
-        debias=False, potentials=True, backend="multiscale",
-    )  # fmt: skip
+        "sinkhorn",
+        p=2,
+        blur=blur,
+        diameter=diameter,
+        scaling=scaling,
+        debias=False,
+        potentials=True,
+        backend="multiscale",
+    )
     x, y = (torch.tensor(points, dtype=torch.float32) for points in (problem.x, problem.y))
     seconds, potentials = timed(loss, x, y)
     f, g = (2 * values.double().numpy().ravel() for values in potentials)

@@ -117,9 +117,14 @@ def _report(results: Results, backend: str, title: str) -> None:
     def row(case: str, ours: list[Run], peer: list[float], target: Target, over: bool) -> Row:
         seconds, error = [run.seconds for run in ours], median(run.error for run in ours)
         return Row(
-            f"{case} (ours {report.number(error, '%')} off)", median(seconds), "s", median(peer),
-            median_ratio(peer, seconds), target if backend == "cpu" else None, over,
-        )  # fmt: skip
+            f"{case} (ours {report.number(error, '%')} off)",
+            median(seconds),
+            "s",
+            median(peer),
+            median_ratio(peer, seconds),
+            target if backend == "cpu" else None,
+            over,
+        )
 
     rows = []
     for (cost, gamma_f), target in EXACT_TARGETS.items():

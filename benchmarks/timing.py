@@ -9,7 +9,7 @@ from typing import Any, Self, TypeVar
 
 import psutil
 
-from colorot.seeing.remembering import forget
+from colorot.vision.cache import forget
 
 Result = TypeVar("Result")
 

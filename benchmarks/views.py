@@ -11,7 +11,7 @@ from benchmarks.datasets import read_small
 from benchmarks.report import Row, Target
 from colorot.arrays import Pixels
 from colorot.matches.summary import Summary
-from colorot.seeing.overlap import find_overlap
+from colorot.vision.overlap import find_overlap
 
 PAIRS, SIDES = 600, (64, 128, 200, 400)
 KINDS = "whole", "masked sky", "masked ground", "blurred", "on white"

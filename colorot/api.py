@@ -1,23 +1,17 @@
-"""`fit` and `transfer`: Picture -> Summary -> Match -> Solution -> Look -> Picture."""
+"""`fit` and `transfer`, the library's front."""
 
 import logging
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import partial
+from dataclasses import asdict, replace
 from typing import Any, TypeAlias, overload
 
 from PIL import Image
 
 from colorot.arrays import Pixels
-from colorot.checks import ArgumentError
-from colorot.look import Look
+from colorot.look import Look, report_of
 from colorot.matches import DEFAULT, check_match
-from colorot.matches.base import Solver
-from colorot.matches.finding import find_match
-from colorot.matches.summary import Summary
-from colorot.native import together
 from colorot.picture import Picture, PictureLike
-from colorot.recoloring import Recoloring
+from colorot.pipeline import Input, fit_look
 from colorot.settings import POINTS, Controls, check_settings
 from colorot.swatches import from_hex
 
@@ -34,47 +28,52 @@ def fit(
     points: int = POINTS,
     **solver_options: Any,
 ) -> Look:
-    """The look that gives `source` the colors of `target`.
+    """Find the look that gives `source` the colors of `target`.
+
+    A picture is a `Picture`, a Pillow image, or an array (H, W), (H, W, 3) or (H, W, 4) of uint8,
+    uint16 or floats in 0..1. The pictures need not have the same size. Whatever the match leaves
+    out or falls back on is logged as a warning of the logger "colorot".
 
     Args:
-        source: A picture, or a list of them, which get one look.
-        target: A picture; a list of them, with equal mass; or a list of swatches, like "#e9c46a".
-        match: What corresponds: "palette" (all of both), "scene" (a view that they share),
-            "content" (each region, and its like), "grade" (only the target's tone, cast and
-            saturation), or "auto", which chooses among them.
-        source_mask, target_mask: White where pixels count. Transparent pixels never do.
-        points: The size of each color cloud, up to 131,072.
+        source: A picture, or a list of pictures that are to share one look.
+        target: A picture, a list of pictures that count equally, or a list of colors such as
+            "#e9c46a".
+        match: What corresponds in the two. "palette" matches all colors of both, "scene" a view
+            that they share, "content" each region to a similar one, and "grade" only the target's
+            tone, cast and saturation. "auto" chooses among them.
+        source_mask, target_mask: A picture or a boolean array, white where pixels count, with its
+            photo's aspect ratio. Transparent pixels never count.
+        points: The number of colors that stand for each picture, up to 131,072.
         solver_options: Keywords of `colorot.solve`, such as `cost`, `gamma_f`, `q` and `p`.
+
+    Raises:
+        TypeError: An argument has the wrong type, or an option is unknown.
+        ValueError: An argument is out of range, a mask is empty or has another shape, or the match
+            does not take a list or colors.
+
+    Example:
+        >>> import colorot
+        >>> from skimage import data
+        >>> look = colorot.fit([data.coffee(), data.chelsea()], data.rocket(), points=256)
+        >>> look.solution.barycentric.shape
+        (256, 3)
     """
-    return Look(_fit(source, target, match, source_mask, target_mask, points, solver_options))
-
-
-def _fit(
-    source: Target, target: Target, match: str, source_mask: PictureLike | None,
-    target_mask: PictureLike | None, points: int, solver_options: dict[str, Any],
-) -> Recoloring:  # fmt: skip
     check_match(match)
     check_settings(points, solver_options)
-    own, other = together(
-        partial(_summary, source, source_mask, points, "source"),
-        partial(_summary, target, target_mask, points, "target"),
+    on_step = solver_options.pop("progress", None)
+    look = fit_look(
+        _as_input(source),
+        from_hex(target) if _is_list_of_colors(target) else _as_input(target),  # type: ignore[arg-type]
+        match=match,
+        points=points,
+        source_mask=source_mask,
+        target_mask=target_mask,
+        progress=None if on_step is None else lambda step, _: on_step(step),
+        **solver_options,
     )
-    recoloring = find_match(own, other, points, match).fit(Solver(**solver_options))
-    for note in recoloring.notes:
+    for note in report_of(look).notes:
         logging.getLogger("colorot").warning(note)
-    return recoloring
-
-
-def _summary(given: Target, mask: PictureLike | None, points: int, role: str) -> Summary:
-    listed: Sequence[Any] = given if isinstance(given, list | tuple) else [given]
-    if not listed:
-        raise ArgumentError(role, "must hold at least one picture, got an empty list")
-    if role == "target" and listed is given and all(isinstance(each, str) for each in listed):
-        if mask is not None:
-            raise ArgumentError("target_mask", "needs a picture as the target, got swatches")
-        return Summary.of_swatches(from_hex(listed), points)
-    summaries = (Summary.of(each, mask, points, role) for each in listed)
-    return Summary.pooled(summaries, len(listed), learns_skin=role == "source")
+    return look
 
 
 @overload
@@ -96,17 +95,46 @@ def transfer(
     points: int = POINTS,
     **solver_options: Any,
 ) -> Picture | Pixels:
-    """`source` in the colors of `target`: `fit`, then `Look.apply`."""
+    """Return `source` in the colors of `target`.
+
+    This is `fit` and then `Look.apply`, and it takes the arguments and raises the errors of both.
+    The source is one picture, and only the part under `source_mask` changes.
+
+    Returns:
+        A `Picture` for a `Picture`, whose `notes` say what was left out or assumed. Otherwise an
+        array (H, W, 3), or (H, W, 4) with the source's alpha, of the source's size and dtype.
+
+    Example:
+        >>> import colorot
+        >>> from skimage import data
+        >>> result = colorot.transfer(data.coffee(), data.rocket(), points=256)
+        >>> result.shape, result.dtype.name
+        ((400, 600, 3), 'uint8')
+    """
     controls = Controls(strength, smooth, keep_lightness, keep_skin, keep_color)
     given: object = source
     if isinstance(given, list | tuple):
         raise TypeError(
             "source must be one NumPy array, Pillow image or Picture; `fit` takes a list"
         )
-    recoloring = _fit(source, target, match, source_mask, target_mask, points, solver_options)
-    result = recoloring.apply(source, source_mask, controls)
+    masks = {"source_mask": source_mask, "target_mask": target_mask}
+    look = fit(source, target, match=match, points=points, **masks, **solver_options)
+    result = look.apply(source, mask=source_mask, **asdict(controls))
     if not isinstance(result, Picture):
         return result
-    lenders = target if isinstance(target, list | tuple) else [target]
-    borrowed = [note for each in lenders if isinstance(each, Picture) for note in each.notes]
-    return replace(result, notes=(*result.notes, *borrowed, *recoloring.notes))
+    targets = target if isinstance(target, list | tuple) else [target]
+    target_notes = [note for each in targets if isinstance(each, Picture) for note in each.notes]
+    return replace(result, notes=(*result.notes, *target_notes, *report_of(look).notes))
+
+
+def _as_input(given: Any) -> Input:
+    pictures: Input = list(given) if isinstance(given, list | tuple) else given
+    return pictures
+
+
+def _is_list_of_colors(given: object) -> bool:
+    return (
+        isinstance(given, list | tuple)
+        and len(given) > 0
+        and all(isinstance(each, str) for each in given)
+    )

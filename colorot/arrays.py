@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
-Singles: TypeAlias = NDArray[np.float32]
+Floats32: TypeAlias = NDArray[np.float32]
 Indices: TypeAlias = NDArray[np.intp]
 Pixels: TypeAlias = NDArray[Any]
 Array: TypeAlias = Any  # a NumPy array or a torch tensor

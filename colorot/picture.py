@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from colorot.arrays import Pixels, Singles
+from colorot.arrays import Floats32, Pixels
 from colorot.checks import check_number
 from colorot.color.pixels import EVERYWHERE, as_mask, as_pixels, channels_of
 from colorot.color.shrink import shrink
@@ -24,11 +24,22 @@ _NO_PIXELS = np.empty((0, 0, 3), np.uint8)
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """Pixels, and everything about them that a result should keep.
+    """Pixels, together with the color profile and the metadata that a result should keep.
+
+    Get one from `Picture.load`, or wrap an sRGB array with `Picture(pixels)`.
 
     Attributes:
-        pixels: Upright (H, W, 3), or (H, W, 4) with straight alpha, at the file's full depth.
+        pixels: Upright (H, W, 3), or (H, W, 4) with straight alpha, at the file's full depth and
+            in its own RGB space.
         notes: A line for each thing that was dropped, assumed or left out along the way.
+
+    Example:
+        >>> import colorot
+        >>> from skimage import data
+        >>> colorot.Picture(data.coffee()).save("cup.jpg", size=300)
+        ()
+        >>> colorot.Picture.load("cup.jpg").pixels.shape
+        (200, 300, 3)
     """
 
     pixels: Pixels = field(repr=False)
@@ -39,7 +50,11 @@ class Picture:
 
     @classmethod
     def load(cls, path: StrPath) -> "Picture":
-        """Read a JPEG, PNG, TIFF, WebP, HEIC, AVIF, BMP, GIF or camera RAW file."""
+        """Read a JPEG, PNG, TIFF, WebP, HEIC, AVIF, BMP, GIF or camera RAW file.
+
+        Raises:
+            ValueError: The file is missing, damaged, too large, or of another kind.
+        """
         return load_picture(path)
 
     def save(
@@ -53,13 +68,18 @@ class Picture:
     ) -> tuple[str, ...]:
         """Write in the format that the extension names, whole or not at all.
 
-        Gives a line for each thing that the format could not hold.
-
         Args:
             force: Replace the file if it exists.
             quality: From 1 to 100, for JPEG, WebP, AVIF and HEIC.
             size: The longest side in pixels. A smaller picture is not enlarged.
             location: False leaves out where the picture was taken.
+
+        Returns:
+            A line for each thing that the format could not hold.
+
+        Raises:
+            ValueError: The extension is unknown, an option is out of range, the file exists, or
+                it cannot be written.
         """
         check_saving(quality, size)
         pixels = as_pixels(self.pixels, "pixels")
@@ -94,7 +114,7 @@ def as_picture(file: Decoded, name: str) -> Picture:
     return Picture(file.pixels, notes=tuple(file.notes), _name=name, _file=rest)
 
 
-def unpack(image: PictureLike, mask: PictureLike | None, name: str) -> tuple[Pixels, Singles]:
+def unpack(image: PictureLike, mask: PictureLike | None, name: str) -> tuple[Pixels, Floats32]:
     """Any picture and how much each pixel counts, checked, as the compiled loops take them."""
     given, missing = image.pixels if isinstance(image, Picture) else image, no_data(image)
     if isinstance(given, np.ma.MaskedArray):  # what lies under its mask may be anything

@@ -1,6 +1,7 @@
 """What imports what."""
 
 import ast
+import re
 import subprocess
 import sys
 from graphlib import TopologicalSorter
@@ -19,12 +20,14 @@ LAYERS = [
     {"__main__", "__init__"},
     {"cli"},
     {"ui"},
-    {"api", "clip"},
-    {"look", "matches"},
-    {"recoloring"},
+    {"api", "video"},
+    {"pipeline"},
+    {"matches"},
+    {"look"},
+    {"report"},
     {"picture"},
     {"files"},
-    {"seeing"},
+    {"vision"},
     {"color"},
     {"settings", "swatches"},
     {"ot"},
@@ -32,16 +35,6 @@ LAYERS = [
     {"arrays", "checks"},
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
-# The path, its nouns, settings and upkeep; and no step of it.
-FOR_THE_FRONTS = {
-    "api", "picture", "recoloring", "settings", "checks", "arrays", "clip", "swatches",
-    "matches", "matches.base", "matches.finding", "matches.summary", "seeing.selection",
-    "files.errors", "files.paths", "files.pictures.masks", "files.pictures.decoded",
-    "files.pictures.codecs",
-    "files.tables", "files.tables.hald", "files.clips.formats", "matches.precompile",
-    "ot.options", "ot.solution", "ot.wording", "ot.kernels.base", "ot.devices.faults",
-    "ot.devices.report", "native", "seeing.remembering",
-}  # fmt: skip
 MODULES = {
     ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): path
     for path in PACKAGE.rglob("*.py")
@@ -72,9 +65,17 @@ def test_no_modules_import_each_other_even_for_types():
     assert set(TopologicalSorter(IMPORTS).static_order()) == set(MODULES)
 
 
-def test_the_fronts_use_only_the_path():
+def test_only_the_pipeline_makes_summaries_and_runs_matches():
+    steps = re.compile(r"\bSummary\.(of|of_swatches|pooled)\(|\bSolver\(|\bmatches\.base\b")
+    users = {name for name, path in MODULES.items() if steps.search(path.read_text("utf-8"))}
+    assert {name for name in users if not name.startswith("matches.")} == {"pipeline"}
+
+
+def test_the_fronts_do_no_work_on_colors_themselves():
     fronts = {name for name in MODULES if name.split(".")[0] in ("cli", "ui")}
-    assert set().union(*(IMPORTS[name] for name in fronts)) - fronts == FOR_THE_FRONTS
+    used = set().union(*(IMPORTS[name] for name in fronts))
+    assert "pipeline" in used
+    assert {name for name in used if name.startswith(("color.", "matches."))} == {"matches.summary"}
 
 
 def test_a_new_match_is_a_file_and_a_line(tmp_path, monkeypatch, capsys):
@@ -83,8 +84,8 @@ def test_a_new_match_is_a_file_and_a_line(tmp_path, monkeypatch, capsys):
         "from colorot.color.tables.table import as_table, node_colors\n"
         "from colorot.matches.base import Match\n"
         "class NegativeMatch(Match):\n"
-        "    def sketch(self, solution):\n"
-        "        return self.recoloring(ColorMap.of(as_table(1 - node_colors(2))), solution)\n"
+        "    def preview(self, solution):\n"
+        "        return self.make_look(ColorMap.of(as_table(1 - node_colors(2))), solution)\n"
     )
     monkeypatch.setattr(matches, "__path__", [*matches.__path__, str(tmp_path)])
     monkeypatch.setitem(matches.MATCHES, "negative", matches.Kind("Negative", "all turned over"))

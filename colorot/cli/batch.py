@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Literal, TypeAlias
 
 from colorot.cli.jobs import Job, Result, in_order
-from colorot.cli.progress import Advance, Progress, say, warn
+from colorot.cli.progress import Advance, Progress, print_line, warn
 from colorot.files.clips.formats import container_of
 from colorot.files.errors import FileError, StrPath, blaming
 from colorot.files.paths import check_output, check_output_folder, expand_inputs, output_paths
@@ -91,7 +91,7 @@ class Batch:
 
         for output, remark in self.each(checked):
             if output is not None:
-                say(f"{output}: {remark}" if remark else str(output), sys.stdout)
+                print_line(f"{output}: {remark}" if remark else str(output), sys.stdout)
         if self.failed and len(self.outputs) > 1:
             names = ", ".join(map(str, self.failed))
             warn([f"{len(self.failed)} of {len(self.outputs)} failed: {names}"])

@@ -10,14 +10,14 @@ from colorot.cli.inputs import Input, Saving, naming_flags, refuse_for_clips
 from colorot.cli.jobs import Job
 from colorot.cli.progress import Advance, warn
 from colorot.cli.transfer import Transfer
-from colorot.matches.precompile import compiling_ahead
+from colorot.look import load_look, report_of
+from colorot.native.jit import on_first_compile
 from colorot.ot.devices.report import check_backends
-from colorot.recoloring import Recoloring
 from colorot.settings import POINTS, Controls
 
 
 def run(arguments: Namespace) -> int:
-    with compiling_ahead(_explain_the_wait), naming_flags(arguments):
+    with on_first_compile(_explain_the_wait), naming_flags(arguments):
         if arguments.command == "check":
             return check()
         controls = Controls(
@@ -29,8 +29,8 @@ def run(arguments: Namespace) -> int:
 
 
 def apply(arguments: Namespace, controls: Controls) -> int:
-    look = Recoloring.load(arguments.look)
-    warn(look.notes)
+    look = load_look(arguments.look)
+    warn(report_of(look).notes)
     batch = Batch.plan(arguments.inputs, arguments.output, [arguments.look], arguments.force)
     refuse_for_clips(batch.sources, {"--smooth": controls.smooth})
     saving = Saving.of(arguments, batch.sources)

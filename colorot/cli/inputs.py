@@ -13,9 +13,10 @@ from colorot.cli.jobs import Job, Result
 from colorot.cli.progress import Advance, warn
 from colorot.files.clips.formats import container_of
 from colorot.files.errors import FileError, StrPath, message
+from colorot.look import Look
 from colorot.matches.summary import Summary
 from colorot.picture import Picture, check_saving
-from colorot.recoloring import Recoloring
+from colorot.pipeline import summarize
 from colorot.settings import Controls
 
 
@@ -42,7 +43,7 @@ class Input:
                 raise FileError(
                     message(path, "clips need PyAV, which on Apple silicon needs macOS 14")
                 )
-            from colorot.clip import Clip  # only this needs FFmpeg
+            from colorot.video import Clip  # only this needs FFmpeg
 
             self.clip = Clip(path)
         self.picture = self.clip.still if self.clip else Picture.load(path)
@@ -53,18 +54,18 @@ class Input:
     def job(self, work: Callable[[], Result]) -> Job[Result]:
         return Job(work, None if self.clip else self.picture.pixels.nbytes)
 
-    def summary(self, points: int, role: str, learns_skin: bool = False) -> Summary:
+    def summary(self, points: int, role: str, finds_faces: bool = False) -> Summary:
         if self.clip:
-            return self.clip.summary(points, role, learns_skin)
-        return Summary.of(self.picture, self.mask, points, role)
+            return self.clip.summary(points, role, finds_faces)
+        return summarize(self.picture, role, points, self.mask)
 
     def save(
-        self, path: Path, look: Recoloring, controls: Controls, saving: Saving, advance: Advance
+        self, path: Path, look: Look, controls: Controls, saving: Saving, advance: Advance
     ) -> None:
         if self.clip:
             warn(self.clip.save(path, look, controls, saving.force, advance, saving.location))
         else:  # under the same name, so that the source is freed
-            self.picture = look.apply(self.picture, self.mask, controls)
+            self.picture = look.apply(self.picture, mask=self.mask, **asdict(controls))
             warn(self.picture.save(path, **asdict(saving)))
 
 

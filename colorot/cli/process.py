@@ -1,27 +1,22 @@
-"""Settings for a process that is the command and nothing else, and soon ends."""
+"""Settings for a process that runs one command and then ends."""
 
 import atexit
-import ctypes
 import gc
 import os
-import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-
-# glibc's M_MMAP_MAX, M_ARENA_MAX and M_TRIM_THRESHOLD: one heap, which keeps what is freed.
-# Fresh memory from the system can cost as much as decoding a photo into it.
-_MALLOC_OPTIONS = {-4: 0, -8: 1, -1: 2**29}
+from contextlib import contextmanager
 
 
 @contextmanager
 def starting_up() -> Iterator[None]:
-    """Around the imports of NumPy and all the rest."""
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin on colorot's cores
-    if sys.platform == "linux":
-        with suppress(AttributeError):  # another C library
-            for option in _MALLOC_OPTIONS.items():
-                ctypes.CDLL(None).mallopt(*option)
-    gc.disable()  # imports leave no garbage, and on the way out it is not worth seeking
+    """Put this around the imports of NumPy, Numba and SciPy.
+
+    They create many objects and no garbage. Python would search those objects for cycles again and
+    again, and once more at exit, which takes about a fifth of the time of one transfer.
+    """
+    # OpenBLAS's idle threads would spin on the cores that colorot's own threads need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.disable()
     atexit.register(gc.freeze)
     try:
         yield

@@ -59,11 +59,11 @@ class Progress(AbstractContextManager["Progress"]):
         _bars[0].update(done - _bars[0].n)
 
 
-def say(line: str, stream: TextIO) -> None:
+def print_line(line: str, stream: TextIO) -> None:
     with _lock:
         (_bars[0].write if _bars else print)(one_line(line), file=stream)
 
 
 def warn(lines: Iterable[str]) -> None:
     for line in lines:
-        say(f"colorot: {line}", sys.stderr)
+        print_line(f"colorot: {line}", sys.stderr)

@@ -13,16 +13,15 @@ from colorot.cli.jobs import Job
 from colorot.cli.progress import Advance, warn
 from colorot.files.clips.formats import container_of
 from colorot.files.errors import FileError, message, one_line
+from colorot.files.luts import table_size
 from colorot.files.paths import by_stem, check_output
 from colorot.files.pictures.masks import read_mask
-from colorot.files.tables import table_size
+from colorot.look import Look, bake_look, outcome_of, report_of
 from colorot.matches import MATCHES, check_match, may_keep_skin
-from colorot.matches.base import Solver
-from colorot.matches.finding import find_match
 from colorot.matches.summary import Summary
 from colorot.native import together
 from colorot.ot.solution import Step
-from colorot.recoloring import Recoloring
+from colorot.pipeline import fit_look, summarize, summarize_set
 from colorot.settings import Controls, check_settings
 from colorot.swatches import from_text
 
@@ -37,8 +36,9 @@ class Transfer:
 
     def __init__(self, arguments: Namespace, controls: Controls) -> None:
         self._arguments, self._controls, self._points = arguments, controls, arguments.points
-        self._options = {name: getattr(arguments, name) for name in _SOLVER_FLAGS}
-        check_settings(self._points, self._options)
+        options = {name: getattr(arguments, name) for name in _SOLVER_FLAGS}
+        check_settings(self._points, options)
+        self._settings = {"match": arguments.match, "points": self._points, **options}
         self._targets = [Path(target) for target in arguments.target or ()]
         self._swatches = None if self._targets else from_text(arguments.palette)
         folders = [target for target in self._targets if target.is_dir()]
@@ -54,23 +54,23 @@ class Transfer:
         self._source_mask, self._target_mask = (
             None if path is None else read_mask(path) for path in masks
         )
-        self._learns_skin = may_keep_skin(arguments.match, controls.keep_skin)
-        self._lender: Summary | None = None
-        self._shared: Recoloring | None = None
-        self._baked: Recoloring | None = None
+        self._finds_faces = may_keep_skin(arguments.match, controls.keep_skin)
+        self._target: Summary | None = None
+        self._shared: Look | None = None
+        self._baked: Look | None = None
         self._read_ahead: dict[Path, Input] = {}
 
     def run(self) -> int:
         arguments = self._arguments
         if not self._partner:
-            self._lender, _ = together(
+            self._target, _ = together(
                 partial(self._target_summary, self._targets), self._read_first
             )
         if arguments.together:
             self._shared = self._fit_together()
         status = self._batch.run(self._begin)
         if self._baked is not None and (status == 0 or self._shared):
-            self._baked.save(arguments.lut, arguments.lut_size, arguments.force)
+            self._baked.save(arguments.lut, arguments.lut_size, force=arguments.force)
             warn([message(arguments.lut, _MASKED)] * (self._source_mask is not None))
             print(one_line(arguments.lut))
         return status
@@ -102,49 +102,52 @@ class Transfer:
             return self._follow(source, path, output, advance)
         if look is None:
             with naming_flags(arguments):
-                lender = self._lender or self._target_summary(self._partners([path]))
-                own = source.summary(self._points, "source", self._learns_skin)
-                look = self._fit(own, lender, None if source.clip else advance)
+                target = self._target or self._target_summary(self._partners([path]))
+                summary = source.summary(self._points, "source", self._finds_faces)
+                look = self._fit(summary, target, None if source.clip else advance)
         elif source.clip:
             source.summary(self._points, "source")  # which finds its bars
         if wants_table:
-            self._baked = look.baked(source.picture, source.mask, self._controls)
+            self._baked = bake_look(look, source.picture, source.mask, self._controls)
         if output is not None:
             source.save(output, look, self._controls, self._saving, advance)
-        return look.outcome(arguments.match, self._controls)
+        return outcome_of(look, arguments.match, self._controls)
 
     def _follow(self, source: Input, path: Path, output: Path, advance: Advance) -> str:
         assert source.clip
         arguments, remarks = self._arguments, []
-        lender = self._lender or self._target_summary(self._partners([path]))
+        target = self._target or self._target_summary(self._partners([path]))
 
-        def fit(own: Summary) -> Recoloring:
-            look = find_match(own, lender, self._points, arguments.match).fit(
-                Solver(**self._options)
-            )
-            remarks.append(look.outcome(arguments.match, self._controls))
+        def fit(summary: Summary) -> Look:
+            look = fit_look(summary, target, **self._settings)
+            remarks.append(outcome_of(look, arguments.match, self._controls))
             return look
 
         notes = source.clip.save_following(
-            output, fit, self._points, self._controls, arguments.force, advance,
-            self._saving.location, self._learns_skin,
-        )  # fmt: skip
-        warn(note for note in notes if note not in lender.notes)
+            output,
+            fit,
+            self._points,
+            self._controls,
+            arguments.force,
+            advance,
+            self._saving.location,
+            self._finds_faces,
+        )
+        warn(note for note in notes if note not in target.notes)
         return remarks[0] if len(remarks) == 1 else f"{len(remarks)} looks; the last: {remarks[-1]}"
 
-    def _fit(self, own: Summary, lender: Summary, advance: Advance | None) -> Recoloring:
-        def progress(step: Step) -> None:
+    def _fit(self, summary: Summary, target: Summary, advance: Advance | None) -> Look:
+        def progress(step: Step, _: object) -> None:
             if advance is not None:
                 advance(
                     _SOLVER_SHARE * math.log1p(step.gamma) / math.log1p(self._arguments.gamma_f)
                 )
 
-        match = find_match(own, lender, self._points, self._arguments.match)
-        look = match.fit(Solver(progress=progress, **self._options))
-        warn(note for note in look.notes if note not in lender.notes)
+        look = fit_look(summary, target, progress=progress, **self._settings)
+        warn(note for note in report_of(look).notes if note not in target.notes)
         return look
 
-    def _fit_together(self) -> Recoloring:
+    def _fit_together(self) -> Look:
         batch = self._batch
 
         def begin(path: Path, *_: object) -> Job[Summary]:
@@ -156,23 +159,27 @@ class Transfer:
 
             def work() -> Summary:
                 with naming_flags(self._arguments):
-                    return source.summary(self._points, "source", self._learns_skin)
+                    return source.summary(self._points, "source", self._finds_faces)
 
             return source.job(work)
 
         summaries = (summary for _, summary in batch.each(begin))
-        own = Summary.pooled(summaries, len(batch.sources), self._learns_skin)
+        summary = summarize_set(
+            summaries, len(batch.sources), "source", self._points, finds_faces=self._finds_faces
+        )
         usable = [path for path in batch.sources if path not in batch.failed]
-        return self._fit(own, self._lender or self._target_summary(self._partners(usable)), None)
+        return self._fit(
+            summary, self._target or self._target_summary(self._partners(usable)), None
+        )
 
     def _partners(self, sources: list[Path]) -> list[Path]:
         return [self._partner(source) for source in sources] if self._partner else []
 
     def _target_summary(self, paths: list[Path]) -> Summary:
         if self._swatches:
-            return Summary.of_swatches(self._swatches, self._points)
+            return summarize(self._swatches, "target", self._points)
         each = (Input(path, self._target_mask).summary(self._points, "target") for path in paths)
-        pooled = Summary.pooled(each, len(paths))
+        pooled = summarize_set(each, len(paths), "target", self._points)
         warn(pooled.notes)
         return pooled
 

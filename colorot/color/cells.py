@@ -1,10 +1,10 @@
 """A picture summed over square cells. A pixel without weight leaves no trace in them."""
 
+import cv2
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from PIL import Image
 
-from colorot.arrays import Pixels, Singles
+from colorot.arrays import Floats32, Pixels
 from colorot.color.pixels import weight_at
 from colorot.native import CORES, compiled, spread
 from colorot.native.lanes import item, white_level
@@ -17,7 +17,7 @@ def cell_size(pixels: Pixels) -> int:
     return -(-int(max(pixels.shape[:2])) // MOST_CELLS)
 
 
-def cell_sums(pixels: Pixels, mask: Singles, cell: int) -> Singles:
+def cell_sums(pixels: Pixels, mask: Floats32, cell: int) -> Floats32:
     """(5, rows, columns): the weighted sums of red, green, blue, their squares and 1."""
     sums = np.empty((5, *(-(-side // cell) for side in pixels.shape[:2])), np.float32)
     rooms = np.ones((CORES, 4, pixels[0].size), np.float32)
@@ -25,23 +25,20 @@ def cell_sums(pixels: Pixels, mask: Singles, cell: int) -> Singles:
     return sums
 
 
-def resized(planes: Singles, shape: tuple[int, ...], box: bool = False) -> Singles:
+def resized(planes: Floats32, shape: tuple[int, ...], box: bool = False) -> Floats32:
     method = Image.Resampling.BOX if box else Image.Resampling.BILINEAR
     images = (Image.fromarray(plane).resize((shape[1], shape[0]), method) for plane in planes)
     return np.stack([np.asarray(image) for image in images])
 
 
-def gaussian(values: Pixels, width: float, axes: int = 2) -> Pixels:
-    """Blurred along its last axes, mirrored at the ends. For small grids: it spares an import."""
-    reach = int(4 * width + 0.5)
-    taps = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
-    for _ in range(axes):
-        length = values.shape[-1]
-        places = sliding_window_view(np.pad(np.arange(length), reach, "symmetric"), len(taps))
-        matrix = np.zeros((length, length), values.dtype)
-        np.add.at(matrix, (places, np.arange(length)[:, None]), taps / taps.sum())
-        values = np.moveaxis(values @ matrix, -1, -axes)
-    return values
+def gaussian_blur(planes: Floats32, sigma: float) -> Floats32:
+    """Blur (..., h, w) along its last two axes. OpenCV loads much sooner than `scipy.ndimage`."""
+    taps = 2 * round(4 * sigma) + 1
+    blurred = [
+        cv2.GaussianBlur(plane, (taps, taps), sigma, borderType=cv2.BORDER_REFLECT)
+        for plane in planes.reshape(-1, *planes.shape[-2:])
+    ]
+    return np.reshape(blurred, planes.shape)
 
 
 def fitted(shape: tuple[int, ...], side: int) -> tuple[int, int]:
@@ -52,7 +49,13 @@ def fitted(shape: tuple[int, ...], side: int) -> tuple[int, int]:
 
 @compiled
 def _add_pixels(
-    part: int, parts: int, pixels: Pixels, mask: Singles, cell: int, rooms: Singles, sums: Singles
+    part: int,
+    parts: int,
+    pixels: Pixels,
+    mask: Floats32,
+    cell: int,
+    rooms: Floats32,
+    sums: Floats32,
 ) -> None:
     height, width, channels = pixels.shape
     scale, length = np.float32(1 / white_level(pixels)), width * channels

@@ -3,7 +3,7 @@
 import numpy as np
 from PIL import Image
 
-from colorot.arrays import Pixels, Singles, white
+from colorot.arrays import Floats32, Pixels, white
 from colorot.checks import ArgumentError
 from colorot.native import inlined
 from colorot.native.lanes import white_level
@@ -62,7 +62,7 @@ def _as_array(picture: Pixels | Image.Image, name: str) -> Pixels:
 
 
 @inlined
-def weight_at(pixels: Pixels, mask: Singles, row: int, column: int) -> float:
+def weight_at(pixels: Pixels, mask: Floats32, row: int, column: int) -> float:
     """How much a pixel counts: its opacity times its mask value."""
     weight = 1.0
     if pixels.shape[2] == 4:
@@ -103,7 +103,7 @@ def from_labels(color: Pixels) -> Pixels:
     return color
 
 
-def as_mask(mask: Pixels | Image.Image, height: int, width: int, name: str) -> Singles:
+def as_mask(mask: Pixels | Image.Image, height: int, width: int, name: str) -> Floats32:
     """(H, W) in 0..1."""
     if isinstance(mask, np.ndarray) and mask.dtype == bool:
         mask = mask.astype(np.uint8) * np.uint8(255)

@@ -11,6 +11,7 @@ from typing import Literal
 from colorot.files.atomic import check_folder, check_replaceable
 from colorot.files.clips.formats import WRITTEN, container_of, output_container
 from colorot.files.errors import FileError, StrPath, UnusableError, blaming, message
+from colorot.files.luts import table_suffix
 from colorot.files.pictures.formats import (
     BY_SUFFIX,
     HEAD_BYTES,
@@ -19,7 +20,6 @@ from colorot.files.pictures.formats import (
     output_format,
     sniff,
 )
-from colorot.files.tables import table_suffix
 
 # Cameras put these JPEG thumbnails beside their videos.
 _SIDECAR_SUFFIXES = (".thm",)

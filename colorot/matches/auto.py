@@ -2,15 +2,24 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from colorot.arrays import Floats, Singles
+from colorot.arrays import Floats
 from colorot.color.clouds.algebra import LUMA, mix
 from colorot.color.tables.skin import tint_change
 from colorot.color.tables.table import SIZE, Table, as_table, look_up, node_colors
+from colorot.look import (
+    Look,
+    color_map_of,
+    protection_of,
+    report_of,
+    with_protection,
+    with_report,
+    with_tables,
+)
 from colorot.matches.base import Match, NoMatchError, Solver, fewer_points
 from colorot.matches.content import ContentMatch
 from colorot.matches.grade import GradeMatch, kinship_at
@@ -19,8 +28,7 @@ from colorot.matches.scene import SceneMatch
 from colorot.matches.summary import Summary
 from colorot.native import together
 from colorot.ot.solution import Solution
-from colorot.recoloring import Recoloring
-from colorot.seeing.likeness import find_likeness
+from colorot.vision.likeness import find_likeness
 
 # Spans of unlikeness through which the grade gains its share, and the move gets its bounds. Lower
 # ones hold back day to night, and higher ones trust likes that are none.
@@ -87,30 +95,33 @@ class AutoMatch(Match):
     def clouds(self) -> list[Floats]:
         return self.lead.clouds
 
-    def regions(self) -> tuple[Singles, Singles] | None:
-        return self.lead.regions()
+    @property
+    def has_previews(self) -> bool:
+        return self.lead.has_previews
 
-    def fit(self, solver: Solver) -> Recoloring:
+    def fit(self, solver: Solver) -> Look:
         return self._finished(*(each.fit(solver) for each in (self.lead, self.grade) if each))
 
-    def sketch(self, solution: Solution) -> Recoloring:
+    def preview(self, solution: Solution) -> Look:
         return self._finished(
-            self.lead.sketch(solution), self.grade.sketch(solution) if self.grade else None
+            self.lead.preview(solution), self.grade.preview(solution) if self.grade else None
         )
 
-    def _finished(self, lead: Recoloring, grade: Recoloring | None = None) -> Recoloring:
+    def _finished(self, lead: Look, grade: Look | None = None) -> Look:
         if grade is not None:
-            lead = lead.changed(partial(self._eased, grade.color_map.clean))
-            if lead.suits_skin:  # a monochrome look has to go all the way
-                lead = lead.changed(self._restraint(lead.color_map.clean))
+            lead = with_tables(lead, partial(self._eased, color_map_of(grade).smooth))
+            if protection_of(lead).allows_skin:  # a monochrome look has to go all the way
+                lead = with_tables(lead, self._restraint(color_map_of(lead).smooth))
             if self.share >= GRADE_SHARE:
-                remark = f"{grade.remark} and some of its colors"
-                lead = replace(lead, match=grade.match, remark=remark)
-        if not lead.suits_skin or not len(self.source.faces):
+                remark = f"{report_of(grade).description} and some of its colors"
+                lead = with_report(lead, match=grade.match, description=remark)
+        if not protection_of(lead).allows_skin or not len(self.source.faces):
             return lead
-        turn = tint_change(self.source.faces, lead.color_map.clean)
+        turn = tint_change(self.source.faces, color_map_of(lead).smooth)
         kept = round(float(np.clip(1 - SKIN_LEEWAY / (turn + 1e-9), *SKIN_KEPT)), 2)
-        return replace(lead, skin=self.source.skin._replace(is_feathered=True), keep_skin=kept)
+        return with_protection(
+            lead, skin=self.source.skin._replace(is_feathered=True), keep_skin=kept
+        )
 
     def _restraint(self, look: Table) -> Callable[[Table], Table]:
         """Fog or deep water as a stranger's reference would wash the picture out or drown it."""

@@ -1,81 +1,123 @@
-"""What every match is: two summaries in, transports to solve, and a recoloring out."""
+"""What every match does: it takes two summaries, solves transports, and returns a look."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
-from colorot.arrays import Floats, Singles
+from colorot.arrays import Floats, Floats32
+from colorot.color.rendering.region_maps import RegionMaps
 from colorot.color.tables.color_map import ColorMap
 from colorot.color.tables.monochrome import monochromy
+from colorot.look import Look, Protection, TableSpace
 from colorot.matches.summary import Summary
 from colorot.native import together
-from colorot.ot.solution import Solution, Status
+from colorot.ot.solution import Solution, Status, Step
 from colorot.ot.solve import solve
-from colorot.recoloring import Recoloring
+from colorot.report import Report
 
 
 class NoMatchError(Exception):
-    """The source lacks what a match needs. The text goes on from its name."""
+    """The pictures lack what a match needs. The message follows the source's name in a note."""
 
 
-def fewer_points(points: int, share: int, fewest: int) -> int:
-    """For a lesser transport: that share of the user's points, and never more than all."""
-    return min(max(int(points) // share, fewest), int(points))
+def fewer_points(points: int, divisor: int, fewest: int) -> int:
+    """The size of a secondary cloud: a fraction of the user's `points`, and never more than all."""
+    return min(max(int(points) // divisor, fewest), int(points))
 
 
 class Solver:
-    """Solves a match's transports under the user's options. They share one time limit."""
+    """Solves all transports of one match with the user's options, within one shared time limit.
 
-    def __init__(self, time_limit: float | None = None, **options: Any) -> None:
-        self._left, self._options, self._is_cancelled = time_limit, options, False
+    `on_step` gets each step of each solve, and whether that is the match's first solve.
+    """
 
-    def first(self, x: Floats | Singles, y: Floats, *weights: Floats) -> Solution:
-        solution = solve(x, y, *weights, time_limit=self._left, **self._options)
-        self._left = self._left and max(self._left - solution.seconds, 1e-9)
-        self._is_cancelled = solution.status == Status.CANCELLED
-        return solution
+    def __init__(
+        self,
+        on_step: Callable[[Step, bool], None],
+        time_limit: float | None = None,
+        **options: Any,
+    ) -> None:
+        self._on_step, self._seconds_left, self._options = on_step, time_limit, options
+        self._last: Solution | None = None
 
-    def further(self, x: Floats, y: Floats, *weights: Floats) -> Solution | None:
-        """None after a cancel, or if no stage is finished in time."""
-        solution = None if self._is_cancelled else self.first(x, y, *weights)
-        return solution if solution and (solution.gamma > 0 or solution.converged) else None
+    def solve(self, x: Floats | Floats32, y: Floats, *weights: Floats) -> Solution:
+        """A transport that the match cannot do without. If it is stopped, it is still usable."""
+        is_first = self._last is None
+        self._last = solve(
+            x,
+            y,
+            *weights,
+            time_limit=self._seconds_left,
+            progress=lambda step: self._on_step(step, is_first),
+            **self._options,
+        )
+        if self._seconds_left is not None:
+            self._seconds_left = max(self._seconds_left - self._last.seconds, 1e-9)
+        return self._last
+
+    def solve_secondary(self, x: Floats, y: Floats, *weights: Floats) -> Solution | None:
+        """A transport that refines the match. None after a cancel, or if time has run out."""
+        if self._last is not None and self._last.status == Status.CANCELLED:
+            return None
+        solution = self.solve(x, y, *weights)
+        return solution if solution.gamma > 0 or solution.converged else None
 
 
 @dataclass(frozen=True, eq=False)
 class Match(ABC):
+    """A rule for what corresponds in two pictures. A subclass needs only `preview`."""
+
     source: Summary
     target: Summary
-    points: int
+    points: int  # the size of each color cloud
 
     @classmethod
     def of(cls, source: Summary, target: Summary, points: int) -> "Match":
-        """Look at both, before any solve. May raise `NoMatchError`."""
+        """Analyze the two pictures, before any solve. This may raise `NoMatchError`."""
         return cls(source, target, points)
 
     @cached_property
     def clouds(self) -> list[Floats]:
-        """The source's and the target's, both in the source's RGB space."""
+        """The source's and the target's colors (points, 3), both in the source's RGB space."""
         both = self.source, self.target
         return together(*(partial(each.cloud, self.points, self.source.profile) for each in both))
 
-    def fit(self, solver: Solver) -> Recoloring:
-        return self.sketch(solver.first(*self.clouds))
+    def fit(self, solver: Solver) -> Look:
+        """The finished look. Override this for a match that needs more than one transport."""
+        return self.preview(solver.solve(*self.clouds))
 
     @abstractmethod
-    def sketch(self, solution: Solution) -> Recoloring:
-        """What the first transport gives by itself, also at a stage that `progress` hands out."""
+    def preview(self, solution: Solution) -> Look:
+        """The look that the first transport gives alone, at its end or at any earlier stage."""
 
-    def regions(self) -> tuple[Singles, Singles] | None:
-        """Weights (h, w, count) on the source and the target, if parts are matched one by one."""
-        return None
+    @property
+    def has_previews(self) -> bool:
+        """Whether `preview` comes close enough to the finished look to be shown while waiting."""
+        return True
 
-    def recoloring(self, color_map: ColorMap, solution: Solution, remark: str = "") -> Recoloring:
-        return Recoloring(
-            color_map, solution, self.source.profile, spares_borders=True, remark=remark,
+    def make_look(
+        self,
+        color_map: ColorMap,
+        solution: Solution,
+        description: str = "",
+        regions: RegionMaps | None = None,
+    ) -> Look:
+        """Complete a color map with what every match passes on from its two summaries."""
+        source = self.source
+        protection = Protection(
+            skin=source.skin if source.is_set else None,
+            allows_skin=monochromy(*self.clouds) < 0.5,
+            backdrop=source.backdrop,
+            borders=True,
+        )
+        report = Report(
             match=type(self).__name__.removesuffix("Match").lower(),
-            notes=(*self.source.notes, *self.target.notes),
-            skin=self.source.skin if self.source.is_set else None,
-            backdrop=self.source.backdrop,
-            suits_skin=monochromy(*self.clouds) < 0.5,
-        )  # fmt: skip
+            solution=solution,
+            description=description,
+            notes=(*source.notes, *self.target.notes),
+            is_approximate=regions is not None,
+            clouds=tuple(self.clouds),
+        )
+        return Look(color_map, TableSpace(source.profile), protection, report, regions)

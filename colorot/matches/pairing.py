@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from colorot.arrays import Singles
+from colorot.arrays import Floats32
 from colorot.color.clouds.from_swatches import drawn_for, flat_swatches
 from colorot.color.clouds.sampling import redraw
 from colorot.files.errors import message
 from colorot.files.pictures.profiles import convert_pixels
 from colorot.matches.summary import Summary
-from colorot.seeing.backdrop import BLANK, distances
 from colorot.swatches import Swatches
+from colorot.vision.backdrop import BLANK, distances
 
 SAME_BACKDROP = 14 / 255  # two that differ by more are part of the look
 
@@ -38,11 +38,13 @@ def _without_shared_backdrop(source: Summary, target: Summary) -> tuple[Summary,
         apart = distances(convert_pixels(other, target.profile, source.profile), own)
         if apart < SAME_BACKDROP:
             note = f"the blank backdrop that {target.name} also has is left out of the match"
-            return _without(source, own).noting(f"{note}, and unchanged"), _without(target, other)
+            return _without(source, own).with_note(f"{note}, and unchanged"), _without(
+                target, other
+            )
     return replace(source, backdrop=None), target
 
 
-def _without(summary: Summary, color: Singles) -> Summary:
+def _without(summary: Summary, color: Floats32) -> Summary:
     is_subject = distances(summary.samples, color) > BLANK + 2 * summary.grain
     kept = redraw(is_subject + 1e-9, len(summary.samples))
     return replace(summary, samples=summary.samples[kept], places=summary.places[:, kept])

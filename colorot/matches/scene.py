@@ -9,13 +9,13 @@ from colorot.color.pixels import as_pixels
 from colorot.color.tables.pairs import fit_pairs, refine_paired
 from colorot.color.tables.table import Table, look_up
 from colorot.files.pictures.profiles import convert_pixels
+from colorot.look import Look, with_protection
 from colorot.matches.base import NoMatchError, Solver
 from colorot.matches.palette import PaletteMatch
 from colorot.matches.summary import Summary
 from colorot.ot.solution import Solution
-from colorot.recoloring import Recoloring
-from colorot.seeing.backdrop import BLANK, distances
-from colorot.seeing.overlap import find_overlap
+from colorot.vision.backdrop import BLANK, distances
+from colorot.vision.overlap import find_overlap
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,14 +41,14 @@ class SceneMatch(PaletteMatch):
         target = replace(target, samples=other[kept], profile=source.profile)
         return cls(replace(source, samples=own[kept]), target, points, table)
 
-    def fit(self, solver: Solver) -> Recoloring:
+    def fit(self, solver: Solver) -> Look:
         x, y = self.clouds
-        return self.sketch(solver.first(x if self.paired is None else look_up(self.paired, x), y))
+        return self.preview(solver.solve(x if self.paired is None else look_up(self.paired, x), y))
 
-    def sketch(self, solution: Solution) -> Recoloring:
+    def preview(self, solution: Solution) -> Look:
         if self.paired is None:
-            return super().sketch(solution)
+            return super().preview(solution)
         x, y = self.clouds
         color_map = refine_paired(self.paired, x, solution.barycentric, y, self.target.grain)
-        found = self.recoloring(color_map, solution, "matched on the shared view")
-        return replace(found, suits_skin=False)  # the view shows what skin should be
+        found = self.make_look(color_map, solution, "matched on the shared view")
+        return with_protection(found, allows_skin=False)  # the view shows what skin should be

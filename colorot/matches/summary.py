@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colorot.arrays import Floats, Indices, Pixels, Singles
+from colorot.arrays import Floats, Floats32, Indices, Pixels
 from colorot.checks import ArgumentError
 from colorot.color.cells import WEIGHT, cell_size, cell_sums
 from colorot.color.clouds.from_swatches import blend_swatches
@@ -20,9 +20,9 @@ from colorot.color.tables.skin import Skin
 from colorot.files.errors import message
 from colorot.files.pictures.profiles import convert_pixels, widest_profile
 from colorot.picture import PictureLike, name_of, no_data, profile_of, unpack
-from colorot.seeing.backdrop import find_backdrop
-from colorot.seeing.borders import describe_borders, find_content
 from colorot.swatches import Swatches
+from colorot.vision.backdrop import find_backdrop
+from colorot.vision.borders import describe_borders, find_content
 
 SAMPLES_PER_POINT = 32  # in a thinned summary; fewer make the cloud noisy
 POOLED_SMOOTH = 2**14  # smooth colors that a pool keeps
@@ -33,17 +33,17 @@ _NO_FACES = np.empty((0, 3), np.float32)
 class Summary:
     """Small beside its picture, so that it can be kept for many matches."""
 
-    samples: Singles  # (n, 3)
-    places: Singles  # (2, n)
+    samples: Floats32  # (n, 3)
+    places: Floats32  # (2, n)
     view: Pixels  # a reduced copy without borders, in 16 bits, whose alpha is each pixel's weight
     grain: float
     profile: bytes | None
     name: str
     notes: tuple[str, ...]
     is_masked: bool = False
-    backdrop: Singles | None = None  # its color, if it is blank
+    backdrop: Floats32 | None = None  # its color, if it is blank
     pooled_smooth: SmoothAreas | None = None  # of a set, whose view shows only one picture
-    pooled_faces: Singles | None = None
+    pooled_faces: Floats32 | None = None
     swatches: Swatches | None = None  # which have no view worth the name
 
     @classmethod
@@ -61,7 +61,9 @@ class Summary:
         name, backdrop = name_of(image) or role, find_backdrop(view) if mask is None else None
         found = cls(*drawn, view, grain, profile_of(image), name, (), mask is not None, backdrop)
         return (
-            found.noting(left_out + ", and unchanged" * (role == "source")) if left_out else found
+            found.with_note(left_out + ", and unchanged" * (role == "source"))
+            if left_out
+            else found
         )
 
     @classmethod
@@ -73,7 +75,7 @@ class Summary:
 
     @classmethod
     def pooled(
-        cls, summaries: Iterable["Summary"], count: int, learns_skin: bool = False
+        cls, summaries: Iterable["Summary"], count: int, finds_faces: bool = False
     ) -> "Summary":
         """Up to `count` with equal mass, in the widest of their spaces. Little of each is held."""
         parts, middle = [], None
@@ -84,7 +86,7 @@ class Summary:
             smooth, chosen = each.smooth, _evenly(len(each.samples), 2 * len(each.samples) / count)
             few = _evenly(len(smooth.colors), POOLED_SMOOTH / count)
             smooth = SmoothAreas(smooth.colors[few], smooth.weights[few])
-            faces = each.faces if learns_skin else _NO_FACES
+            faces = each.faces if finds_faces else _NO_FACES
             kept = each.samples[chosen], smooth, faces, each.grain, each.profile, each.notes
             parts.append(_Part(*kept))
         if middle is None:
@@ -113,11 +115,11 @@ class Summary:
         return self.pooled_smooth or smooth_areas(self.view)[0]
 
     @cached_property
-    def faces(self) -> Singles:
+    def faces(self) -> Floats32:
         """(faces, 3): the color of each."""
         if self.pooled_faces is not None:
             return self.pooled_faces
-        from colorot.seeing.skin import face_colors  # only this needs OpenCV
+        from colorot.vision.skin import face_colors  # slow to import, and seldom needed
 
         return face_colors(self.view, EVERYWHERE)
 
@@ -130,7 +132,7 @@ class Summary:
         chosen = _evenly(len(self.samples), int(points) * SAMPLES_PER_POINT)
         return replace(self, samples=self.samples[chosen], places=self.places[:, chosen])
 
-    def noting(self, note: str) -> "Summary":
+    def with_note(self, note: str) -> "Summary":
         return replace(self, notes=(*self.notes, message(self.name, note)))
 
     def cloud(self, points: int, profile: bytes | None) -> Floats:
@@ -140,9 +142,9 @@ class Summary:
 
 
 class _Part(NamedTuple):
-    samples: Singles
+    samples: Floats32
     smooth: SmoothAreas
-    faces: Singles
+    faces: Floats32
     grain: float
     profile: bytes | None
     notes: tuple[str, ...]
@@ -152,7 +154,7 @@ def _evenly(total: int, count: float) -> Indices:
     return redraw(np.ones(total), math.ceil(count))
 
 
-def _view(sums: Singles) -> Pixels:
+def _view(sums: Floats32) -> Pixels:
     view = np.empty((*sums.shape[1:], 4), np.uint16)
     scale = 65535 / np.maximum(sums[WEIGHT], np.float32(1e-20))
     for channel in range(3):

@@ -88,10 +88,16 @@ def _root(parents: Ints, vertex: int) -> int:
 
 @compiled
 def _eliminate(
-    low: Ints, high: Ints, weights: Floats, chances: Floats,
-    starts: Indices, neighbors: Ints, shares: Floats, pivots: Floats,
+    low: Ints,
+    high: Ints,
+    weights: Floats,
+    chances: Floats,
+    starts: Indices,
+    neighbors: Ints,
+    shares: Floats,
+    pivots: Floats,
     lists: tuple[Ints, Ints, Ints, Ints, Floats],
-) -> bool:  # fmt: skip
+) -> bool:
     """Each edge waits in the list of its lower end. False if the factor needs more room."""
     size, (heads, slots, seen, links, passed) = len(pivots), lists
     for edge in range(len(low)):

@@ -88,9 +88,19 @@ def make_problem(
             x, largest, distance = x + shift, close, extent * math.sqrt(shift @ shift)
     scale = math.sqrt(largest) if cost == "l2sq" else largest
     return Problem(
-        x / scale, y / scale, r, c, cost, rows.argsort(), columns.argsort(),
-        origin, extent * scale, mass, mass * distance * distance, device,
-    )  # fmt: skip
+        x / scale,
+        y / scale,
+        r,
+        c,
+        cost,
+        rows.argsort(),
+        columns.argsort(),
+        origin,
+        extent * scale,
+        mass,
+        mass * distance * distance,
+        device,
+    )
 
 
 def _reined_in(points: Floats, weights: Floats) -> Floats:

@@ -44,6 +44,16 @@ class Solution:
         seconds: The time of the stages, the rounding and the bound.
         backend: The back end that did the work.
         trace: One step for each iteration.
+
+    Example:
+        >>> import colorot
+        >>> import numpy as np
+        >>> x, y = np.random.default_rng(0).random((2, 100, 3))
+        >>> solution = colorot.solve(x, y)
+        >>> solution.converged, solution.lower_bound <= solution.cost, solution.gap < 0.05
+        (True, True, True)
+        >>> solution.plan().shape
+        (100, 100)
     """
 
     cost: float

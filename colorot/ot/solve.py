@@ -48,11 +48,38 @@ def solve(
             False runs the paper's algorithm as printed.
         time_limit: Seconds after which the solve returns its last finished stage.
         progress: Called with each step. Raise StopIteration in it to cancel the solve.
+
+    Returns:
+        A `Solution`, whose `barycentric` is (n, d). Its plan is feasible even if the solve stopped
+        early, which its `status` tells.
+
+    Raises:
+        TypeError: An argument has the wrong type.
+        ValueError: The points are empty, not finite or of different dimensions, the weights are
+            negative or have different sums, or an option is out of range.
+        RuntimeError: The back end that was asked for cannot run on this machine.
+
+    Example:
+        >>> import colorot
+        >>> import numpy as np
+        >>> x = np.array([[0.0], [1.0]])
+        >>> solution = colorot.solve(x, x + 2)
+        >>> round(solution.cost, 3), solution.barycentric.round(3).tolist()
+        (4.0, [[2.0], [3.0]])
     """
     options = Options(
-        cost, gamma_f, q, p, gamma_i, projector, backend, warm_start, multiscale, time_limit,
+        cost,
+        gamma_f,
+        q,
+        p,
+        gamma_i,
+        projector,
+        backend,
+        warm_start,
+        multiscale,
+        time_limit,
         progress,
-    )  # fmt: skip
+    )
     problem = make_problem(x, y, r, c, cost, as_printed=not multiscale)
     chosen = choose_backend(backend, problem)
     monitor = Monitor(progress, time_limit)

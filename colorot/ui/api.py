@@ -1,17 +1,18 @@
 """`/transfer`, the one endpoint for programs."""
 
+from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import gradio as gr
 from gradio.data_classes import FileData
 from gradio.events import api
 
+from colorot.look import outcome_of, report_of
 from colorot.matches import DEFAULT
-from colorot.matches.base import Solver
-from colorot.matches.finding import find_match
-from colorot.matches.summary import Summary
 from colorot.ot.options import Options
-from colorot.ot.wording import proof
+from colorot.pipeline import fit_look, summarize
+from colorot.report import proof
 from colorot.settings import POINTS, Controls
 from colorot.ui.hosting.workers import explain
 from colorot.ui.picks import Pick, download_suffix
@@ -66,17 +67,19 @@ def _transfer(
     controls: Controls,
     points: int,
     kind: str,
-    options: dict[str, object],
+    options: dict[str, Any],
 ) -> tuple[Path, str]:
     storage, limits = studio.storage, studio.limits
     studio.warm.wait()
-    lender = Summary.of(studio.picture(target, keep=False), None, points, "target")
+    # Summarized first, so that only one full-size picture is held at a time.
+    reference = summarize(studio.picture(target, keep=False), "target", points)
     picture = studio.picture(source, keep=False)
-    match = find_match(Summary.of(picture, None, points, "source"), lender, points, kind)
-    look = match.fit(Solver(limits.solve_seconds, **options))
-    result = look.apply(picture, None, controls)
+    look = fit_look(
+        picture, reference, match=kind, points=points, time_limit=limits.solve_seconds, **options
+    )
+    result = look.apply(picture, **asdict(controls))
     name = f"{source.stem}-colorot{download_suffix(picture)}"
     path, notes = store_picture(storage, result, name, Saving())
     assert look.solution is not None
-    report = look.outcome(kind, controls), proof(look.solution)
-    return path, "\n".join([*report, *result.notes, *look.notes, *notes])
+    report = outcome_of(look, kind, controls), proof(look.solution)
+    return path, "\n".join([*report, *result.notes, *report_of(look).notes, *notes])

@@ -6,11 +6,13 @@ from functools import cached_property
 from typing import Any
 
 from colorot.arrays import Pixels
+from colorot.look import Look, memory_of
 from colorot.matches.summary import Summary
 from colorot.picture import Picture, reduced, suffix_for
-from colorot.seeing.selection import Stroke
+from colorot.pipeline import summarize
 from colorot.ui.previews import PREVIEW_SIDE, TILE_SIDE, data_url, tint_url
 from colorot.ui.reels import Reel
+from colorot.vision.selection import Stroke
 
 MOST_POINTS = 20_000  # in all of a mask's strokes
 MIDDLE = 0.5  # of a clip, whose first frame is often black
@@ -75,6 +77,17 @@ class Whole:
 
 
 @dataclass(frozen=True, eq=False)
+class Loaded:
+    """An uploaded look as `Memory` keeps it."""
+
+    look: Look
+
+    @property
+    def nbytes(self) -> int:
+        return memory_of(self.look)
+
+
+@dataclass(frozen=True, eq=False)
 class Opened:
     small: Picture
     small_mask: Pixels | None
@@ -87,7 +100,7 @@ class Opened:
     def of(cls, picture: Picture, mask: Pixels | None, points: int, role: str) -> "Opened":
         small_mask = None if mask is None else reduced(Picture(mask), PREVIEW_SIDE).pixels
         height, width, _ = picture.pixels.shape
-        summary = Summary.of(picture, mask, points, role)
+        summary = summarize(picture, role, points, mask)
         small, suffix = reduced(picture, PREVIEW_SIDE), download_suffix(picture)
         return cls(small, small_mask, summary, suffix, (width, height))
 

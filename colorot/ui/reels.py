@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from colorot.files.clips.formats import WRITTEN
+from colorot.look import Look
 from colorot.picture import Picture
-from colorot.recoloring import Recoloring
 from colorot.settings import Controls
 
 
@@ -15,12 +15,12 @@ class Reel:
     """A `Clip` that goes by the visitor's name for it, and not by its path on the server."""
 
     def __init__(self, path: Path, name: str, points: int, role: str) -> None:
-        from colorot.clip import Clip  # only this needs FFmpeg
+        from colorot.video import Clip  # only this needs FFmpeg
 
         self._path, self._name = path, name
         with self._naming():
             self._clip = Clip(path)
-            summary = self._clip.summary(points, role, learns_skin=role == "source")
+            summary = self._clip.summary(points, role, finds_faces=role == "source")
         notes = self._named([*self._clip.notes, *summary.notes])
         self.summary = replace(summary, name=name, notes=tuple(notes))
         self.seconds = self._clip.seconds
@@ -36,9 +36,13 @@ class Reel:
             return replace(self._clip.frame_at(share), notes=())
 
     def save(
-        self, path: Path, look: Recoloring, controls: Controls, location: bool,
+        self,
+        path: Path,
+        look: Look,
+        controls: Controls,
+        location: bool,
         advance: Callable[[float], None],
-    ) -> list[str]:  # fmt: skip
+    ) -> list[str]:
         with self._naming(path):
             return self._named(
                 self._clip.save(path, look, controls, False, advance, location), path

@@ -88,7 +88,7 @@ async def _answer(studio: Studio, request: Request) -> Response:
     async def lines() -> AsyncIterator[str]:
         ticket = secrets.token_hex(16)
         job = studio.jobs[ticket] = Job()
-        job.tell(ticket=ticket)
+        job.send(ticket=ticket)
         try:
             async with aclosing(
                 job.watch(studio.painters if is_painting else studio.solvers, work)

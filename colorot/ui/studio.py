@@ -12,13 +12,10 @@ from typing import Any
 
 from colorot.arrays import Pixels
 from colorot.files.clips.formats import container_of
-from colorot.files.tables.hald import is_table
+from colorot.files.luts.hald import is_table
+from colorot.look import load_look
 from colorot.matches import check_match
-from colorot.matches.precompile import compiling_ahead
 from colorot.picture import Picture, load_picture
-from colorot.recoloring import Recoloring
-from colorot.seeing.remembering import forget
-from colorot.seeing.selection import feathered, select
 from colorot.settings import check_settings
 from colorot.ui.examples import example_path
 from colorot.ui.hosting.decoders import Decoders
@@ -26,9 +23,11 @@ from colorot.ui.hosting.limits import MEGABYTE, Limits
 from colorot.ui.hosting.memory import Memory
 from colorot.ui.hosting.storage import MissingError, Storage
 from colorot.ui.hosting.workers import Job, Workers
-from colorot.ui.picks import Opened, Pick, Whole
+from colorot.ui.picks import Loaded, Opened, Pick, Whole
 from colorot.ui.reels import Reel
 from colorot.ui.warm_up import warm_first_picture, warm_the_rest
+from colorot.vision.cache import forget
+from colorot.vision.selection import feathered, select
 
 
 class Studio:
@@ -73,7 +72,7 @@ class Studio:
 
     def wait_until_warm(self, job: Job) -> None:
         while not self.warm.is_set():
-            job.mention(status="Preparing. The very first start takes a few seconds more…")
+            job.update(status="Preparing. The very first start takes a few seconds more…")
             job.check_stop()
             self.warm.wait(0.1)
 
@@ -130,12 +129,12 @@ class Studio:
 
         return self.memory.keep((role, pick), make)
 
-    def open_reference(self, pick: Pick) -> Opened | Recoloring:
-        def load() -> Recoloring:
-            reader = partial(Recoloring.load, self.path(pick), pick.name)
-            return self._decoders.read(pick.name, reader)
+    def open_reference(self, pick: Pick) -> Opened | Loaded:
+        def load() -> Loaded:
+            reader = partial(load_look, self.path(pick), pick.name)
+            return Loaded(self._decoders.read(pick.name, reader))
 
-        kept: Opened | Recoloring | None = self.memory.get(("target", pick))
+        kept: Opened | Loaded | None = self.memory.get(("target", pick))
         if (
             kept is None
             and not self.reel(pick, "target")
@@ -153,13 +152,10 @@ class Studio:
     def _warm_up(self) -> None:
         with suppress(RuntimeError):  # the server is shutting down
             try:
-                with compiling_ahead(lambda: None):
-                    warm_first_picture()
+                warm_first_picture()
             finally:
                 self.warm.set()
             warm_the_rest(self._wait_for_a_pause)
-        gc.collect()
-        gc.freeze()  # so that a collection need not walk through all the libraries
 
     def _wait_for_a_pause(self) -> None:
         while threading.main_thread().is_alive():

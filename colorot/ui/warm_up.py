@@ -8,8 +8,8 @@ import numpy as np
 from colorot.api import transfer
 from colorot.matches import MATCHES
 from colorot.picture import Picture, reduced
-from colorot.seeing.selection import Stroke, select
 from colorot.ui.examples import example_path
+from colorot.vision.selection import Stroke, select
 
 
 def warm_first_picture() -> None:

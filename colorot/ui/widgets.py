@@ -27,9 +27,16 @@ def slider(
 ) -> gr.Slider:
     low, high, step = span
     return gr.Slider(
-        low, high, value, step=step, label=label, info=info, buttons=[], elem_id=name,
+        low,
+        high,
+        value,
+        step=step,
+        label=label,
+        info=info,
+        buttons=[],
+        elem_id=name,
         interactive=True,
-    )  # fmt: skip
+    )
 
 
 def power_slider(name: str, label: str, info: str, low: int, high: int, value: float) -> gr.Slider:

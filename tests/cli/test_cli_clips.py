@@ -176,7 +176,7 @@ class TestClips(InPhotoFolder):
         make(name, "-movflags faststart -crf 10", sound="")
         content = bytearray(Path(name).read_bytes())
         if harm == "Ctrl-C":
-            monkeypatch.setattr("colorot.clip.map_frame", interrupt)
+            monkeypatch.setattr("colorot.video.map_frame", interrupt)
         else:
             middle = len(content) // 2
             content[middle : None if harm == "cut" else middle + 900] = (

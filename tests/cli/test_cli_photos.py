@@ -67,9 +67,19 @@ class TestPhotos(InPhotoFolder):
             " --q 2**0.5 --p 1 --points 50 --source-mask left.png --target-mask light.png"
         )
         expected = colorot.transfer(
-            SOURCE, TARGET, strength=0.8, smooth=0.5, keep_lightness=0.3, cost="l1", gamma_f=64,
-            q=2**0.5, p=1, points=50, source_mask=LEFT[::2, ::2], target_mask=target_mask,
-        )  # fmt: skip
+            SOURCE,
+            TARGET,
+            strength=0.8,
+            smooth=0.5,
+            keep_lightness=0.3,
+            cost="l1",
+            gamma_f=64,
+            q=2**0.5,
+            p=1,
+            points=50,
+            source_mask=LEFT[::2, ::2],
+            target_mask=target_mask,
+        )
         np.testing.assert_array_equal(found, expected)
         np.testing.assert_array_equal(found[:, 66:], SOURCE[:, 66:])
         assert "torch back end" in self.transfer("source.png -o out.png --backend torch").out[0]

@@ -13,8 +13,8 @@ from command_line import QUICK, SOURCE, TARGET, InPhotoFolder, files, load, save
 
 import colorot
 from colorot import Picture
+from colorot.look import Look
 from colorot.matches.summary import Summary
-from colorot.recoloring import Recoloring
 
 
 def make_bad_files():
@@ -152,7 +152,7 @@ class TestRefusals(InPhotoFolder):
         assert self.transfer("source.png -o out.png") == (130, [], ["colorot: interrupted"])
         assert files() == before
 
-    @pytest.mark.parametrize(("owner", "step"), [(Summary, "of"), (Recoloring, "apply")])
+    @pytest.mark.parametrize(("owner", "step"), [(Summary, "of"), (Look, "apply")])
     def test_running_out_of_memory(self, monkeypatch, owner, step):
         monkeypatch.setattr(owner, step, raising(MemoryError()))
         assert self.refusal("source.png -o out.png").endswith("not enough memory")

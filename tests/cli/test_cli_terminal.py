@@ -7,14 +7,13 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from importlib.metadata import version
-from pathlib import Path
 from types import SimpleNamespace
 
+import numba
 import pytest
 from command_line import InPhotoFolder
 
 from colorot.cli import commands, progress
-from colorot.native import compiled
 
 
 def read_until_closed(terminal):
@@ -83,9 +82,8 @@ class TestTerminal(InPhotoFolder):
     @pytest.mark.parametrize("on_terminal", [True, False])
     def test_only_a_terminal_is_told_of_compiling(self, monkeypatch, on_terminal):
         def compile_twice(*_):
-            return compiled(lambda: 0)() + compiled(lambda x: x - 1)(1)
+            return numba.njit(lambda: 0)() + numba.njit(lambda x: x - 1)(1)
 
-        monkeypatch.setenv("NUMBA_CACHE_DIR", str(Path("cache").absolute()))
         monkeypatch.setattr(commands, "apply", compile_twice)
         monkeypatch.setattr(sys.stderr, "isatty", lambda: on_terminal)
         status, _, err = self.run("apply look.cube source.png -o out.png")

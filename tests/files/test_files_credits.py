@@ -29,11 +29,17 @@ CREDITS = {
 OLDER = {"IPTC:By-line": "Zoë", "IPTC:Headline": "Asleep", "IPTC:Keywords": "pet"}
 STALE = ["XMP-tiff:Orientation#=6", "XMP-crs:Exposure2012=1.5", "XMP-xmp:ThumbnailFormat=JPEG"]
 PLACES = [
-    "GPSLatitude=48.5", "XMP-exif:GPSLongitude=2.25", "XMP-photoshop:City=Oslo",
-    "XMP-iptcCore:Location=Oslo", "XMP-iptcExt:LocationShownCity=Oslo", "IPTC:City=Oslo",
-    "XMP-iptcExt:LocationCreatedGPSLatitude=48.5", "XMP-drone-dji:GpsLatitude=48.5",
-    "IPTC:Sub-location=Oslo", "IPTC:ContentLocationName=Oslo",
-]  # fmt: skip
+    "GPSLatitude=48.5",
+    "XMP-exif:GPSLongitude=2.25",
+    "XMP-photoshop:City=Oslo",
+    "XMP-iptcCore:Location=Oslo",
+    "XMP-iptcExt:LocationShownCity=Oslo",
+    "IPTC:City=Oslo",
+    "XMP-iptcExt:LocationCreatedGPSLatitude=48.5",
+    "XMP-drone-dji:GpsLatitude=48.5",
+    "IPTC:Sub-location=Oslo",
+    "IPTC:ContentLocationName=Oslo",
+]
 
 
 def packet(body):

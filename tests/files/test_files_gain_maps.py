@@ -85,16 +85,25 @@ def assert_boost(path, expected):
     ("described", "mode", "expected"),
     [
         (adobe(2), "L", 2 * SHARES),
-        (adobe("<rdf:Seq><rdf:li>2</rdf:li><rdf:li>1.5</rdf:li><rdf:li>1</rdf:li></rdf:Seq>"),
-         "RGB", SHARES * (2, 1.5, 1)),
-        ({"extra": b"\xff\xe2" + (2 + len(ISO + ISO_NUMBERS)).to_bytes(2) + ISO + ISO_NUMBERS},
-         "L", 2 * SHARES),
+        (
+            adobe("<rdf:Seq><rdf:li>2</rdf:li><rdf:li>1.5</rdf:li><rdf:li>1</rdf:li></rdf:Seq>"),
+            "RGB",
+            SHARES * (2, 1.5, 1),
+        ),
+        (
+            {"extra": b"\xff\xe2" + (2 + len(ISO + ISO_NUMBERS)).to_bytes(2) + ISO + ISO_NUMBERS},
+            "L",
+            2 * SHARES,
+        ),
         (apple(), "L", apple_stops(2)),
-        (apple("<HDRGainMap:HDRGainMapHeadroom>2.0</HDRGainMap:HDRGainMapHeadroom>"),
-         "L", apple_stops(1)),
+        (
+            apple("<HDRGainMap:HDRGainMapHeadroom>2.0</HDRGainMap:HDRGainMapHeadroom>"),
+            "L",
+            apple_stops(1),
+        ),
     ],
     ids=["Ultra HDR", "Camera Raw", "ISO", "Apple's maker note", "Apple's XMP"],
-)  # fmt: skip
+)
 def test_each_kind_of_jpeg_keeps_its_boost(tmp_path, described, mode, expected):
     picture = write_jpeg(tmp_path / "in.jpg", described, mode=mode)
     assert (picture.notes, picture.save(tmp_path / "out.jpg", location=False)) == ((), ())
@@ -198,12 +207,15 @@ def heif_with_map(is_avif, is_apple):
     )
     owners = bytes([0, 1, 4, 0x81, 2, 3, 4, 0, 2, len(other), 0x85, *range(6, 5 + len(other))])
     meta = box(
-        b"meta", bytes(4),
-        box(b"hdlr", bytes(8), b"pict", bytes(13)), box(b"pitm", bytes(5), b"\1"),
-        box(b"iloc", bytes(4), b"\x44\0\0\3", places), box(b"iinf", bytes(5), b"\3", *entries),
+        b"meta",
+        bytes(4),
+        box(b"hdlr", bytes(8), b"pict", bytes(13)),
+        box(b"pitm", bytes(5), b"\1"),
+        box(b"iloc", bytes(4), b"\x44\0\0\3", places),
+        box(b"iinf", bytes(5), b"\3", *entries),
         box(b"iref", bytes(4), *links),
         box(b"iprp", box(b"ipco", *own, *other), box(b"ipma", bytes(7), b"\2", owners)),
-    )  # fmt: skip
+    )
     moved = b"".join(
         struct.pack(">3HII", *row[:3], row[3] + len(meta), row[4])
         for row in struct.iter_unpack(">3HII", places)

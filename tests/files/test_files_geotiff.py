@@ -60,11 +60,18 @@ def test_the_place_goes_on_request_or_with_a_note(tmp_path):
 @pytest.mark.parametrize(
     ("dtype", "value", "written"),
     [
-        ("u1", "0", 0), ("u1", "255", 255), ("u2", "65535", 65535), ("i2", "-32768", 0),
-        ("u4", "4294967295", 1), ("f4", "nan", np.nan), ("f4", "-9999", -9999), ("f4", "0", 0),
-        ("f4", "-3.4028234663852886e+38", np.finfo("f4").min), ("f8", "1", 1),
+        ("u1", "0", 0),
+        ("u1", "255", 255),
+        ("u2", "65535", 65535),
+        ("i2", "-32768", 0),
+        ("u4", "4294967295", 1),
+        ("f4", "nan", np.nan),
+        ("f4", "-9999", -9999),
+        ("f4", "0", 0),
+        ("f4", "-3.4028234663852886e+38", np.finfo("f4").min),
+        ("f8", "1", 1),
     ],
-)  # fmt: skip
+)
 @pytest.mark.parametrize("is_gray", [False, True])
 def test_only_what_had_no_data_has_none(tmp_path, dtype, value, written, is_gray):
     pixels = (GROUND / 255 if "f" in dtype else GROUND).astype(dtype)

@@ -16,9 +16,9 @@ from hypothesis import strategies as st
 
 from colorot.color.tables.table import Table, as_table, look_up, node_colors
 from colorot.files.errors import FileError
+from colorot.files.luts import read_look, sized_for, write_table
+from colorot.files.luts.spaces import convert_table, is_same_space
 from colorot.files.pictures.profiles import convert_pixels
-from colorot.files.tables import read_look, sized_for, write_table
-from colorot.files.tables.spaces import convert_table, is_same_space
 
 DIGITS = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ.-:+=^!/*?`'|()[]{}@%$#"
 D65, P3 = (0.3127, 0.329), (0.68, 0.32, 0.265, 0.69, 0.15, 0.06)
@@ -164,14 +164,20 @@ def test_colors_outside_the_gamut_are_clipped_or_added_back(tmp_path):
         (("\r\n" + profile(SWAP)).encode("utf-16"), COLORS[:, ::-1]),
         (profile(SWAP, 'crs:Name="é"').encode("cp1252"), COLORS[:, ::-1]),
         (profile(text_of(block_of() + b"\1\0\0\0")).encode("utf-8-sig"), COLORS[:, ::-1]),
-        (document('crs:RGBTable="A"', f"<crs:Table_A>\n{SWAP[:9]}\n {SWAP[9:]}</crs:Table_A>"),
-         COLORS[:, ::-1]),
+        (
+            document('crs:RGBTable="A"', f"<crs:Table_A>\n{SWAP[:9]}\n {SWAP[9:]}</crs:Table_A>"),
+            COLORS[:, ::-1],
+        ),
         (profile(SWAP, 'crs:RGBTableAmount="0.5"'), (COLORS + COLORS[:, ::-1]) / 2),
-        (profile(text_of(block_of(99, (1, 1, 1), mapping=lambda r, g, b: (r // 2, g, 65535 - b)))),
-         COLORS * (0.5, 1, -1) + (0, 0, 1)),
+        (
+            profile(
+                text_of(block_of(99, (1, 1, 1), mapping=lambda r, g, b: (r // 2, g, 65535 - b)))
+            ),
+            COLORS * (0.5, 1, -1) + (0, 0, 1),
+        ),
     ],
     ids=["plain", "UTF-16", "code page", "flags", "element", "amount", "curves"],
-)  # fmt: skip
+)
 def test_profiles_as_others_write_them(tmp_path, content, expected):
     saved = read(tmp_path, content)
     assert saved.notes == ()

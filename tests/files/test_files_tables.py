@@ -13,8 +13,8 @@ from skimage import data
 
 from colorot.color.tables.table import Table
 from colorot.files.errors import FileError
-from colorot.files.tables import read_table, write_table
-from colorot.files.tables.cube import encode_cube
+from colorot.files.luts import read_table, write_table
+from colorot.files.luts.cube import encode_cube
 
 ROWS = "0 0 0\n1 0 0\n0 1 0\n1 1 0\n0 0 1\n1 0 1\n0 1 1\n1 1 1\n"
 CUBE = 'TITLE "Dusk #2"\nLUT_3D_SIZE 2\n' + ROWS

@@ -49,8 +49,11 @@ def test_links_between_islands_are_replaced_and_faint_ones_join_nothing():
         old, np.ones(2), new, np.array([0.5, 0.01]), np.array([0.0, 0, 2, 3]), np.full(4, 0.1)
     )
     assert [np.asarray(each).tolist() for each in found] == [
-        [[0, 1, 2], [1, 2, 3]], [1, 0.5, 0.01], [0, 0, 0, 3], 2,
-    ]  # fmt: skip
+        [[0, 1, 2], [1, 2, 3]],
+        [1, 0.5, 0.01],
+        [0, 0, 0, 3],
+        2,
+    ]
 
 
 @pytest.mark.parametrize(("cost", "metric"), [("l2sq", "sqeuclidean"), ("l1", "cityblock")])

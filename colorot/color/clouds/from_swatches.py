@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from colorot.arrays import Floats, Singles
+from colorot.arrays import Floats, Floats32
 from colorot.color.clouds.algebra import LUMA, color_codes, mix
 from colorot.color.clouds.sampling import redraw
 
@@ -16,7 +16,7 @@ MOST_PATCHES, LEAST_PATCH = 10, 0.02  # with more colors, a drawing has tones en
 FLAT_SHARE = 0.85  # the rest may be lettering and JPEG's ringing
 
 
-def flat_swatches(samples: Singles, picture: Singles) -> Singles | None:
+def flat_swatches(samples: Floats32, picture: Floats32) -> Floats32 | None:
     """The colors of a paint chip or a strip of swatches, which would wipe out a picture's tones."""
     samples, picture = (each[:: len(each) // DRAWN + 1] for each in (samples, picture))
     span, own = (
@@ -27,7 +27,7 @@ def flat_swatches(samples: Singles, picture: Singles) -> Singles | None:
     return _few_colors(samples) if _few_colors(picture) is None else None
 
 
-def _few_colors(samples: Singles) -> Singles | None:
+def _few_colors(samples: Floats32) -> Floats32 | None:
     codes = color_codes(np.rint(255 * samples))
     _, first, counts = np.unique(codes, return_index=True, return_counts=True)
     is_common = counts > LEAST_PATCH * len(samples)
@@ -36,7 +36,7 @@ def _few_colors(samples: Singles) -> Singles | None:
     return colors if is_strip else None
 
 
-def blend_swatches(colors: Floats, weights: Floats, count: int) -> Singles:
+def blend_swatches(colors: Floats, weights: Floats, count: int) -> Floats32:
     """Colors on the ways between each swatch and its neighbors."""
     light, added = mix(colors, LUMA), []
     if light.min() > DARKEST:
@@ -60,7 +60,7 @@ def blend_swatches(colors: Floats, weights: Floats, count: int) -> Singles:
     return np.asarray(colors[first] + along * (colors[second] - colors[first]), np.float32)
 
 
-def drawn_for(tones: Singles, picture: Singles, kept: float) -> Singles:
+def drawn_for(tones: Floats32, picture: Floats32, kept: float) -> Floats32:
     """As many of the tones, in about the picture's own proportions of light and of hue.
 
     Swatches name colors. Their proportions, if forced, would turn half of a face teal.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from colorot.arrays import Floats, Indices, Pixels, Singles
+from colorot.arrays import Floats, Floats32, Indices, Pixels
 from colorot.checks import ArgumentError
 from colorot.color.pixels import weight_at
 from colorot.native import compiled
@@ -18,7 +18,9 @@ def sample_count(points: int) -> int:
     return points * max(SAMPLES // points, FEWEST_SAMPLES_PER_POINT)
 
 
-def sample_colors(pixels: Pixels, mask: Singles, points: int, name: str) -> tuple[Singles, Singles]:
+def sample_colors(
+    pixels: Pixels, mask: Floats32, points: int, name: str
+) -> tuple[Floats32, Floats32]:
     """Equally many colors for each point, and their places as shares of height and width."""
     height, width, channels = pixels.shape
     rows, columns = sample_pixels(pixels, mask, sample_count(points), name)
@@ -34,7 +36,7 @@ def redraw(weights: Pixels, count: int) -> Indices:
     return np.asarray(np.searchsorted(passed, (np.arange(count) + 0.5) * (passed[-1] / count)))
 
 
-def color_cloud(samples: Singles) -> Floats:
+def color_cloud(samples: Floats32) -> Floats:
     """(points, 3): the mean colors of k-d cells that hold equally many samples.
 
     Unlike shrinking the picture, this never mixes distant colors into one that is not there.
@@ -44,13 +46,13 @@ def color_cloud(samples: Singles) -> Floats:
     return np.asarray(np.einsum("psc->pc", cells.astype(np.float64)) / samples.shape[1])
 
 
-def cell_order(colors: Singles, points: int) -> Indices:
+def cell_order(colors: Floats32, points: int) -> Indices:
     """(points, samples): which of the colors lie in each cell."""
     ends = np.arange(points + 1) * (len(colors) // points)
     return kd_order(colors.astype(np.float64), ends).reshape(points, -1)
 
 
-def sample_pixels(pixels: Pixels, mask: Singles, count: int, name: str) -> tuple[Indices, Indices]:
+def sample_pixels(pixels: Pixels, mask: Floats32, count: int, name: str) -> tuple[Indices, Indices]:
     """Rows and columns of pixels drawn by weight, one from each of `count` equal strata."""
     height, width, channels = pixels.shape
     # The jitter keeps stripes and halftones from falling in step with the strata.
@@ -68,7 +70,7 @@ def sample_pixels(pixels: Pixels, mask: Singles, count: int, name: str) -> tuple
 
 
 @compiled
-def _place_by_weight(pixels: Pixels, mask: Singles, shares: Floats, places: Indices) -> int:
+def _place_by_weight(pixels: Pixels, mask: Floats32, shares: Floats, places: Indices) -> int:
     height, width, _ = pixels.shape
     total = 0.0
     for row in range(height):

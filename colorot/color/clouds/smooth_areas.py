@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colorot.arrays import Pixels, Singles
-from colorot.color.cells import WEIGHT, cell_sums, gaussian, resized
+from colorot.arrays import Floats32, Pixels
+from colorot.color.cells import WEIGHT, cell_sums, gaussian_blur, resized
 from colorot.color.pixels import EVERYWHERE
 from colorot.color.rendering.noise import local_variance
 
@@ -15,14 +15,14 @@ SMOOTH_DEVIATION = 0.02  # texture above this hides a stain
 
 
 class SmoothAreas(NamedTuple):
-    colors: Singles
-    weights: Singles  # with a mean of 1 if all of the picture is smooth
+    colors: Floats32
+    weights: Floats32  # with a mean of 1 if all of the picture is smooth
 
 
-def smooth_areas(view: Pixels, regions: Singles | None = None) -> list[SmoothAreas]:
+def smooth_areas(view: Pixels, regions: Floats32 | None = None) -> list[SmoothAreas]:
     """For each of the regions (h, w, count), or for the whole of a summary's view."""
     sums = cell_sums(view, EVERYWHERE, -(-max(view.shape[:2]) // CELLS))
-    blur = partial(gaussian, width=RADIUS * max(sums.shape[1:]))
+    blur = partial(gaussian_blur, sigma=RADIUS * max(sums.shape[1:]))
     visible = sums[WEIGHT] > 0
     variance, weights = local_variance(sums, blur)[1][visible], sums[WEIGHT][visible]
     # Even a busy picture has parts in which a stain would show first.

@@ -21,7 +21,7 @@ from colorot.settings import Controls
 
 def bake(color_map: ColorMap, controls: Controls, space: Space) -> Table:
     """All of `render` but the holding back of noise, which no table can do."""
-    table, size = color_map.clean, max(len(color_map.clean.values), SIZE)
+    table, size = color_map.smooth, max(len(color_map.smooth.values), SIZE)
     size = max(size, FINE_SIZE) if table.shaper else size
     if controls.smooth < 1:
         table = between(color_map.plain, table, controls.smooth)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colorot.arrays import Floats, Singles
+from colorot.arrays import Floats, Floats32
 from colorot.color.tables.table import Color
 from colorot.native import compiled, inlined
 
@@ -43,7 +43,7 @@ SRGB = make_space(
 
 
 @compiled
-def restore(space: Space, before: Singles, after: Singles, light: float, color: float) -> None:
+def restore(space: Space, before: Floats32, after: Floats32, light: float, color: float) -> None:
     """Move L*, and a* and b*, of each color in `after` those shares of the way back to `before`.
 
     Chroma is given up only as far as the gamut demands, and the hue stays.
@@ -80,7 +80,7 @@ def _transform(matrix: Floats, a: float, b: float, c: float) -> Color:
 
 
 @inlined
-def _lab(space: Space, colors: Singles, k: int) -> Color:
+def _lab(space: Space, colors: Floats32, k: int) -> Color:
     decode = space.decode
     red, green, blue = colors[k, 0], colors[k, 1], colors[k, 2]
     xyz = _transform(space.to_xyz, _read(decode, red), _read(decode, green), _read(decode, blue))

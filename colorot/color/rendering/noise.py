@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colorot.arrays import Indices, Pixels, Singles, white
-from colorot.color.cells import SQUARES, WEIGHT, fitted, gaussian, resized
+from colorot.arrays import Floats32, Indices, Pixels, white
+from colorot.color.cells import SQUARES, WEIGHT, fitted, gaussian_blur, resized
 from colorot.color.clouds.algebra import color_codes
 from colorot.native import compiled
 from colorot.native.lanes import item, local, put
@@ -29,7 +29,7 @@ _PROBES = 96
 class Noise(NamedTuple):
     level: float  # the standard deviation, over all three channels
     cell: int
-    bases: Singles  # (4, rows, columns): a pixel's base is (r, g, b) + the fourth times its color
+    bases: Floats32  # (4, rows, columns): a pixel's base is (r, g, b) + the fourth times its color
 
     def gain_to(self, grain: float) -> float:
         """What brings it to that level. Mere rounding is no grain, and gains nothing."""
@@ -37,7 +37,7 @@ class Noise(NamedTuple):
         return float(is_grain * grain / max(self.level, ROUNDING))
 
 
-def measure_noise(sums: Singles, cell: int, evenness: float) -> Noise:
+def measure_noise(sums: Floats32, cell: int, evenness: float) -> Noise:
     """From `cell_sums` over cells of at least 2 pixels a side."""
     mean, variance = local_variance(sums, _neighbors)
     calmest = _calmest(variance, sums)
@@ -65,11 +65,13 @@ def is_flat_art(pixels: Pixels) -> bool:
     return bool(np.median(gaps) > LEAST_ART_GAP)
 
 
-def noise_level(sums: Singles) -> float:
+def noise_level(sums: Floats32) -> float:
     return float(np.sqrt(_calmest(local_variance(sums, _neighbors)[1], sums)))
 
 
-def local_variance(sums: Singles, blur: Callable[[Singles], Singles]) -> tuple[Singles, Singles]:
+def local_variance(
+    sums: Floats32, blur: Callable[[Floats32], Floats32]
+) -> tuple[Floats32, Floats32]:
     """The local mean, and the variance around it, to which an even gradient adds nothing."""
     weight = np.maximum(blur(sums[WEIGHT]), np.float32(1e-20))
     mean: Pixels = blur(sums[:3]) / weight
@@ -77,22 +79,22 @@ def local_variance(sums: Singles, blur: Callable[[Singles], Singles]) -> tuple[S
     return mean, np.maximum(blur(scatter) / weight, 0)
 
 
-def _within(variance: Singles, limit: float) -> Singles:
+def _within(variance: Floats32, limit: float) -> Floats32:
     """It reaches zero, so that most of a busy picture needs only one look-up."""
     ratio = variance / np.float32(min(limit, MOST_NOISE**2) + 1e-6)
     return np.asarray(np.maximum(1.02 / (1 + ratio * ratio) - 0.02, 0))
 
 
-def _bases(mean: Singles, share: Singles) -> Singles:
+def _bases(mean: Floats32, share: Floats32) -> Floats32:
     return np.concatenate([mean * share, 1 - share[None]])
 
 
-def _calmest(variance: Singles, sums: Singles) -> float:
+def _calmest(variance: Floats32, sums: Floats32) -> float:
     visible = variance[sums[WEIGHT] > 0]
     return float(np.quantile(visible[:: len(visible) // 2**14 + 1], CALMEST)) if len(visible) else 0
 
 
-def _neighbors(planes: Singles) -> Singles:
+def _neighbors(planes: Floats32) -> Floats32:
     """Weights 1, 2, 1 both ways."""
     flat = np.ascontiguousarray(planes, np.float32).reshape(-1, *planes.shape[-2:])
     sums = np.empty_like(flat)
@@ -101,7 +103,7 @@ def _neighbors(planes: Singles) -> Singles:
 
 
 @compiled
-def _add_neighbors(planes: Singles, line: Singles, sums: Singles) -> None:
+def _add_neighbors(planes: Floats32, line: Floats32, sums: Floats32) -> None:
     count, rows, columns = planes.shape
     for row in range(count * rows):
         at = row * columns
@@ -115,11 +117,11 @@ def _add_neighbors(planes: Singles, line: Singles, sums: Singles) -> None:
             put(sums, at + k, (item(line, k) + own) + (own + item(line, k + 2)))
 
 
-def _broadly(planes: Singles) -> Singles:
-    return gaussian(planes, BROAD_RADIUS * max(planes.shape[-2:]))
+def _broadly(planes: Floats32) -> Floats32:
+    return gaussian_blur(planes, BROAD_RADIUS * max(planes.shape[-2:]))
 
 
-def fill_bases(noise: Noise, top: int, width: int, colors: Singles, bases: Singles) -> None:
+def fill_bases(noise: Noise, top: int, width: int, colors: Floats32, bases: Floats32) -> None:
     """For the colors (3, n) of the rows from `top` on."""
     rooms = (
         np.empty((2, 4, width), np.float32),
@@ -131,9 +133,15 @@ def fill_bases(noise: Noise, top: int, width: int, colors: Singles, bases: Singl
 
 @compiled
 def _fill_bases(
-    noise: Noise, top: int, width: int, colors: Singles, bases: Singles,
-    lines: Singles, lefts: Indices, acrosses: Singles,
-) -> None:  # fmt: skip
+    noise: Noise,
+    top: int,
+    width: int,
+    colors: Floats32,
+    bases: Floats32,
+    lines: Floats32,
+    lefts: Indices,
+    acrosses: Floats32,
+) -> None:
     (_, rows, columns), held = noise.bases.shape, local(2, np.intp)
     held[0] = held[1] = -1
     for column in range(width):

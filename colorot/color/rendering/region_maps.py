@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colorot.arrays import Pixels, Singles
+from colorot.arrays import Floats32, Pixels
 from colorot.color.cells import WEIGHT, cell_sums, fitted, resized
 from colorot.color.pixels import EVERYWHERE
 from colorot.color.rendering.unmixing import Matte
@@ -17,7 +17,7 @@ SAME_PICTURE = 0.012  # the mean difference of thumbnails that scaling or JPEG c
 class RegionMaps(NamedTuple):
     maps: tuple[ColorMap, ...]
     matte: Matte
-    thumbnail: Singles  # of the picture that they belong to
+    thumbnail: Floats32  # of the picture that they belong to
     aspect: float
 
     @classmethod
@@ -26,7 +26,7 @@ class RegionMaps(NamedTuple):
         small = resized(sums, fitted(sums.shape[1:], THUMBNAIL_SIDE), box=True)
         return cls(maps, matte, small, view.shape[1] / view.shape[0])
 
-    def belong_to(self, pixels: Pixels, sums: Singles) -> bool:
+    def belong_to(self, pixels: Pixels, sums: Floats32) -> bool:
         """Whether this is their picture, at any size or depth. `sums` are its `cell_sums`."""
         height, width, _ = pixels.shape
         if abs(np.log(width / height / self.aspect)) > 0.02 + 1 / min(height, width):

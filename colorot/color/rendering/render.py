@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from colorot.arrays import Pixels, Singles
+from colorot.arrays import Floats32, Pixels
 from colorot.color.cells import cell_size, cell_sums
 from colorot.color.pixels import weight_at
 from colorot.color.rendering.lightness import Space, restore
@@ -14,7 +14,7 @@ from colorot.color.rendering.region_maps import RegionMaps
 from colorot.color.rendering.unmixing import Unmixer
 from colorot.color.tables.color_map import UNHELD, ColorMap
 from colorot.color.tables.lookup import EVERY_COLOR, add_mapped
-from colorot.color.tables.table import packed
+from colorot.color.tables.table import table_arrays
 from colorot.native import CORES, compiled, inlined, spread, together
 from colorot.native.lanes import WIDTH, item, put, white_level
 from colorot.settings import Controls
@@ -24,9 +24,14 @@ NOISE_GAIN = 0.9  # under 1, since grain shows more in colors than in gray
 
 
 def render(
-    color_map: ColorMap, pixels: Pixels, mask: Singles, controls: Controls, space: Space,
-    result: Pixels, regions: RegionMaps | None = None,
-) -> None:  # fmt: skip
+    color_map: ColorMap,
+    pixels: Pixels,
+    mask: Floats32,
+    controls: Controls,
+    space: Space,
+    result: Pixels,
+    regions: RegionMaps | None = None,
+) -> None:
     """Alpha, and pixels that are transparent or masked out, are left as `result` has them.
 
     `regions` take the place of `color_map` on their own picture. A strength above 1 is
@@ -45,7 +50,10 @@ def render(
         regions = None
     maps = regions.maps if regions else (color_map,)
     tables, noise = together(
-        lambda: [(packed(each.clean), packed(each.plain) if smooth < 1 else None) for each in maps],
+        lambda: [
+            (table_arrays(each.smooth), table_arrays(each.plain) if smooth < 1 else None)
+            for each in maps
+        ],
         lambda: (
             measure_noise(sums(max(cell, 2)), max(cell, 2), color_map.evenness)
             if holds_noise
@@ -88,7 +96,7 @@ def render(
 
 
 @compiled
-def _read(pixels: Pixels, colors: Singles) -> None:
+def _read(pixels: Pixels, colors: Floats32) -> None:
     scale = np.float32(1 / white_level(pixels))
     reds = colors[0]
     greens = colors[1]
@@ -105,7 +113,7 @@ def _read(pixels: Pixels, colors: Singles) -> None:
 
 
 @compiled
-def _write(pixels: Pixels, mask: Singles, colors: Singles, result: Pixels) -> None:
+def _write(pixels: Pixels, mask: Floats32, colors: Floats32, result: Pixels) -> None:
     height, width, channels = pixels.shape
     white = np.float32(white_level(pixels))
     half = np.float32(0.5 if white > 1 else 0)  # whole numbers are rounded

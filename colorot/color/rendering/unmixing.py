@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from colorot.arrays import Indices, Pixels, Singles
+from colorot.arrays import Floats32, Indices, Pixels
 from colorot.native import compiled, inlined
 from colorot.native.lanes import WIDTH, fma, item, load, local, maximum, minimum, pick, splat, store
 
@@ -26,20 +26,20 @@ _OWN, _CANDIDATE, _SIDE, _VARIANCE, _PULL, _TERMS = 0, 1, 2, 5, 6, 7
 
 
 class Matte(NamedTuple):
-    shares: Singles  # (h, 2, regions, w): the expected ones, and which are in question at all
-    sides: Singles  # (fewer rows, 4, regions, fewer columns): its own color nearby, and variance
+    shares: Floats32  # (h, 2, regions, w): the expected ones, and which are in question at all
+    sides: Floats32  # (fewer rows, 4, regions, fewer columns): its own color nearby, and variance
 
 
 class _Grid(NamedTuple):
     """One of a matte's two, laid over a picture. A *run* is 8 of the picture's columns."""
 
-    values: Singles  # with no more columns than the picture, and then room for a load to run over
+    values: Floats32  # with no more columns than the picture, and then room for a load to run over
     firsts: Indices  # for each run, the cell to the left of its first column
     lefts: Pixels  # for each column, the cell to its left, counted from that one
-    pasts: Singles  # and how far past that cell it lies
+    pasts: Floats32  # and how far past that cell it lies
 
     @classmethod
-    def of(cls, values: Singles, width: int) -> "_Grid":
+    def of(cls, values: Floats32, width: int) -> "_Grid":
         cells, columns = values.shape[3], np.arange(width + -width % WIDTH).clip(max=width - 1)
         places = ((columns + 0.5) * (cells / width) - 0.5).clip(0, cells - 1)
         lefts, pasts = places.astype(np.intp), (places % 1).astype(np.float32)
@@ -65,10 +65,10 @@ class Unmixer:
         # For each row of cells and each run, a bit for every region that is in question.
         self._in_question = np.ascontiguousarray(np.bitwise_or.reduce(bits[:, cells], axis=1))
 
-    def room(self, pixels: int) -> Singles:
+    def room(self, pixels: int) -> Floats32:
         return np.zeros((self._count, 4, pixels + WIDTH), np.float32)
 
-    def unmix(self, top: int, colors: Singles, parts: Singles) -> None:
+    def unmix(self, top: int, colors: Floats32, parts: Floats32) -> None:
         """For the colors (3, n) of the rows from `top` on, with room for a load to run over.
 
         Sets `parts` (regions, 4, n): the shift from each color to its part, and that part's share.
@@ -80,9 +80,16 @@ class Unmixer:
 
 @compiled
 def _unmix(
-    fine: _Grid, coarse: _Grid, in_question: Pixels, top: int, height: int, width: int,
-    colors: Singles, parts: Singles, lines: tuple[Singles, Singles],
-) -> None:  # fmt: skip
+    fine: _Grid,
+    coarse: _Grid,
+    in_question: Pixels,
+    top: int,
+    height: int,
+    width: int,
+    colors: Floats32,
+    parts: Floats32,
+    lines: tuple[Floats32, Floats32],
+) -> None:
     count, plane, none = len(parts), parts.shape[2], splat(np.float32(0))
     regions, terms = local(MOST_REGIONS, np.intp), local((MOST_REGIONS, _TERMS, WIDTH), np.float32)
     for row in range(colors.shape[1] // width):
@@ -110,7 +117,7 @@ def _unmix(
 
 
 @inlined
-def _part(terms: Singles, count: int, colors: Singles, pixel: int) -> None:
+def _part(terms: Floats32, count: int, colors: Floats32, pixel: int) -> None:
     """Turns each expected share into the share, and each side into the shift to that part."""
     none = splat(np.float32(0))
     for k in range(count):
@@ -152,17 +159,17 @@ def _all(number: float) -> Any:
 
 
 @inlined
-def _term(terms: Singles, region: int, term: int) -> Any:
+def _term(terms: Floats32, region: int, term: int) -> Any:
     return load(terms, (region * _TERMS + term) * WIDTH)
 
 
 @inlined
-def _set(terms: Singles, region: int, term: int, lanes: Any) -> None:
+def _set(terms: Floats32, region: int, term: int, lanes: Any) -> None:
     store(terms, (region * _TERMS + term) * WIDTH, lanes)
 
 
 @inlined
-def _mean(terms: Singles, count: int, weight: int, term: int) -> Any:
+def _mean(terms: Floats32, count: int, weight: int, term: int) -> Any:
     mean = _all(0)
     for k in range(count):
         mean = fma(_term(terms, k, weight), _term(terms, k, term), mean)
@@ -170,7 +177,7 @@ def _mean(terms: Singles, count: int, weight: int, term: int) -> Any:
 
 
 @inlined
-def _texture(terms: Singles, count: int) -> Any:
+def _texture(terms: Floats32, count: int) -> Any:
     """The variance that the sides' own give a blend."""
     variance = _all(0)
     for k in range(count):
@@ -180,7 +187,7 @@ def _texture(terms: Singles, count: int) -> Any:
 
 
 @inlined
-def _fill_line(values: Singles, down: float, line: Singles) -> int:
+def _fill_line(values: Floats32, down: float, line: Floats32) -> int:
     """Interpolates between two rows of cells, and gives the upper one."""
     place = min(max(down * len(values) - 0.5, 0.0), len(values) - 1)
     upper, past = int(place), _all(place - int(place))
@@ -192,7 +199,9 @@ def _fill_line(values: Singles, down: float, line: Singles) -> int:
 
 
 @inlined
-def _spread(grid: _Grid, line: Singles, run: int, region: int, terms: Singles, first: int) -> None:
+def _spread(
+    grid: _Grid, line: Floats32, run: int, region: int, terms: Floats32, first: int
+) -> None:
     """Interpolates a region's values on a line for each column of a run."""
     kinds, count, length = line.shape
     lefts, pasts = load(grid.lefts, run * WIDTH), load(grid.pasts, run * WIDTH)

@@ -9,24 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colorot.arrays import Floats, Indices, Singles
+from colorot.arrays import Floats, Floats32, Indices, Pixels
 from colorot.color.clouds.algebra import LUMA, mix, respread, thinned
 from colorot.color.clouds.smooth_areas import SmoothAreas
 from colorot.color.tables.curves import Curves, fit_affine
 from colorot.color.tables.fitting import SIZES, roughness
 from colorot.color.tables.lattice import (
     DIRECTIONS,
-    EDGE_BANDS,
     IS_AXIS,
-    band_offsets,
-    basis,
-    margin,
+    NormalEquations,
+    edge_offsets,
+    interpolation_matrix,
+    laplacian,
     on_edges,
-    padded,
     refined,
-    squared_differences,
 )
-from colorot.color.tables.least_squares import NormalEquations
 from colorot.color.tables.table import SIZE, node_colors
 from colorot.native import compiled
 from colorot.native.lanes import WIDTH, fma, item, load, local, maximum, minimum, splat, sqrt, store
@@ -58,10 +55,10 @@ class _Edges(NamedTuple):
     """By direction, and then padded, by node."""
 
     offsets: Indices
-    slopes: Singles  # (4, 3): of the affine map
-    limits: Singles  # (4, 3, nodes)
-    rho: Singles  # (4, nodes)
-    pulls: Singles  # (4, 3, nodes): toward gentler slopes
+    slopes: Floats32  # (4, 3): of the affine map
+    limits: Floats32  # (4, 3, nodes)
+    rho: Floats32  # (4, nodes)
+    pulls: Floats32  # (4, 3, nodes): toward gentler slopes
 
 
 def restored_contrast(x: Floats, y: Floats) -> float:
@@ -83,12 +80,19 @@ def bounded_nodes(
 
 
 def _settle(
-    x: Floats, wanted: Floats, y: Floats, smooth: SmoothAreas, affine: Curves, contrast: float,
-    bounds: Slopes, moves: Floats, size: int,
-) -> Floats:  # fmt: skip
+    x: Floats,
+    wanted: Floats,
+    y: Floats,
+    smooth: SmoothAreas,
+    affine: Curves,
+    contrast: float,
+    bounds: Slopes,
+    moves: Floats,
+    size: int,
+) -> Floats:
     """`moves` are the nodes' offsets from the affine map."""
-    at_points, start, steps = basis(x, size), affine(x), DIRECTIONS / (size - 1)
-    smooth_mass = on_edges(basis(smooth.colors, size).back(smooth.weights), size)
+    at_points, start, steps = interpolation_matrix(x, size), affine(x), DIRECTIONS / (size - 1)
+    smooth_mass = on_edges(interpolation_matrix(smooth.colors, size).T @ smooth.weights, size)
     smooth_mass *= (size / SIZES[1]) ** 2 / len(smooth.weights)
     busy, calm = (_limits(steps, side, contrast, bounds)[..., None] for side in (0, 1))
     limits = busy + (smooth_mass / (smooth_mass + SMOOTH_SHARE))[:, None] * (calm - busy)
@@ -97,29 +101,33 @@ def _settle(
     axes, gains, images = np.linalg.svd(affine.matrix[:3])
     gentle = mix(steps, (axes * np.minimum(gains, max(contrast, 1))) @ images)
     pull = SMOOTH_PULL * (SIZES[1] - 1) ** 2 * smooth_mass * IS_AXIS
-    rho = _RHO * on_edges(at_points.back(np.full(len(x), 1 / len(x))) + size**-3, size)
-    normal = NormalEquations(
-        at_points.squared(2 / len(x))  # once for the goals, once for the gamut
-        + squared_differences(rho + pull, size)
-        + STIFFNESS * roughness(size),
-        size,
+    rho = _RHO * on_edges(at_points.mean(axis=0) + size**-3, size)
+    # The points count twice: once for their goals, and once for staying inside the gamut.
+    normal = (
+        STIFFNESS * roughness(size)
+        + laplacian(rho + pull, size)
+        + 2 / len(x) * (at_points.T @ at_points)
     )
+    equations = NormalEquations(normal)
     edges = _Edges(
-        band_offsets(size)[EDGE_BANDS], slopes.astype(np.float32), padded(limits, size),
-        padded(rho, size), padded(pull[:, None] * (gentle - slopes)[..., None], size),
-    )  # fmt: skip
+        edge_offsets(size),
+        slopes.astype(np.float32),
+        _padded(limits, size),
+        _padded(rho, size),
+        _padded(pull[:, None] * (gentle - slopes)[..., None], size),
+    )
 
     goals, edge_excess, gamut_excess = wanted, np.zeros_like(edges.limits), np.zeros_like(start)
     for number in range(_ROUNDS):
-        colors = start + at_points(moves)
+        colors = start + at_points @ moves
         if number % 4 == 3:  # where bounds draw the colors together, free ones make up for it
             goals = wanted + respread(colors, y) - colors
         colors += gamut_excess
         inside = colors.clip(0, 1)
         gamut_excess = colors - inside
-        aims = padded(at_points.back((goals + inside - gamut_excess - 2 * start) / len(x)).T, size)
-        _bound(edges, margin(size), padded(moves.T, size), edge_excess, aims)
-        moves = normal.refine(aims[:, margin(size) : -margin(size)].T, moves, _ITERATIONS)
+        aims = _padded((goals + inside - gamut_excess - 2 * start).T @ at_points / len(x), size)
+        _bound(edges, _margin(size), _padded(moves.T, size), edge_excess, aims)
+        moves = equations.refine(aims[:, _margin(size) : -_margin(size)].T, moves, _ITERATIONS)
     return moves
 
 
@@ -140,8 +148,19 @@ def _limits(steps: Floats, side: int, contrast: float, bounds: Slopes) -> Floats
     return np.column_stack([low, high, radius])
 
 
+def _padded(values: Pixels, size: int) -> Floats32:
+    """The values with zeros around their last axis, so that a vector load may run past any node."""
+    padded = np.zeros((*values.shape[:-1], size**3 + 2 * _margin(size)), np.float32)
+    padded[..., _margin(size) : -_margin(size)] = values
+    return padded
+
+
+def _margin(size: int) -> int:
+    return size * size + size + 1 + WIDTH
+
+
 @compiled
-def _bound(edges: _Edges, first: int, moves: Singles, excess: Singles, aims: Singles) -> None:
+def _bound(edges: _Edges, first: int, moves: Floats32, excess: Floats32, aims: Floats32) -> None:
     """ADMM's projection. Adds to `aims` the pull of the differences that it leads to."""
     length, change, zero = moves.shape[1], local((3, WIDTH), np.float32), splat(np.float32(0))
     for direction in range(len(edges.offsets)):

@@ -29,7 +29,7 @@ UNHELD = 1.0  # a grain so high that no noise is held back
 class ColorMap:
     """Two tables, each made when it is first needed."""
 
-    make_clean: Callable[[], Table]  # for smooth = 1
+    make_smooth: Callable[[], Table]  # for smooth = 1
     make_plain: Callable[[], Table]  # for smooth = 0
     target_grain: float = 0.0
     doubt: float = 0.0  # that the photos differ by a simple grade
@@ -50,12 +50,12 @@ class ColorMap:
         return cls(partial(Table, *table), partial(Table, *table), target_grain)
 
     def changed(self, change: Callable[[Table], Table]) -> "ColorMap":
-        clean, plain = lambda: change(self.clean), lambda: change(self.plain)
-        return replace(self, make_clean=clean, make_plain=plain)
+        clean, plain = lambda: change(self.smooth), lambda: change(self.plain)
+        return replace(self, make_smooth=clean, make_plain=plain)
 
     @cached_property
-    def clean(self) -> Table:
-        return self.make_clean()
+    def smooth(self) -> Table:
+        return self.make_smooth()
 
     @cached_property
     def plain(self) -> Table:

@@ -1,38 +1,45 @@
-"""Fitting a table to pairs of colors, by least squares."""
+"""Fitting a table to pairs of colors, by regularized least squares."""
 
 from functools import cache
 
 import numpy as np
 
 from colorot.arrays import Floats, Pixels
-from colorot.color.tables.lattice import IS_AXIS, basis, has_edge, refined, squared_differences
-from colorot.color.tables.least_squares import NormalEquations
+from colorot.color.tables.lattice import (
+    IS_AXIS,
+    NormalEquations,
+    Sparse,
+    has_edge,
+    interpolation_matrix,
+    laplacian,
+    refined,
+)
 from colorot.color.tables.table import SIZE
 
-SIZES = (9, 17, SIZE)  # each lattice starts the next, since CG spreads a change one node a step
-_ITERATIONS = 50  # on each lattice; fewer leave absent colors behind
+# Tables are fitted from coarse to fine, since one CG iteration spreads a change by only one node.
+SIZES = (9, 17, SIZE)
+_ITERATIONS = 50  # on each lattice; with fewer, the fit does not reach colors far from the data
 
 
 def fit_nodes(
     colors: Pixels, wanted: Pixels, base: Pixels, stiffness: float, finest: int
 ) -> Floats:
-    """Outputs for the nodes that send `colors` to `wanted`, and others as `base` does.
+    """Outputs for `node_colors(SIZE)` that send `colors` to `wanted`, and others as `base` does.
 
-    What `base` leaves over is fitted on `finest` nodes an axis. `stiffness` weighs differences
-    between neighboring nodes, which carries it on to colors not given.
+    The difference from `base` is fitted on a lattice of `finest` nodes on each axis. `stiffness`
+    weighs the penalty on its roughness, which also extends it to colors that were not given.
     """
-    left = wanted - basis(colors, SIZE)(base).clip(0, 1)
-    moves = np.zeros((SIZES[0] ** 3, 3)) + left.mean(axis=0)
+    residuals = wanted - (interpolation_matrix(colors, SIZE) @ base).clip(0, 1)
+    moves = np.zeros((SIZES[0] ** 3, 3)) + residuals.mean(axis=0)
     for size in SIZES[: SIZES.index(finest) + 1]:
-        at_colors = basis(colors, size)
-        normal = NormalEquations(
-            at_colors.squared(1 / len(colors)) + stiffness * roughness(size), size
-        )
-        moves = normal.refine(at_colors.back(left / len(colors)), refined(moves, size), _ITERATIONS)
+        at_colors = interpolation_matrix(colors, size)
+        normal = stiffness * roughness(size) + at_colors.T @ at_colors / len(colors)
+        goals = at_colors.T @ residuals / len(colors)
+        moves = NormalEquations(normal).refine(goals, refined(moves, size), _ITERATIONS)
     return np.asarray(base + refined(moves, SIZE))
 
 
 @cache
-def roughness(size: int) -> Floats:
-    """The sum of squared differences along the axes, as if each had `SIZE` nodes."""
-    return squared_differences(has_edge(size) * IS_AXIS * (SIZE / size), size)
+def roughness(size: int) -> Sparse:
+    """The sum of squared differences along the axes, scaled to suit a lattice of any size."""
+    return laplacian(has_edge(size) * IS_AXIS * (SIZE / size), size)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from colorot.arrays import Singles
+from colorot.arrays import Floats32
 from colorot.native import compiled, inlined
 from colorot.native.lanes import WIDTH, fma, item, load, local, splat, store
 
@@ -19,22 +19,27 @@ _ZERO: Any = np.float32(0)  # a plain 0.0 would turn a loop into float64
 _ONE: Any = np.float32(1)
 
 
-class Packed(NamedTuple):
+class TableArrays(NamedTuple):
     """A table as the loops take it."""
 
-    values: Singles  # flat, with room for a vector load to run over the last node
+    values: Floats32  # flat, with room for a vector load to run over the last node
     size: int
-    low: Singles
-    scale: Singles  # nodes for each unit of color
+    low: Floats32
+    scale: Floats32  # nodes for each unit of color
     # A shaper before the table: for each channel, its low, its scale and its curve.
-    curves: Singles = np.empty((3, 0), np.float32)
+    curves: Floats32 = np.empty((3, 0), np.float32)
 
 
 @compiled
 def add_mapped(
-    table: Packed, colors: Singles, bases: Singles, gain: float, share: float, parts: Singles,
-    sums: Singles,
-) -> None:  # fmt: skip
+    table: TableArrays,
+    colors: Floats32,
+    bases: Floats32,
+    gain: float,
+    share: float,
+    parts: Floats32,
+    sums: Floats32,
+) -> None:
     """Add `share` of the table's output to `sums`.
 
     What a color differs from its base by is stretched by at most `gain`, unless that is 0.
@@ -91,9 +96,13 @@ def add_mapped(
 
 @compiled
 def find_corners(
-    table: Packed, colors: Singles, start: int, count: int, nodes: NDArray[np.int32],
-    weights: Singles,
-) -> None:  # fmt: skip
+    table: TableArrays,
+    colors: Floats32,
+    start: int,
+    count: int,
+    nodes: NDArray[np.int32],
+    weights: Floats32,
+) -> None:
     """The four nodes around each color and their weights, as (4, count).
 
     The path from a cell's darkest corner to its lightest takes the axes by falling fraction.
@@ -125,7 +134,7 @@ def find_corners(
 
 
 @inlined
-def _shape(curve: Singles, values: Singles, count: int, shaped: Singles) -> None:
+def _shape(curve: Floats32, values: Floats32, count: int, shaped: Floats32) -> None:
     last = len(curve) - 3
     for k in range(count):
         place = min(max((values[k] - curve[0]) * curve[1], 0.0), last)
@@ -135,7 +144,7 @@ def _shape(curve: Singles, values: Singles, count: int, shaped: Singles) -> None
 
 @inlined
 def _interpolate(
-    values: Singles, nodes: NDArray[np.int32], weights: Singles, count: int, found: Singles
+    values: Floats32, nodes: NDArray[np.int32], weights: Floats32, count: int, found: Floats32
 ) -> None:
     """Four numbers for each color, of which the first three count."""
     for k in range(count):

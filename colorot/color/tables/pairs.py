@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from colorot.arrays import Floats, Pixels, Singles
+from colorot.arrays import Floats, Floats32, Pixels
 from colorot.color.clouds.algebra import respread, thinned
 from colorot.color.tables.color_map import ColorMap, plain_table
 from colorot.color.tables.curves import MOST_PAIRS, Curves, fit_affine, fit_curves
@@ -21,7 +21,7 @@ OUTLIER = 4  # times the median error
 MOST_UNEXPLAINED = 0.25  # the median error, as a share of the target's spread
 
 
-def fit_pairs(source: Singles, target: Singles) -> tuple[Table | None, Floats]:
+def fit_pairs(source: Floats32, target: Floats32) -> tuple[Table | None, Floats]:
     """The table for colors (n, 3), and how far each pair is trusted: a flat thing may have moved.
 
     There is no table where color does not follow from color, as between day and night.
@@ -84,7 +84,7 @@ def refine_paired(
     return ColorMap(partial(as_table, nodes), partial(plain_table, x, barycenters), grain)
 
 
-def _errors(table: Table, own: Floats | Singles, other: Floats | Singles) -> Floats:
+def _errors(table: Table, own: Floats | Floats32, other: Floats | Floats32) -> Floats:
     difference = look_up(table, own) - other
     return np.asarray(np.sqrt(np.einsum("...c,...c->...", difference, difference)))
 

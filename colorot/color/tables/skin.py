@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colorot.arrays import Floats, Pixels, Singles
+from colorot.arrays import Floats, Floats32, Pixels
 from colorot.color.clouds.algebra import LUMA, mix
 from colorot.color.lab import Chromas, chromas, to_lab
 from colorot.color.tables.table import Table, as_table, look_up, on_nodes
@@ -32,12 +32,12 @@ _SOFT = 0.02  # keeps ratios of dark levels finite
 
 
 class Skin(NamedTuple):
-    faces: Singles  # (faces, 3)
-    colors: Singles  # (n, 3): samples of their pictures, whose change of light skin follows
+    faces: Floats32  # (faces, 3)
+    colors: Floats32  # (n, 3): samples of their pictures, whose change of light skin follows
     is_feathered: bool = False  # the key reaches further where the look moves further
 
     @classmethod
-    def of(cls, faces: Singles, samples: Singles) -> "Skin":
+    def of(cls, faces: Floats32, samples: Floats32) -> "Skin":
         return cls(faces, samples[:: len(samples) // SAMPLES + 1].copy())
 
 
@@ -53,7 +53,7 @@ def skin_keeper(skin: Skin, look: Table, share: float) -> Callable[[Table], Tabl
     return lambda table: as_table(kept + (1 - key) * look_up(table, nodes))
 
 
-def tint_change(faces: Singles, look: Table) -> float:
+def tint_change(faces: Floats32, look: Table) -> float:
     """How far the look moves the tint of any face, as a share of that tint."""
     before, after = _tints(faces), _tints(look_up(look, faces))
     return float((abs(after - before) / np.maximum(abs(before), FAINTEST_TINT)).max())
@@ -84,7 +84,7 @@ def _from_skin(strengths: Pixels, turns: Pixels, own: float) -> Floats:
     return np.asarray(np.hypot(along - nearest, across))
 
 
-def _relit(nodes: Floats, looked_up: Pixels, before: Singles, after: Singles) -> Floats:
+def _relit(nodes: Floats, looked_up: Pixels, before: Floats32, after: Floats32) -> Floats:
     """Scales each color, which keeps its hue and saturation, as the picture's light changes.
 
     The look's own lightness for skin would pass on the reference person's complexion.

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colorot.arrays import Floats, Pixels, Singles
-from colorot.color.tables.lookup import EVERY_COLOR, Packed, add_mapped
+from colorot.arrays import Floats, Floats32, Pixels
+from colorot.color.tables.lookup import EVERY_COLOR, TableArrays, add_mapped
 from colorot.native.lanes import WIDTH
 
 SIZE = 33  # nodes an axis of a fitted table
@@ -18,7 +18,7 @@ Color = tuple[float, float, float]
 class Shaper(NamedTuple):
     """A curve (n, 3) for each channel, which a color goes through before a table."""
 
-    values: Singles
+    values: Floats32
     low: Color
     high: Color
 
@@ -26,7 +26,7 @@ class Shaper(NamedTuple):
 class Table(NamedTuple):
     """values[r, g, b] is the output for that node. The nodes span low..high on each axis."""
 
-    values: Singles
+    values: Floats32
     low: Color = (0.0, 0.0, 0.0)
     high: Color = (1.0, 1.0, 1.0)
     shaper: Shaper | None = None
@@ -54,7 +54,7 @@ def between(first: Table, second: Table, share: float) -> Table:
     return first._replace(values=first.values + np.float32(share) * (second.values - first.values))
 
 
-def on_nodes(table: Table) -> tuple[Floats, Singles]:
+def on_nodes(table: Table) -> tuple[Floats, Floats32]:
     """Nodes over 0..1 that are fine enough for any table, and its outputs for them."""
     size = FINE_SIZE if table.shaper else int(np.clip(len(table.values), SIZE, FINE_SIZE))
     return (nodes := node_colors(size)), look_up(table, nodes)
@@ -65,23 +65,23 @@ def resample(table: Table, size: int) -> Table:
     return Table(look_up(table, node_colors(size)).reshape(size, size, size, 3))
 
 
-def look_up(table: Table, colors: Pixels) -> Singles:
+def look_up(table: Table, colors: Pixels) -> Floats32:
     """The table's output for colors (..., 3)."""
     planes = as_planes(colors)
     found = np.zeros_like(planes)
-    add_mapped(packed(table), planes, planes, 0.0, 1.0, EVERY_COLOR, found)
+    add_mapped(table_arrays(table), planes, planes, 0.0, 1.0, EVERY_COLOR, found)
     return found.T.copy().reshape(colors.shape)
 
 
-def as_planes(colors: Pixels) -> Singles:
+def as_planes(colors: Pixels) -> Floats32:
     return np.array(colors.reshape(-1, 3).T, np.float32, order="C")
 
 
-def packed(table: Table) -> Packed:
+def table_arrays(table: Table) -> TableArrays:
     size = len(table.values)
     values = np.append(table.values, np.zeros(WIDTH, np.float32))
     scale = (size - 1) / np.subtract(table.high, table.low)
-    plain = Packed(values, size, np.array(table.low, np.float32), scale.astype(np.float32))
+    plain = TableArrays(values, size, np.array(table.low, np.float32), scale.astype(np.float32))
     if table.shaper is None:
         return plain
     curves, low, high = table.shaper

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from av import VideoFrame
 
-from colorot.arrays import Indices, Pixels, Singles
-from colorot.color.tables.lookup import EVERY_COLOR, Packed, add_mapped
+from colorot.arrays import Floats32, Indices, Pixels
+from colorot.color.tables.lookup import EVERY_COLOR, TableArrays, add_mapped
+from colorot.color.tables.table import Table, table_arrays
 from colorot.files.clips.layout import Layout, Turn
 from colorot.native import CORES, compiled, inlined, spread
 
@@ -18,14 +19,16 @@ _BAND_ROWS = 16
 _FAINT = 1 / 255  # a color no further outside 0..1 may be there by rounding alone
 
 
-def frame_colors(frame: VideoFrame, layout: Layout) -> Singles:
+def frame_colors(frame: VideoFrame, layout: Layout) -> Floats32:
     """(H, W, 3) in 0..1."""
     colors = np.empty((3, frame.height * frame.width), np.float32)
     _unpack(*layout.planes(frame), layout.shifts, layout.to_colors(), 0, colors, _room(frame.width))
     return colors.clip(0, 1, out=colors).T.reshape(frame.height, frame.width, 3)
 
 
-def small_colors(frame: VideoFrame, layout: Layout, box: tuple[slice, slice], side: int) -> Singles:
+def small_colors(
+    frame: VideoFrame, layout: Layout, box: tuple[slice, slice], side: int
+) -> Floats32:
     """(h, w, 3) in 0..1: the box, averaged down to a long side of about `side`."""
     (top, bottom, _), (left, right, _) = box[0].indices(frame.height), box[1].indices(frame.width)
     height, width = bottom - top, right - left
@@ -40,11 +43,15 @@ def small_colors(frame: VideoFrame, layout: Layout, box: tuple[slice, slice], si
 
 
 def map_frame(
-    frame: VideoFrame, old: Layout, table: Packed, box: tuple[slice, slice] | None, new: Layout,
+    frame: VideoFrame,
+    old: Layout,
+    table: Table,
+    box: tuple[slice, slice] | None,
+    new: Layout,
     size: tuple[int, int],
-) -> VideoFrame:  # fmt: skip
+) -> VideoFrame:
     """A new frame, cropped to a size, whose colors inside the box have gone through the table."""
-    width, height = size
+    (width, height), arrays = size, table_arrays(table)
     result = VideoFrame(width, height, new.format)
     reading = *old.planes(frame), old.shifts, old.to_colors()
     writing = *new.planes(result), new.shifts, new.to_levels()
@@ -57,7 +64,7 @@ def map_frame(
         for top in range(part * _BAND_ROWS, height, parts * _BAND_ROWS):
             before, after = np.zeros((2, 3, min(_BAND_ROWS, height - top) * width), np.float32)
             _unpack(*reading, top, before, room)
-            _map_unbounded(table, before, after)
+            _map_unbounded(arrays, before, after)
             if is_bar is not None:
                 np.copyto(after, before, where=is_bar[top : top + _BAND_ROWS].ravel())
             _pack(*writing, 2**new.bits - 1, top, after, room)
@@ -77,16 +84,21 @@ def turned(frame: VideoFrame, layout: Layout, turn: Turn) -> VideoFrame:
     return result
 
 
-def _room(width: int) -> Singles:
+def _room(width: int) -> Floats32:
     """Two rows, each with one more place for the last block of an odd width."""
     return np.empty((2, width + 1), np.float32)
 
 
 @compiled
 def _average(
-    plane: Pixels, shifts: tuple[int, int], top: int, left: int, cell: int, means: Singles,
+    plane: Pixels,
+    shifts: tuple[int, int],
+    top: int,
+    left: int,
+    cell: int,
+    means: Floats32,
     sums: Pixels,
-) -> None:  # fmt: skip
+) -> None:
     for i in range(means.shape[0]):
         for k in range(len(sums)):
             sums[k] = 0
@@ -101,7 +113,7 @@ def _average(
             means[i, j] = total / (cell * cell)
 
 
-def _map_unbounded(table: Packed, colors: Singles, mapped: Singles) -> None:
+def _map_unbounded(table: TableArrays, colors: Floats32, mapped: Floats32) -> None:
     """Cameras record colors beyond 0..1. There the table runs on, mirrored in its edge."""
     inside, places = np.empty_like(colors), np.empty(colors.shape[1], np.intp)
     places = places[: _bring_inside(colors, inside, np.zeros_like(colors[0]), places)]
@@ -115,7 +127,7 @@ def _map_unbounded(table: Packed, colors: Singles, mapped: Singles) -> None:
 
 
 @compiled
-def _bring_inside(colors: Singles, inside: Singles, excess: Singles, places: Indices) -> int:
+def _bring_inside(colors: Floats32, inside: Floats32, excess: Floats32, places: Indices) -> int:
     """Lists the colors that had to move, and gives their number."""
     for channel in range(3):
         line, kept = colors[channel], inside[channel]
@@ -131,9 +143,15 @@ def _bring_inside(colors: Singles, inside: Singles, excess: Singles, places: Ind
 
 @compiled
 def _unpack(
-    lumas: Pixels, blues: Pixels, reds: Pixels, shifts: tuple[int, int], matrix: Singles,
-    top: int, colors: Singles, room: Singles,
-) -> None:  # fmt: skip
+    lumas: Pixels,
+    blues: Pixels,
+    reds: Pixels,
+    shifts: tuple[int, int],
+    matrix: Floats32,
+    top: int,
+    colors: Floats32,
+    room: Floats32,
+) -> None:
     blue, red, width = room[0], room[1], room.shape[1] - 1
     for row in range(colors.shape[1] // width):
         luma, half = lumas[top + row], (top + row) >> shifts[0]
@@ -150,9 +168,16 @@ def _unpack(
 
 @compiled
 def _pack(
-    lumas: Pixels, blues: Pixels, reds: Pixels, shifts: tuple[int, int], matrix: Singles,
-    most: int, top: int, colors: Singles, room: Singles,
-) -> None:  # fmt: skip
+    lumas: Pixels,
+    blues: Pixels,
+    reds: Pixels,
+    shifts: tuple[int, int],
+    matrix: Floats32,
+    most: int,
+    top: int,
+    colors: Floats32,
+    room: Floats32,
+) -> None:
     sums, width = room[0], room.shape[1] - 1
     rows = colors.shape[1] // width
     for number, plane in enumerate((lumas, blues, reds)):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from av import VideoFrame
 
-from colorot.arrays import Pixels, Singles
+from colorot.arrays import Floats32, Pixels
 
 FULL_RANGE, LIMITED_RANGE = 2, 1
 BT709, UNSPECIFIED, BT601 = 1, 2, 6
@@ -58,7 +58,7 @@ class Layout(NamedTuple):
         """From a pixel's row and column to those of its chroma."""
         return int(self.chroma == "420"), int(self.chroma != "444")
 
-    def to_levels(self) -> Singles:
+    def to_levels(self) -> Floats32:
         """(3, 4): from (r, g, b, 1) to the stored Y, Cb and Cr."""
         red, blue = _SHARES[self.matrix]
         luma, step = np.array([red, 1 - red - blue, blue]), 2 ** (self.bits - 8)
@@ -69,7 +69,7 @@ class Layout(NamedTuple):
         levels = np.column_stack([rows * spans[:, None], [black, 128 * step, 128 * step]])
         return levels.astype(np.float32)
 
-    def to_colors(self) -> Singles:
+    def to_colors(self) -> Floats32:
         return np.linalg.inv(np.vstack([self.to_levels(), [0, 0, 0, 1]]))[:3].astype(np.float32)
 
     def planes(self, frame: VideoFrame) -> tuple[Pixels, Pixels, Pixels]:
@@ -88,9 +88,12 @@ class Layout(NamedTuple):
             return frame
         is_rgb = frame.format.is_rgb or frame.format.has_palette
         return frame.reformat(
-            *size, self.format, dst_colorspace=self.matrix if is_rgb else None,
-            dst_color_range=self.range or LIMITED_RANGE, interpolation="BICUBIC",
-        )  # fmt: skip
+            *size,
+            self.format,
+            dst_colorspace=self.matrix if is_rgb else None,
+            dst_color_range=self.range or LIMITED_RANGE,
+            interpolation="BICUBIC",
+        )
 
 
 class Turn(NamedTuple):

@@ -10,7 +10,7 @@ import numpy as np
 from av import VideoFrame
 from av.video.stream import VideoStream
 
-from colorot.arrays import Pixels, Singles
+from colorot.arrays import Floats32, Pixels
 from colorot.files.clips.decoding import all_frames, frames_at
 from colorot.files.clips.formats import container_of
 from colorot.files.clips.layout import Layout, Turn
@@ -44,7 +44,7 @@ class Facts:
     def turn(self) -> Turn:
         return Turn.of(self.display_matrix)
 
-    def shown(self, colors: Singles | Pixels) -> Decoded:
+    def shown(self, colors: Floats32 | Pixels) -> Decoded:
         """Stored colors (H, W, 3) as a still with the clip's tags would be read.
 
         HDR also goes to sRGB's primaries, since few players take wide ones without HDR.

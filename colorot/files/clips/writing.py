@@ -74,9 +74,12 @@ def write_clip(
 
 
 def _add_tracks(
-    output: OutputContainer, source: InputContainer, video: VideoStream, origin: Fraction,
+    output: OutputContainer,
+    source: InputContainer,
+    video: VideoStream,
+    origin: Fraction,
     location: bool,
-) -> tuple[dict[int, Track], list[str]]:  # fmt: skip
+) -> tuple[dict[int, Track], list[str]]:
     """By the source's stream, and a line for each that is dropped."""
     tracks, dropped = {}, []
     for stream in source.streams:

@@ -7,10 +7,16 @@ from colorot.files.pictures.formats import RAW
 
 # Each has `decode_` and, but for RAW, `encode_` before the format's name in lower case.
 MODULES = {
-    "JPEG": "jpeg", "PNG": "png", "TIFF": "tiff", "AVIF": "heif", "HEIC": "heif",
-    "WebP": "common_formats", "BMP": "common_formats", "GIF": "common_formats",
+    "JPEG": "jpeg",
+    "PNG": "png",
+    "TIFF": "tiff",
+    "AVIF": "heif",
+    "HEIC": "heif",
+    "WebP": "common_formats",
+    "BMP": "common_formats",
+    "GIF": "common_formats",
     RAW: "raw.developing",
-}  # fmt: skip
+}
 
 
 def codec(format_name: str) -> Any:

@@ -50,11 +50,16 @@ def leading_segments(resolution: tuple[float, float] | None, exif: bytes, profil
     dots = [round(each) for each in resolution or (0, 0)]
     unit, across, down = (1, *dots) if 0 < min(dots) <= max(dots) < 2**16 else (0, 1, 1)
     pieces = [piece for _, piece in _PROFILE.pieces(profile, 2)]
-    return b"".join([
-        _JFIF.segment(struct.pack(">3B2H2B", 1, 1, unit, across, down, 0, 0)),
-        EXIF.segment(exif.removeprefix(EXIF.label)) if 0 < len(exif) <= MAX_BODY else b"",
-        *(_PROFILE.segment(bytes([k + 1, len(pieces)]) + each) for k, each in enumerate(pieces)),
-    ])  # fmt: skip
+    return b"".join(
+        [
+            _JFIF.segment(struct.pack(">3B2H2B", 1, 1, unit, across, down, 0, 0)),
+            EXIF.segment(exif.removeprefix(EXIF.label)) if 0 < len(exif) <= MAX_BODY else b"",
+            *(
+                _PROFILE.segment(bytes([k + 1, len(pieces)]) + each)
+                for k, each in enumerate(pieces)
+            ),
+        ]
+    )
 
 
 def xmp_packets(jpeg: bytes) -> list[bytes]:

@@ -5,22 +5,22 @@ from functools import partial
 
 import numpy as np
 
-from colorot.arrays import Floats, Singles
+from colorot.arrays import Floats, Floats32
 from colorot.color.clouds.sampling import redraw
 from colorot.color.clouds.smooth_areas import smooth_areas
 from colorot.color.rendering.region_maps import RegionMaps
 from colorot.files.errors import message
+from colorot.look import Look, color_map_of, report_of, with_report
 from colorot.matches.base import NoMatchError, Solver, fewer_points
 from colorot.matches.content.gaps import with_gaps
+from colorot.matches.content.maps import Transport, regional_maps, single_map
 from colorot.matches.content.matte import fit_matte
 from colorot.matches.content.regions import find_regions
-from colorot.matches.content.tables import Transport, regional_maps, single_map
 from colorot.matches.palette import PaletteMatch
 from colorot.matches.summary import SAMPLES_PER_POINT, Summary
 from colorot.native import together
-from colorot.recoloring import Recoloring
-from colorot.seeing.likeness import Likeness, find_likeness
-from colorot.seeing.smoothing import at_places
+from colorot.vision.likeness import Likeness, find_likeness
+from colorot.vision.smoothing import at_places
 
 POINT_SHARE, FEWEST_POINTS = 32, 64  # a region's cloud, beside that of the whole picture
 DRAWN_FROM, FITTED_ON = 1024, 256  # points whose samples serve all regions; fewer miss a small one
@@ -35,10 +35,10 @@ class ContentMatch(PaletteMatch):
     """Its own `source`, `target` and `points` are for the match of the whole pictures."""
 
     samples: Summary  # a few of the source's, for fitting across regions
-    owners: Singles  # (h, w, regions)
-    weights: Singles  # the same, but for zones that one region shows through
-    picture: Singles  # that they lie on
-    lenders: Singles  # where in the target each takes its colors from
+    owners: Floats32  # (h, w, regions)
+    weights: Floats32  # the same, but for zones that one region shows through
+    picture: Floats32  # that they lie on
+    lenders: Floats32  # where in the target each takes its colors from
     parts: list[tuple[Floats, Floats]]  # each region's clouds
     likeness: float  # 0 for photos with nothing in common
     difference: float  # 0 for two copies of one picture
@@ -80,38 +80,46 @@ class ContentMatch(PaletteMatch):
         )
         return cls(source, target, points, *found)
 
-    def fit(self, solver: Solver) -> Recoloring:
+    def fit(self, solver: Solver) -> Look:
         outlines = partial(fit_matte, self.weights, self.picture)
         solved, matte = together(partial(self._solve, solver), outlines)
-        whole: Recoloring = solved[0]
+        whole: Look = solved[0]
         transports = solved[1]
         if len(transports) < len(self.parts):
-            notes = *whole.notes, message(self.source.name, _CUT_SHORT)
-            return replace(whole, match="palette", notes=notes)
-        view, doubt = self.source.view, max(whole.color_map.doubt, self.difference)
+            notes = *report_of(whole).notes, message(self.source.name, _CUT_SHORT)
+            return with_report(whole, match="palette", notes=notes)
+        view, doubt = self.source.view, max(color_map_of(whole).doubt, self.difference)
         colors, places = self.samples.samples.astype(np.float64), self.samples.places
         owners, shares = at_places(self.owners, places), at_places(self.weights, places)
         maps = regional_maps(
-            transports, smooth_areas(view, self.weights), colors, owners, shares,
-            replace(whole.color_map, doubt=doubt), doubt * self.likeness,
-        )  # fmt: skip
+            transports,
+            smooth_areas(view, self.weights),
+            colors,
+            owners,
+            shares,
+            replace(color_map_of(whole), doubt=doubt),
+            doubt * self.likeness,
+        )
         regions, remark = RegionMaps.of(maps, matte, view), f"{len(maps)} regions matched"
         single = single_map(maps, colors, shares)
-        return replace(whole, color_map=single, regions=regions, remark=remark, is_approximate=True)
+        assert whole.solution is not None
+        look = self.make_look(single, whole.solution, remark, regions)
+        return with_report(look, regions=(self.owners, self.lenders))
 
-    def _solve(self, solver: Solver) -> tuple[Recoloring, list[Transport]]:
+    def _solve(self, solver: Solver) -> tuple[Look, list[Transport]]:
         """The match of the whole pictures, and each region's transport until one is stopped."""
         whole, transports = super().fit(solver), []
         for x, y in self.parts:
-            if (solution := solver.further(x, y)) is None:
+            if (solution := solver.solve_secondary(x, y)) is None:
                 break
             transports.append(Transport(x, solution.barycentric, y))
         return whole, transports
 
-    def regions(self) -> tuple[Singles, Singles]:
-        return self.owners, self.lenders
+    @property
+    def has_previews(self) -> bool:
+        return False
 
 
-def _cloud(summary: Summary, weights: Singles, points: int, profile: bytes | None) -> Floats:
+def _cloud(summary: Summary, weights: Floats32, points: int, profile: bytes | None) -> Floats:
     chosen = summary.samples[redraw(weights + 1e-9, points * SAMPLES_PER_POINT)]
     return replace(summary, samples=chosen).cloud(points, profile)

@@ -7,9 +7,9 @@ that shows through, and fades into the other where its texture hides that.
 import cv2
 import numpy as np
 
-from colorot.arrays import Pixels, Singles
+from colorot.arrays import Floats32, Pixels
 from colorot.color.cells import fitted
-from colorot.seeing.smoothing import at_places, blurred, resize
+from colorot.vision.smoothing import at_places, blurred, resize
 
 SIDE = 120  # on a finer grid, a cell has too few samples to count gaps
 REACH, FADE = 0.03, 0.012  # of the long side: how far a gap may lie from its region, and the blend
@@ -18,14 +18,14 @@ LEAST_GAPS, MOST_GAPS = 0.02, 0.05  # shares of the pixels, between which a zone
 ROUGHEST = 0.06  # only a region whose pixels differ less from their surroundings shows through
 
 
-def with_gaps(weights: Singles, picture: Singles, colors: Singles, places: Singles) -> Singles:
+def with_gaps(weights: Floats32, picture: Floats32, colors: Floats32, places: Floats32) -> Floats32:
     """For weights (h, w, regions) of a picture (h, w, 4), and samples of it at full size."""
     grid = fitted(weights.shape[:2], SIDE)
     small, coarse = resize(picture, grid), resize(weights, grid)
     around = at_places(small[..., :3].copy(), places)
     cells = at_places(np.arange(grid[0] * grid[1]).reshape(*grid, 1), places)[:, 0]
 
-    def gathered(values: Pixels, width: float = 2 * FADE) -> Singles:
+    def gathered(values: Pixels, width: float = 2 * FADE) -> Floats32:
         return blurred(np.bincount(cells, values, grid[0] * grid[1]).reshape(grid), width)
 
     shares = at_places(weights, places)

@@ -3,10 +3,10 @@
 import cv2
 import numpy as np
 
-from colorot.arrays import Singles
+from colorot.arrays import Floats32
 from colorot.color.cells import fitted
 from colorot.color.rendering.unmixing import Matte
-from colorot.seeing.smoothing import blurred, normalized, resize
+from colorot.vision.smoothing import blurred, normalized, resize
 
 SIDE = 120  # of the grid of colors; they are measured over several of its cells anyway
 # How far from an outline blends are looked for, as shares of the long side; and the outline's own
@@ -18,7 +18,7 @@ PURITY = 16  # the power by which cells clear of all outlines count for more
 FAINTEST = 0.02  # a lesser weight is none, so that most pixels have one region in question
 
 
-def fit_matte(weights: Singles, picture: Singles) -> Matte:
+def fit_matte(weights: Floats32, picture: Floats32) -> Matte:
     """From weights (h, w, regions) on a picture (h, w, 4)."""
     grid = fitted(weights.shape[:2], SIDE)
     wide = blurred(resize(weights, grid), REACHES[2])
@@ -35,7 +35,7 @@ def fit_matte(weights: Singles, picture: Singles) -> Matte:
     return Matte(*(np.moveaxis(each, 1, 3).astype(np.float32, "C") for each in (shares, colors)))
 
 
-def _sides(picture: Singles, pure: Singles) -> Singles:
+def _sides(picture: Floats32, pure: Floats32) -> Floats32:
     """(rows, columns, 4, regions): each region's mean color nearby, and its variance."""
     colors, counts = picture[..., :3], picture[..., 3:]
     terms = np.dstack([colors, np.einsum("ijc,ijc->ij", colors, colors)]) * counts
@@ -47,7 +47,7 @@ def _sides(picture: Singles, pure: Singles) -> Singles:
     return np.asarray(sides)
 
 
-def _softness(picture: Singles, narrow: Singles, wide: Singles, sides: Singles) -> Singles:
+def _softness(picture: Floats32, narrow: Floats32, wide: Floats32, sides: Floats32) -> Floats32:
     """From 0 to 2, by `WIDTHS`: the step between the sides, over the picture's slope there."""
     spans = cv2.morphologyEx(picture[..., :3].copy(), cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))
     slopes = np.sqrt(np.einsum("ijc,ijc->ij", spans, spans)) / 2

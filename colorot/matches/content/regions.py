@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import cv2
 import numpy as np
+from scipy.cluster.hierarchy import fcluster, ward
 
-from colorot.arrays import Floats, Pixels, Singles
+from colorot.arrays import Floats, Floats32, Pixels
 from colorot.color.cells import fitted
-from colorot.matches.content.clustering import ward_labels
-from colorot.seeing.likeness import Likeness
-from colorot.seeing.smoothing import (
+from colorot.vision.likeness import Likeness
+from colorot.vision.smoothing import (
     Smoother,
     as_lab,
     color_vote,
@@ -29,8 +29,8 @@ UNUSED = 0.2  # target cells that lend less than this share of their due lend no
 
 
 class Regions(NamedTuple):
-    source: Singles  # (h, w, regions), summing to 1
-    target: Singles  # (h, w, regions): where each takes its colors from
+    source: Floats32  # (h, w, regions), summing to 1
+    target: Floats32  # (h, w, regions): where each takes its colors from
 
 
 def find_regions(likeness: Likeness) -> Regions:
@@ -53,7 +53,7 @@ def _clusters(likeness: Likeness) -> Floats:
     if seen.sum() <= REGIONS:
         return np.ones((len(seen), 1))
     labels = np.zeros(len(seen), np.intp)
-    labels[seen] = ward_labels(traits[seen], REGIONS)
+    labels[seen] = fcluster(ward(traits[seen]), REGIONS, "maxclust") - 1
     for _ in range(5):  # k-means, from a start that owes nothing to chance
         members = np.eye(REGIONS)[labels] * own.mass[:, None]
         centers = members.T @ traits / (members.sum(axis=0)[:, None] + 1e-12)
@@ -61,13 +61,13 @@ def _clusters(likeness: Likeness) -> Floats:
     return np.asarray(np.eye(REGIONS)[labels] * (seen[:, None] + 1e-3))
 
 
-def _from_cells(shares: Pixels, grid: tuple[int, int], picture: Singles) -> Singles:
+def _from_cells(shares: Pixels, grid: tuple[int, int], picture: Floats32) -> Floats32:
     spread = resize(shares.reshape(*grid, -1), picture.shape)
     blurred = cv2.GaussianBlur(spread, (0, 0), 0.7 * len(picture) / grid[0])
     return normalized(blurred.reshape(spread.shape))
 
 
-def _snapped(weights: Singles, picture: Singles, reach: float, rounds: int) -> Singles:
+def _snapped(weights: Floats32, picture: Floats32, reach: float, rounds: int) -> Floats32:
     """Each pixel sides with the regions that have its color, and then with its smooth area."""
     lab = as_lab(picture)
     smooth, texture = Smoother(lab, reach, EDGE), _texture(lab)
@@ -80,7 +80,7 @@ def _snapped(weights: Singles, picture: Singles, reach: float, rounds: int) -> S
     return normalized(weights * weights)
 
 
-def _texture(lab: Singles) -> Singles:
+def _texture(lab: Floats32) -> Floats32:
     span = cv2.morphologyEx(lab[..., 0], cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))
     # Opened, so that a smooth area stays smooth right up to its outline.
     return np.asarray(
@@ -88,7 +88,7 @@ def _texture(lab: Singles) -> Singles:
     )[..., None]
 
 
-def _joined(weights: Singles, picture: Singles) -> Singles:
+def _joined(weights: Floats32, picture: Floats32) -> Floats32:
     """Regions that meet with no edge between them become one: a split sky would be stained."""
     lab, counts, own = as_lab(picture), picture[..., 3], resize(weights, picture.shape)
     spread = Smoother(lab, SEAM_REACH, SEAM_EDGE)(own)
@@ -114,7 +114,7 @@ def _joined(weights: Singles, picture: Singles) -> Singles:
     return np.asarray(weights @ groups)
 
 
-def _lenders(likeness: Likeness, weights: Singles) -> Floats:
+def _lenders(likeness: Likeness, weights: Floats32) -> Floats:
     """How much each target cell lends to each region, and in a last column, to none."""
     own, other, plan, *_ = likeness
     members = resize(weights, own.grid).reshape(len(plan), -1) ** 2 * own.mass[:, None]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from colorot.arrays import Floats, Singles
+from colorot.arrays import Floats, Floats32
 from colorot.color.clouds.sampling import cell_order
 from colorot.color.lab import from_lab, to_lab
 from colorot.color.tables.bounded import restored_contrast
@@ -12,13 +12,13 @@ from colorot.color.tables.color_map import UNHELD, ColorMap
 from colorot.color.tables.monochrome import toned
 from colorot.color.tables.table import SIZE, as_table, look_up, node_colors
 from colorot.files.pictures.profiles import convert_pixels
+from colorot.look import Look
 from colorot.matches.base import Match, Solver, fewer_points
-from colorot.matches.grade.rounds import affinities, fit_correction, paired_masses, terms
-from colorot.matches.grade.traits import ALIKE, STRANGERS, Boldness, Traits, regraded
+from colorot.matches.grade.refinement import affinities, fit_correction, paired_masses, terms
+from colorot.matches.grade.statistics import ALIKE, STRANGERS, Boldness, Traits, regraded
 from colorot.matches.summary import Summary
 from colorot.ot.solution import Solution
-from colorot.recoloring import Recoloring
-from colorot.seeing.likeness import Likeness, find_likeness
+from colorot.vision.likeness import Likeness, find_likeness
 
 POINT_SHARE, POINTS = 16, (128, 1024)  # of the user's points, within these; pairing them is dense
 ROUNDS = 3  # more drift on toward the palette match
@@ -55,7 +55,7 @@ class GradeMatch(Match):
             affinity = affinities(seen, *places)
         return cls(source, target, points, kinship, affinity, (own, other))
 
-    def fit(self, solver: Solver) -> Recoloring:
+    def fit(self, solver: Solver) -> Look:
         """Its solution is the last round's."""
         x, y = self.clouds
         own, other, solution, correction = to_lab(x), to_lab(y), None, _NO_CORRECTION
@@ -63,28 +63,30 @@ class GradeMatch(Match):
         for _ in range(ROUNDS if self.kinship else 1):
             graded = start + terms(own) @ correction
             r, c = paired_masses(graded, other, self.affinity)
-            found = (solver.further if solution else solver.first)(from_lab(graded), y, r, c)
+            found = (solver.solve_secondary if solution else solver.solve)(
+                from_lab(graded), y, r, c
+            )
             solution = found or solution
             if found and (found.gamma > 0 or found.converged):
                 correction = fit_correction(own, to_lab(found.barycentric) - start, r)
         assert solution is not None
         return self._corrected(correction, solution)
 
-    def sketch(self, solution: Solution) -> Recoloring:
+    def preview(self, solution: Solution) -> Look:
         return self._corrected(_NO_CORRECTION, solution)
 
     def _by_traits(self, lab: Floats) -> Floats:
         bold = Boldness(*np.add(STRANGERS, self.kinship * np.subtract(ALIKE, STRANGERS)))
         return regraded(lab, *self.traits, bold)
 
-    def _corrected(self, correction: Floats, solution: Solution) -> Recoloring:
+    def _corrected(self, correction: Floats, solution: Solution) -> Look:
         nodes, trust = to_lab(node_colors(SIZE)), max(self.kinship, LEAST_TRUST)
         graded = self._by_traits(nodes) + trust * np.einsum("nk,kc->nc", terms(nodes), correction)
         table = as_table(toned(from_lab(graded), *self.clouds))
         own = self.clouds[0]
         is_mild = restored_contrast(own, look_up(table, own).astype(np.float64)) < MILD
         color_map = ColorMap.of(table, UNHELD if is_mild else self.target.grain)
-        return self.recoloring(color_map, solution, "the target's look")
+        return self.make_look(color_map, solution, "the target's look")
 
 
 def kinship_at(unlikeness: float) -> float:
@@ -96,7 +98,7 @@ def _traits(summary: Summary, profile: bytes | None) -> Traits:
     return Traits.of(to_lab(convert_pixels(samples, summary.profile, profile)))
 
 
-def _places(summary: Summary, points: int, profile: bytes | None) -> Singles:
+def _places(summary: Summary, points: int, profile: bytes | None) -> Floats32:
     """(2, points, samples), in the order of the summary's cloud."""
     order = cell_order(convert_pixels(summary.samples, summary.profile, profile), points)
     return np.asarray(summary.places[:, order])

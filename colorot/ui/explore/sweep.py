@@ -8,12 +8,10 @@ from skimage.color import deltaE_ciede2000, rgb2lab
 
 from colorot.arrays import Floats
 from colorot.checks import check_choice, check_number
-from colorot.matches.base import Solver
-from colorot.matches.finding import find_match
 from colorot.matches.summary import Summary
 from colorot.ot.options import WARM_STARTS
 from colorot.picture import Picture, in_srgb, reduced
-from colorot.settings import Controls
+from colorot.pipeline import fit_look
 from colorot.ui.charts import Dot, gamma_label, gap_chart
 from colorot.ui.hosting.workers import Job
 from colorot.ui.previews import TILE_SIDE, data_url
@@ -47,10 +45,10 @@ def sweep(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> Non
     earlier = [_dots(rows[: len(EXPONENTS)]) for rows in sent["earlier"][:MOST_RUNS]]
     if not runs:
         raise ValueError("Choose at least one method.")
-    source, lender = studio.open(recipe.source, "source"), reference_of(studio, recipe)
-    if not isinstance(lender, Summary):
+    source, target = studio.open(recipe.source, "source"), reference_of(studio, recipe)
+    if not isinstance(target, Summary):
         raise ValueError("A saved look needs no solve. Choose a photo or a palette to explore.")
-    match, pictures = find_match(source.summary, lender, recipe.points), dict[int, Picture]()
+    pictures: dict[int, Picture] = {}
 
     def live() -> dict[str, Any]:
         curves = [*earlier, *(_dots(run.rows[:]) for run in runs)]
@@ -61,12 +59,21 @@ def sweep(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> Non
     for gamma, run in ((2**exponent, run) for exponent in EXPONENTS for run in runs):
         if run.ending:
             continue
-        job.mention(status=f"{run.method} at γ = {gamma_label(gamma)}…")
+        job.update(status=f"{run.method} at γ = {gamma_label(gamma)}…")
         options = recipe.options | METHODS[run.method] | {"warm_start": sent["warm_start"]}
         options |= {"gamma_f": gamma} | ({"gamma_i": gamma} if run.method == "Sinkhorn" else {})
         left = max(sent["seconds"] - sum(row[1] for row in run.rows), 1e-9)
-        solution = Solver(left, progress=job.check_stop, **options).first(*match.clouds)
+        look = fit_look(
+            source.summary,
+            target,
+            points=recipe.points,
+            should_stop=job.should_stop,
+            time_limit=left,
+            **options,
+        )
         job.check_stop()
+        solution = look.solution
+        assert solution is not None
         if not solution.converged:
             run.ending = f"{solution.status} at γ = {gamma_label(gamma)}"
             continue
@@ -74,13 +81,13 @@ def sweep(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> Non
         run.rows.append([gamma, *measures, solution.lower_bound])
         if gamma.bit_length() % 2 and gamma not in pictures:
             deep = replace(source.tiny, pixels=source.tiny.pixels * np.uint16(257))
-            raw = match.sketch(solution).apply(deep, source.small_mask, Controls(smooth=0))
+            raw = look.apply(deep, mask=source.small_mask, smooth=0)
             pictures[gamma] = in_srgb(raw)
-            job.mention(strip=_strip(pictures))
+            job.update(strip=_strip(pictures))
     status = "Done. Change a setting and run again to compare."
     if not any(run.rows for run in runs):
         status = "No solve was finished in time. Try fewer points, or a longer time limit."
-    job.mention(status=status)
+    job.update(status=status)
 
 
 def _dots(rows: list[list[float]]) -> list[Dot]:

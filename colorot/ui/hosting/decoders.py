@@ -22,9 +22,14 @@ Content = TypeVar("Content")
 
 THREADS = 2  # each one's stack and buffers count against a worker's memory
 _THREAD_COUNTS = (
-    "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS",
-    "OPENCV_FOR_THREADS_NUM", "IMAGECODECS_NUM_THREADS", "TIFFFILE_NUM_THREADS",
-)  # fmt: skip
+    "OPENBLAS_NUM_THREADS",
+    "OMP_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "NUMBA_NUM_THREADS",
+    "OPENCV_FOR_THREADS_NUM",
+    "IMAGECODECS_NUM_THREADS",
+    "TIFFFILE_NUM_THREADS",
+)
 
 
 class Decoders:
@@ -103,7 +108,7 @@ def _receive(pipe: Any) -> Any:
 
 
 def _serve(most_bytes: int) -> None:
-    import colorot.recoloring  # noqa: F401
+    import colorot.look  # noqa: F401
     from colorot.files.pictures.codecs import MODULES, codec
 
     for name in MODULES:

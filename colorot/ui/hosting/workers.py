@@ -45,20 +45,22 @@ class Job:
         self._lock = threading.Lock()
         self._wake: Callable[[], object] = lambda: None
 
-    def mention(self, **news: Any) -> None:
+    def update(self, **news: Any) -> None:
         """For the next frame. News of the same name that has not been sent yet is replaced."""
         with self._lock:
             self._news |= news
 
-    def tell(self, **news: Any) -> None:
-        """As `mention`, and send that frame now."""
-        self.mention(**news)
+    def send(self, **news: Any) -> None:
+        """As `update`, and send that frame now."""
+        self.update(**news)
         with suppress(RuntimeError):  # the server is shutting down
             self._wake()
 
-    def check_stop(self, _: object = None) -> None:
-        """Also serves as the solver's `progress`."""
-        if self.is_stopped or self.is_abandoned:
+    def should_stop(self) -> bool:
+        return self.is_stopped or self.is_abandoned
+
+    def check_stop(self) -> None:
+        if self.should_stop():
             raise StopIteration
 
     async def watch(
@@ -91,13 +93,13 @@ class Job:
         try:
             self.check_stop()
             work(self)
-            self.tell(done=True)
+            self.send(done=True)
         except StopIteration:
-            self.tell(status="Stopped.", stopped=True, done=True)
+            self.send(status="Stopped.", stopped=True, done=True)
         except MissingError as error:
-            self.tell(status=str(error), missing=error.paths, failed=True, done=True)
+            self.send(status=str(error), missing=error.paths, failed=True, done=True)
         except Exception as error:
-            self.tell(status=explain(error), failed=True, done=True)
+            self.send(status=explain(error), failed=True, done=True)
 
 
 def explain(error: Exception) -> str:

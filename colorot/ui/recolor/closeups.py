@@ -1,6 +1,6 @@
 """Parts of the full-size picture, for zooming and for painting a mask."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 from colorot.picture import Picture, reduced
@@ -23,7 +23,7 @@ def full_size(studio: Studio, recipe: Recipe, job: Job, keep: bool = True) -> Pi
 
     def render() -> Whole:
         picture = studio.picture(source, keep)
-        return Whole(look.apply(picture, studio.mask(source), controls))
+        return Whole(look.apply(picture, mask=studio.mask(source), **asdict(controls)))
 
     key = "result", look, source, controls
     return studio.memory.keep(key, render, store=keep).picture
@@ -33,15 +33,15 @@ def closeup(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> N
     """Before and after. `box` is left, top, right and bottom; `side` is its length on screen."""
     selection(studio, recipe, sent, job)
     job.check_stop()
-    job.mention(after=_part_url(full_size(studio, recipe, job), *_box(sent)))
+    job.update(after=_part_url(full_size(studio, recipe, job), *_box(sent)))
 
 
 def selection(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> None:
     """A part of the photo as it is, with its mask's tint if `isTinted`."""
     box, side = _box(sent)
-    job.tell(before=_part_url(studio.picture(recipe.source), box, side))
+    job.send(before=_part_url(studio.picture(recipe.source), box, side))
     if sent.get("isTinted") and (mask := studio.mask(recipe.source)) is not None:
-        job.mention(tint=tint_url(mask[box], side))
+        job.update(tint=tint_url(mask[box], side))
 
 
 def _box(sent: dict[str, Any]) -> tuple[Box, int]:

@@ -1,16 +1,16 @@
 """Pictures of a match itself: its clouds, and which region took from which."""
 
 import base64
+from collections.abc import Sequence
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
 
-from colorot.arrays import Floats, Pixels, Singles
-from colorot.matches.base import Match
+from colorot.arrays import Floats, Floats32, Pixels
 from colorot.matches.summary import Summary
-from colorot.ot.solution import Solution
 from colorot.picture import Picture
+from colorot.report import Report
 from colorot.ui.previews import data_url
 
 DRAWN_POINTS = 1024
@@ -29,25 +29,25 @@ _TINTS = np.array(
 )
 
 
-def packed_clouds(match: Match, solution: Solution) -> list[str]:
+def packed_clouds(clouds: Sequence[Floats]) -> list[str]:
     """An even share of each cloud's points, as bytes."""
 
     def packed(cloud: Floats) -> str:
         drawn = cloud[:: max(len(cloud) // DRAWN_POINTS, 1)].clip(0, 1)
         return base64.b64encode((drawn * 255).round().astype(np.uint8).tobytes()).decode()
 
-    return [packed(cloud) for cloud in (*match.clouds, solution.barycentric)]
+    return [packed(cloud) for cloud in clouds]
 
 
-def region_map(match: Match) -> str | None:
+def region_map(report: Report, source: Summary, target: Summary) -> str | None:
     """Both photos in gray, side by side. A region and its like have one tint and one number."""
-    if (regions := match.regions()) is None:
+    if report.regions is None:
         return None
-    own, other = map(_tinted, (match.source, match.target), regions)
+    own, other = map(_tinted, (source, target), report.regions)
     return data_url(Picture(np.hstack([own, np.full((HEIGHT, GAP, 3), 128, np.uint8), other])))
 
 
-def _tinted(summary: Summary, weights: Singles) -> Pixels:
+def _tinted(summary: Summary, weights: Floats32) -> Pixels:
     height, width, _ = summary.view.shape
     size = int(np.clip(HEIGHT * width / height, 1, 4 * HEIGHT)), HEIGHT
     gray = Image.fromarray((summary.view[..., 1] >> 8).astype(np.uint8)).resize(size).convert("RGB")

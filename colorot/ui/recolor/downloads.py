@@ -10,6 +10,7 @@ from typing import Any
 from PIL import Image
 
 from colorot.files.errors import FileError
+from colorot.look import bake_look, report_of
 from colorot.picture import Picture
 from colorot.ui.hosting.storage import Storage
 from colorot.ui.hosting.workers import Job, explain
@@ -36,7 +37,9 @@ _MASKED = (
 def look_warnings(recipe: Recipe, result: Result) -> list[str]:
     is_fitted = result.look.solution is not None
     is_masked = any(pick.strokes for pick in recipe.together or [recipe.source])
-    return [_MASKED] * (is_fitted and is_masked) + [_APPROXIMATION] * result.look.is_approximate
+    return [_MASKED] * (is_fitted and is_masked) + [_APPROXIMATION] * report_of(
+        result.look
+    ).is_approximate
 
 
 def download(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> None:
@@ -51,14 +54,14 @@ def download(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> 
         path = studio.storage.new_path(look_name(recipe, result, kind))
         first, _ = first_usable(studio, recipe)
         controls = result.controls(recipe.controls)
-        result.look.baked(studio.picture(first), studio.mask(first), controls).save(path)
+        bake_look(result.look, studio.picture(first), studio.mask(first), controls).save(path)
         notes = look_warnings(recipe, result)
     else:
         pick = {"source-mask": source, "target-mask": recipe.target}.get(kind)
         if pick is None or (mask := studio.mask(pick)) is None:
             raise ValueError("There is no such mask.")
         Image.fromarray(mask).save(path := studio.storage.new_path(f"{kind}.png"), compress_level=1)
-    job.mention(file=str(path), name=path.name, notes=notes)
+    job.update(file=str(path), name=path.name, notes=notes)
 
 
 def download_shoot(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> None:
@@ -75,7 +78,7 @@ def download_shoot(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Jo
     )
     with zipfile.ZipFile(path, "w") as archive:
         for done, pick in enumerate(photos):
-            job.tell(
+            job.send(
                 status=f"Making the zip: photo {done + 1} of {len(photos)}…",
                 progress=done / len(photos),
             )
@@ -93,7 +96,7 @@ def download_shoot(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Jo
             notes += own_notes
     if not names:
         raise ValueError(" ".join(notes) or "There is no photo.")
-    job.mention(file=str(path), name=path.name, notes=notes)
+    job.update(file=str(path), name=path.name, notes=notes)
 
 
 class _StopError(Exception):
@@ -107,7 +110,7 @@ def download_clip(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -
     def advance(share: float) -> None:
         if job.is_stopped or job.is_abandoned:
             raise _StopError
-        job.mention(status=f"Making the clip: {100 * share:.0f} %", progress=share)
+        job.update(status=f"Making the clip: {100 * share:.0f} %", progress=share)
 
     result = result_of(studio, recipe, job)
     path = studio.storage.new_path(picture_name(recipe, result, reel.suffix))
@@ -116,7 +119,7 @@ def download_clip(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -
         notes = reel.save(path, result.look, controls, recipe.saving.location, advance)
     except _StopError:
         raise StopIteration from None
-    job.mention(file=str(path), name=path.name, notes=notes)
+    job.update(file=str(path), name=path.name, notes=notes)
 
 
 def store_picture(

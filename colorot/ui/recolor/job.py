@@ -1,4 +1,4 @@
-"""The picture on view: open the photos, solve, and paint sketches along the way."""
+"""The picture on view: open the photos, solve, and show previews along the way."""
 
 import math
 import threading
@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from colorot.matches.base import Match
-from colorot.ot.solution import Solution, Step
+from colorot.look import Look, protection_of, report_of
+from colorot.ot.solution import Step
 from colorot.picture import reduced
 from colorot.ui.charts import gamma_label
 from colorot.ui.hosting.workers import Job
@@ -17,37 +17,38 @@ from colorot.ui.previews import TILE_SIDE, data_url
 from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.command import command_line
 from colorot.ui.recolor.downloads import look_warnings
-from colorot.ui.recolor.results import Result, result_of
+from colorot.ui.recolor.results import Result, default_skin_for, result_of
 from colorot.ui.studio import Studio
 
-FIRST_SKETCH_SECONDS = 0.5  # a quicker solve is better left to finish
-SKETCH_REST = 10  # times as long as a sketch took, so that the solver keeps the cores
+FIRST_PREVIEW_SECONDS = 0.5  # a quicker solve is better left to finish
+PREVIEW_PAUSE = 10  # times as long as a preview took, so that the solver keeps the cores
 
 
 def recolor(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> None:
     """`known` lists the roles whose facts the page has."""
-    job.mention(status="Working…")
+    job.update(status="Working…")
     for role, pick in ("source", recipe.source), ("target", recipe.target):
         if pick is not None and role not in sent.get("known", ()):
-            job.tell(**{role: _facts(studio, pick, role, job)})
+            job.send(**{role: _facts(studio, pick, role, job)})
     if recipe.target is None and recipe.palette is None:
-        job.mention(status="Now choose a palette, or add a photo to take colors from.")
+        job.update(status="Now choose a palette, or add a photo to take colors from.")
         return
     source = studio.open(recipe.source, "source")
-    sketcher = _Sketcher(source, recipe, job)
+    previewer = _Previewer(source, recipe, job)
     try:
-        result = result_of(studio, recipe, job, sketcher.watch, bool(sent.get("afresh")))
+        result = result_of(studio, recipe, job, previewer.watch, bool(sent.get("afresh")))
     finally:
-        sketcher.finish()
+        previewer.finish()
     after = result.painted(source, recipe.controls)
-    faces = source.summary.faces if result.look.skin is None else result.look.skin.faces
-    job.mention(
+    skin = protection_of(result.look).skin
+    faces = source.summary.faces if skin is None else skin.faces
+    job.update(
         after=data_url(after),
         before=None if source.seconds is None else source.facts["preview"],
         tile=data_url(reduced(after, TILE_SIDE)),
         command=command_line(recipe, result, source.suffix),
-        hasFace=len(faces) > 0 or result.fitting_skin > 0,
-        fittingSkin=result.fitting_skin,
+        hasFace=len(faces) > 0 or result.default_skin > 0,
+        fittingSkin=result.default_skin,
         lookWarnings=look_warnings(recipe, result),
         **result.report,
     )
@@ -60,18 +61,20 @@ def tile(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -> None:
     small = source.tiny
     if recipe.target or recipe.palette:
         small = result_of(studio, recipe, job).painted(source, recipe.controls, small)
-    job.mention(tile=data_url(small))
+    job.update(tile=data_url(small))
 
 
 def reference(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -> None:
     """One that no result needs now."""
-    job.mention(target=_facts(studio, recipe.source, "target", job))
+    job.update(target=_facts(studio, recipe.source, "target", job))
 
 
 def _facts(studio: Studio, pick: Pick, role: str, job: Job) -> dict[str, Any]:
     with _blaming(role, job):
         opened = studio.open(pick, role) if role == "source" else studio.open_reference(pick)
-    return opened.facts if isinstance(opened, Opened) else {"isLook": True, "notes": opened.notes}
+    if isinstance(opened, Opened):
+        return opened.facts
+    return {"isLook": True, "notes": report_of(opened.look).notes}
 
 
 @contextmanager
@@ -79,48 +82,39 @@ def _blaming(role: str, job: Job) -> Iterator[None]:
     try:
         yield
     except Exception:
-        job.mention(unusable=role)
+        job.update(unusable=role)
         raise
 
 
-class _Sketcher:
-    """Shows a long solve's finished stages."""
+class _Previewer:
+    """Shows the finished stages of a long solve, on a thread of its own."""
 
     def __init__(self, source: Opened, recipe: Recipe, job: Job) -> None:
         self._source, self._recipe, self._job = source, recipe, job
         self._due: float | None = None
-        self._stage: Callable[[], Solution] | None = None
-        self._is_first, self._seconds = True, 0.0
+        self._latest: Callable[[], Look] | None = None
         self._is_finished = False
         self._lock = threading.Lock()
 
-    def watch(self, match: Match, step: Step) -> None:
-        self._due = self._due or time.monotonic() + FIRST_SKETCH_SECONDS
-        # A match's further solves start their clocks anew, and are of other clouds.
-        self._is_first &= step.seconds >= self._seconds
-        self._seconds = step.seconds
+    def watch(self, step: Step, preview: Callable[[], Look] | None) -> None:
+        self._due = self._due or time.monotonic() + FIRST_PREVIEW_SECONDS
         if step.solution is not None:
-            self._job.mention(proof=f"past γ = {gamma_label(step.gamma)}…")
-            if (
-                self._is_first
-                and step.gamma < self._recipe.options["gamma_f"]
-                and not match.regions()
-            ):
-                self._stage = step.solution
-        if self._stage is not None and time.monotonic() > self._due:
-            self._due, stage, self._stage = math.inf, self._stage, None
-            threading.Thread(target=self._sketch, args=[match, stage], daemon=False).start()
+            self._job.update(proof=f"past γ = {gamma_label(step.gamma)}…")
+        if preview is not None and step.gamma < self._recipe.options["gamma_f"]:
+            self._latest = preview
+        if self._latest is not None and time.monotonic() > self._due:
+            self._due, preview, self._latest = math.inf, self._latest, None
+            threading.Thread(target=self._show, args=[preview], daemon=False).start()
 
     def finish(self) -> None:
         with self._lock:
-            self._is_finished, self._stage = True, None
+            self._is_finished, self._latest = True, None
 
-    def _sketch(self, match: Match, stage: Callable[[], Solution]) -> None:
-        began = time.monotonic()
-        look, source = match.sketch(stage()), self._source
-        sketch = Result(look, {}, {}, look.fitting_skin(source.summary.faces))
-        after = data_url(sketch.painted(source, self._recipe.controls))
+    def _show(self, preview: Callable[[], Look]) -> None:
+        began, look, source = time.monotonic(), preview(), self._source
+        result = Result(look, {}, {}, default_skin_for(look, source.summary.faces))
+        after = data_url(result.painted(source, self._recipe.controls))
         with self._lock:
             if not self._is_finished:
-                self._job.tell(after=after)
-        self._due = time.monotonic() + SKETCH_REST * (time.monotonic() - began)
+                self._job.send(after=after)
+        self._due = time.monotonic() + PREVIEW_PAUSE * (time.monotonic() - began)

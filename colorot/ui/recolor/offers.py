@@ -7,16 +7,15 @@ from typing import Any
 
 from colorot.checks import ArgumentError
 from colorot.matches import MATCHES
-from colorot.matches.base import Solver
-from colorot.matches.finding import find_match
 from colorot.matches.summary import Summary
 from colorot.picture import Picture
+from colorot.pipeline import fit_look, summarize
 from colorot.swatches import PALETTES, from_text
 from colorot.ui.hosting.workers import Job
 from colorot.ui.picks import Whole
 from colorot.ui.previews import data_url
 from colorot.ui.recipe import Recipe
-from colorot.ui.recolor.results import Result, reference_of, result_of
+from colorot.ui.recolor.results import Result, default_skin_for, reference_of, result_of
 from colorot.ui.studio import Studio
 
 PALETTE_POINTS = 256
@@ -37,7 +36,7 @@ def offer_matches(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -
             is_new = not any(_are_alike(tile, other, source.tiny) for other in offered)
             if is_new and (result.look.match == name or MATCHES[name].chooses):
                 offered.append(tile)
-                job.tell(**{name: data_url(tile)})
+                job.send(**{name: data_url(tile)})
 
 
 def _are_alike(one: Picture, other: Picture, original: Picture) -> bool:
@@ -49,16 +48,17 @@ def _are_alike(one: Picture, other: Picture, original: Picture) -> bool:
 
 def offer_palettes(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -> None:
     source = studio.open(recipe.source, "source")
-    own = source.summary.thinned(PALETTE_POINTS)
+    thinned = source.summary.thinned(PALETTE_POINTS)
 
     def tile(name: str) -> Whole:
-        lender = Summary.of_swatches(from_text(name), PALETTE_POINTS).thinned(PALETTE_POINTS)
-        match = find_match(own, lender, PALETTE_POINTS, recipe.match)
-        look = match.fit(Solver(gamma_f=2**10, backend="cpu"))
-        rough = Result(look, {}, {}, look.fitting_skin(source.summary.faces))
+        target = summarize(from_text(name), "target", PALETTE_POINTS).thinned(PALETTE_POINTS)
+        look = fit_look(
+            thinned, target, match=recipe.match, points=PALETTE_POINTS, gamma_f=2**10, backend="cpu"
+        )
+        rough = Result(look, {}, {}, default_skin_for(look, source.summary.faces))
         return Whole(rough.painted(source, recipe.controls, source.tiny))
 
     for name in PALETTES:
         job.check_stop()
         key = name, recipe.source, recipe.match, recipe.controls
-        job.tell(**{name: data_url(studio.memory.keep(key, partial(tile, name)).picture)})
+        job.send(**{name: data_url(studio.memory.keep(key, partial(tile, name)).picture)})

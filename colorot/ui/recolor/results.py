@@ -3,17 +3,17 @@
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from colorot.arrays import Floats32
+from colorot.look import Look, memory_of, protection_of, report_of
 from colorot.matches import MATCHES
-from colorot.matches.base import Match, Solver
-from colorot.matches.finding import find_match
 from colorot.matches.summary import Summary
 from colorot.ot.solution import Solution, Status, Step
-from colorot.ot.wording import proof
 from colorot.picture import Picture
-from colorot.recoloring import Recoloring
+from colorot.pipeline import Progress, fit_look, summarize, summarize_set
+from colorot.report import proof
 from colorot.settings import Controls
 from colorot.swatches import from_text
 from colorot.ui.charts import convergence_chart
@@ -23,29 +23,36 @@ from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.diagrams import packed_clouds, region_map
 from colorot.ui.studio import Studio
 
-Watcher = Callable[[Match, Step], None]
-
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    look: Recoloring
+    look: Look
     report: dict[str, Any]  # what the page shows beside the picture
     reached: dict[str, float]  # the setting that makes a stopped solve again
-    fitting_skin: float  # for a visitor who leaves it open
+    default_skin: float  # for a visitor who leaves it open
     can_smooth: bool = True  # a saved look goes onto a clip as it is
 
     @property
     def nbytes(self) -> int:
-        return self.look.nbytes
+        return memory_of(self.look)
 
     def controls(self, asked: Controls) -> Controls:
         """None stands for the look's own share of skin, as on the command line."""
-        share = self.fitting_skin if asked.keep_skin is None else asked.keep_skin
-        skin = None if share == self.look.keep_skin else share
+        share = self.default_skin if asked.keep_skin is None else asked.keep_skin
+        skin = None if share == protection_of(self.look).keep_skin else share
         return replace(asked, keep_skin=skin, smooth=asked.smooth * self.can_smooth)
 
     def painted(self, opened: Opened, asked: Controls, picture: Picture | None = None) -> Picture:
-        return self.look.apply(picture or opened.small, opened.small_mask, self.controls(asked))
+        controls = asdict(self.controls(asked))
+        return self.look.apply(picture or opened.small, mask=opened.small_mask, **controls)
+
+
+def default_skin_for(look: Look, faces: Floats32) -> float:
+    """The `keep_skin` that the page starts with: the look's source, or else all for any face."""
+    protection = protection_of(look)
+    if protection.keep_skin or not protection.allows_skin:
+        return protection.keep_skin
+    return float(len(faces) > 0)
 
 
 def kept_result(studio: Studio, recipe: Recipe) -> Result | None:
@@ -54,7 +61,7 @@ def kept_result(studio: Studio, recipe: Recipe) -> Result | None:
 
 
 def result_of(
-    studio: Studio, recipe: Recipe, job: Job, watcher: Watcher | None = None, afresh: bool = False
+    studio: Studio, recipe: Recipe, job: Job, watcher: Progress | None = None, afresh: bool = False
 ) -> Result:
     kept = None if afresh else kept_result(studio, recipe)
     if kept is None:
@@ -69,34 +76,41 @@ def _shared(recipe: Recipe) -> Recipe:
     return replace(recipe.look_key, visitor="")
 
 
-def reference_of(studio: Studio, recipe: Recipe) -> Summary | Recoloring:
+def reference_of(studio: Studio, recipe: Recipe) -> Summary | Look:
     if recipe.palette is not None:
-        return Summary.of_swatches(from_text(recipe.palette), recipe.points)
+        return summarize(from_text(recipe.palette), "target", recipe.points)
     if recipe.target is None:
         raise ValueError("Choose a palette, or add a photo to take colors from.")
     opened = studio.open_reference(recipe.target)
-    return opened.summary if isinstance(opened, Opened) else opened
+    return opened.summary if isinstance(opened, Opened) else opened.look
 
 
-def _make(studio: Studio, recipe: Recipe, job: Job, watcher: Watcher | None) -> Result:
-    lender, limit = reference_of(studio, recipe), studio.limits.solve_seconds
-    if isinstance(lender, Recoloring):
+def _make(studio: Studio, recipe: Recipe, job: Job, watcher: Progress | None) -> Result:
+    target, limit = reference_of(studio, recipe), studio.limits.solve_seconds
+    if isinstance(target, Look):
         told = {"status": "Done: the saved look is applied", "proof": "a saved look needs no solve"}
         is_photo = bool(recipe.together) or studio.reel(recipe.source) is None
-        return Result(lender, told | {"chart": convergence_chart([])}, {}, 0.0, is_photo)
-    own = _own_summary(studio, recipe, job)
-    match = find_match(own, lender, recipe.points, recipe.match)
+        return Result(target, told | {"chart": convergence_chart([])}, {}, 0.0, is_photo)
+    source = _source_summary(studio, recipe, job)
     steps: list[Step] = []
 
-    def progress(step: Step) -> None:
+    def progress(step: Step, preview: Callable[[], Look] | None) -> None:
         steps.append(replace(step, solution=None))  # a stage holds the solver's memory
-        job.check_stop()
         if watcher is not None:
-            watcher(match, step)
+            watcher(step, preview)
 
     if watcher is not None:
         job.live = lambda: {"chart": convergence_chart(steps[:])}
-    look = match.fit(Solver(limit, progress=progress, **recipe.options))
+    look = fit_look(
+        source,
+        target,
+        match=recipe.match,
+        points=recipe.points,
+        progress=progress,
+        should_stop=job.should_stop,
+        time_limit=limit,
+        **recipe.options,
+    )
     job.live, solution = dict, look.solution
     assert solution is not None
     is_empty = solution.gamma == 0 and not solution.converged
@@ -107,18 +121,18 @@ def _make(studio: Studio, recipe: Recipe, job: Job, watcher: Watcher | None) -> 
     status = _status(look, solution)
     if solution.status == Status.TIME_LIMIT:
         status += f" This server allows {limit:g} s a solve."
-    own_notes = set(look.notes) - {*own.notes, *lender.notes}
+    match_notes = set(report_of(look).notes) - {*source.notes, *target.notes}
     report = {
         "status": status,
         "proof": re.sub(r"(?<=\d) (?=s\b|%)", "\N{NO-BREAK SPACE}", proof(solution)),
         "stopped": job.is_stopped,
-        "notes": sorted(map(_in_the_pages_words, own_notes)),
+        "notes": sorted(map(_in_the_pages_words, match_notes)),
         "chart": convergence_chart(steps),
-        "clouds": packed_clouds(match, solution),
-        "regions": region_map(match),
+        "clouds": packed_clouds([*report_of(look).clouds, solution.barycentric]),
+        "regions": region_map(report_of(look), source, target),
     }
     reached = {} if solution.converged else {"gamma_f": solution.gamma}
-    return Result(look, report, reached, look.fitting_skin(own.faces))
+    return Result(look, report, reached, default_skin_for(look, source.faces))
 
 
 def first_usable(studio: Studio, recipe: Recipe) -> tuple[Pick, Opened]:
@@ -129,10 +143,10 @@ def first_usable(studio: Studio, recipe: Recipe) -> tuple[Pick, Opened]:
     return recipe.source.at(), studio.open(recipe.source.at(), "source")
 
 
-def _status(look: Recoloring, solution: Solution) -> str:
+def _status(look: Look, solution: Solution) -> str:
     if not solution.converged:
         return "Stopped early, so this match is a rough one."
-    done = look.remark or f"took {MATCHES[str(look.match)].title.lower()}"
+    done = report_of(look).description or f"took {MATCHES[str(look.match)].title.lower()}"
     return f"Done: {_in_the_pages_words(done)}"
 
 
@@ -143,10 +157,10 @@ def _in_the_pages_words(text: str) -> str:
     return text.replace("the target's", "the reference's")
 
 
-def _own_summary(studio: Studio, recipe: Recipe, job: Job) -> Summary:
+def _source_summary(studio: Studio, recipe: Recipe, job: Job) -> Summary:
     def summaries() -> Iterator[Summary]:
         for number, pick in enumerate(recipe.together, 1):
-            job.tell(status=f"Reading photo {number} of {len(recipe.together)}…")
+            job.send(status=f"Reading photo {number} of {len(recipe.together)}…")
             if job.is_stopped or job.is_abandoned:
                 return
             with suppress(ValueError):  # the strip names a bad photo, and the rest go on
@@ -155,6 +169,8 @@ def _own_summary(studio: Studio, recipe: Recipe, job: Job) -> Summary:
     if not recipe.together:
         return studio.open(recipe.source, "source").summary
     try:
-        return Summary.pooled(summaries(), len(recipe.together), learns_skin=True)
+        return summarize_set(
+            summaries(), len(recipe.together), "source", recipe.points, finds_faces=True
+        )
     finally:
         job.check_stop()

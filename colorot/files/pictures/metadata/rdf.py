@@ -1,12 +1,12 @@
 """XMP's syntax: a packet of RDF/XML as a flat list of properties, and back."""
 
-import codecs
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from xml.etree.ElementTree import Element, SubElement, TreeBuilder
 from xml.parsers import expat
 
 from colorot.files.errors import UnusableError
+from colorot.files.text import encoding_of
 
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 _XML = "http://www.w3.org/XML/1998/namespace"
@@ -15,13 +15,6 @@ _MAX_DEPTH, _MAX_ELEMENTS = 64, 500_000
 # As `xml.sax.saxutils` would escape, which imports an HTTP client and TLS.
 _IN_TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
 _IN_QUOTES = _IN_TEXT | str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
-# UTF-32 comes first because its little-endian mark starts like that of UTF-16.
-_MARKS = (
-    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
-    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
-    ((b"<\0",), "utf-16-le"),
-    ((b"\0<",), "utf-16-be"),
-)
 
 
 class Name(str):
@@ -41,10 +34,6 @@ class Name(str):
 def name_of(element: Element) -> Name:
     assert isinstance(element.tag, Name)
     return element.tag
-
-
-def encoding_of(head: bytes) -> str:
-    return next((name for marks, name in _MARKS if head.startswith(marks)), "utf-8-sig")
 
 
 def as_text(data: bytes) -> str:

@@ -11,9 +11,9 @@ from colorot.color.tables.color_map import ColorMap
 from colorot.color.tables.pairs import fit_pairs
 from colorot.color.tables.table import Table
 from colorot.files.pictures.samples import rescale
-from colorot.seeing.overlap import Overlap, find_overlap
-from colorot.seeing.smoothing import resize, working_copy
 from colorot.settings import Controls
+from colorot.vision.overlap import Overlap, find_overlap
+from colorot.vision.smoothing import resize, working_copy
 
 _SIDE = 400  # larger copies take long to align, and give the same colors
 _PAIRS = 2**15  # with fewer, small things of a rare color go unmatched

@@ -83,7 +83,9 @@ def _reads_past_the_end(data: bytes, sizes: Any) -> bool:
 def _develop(raw: Any, data: bytes, max_pixels: int) -> Decoded:
     import rawpy
 
-    from colorot.files.pictures.raw.camera_look import match_preview  # only this needs OpenCV
+    from colorot.files.pictures.raw.camera_look import (
+        match_preview,  # slow to import, and seldom needed
+    )
 
     spaces = rawpy.ColorSpace
     orientation = _ORIENTATIONS[raw.sizes.flip % 8]

@@ -9,7 +9,18 @@ import numpy as np
 
 from colorot.arrays import Floats, Indices
 from colorot.native import compiled, inlined
-from colorot.native.lanes import WIDTH, exponentiate, fma, item, load, local, maximum, splat, store
+from colorot.native.lanes import (
+    WIDTH,
+    borrowed,
+    exponentiate,
+    fma,
+    item,
+    load,
+    local,
+    maximum,
+    splat,
+    store,
+)
 from colorot.ot.kernels.cpu.geometry import (
     GROUP,
     ceiling,
@@ -23,10 +34,19 @@ from colorot.ot.kernels.cpu.geometry import (
 
 @compiled
 def find_peaks(
-    part: int, parts: int, groups: Indices, x: Floats, y: Floats, v: Floats, samples: Indices,
-    gamma: float, squared: bool, u: Floats,
-) -> None:  # fmt: skip
+    part: int,
+    parts: int,
+    groups: Indices,
+    x: Floats,
+    y: Floats,
+    v: Floats,
+    samples: Indices,
+    gamma: float,
+    squared: bool,
+    u: Floats,
+) -> None:
     """Set u_i = -max_j (v_j - gamma C_ij), by branch and bound from a few sample columns."""
+    x, y, u, v = borrowed(x), borrowed(y), borrowed(u), borrowed(v)
     zero, scale = splat(0.0), splat(-gamma)
     for turn in range(part, len(groups), parts):
         first = groups[turn] * WIDTH
@@ -54,13 +74,24 @@ def find_peaks(
 
 @compiled
 def sum_rows(
-    part: int, parts: int, groups: Indices, x: Floats, y: Floats, u: Floats, v: Floats,
-    gamma: float, squared: bool, floor: float, sums: Floats,
-) -> None:  # fmt: skip
+    part: int,
+    parts: int,
+    groups: Indices,
+    x: Floats,
+    y: Floats,
+    u: Floats,
+    v: Floats,
+    gamma: float,
+    squared: bool,
+    floor: float,
+    sums: Floats,
+) -> None:
     """Add each row's exp(u + v - gamma C) to sums[0], leaving out tiles wholly below `floor`.
 
     If `sums` has five rows, the others get the same sum weighted by the cost and by y's axes.
     """
+    x, y, u, v = borrowed(x), borrowed(y), borrowed(u), borrowed(v)
+    sums = borrowed(sums)
     stride, moments = len(u), len(sums) > 1
     terms, tiles = local((4, WIDTH), np.float64), local((WIDTH, GROUP), np.float64)
     kept = local(WIDTH, np.intp)

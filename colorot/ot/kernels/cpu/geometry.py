@@ -77,9 +77,18 @@ def expand_leaf(cloud: Floats, potential: Floats, leaf: int, gamma: float, terms
 
 @inlined
 def fill_tile(
-    x: Floats, u: Floats, i: int, terms: Floats, y: Floats, v: Floats, j: int,
-    gamma: float, squared: bool, tiles: Any, at: int,
-) -> Any:  # fmt: skip
+    x: Floats,
+    u: Floats,
+    i: int,
+    terms: Floats,
+    y: Floats,
+    v: Floats,
+    j: int,
+    gamma: float,
+    squared: bool,
+    tiles: Any,
+    at: int,
+) -> Any:
     """Stores u + v - gamma C for leaves i and j, a vector for each point of i. Gives the highest.
 
     `terms` are leaf i's. They are as large as gamma and cancel, so they are added in float64.
@@ -118,9 +127,16 @@ def _highest(cloud: Floats, potential: Floats, first: int, leaves: int, slope: A
 
 @inlined
 def ceiling(
-    x: Floats, u: Floats, i: int, y: Floats, v: Floats, j: int,
-    leaves: int, gamma: float, squared: bool,
-) -> Any:  # fmt: skip
+    x: Floats,
+    u: Floats,
+    i: int,
+    y: Floats,
+    v: Floats,
+    j: int,
+    leaves: int,
+    gamma: float,
+    squared: bool,
+) -> Any:
     """An upper bound on u + v - gamma C between two leaves, or groups, that start at leaves i, j.
 
     The cost is convex in x - y, so it lies above its tangent at the difference of the centers,

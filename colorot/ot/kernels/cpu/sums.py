@@ -113,9 +113,18 @@ class TileSums(TiledSums):
             np.exp(moved, out=scaling[: len(moved)], dtype=self.dtype, casting="same_kind")
         rows, columns = np.empty(len(a)), np.empty((self.kernel.parts, len(b)))
         tops = (in_turn if self._is_light and draw is None else spread)(
-            tiles.multiply, self.kernel.parts, self._anchor, *self._stored,
-            a, b, rows, columns, blocks, masses, draw or self._no_draw,
-        )  # fmt: skip
+            tiles.multiply,
+            self.kernel.parts,
+            self._anchor,
+            *self._stored,
+            a,
+            b,
+            rows,
+            columns,
+            blocks,
+            masses,
+            draw or self._no_draw,
+        )
         if max(tops) > tiles.HIGHEST_EXPONENT:  # in a tile that the store had no room for
             self.forget_tiles()
             return None

@@ -14,6 +14,7 @@ from colorot.arrays import Floats, Indices
 from colorot.native import compiled, inlined, nested
 from colorot.native.lanes import (
     WIDTH,
+    borrowed,
     convert,
     exponentiate,
     fma,
@@ -70,6 +71,7 @@ def _lowest(floors: Floats, first: int) -> Any:
 def _near_groups(anchor: Anchor, first: int, near: Indices) -> int:
     """List the column groups that may matter to the row group at leaf `first`."""
     x, y, u, v, row_floors, column_floors, gamma, squared = anchor
+    x, y, u, v = borrowed(x), borrowed(y), borrowed(u), borrowed(v)
     count = 0
     for start in range(0, len(y), WIDTH):
         floor = min(_lowest(row_floors, first), _lowest(column_floors, start))
@@ -85,6 +87,8 @@ def _make_strip(
 ) -> tuple[int, float]:
     """Store the tiles of row leaf i from slot `begin` on. Gives the end and the top exponent."""
     x, y, u, v, row_floors, column_floors, gamma, squared = anchor
+    x, y, u, v = borrowed(x), borrowed(y), borrowed(u), borrowed(v)
+    values = borrowed(values)
     terms, end, top = local((4, WIDTH), np.float64), begin, -np.inf
     expand_leaf(x, u, i, gamma, terms)
     for k in range(len(near)):
@@ -106,9 +110,16 @@ def _make_strip(
 
 @nested
 def _multiply_strip(
-    i: int, columns: Indices, values: Reals, begin: int, end: int,
-    a: Reals, b: Reals, row_sums: Floats, column_sums: Floats,
-) -> None:  # fmt: skip
+    i: int,
+    columns: Indices,
+    values: Reals,
+    begin: int,
+    end: int,
+    a: Reals,
+    b: Reals,
+    row_sums: Floats,
+    column_sums: Floats,
+) -> None:
     """Set K b for the rows of leaf i, and add their share of a K to `column_sums`."""
     row = i * WIDTH
     r0 = r1 = r2 = r3 = r4 = r5 = r6 = r7 = convert(splat(0.0), values)
@@ -134,9 +145,16 @@ def _multiply_strip(
 
 @nested
 def _weigh_strip(
-    i: int, columns: Indices, values: Reals, begin: int, end: int,
-    a: Reals, b: Reals, block: int, masses: Floats,
-) -> None:  # fmt: skip
+    i: int,
+    columns: Indices,
+    values: Reals,
+    begin: int,
+    end: int,
+    a: Reals,
+    b: Reals,
+    block: int,
+    masses: Floats,
+) -> None:
     """Add each tile's mass to that of its block of `block` columns."""
     for slot in range(begin, end):
         column, mass = item(columns, slot), convert(splat(0.0), values)
@@ -148,9 +166,17 @@ def _weigh_strip(
 
 @nested
 def _draw_strip(
-    i: int, columns: Indices, values: Reals, begin: int, end: int, a: Reals, b: Reals,
-    draw: Draw, part: int, found: Reals,
-) -> None:  # fmt: skip
+    i: int,
+    columns: Indices,
+    values: Reals,
+    begin: int,
+    end: int,
+    a: Reals,
+    b: Reals,
+    draw: Draw,
+    part: int,
+    found: Reals,
+) -> None:
     """List each entry with a chance of its mass over the lower of its two floors."""
     row_floors, column_floors, row_islands, column_islands, chances, ends, masses, counts = draw
     count, room = counts[part], masses.shape[1]
@@ -183,9 +209,14 @@ def _draw_strip(
 
 @compiled
 def store_tiles(
-    part: int, parts: int, anchor: Anchor, spans: Indices, columns: Indices, values: Reals,
+    part: int,
+    parts: int,
+    anchor: Anchor,
+    spans: Indices,
+    columns: Indices,
+    values: Reals,
     nears: Indices,
-) -> float:  # fmt: skip
+) -> float:
     """Fill this part's store, and give the top exponent met.
 
     spans[i] becomes the slots of row leaf i, or -1 where its group did not fit. The end of the
@@ -211,10 +242,21 @@ def store_tiles(
 
 @compiled
 def multiply(
-    part: int, parts: int, anchor: Anchor, spans: Indices, columns: Indices, values: Reals,
-    nears: Indices, a: Reals, b: Reals, row_sums: Floats, column_sums: Floats,
-    blocks: tuple[int, int], masses: Floats, draw: Draw,
-) -> float:  # fmt: skip
+    part: int,
+    parts: int,
+    anchor: Anchor,
+    spans: Indices,
+    columns: Indices,
+    values: Reals,
+    nears: Indices,
+    a: Reals,
+    b: Reals,
+    row_sums: Floats,
+    column_sums: Floats,
+    blocks: tuple[int, int],
+    masses: Floats,
+    draw: Draw,
+) -> float:
     """K b into `row_sums`, this part's a K into column_sums[part]; gives the top new exponent.
 
     Instead, if they have room, `draw` gets a sketch, or masses[part] each block's mass.

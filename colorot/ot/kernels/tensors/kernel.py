@@ -50,9 +50,13 @@ class TorchKernel(Kernel):
 
     @on_device()
     def _by_blocks(
-        self, side: int, potential: Floats, gamma: float,
-        reduce: Callable[[Tensor, Tensor], Tensor], *shape: int,
-    ) -> Floats:  # fmt: skip
+        self,
+        side: int,
+        potential: Floats,
+        gamma: float,
+        reduce: Callable[[Tensor, Tensor], Tensor],
+        *shape: int,
+    ) -> Floats:
         """Reduces the exponents and costs of every row (or column), to this shape for each."""
         own, other = self.clouds[side], self.clouds[1 - side]
         rows = max(1, BLOCK_ENTRIES[self.device.type] // len(other))

@@ -21,9 +21,15 @@ class TensorSums(TiledSums):
     """Keeps each tile's entries, as far as they fit the store; the rest are made in every pass."""
 
     def __init__(
-        self, kernel: Kernel, gamma: float, log_weights: Floats, accuracy: float,
-        cells: tuple[Cells, Cells], cost: str, dtype: torch.dtype,
-    ) -> None:  # fmt: skip
+        self,
+        kernel: Kernel,
+        gamma: float,
+        log_weights: Floats,
+        accuracy: float,
+        cells: tuple[Cells, Cells],
+        cost: str,
+        dtype: torch.dtype,
+    ) -> None:
         super().__init__(kernel, gamma, log_weights, accuracy)
         self.cost, self.dtype, self.device = cost, dtype, cells[0].centers.device
         self._cells = cells

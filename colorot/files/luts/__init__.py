@@ -1,0 +1,94 @@
+"""Color tables to and from disk: read by content, written by extension."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from colorot.checks import ArgumentError, check_number
+from colorot.color.tables.table import Table, resample
+from colorot.files.atomic import check_replaceable, write_whole
+from colorot.files.errors import StrPath, UnusableError, blaming, message
+from colorot.files.luts.cube import decode_cube, encode_cube
+from colorot.files.luts.hald import decode_hald, encode_hald
+from colorot.files.luts.lightroom import decode_profile, encode_profile, is_xml
+from colorot.files.luts.lightroom_block import MAX_NODES
+from colorot.files.luts.saved import SavedLook
+from colorot.files.pictures.formats import HEAD_BYTES, open_input, sniff
+
+# Nodes an axis: by default, and at most.
+SIZES = {".cube": (33, 129), ".png": (64, 256), ".xmp": (MAX_NODES, MAX_NODES)}
+_TEXT_HEAD_BYTES = 4096  # blank lines may come before a profile's first tag
+
+
+def read_look(path: StrPath, *, name: str | None = None) -> SavedLook:
+    """Read a look in any format. `name` stands for the path in refusals and notes."""
+    with blaming(name or path), open_input(path) as file:
+        if is_xml(file.read(_TEXT_HEAD_BYTES)):
+            file.seek(0)
+            look = decode_profile(file)
+            return look._replace(notes=tuple(message(name or path, note) for note in look.notes))
+    return SavedLook(read_table(path, name=name))
+
+
+def read_table(path: StrPath, *, name: str | None = None) -> Table:
+    """Read a .cube file or a Hald PNG. `name` stands for the path in refusals."""
+    with blaming(name or path), open_input(path) as file:
+        picture_format = sniff(file.read(HEAD_BYTES))
+        file.seek(0)
+        if picture_format is None:
+            return decode_cube(file)
+        if picture_format.name == "PNG":
+            return decode_hald(file)
+        raise UnusableError(f"this is a {picture_format.name} picture, not a .cube or a Hald PNG")
+
+
+def write_table(
+    table: Table,
+    path: StrPath,
+    *,
+    force: bool = False,
+    profile: bytes | None = None,
+    keeps_outside: bool = False,
+) -> None:
+    """Write a .cube file, a 16-bit Hald PNG or a Lightroom profile, whole or not at all.
+
+    Only the last holds the color space, which is described as in `SavedLook`.
+    """
+    shape = table.values.shape
+    if shape != (*shape[:1] * 3, 3) or not np.isfinite(table.values).all():
+        raise ValueError(f"expected finite values of shape (N, N, N, 3), got shape {shape}")
+    with blaming(path):
+        suffix, name = table_suffix(path), Path(path).stem
+        check_replaceable(path, force)
+        if suffix == ".xmp":
+            write_whole(path, [encode_profile(table, name, profile, keeps_outside)], force)
+        else:
+            parts = encode_cube(table, name) if suffix == ".cube" else [encode_hald(table)]
+            write_whole(path, parts, force)
+
+
+def sized_for(table: Table, path: StrPath, size: int | None) -> Table:
+    size = table_size(path, size)
+    is_ready = table_suffix(path) == ".cube" and size == len(table.values) and not table.shaper
+    return table if is_ready else resample(table, size)
+
+
+def table_size(path: StrPath, size: int | None, argument: str = "size") -> int:
+    with blaming(path):
+        usual, largest = SIZES[suffix := table_suffix(path)]
+    size = usual if size is None else size
+    check_number(argument, size, least=2, most=largest, whole=True)
+    if suffix == ".png" and math.isqrt(size) ** 2 != size:
+        problem = f"must be a square number for a Hald PNG, such as 64, got {size}"
+        raise ArgumentError(argument, problem)
+    return size
+
+
+def table_suffix(path: StrPath) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in SIZES:
+        raise UnusableError(
+            "unknown format for a look; end the name with .cube, .xmp (Lightroom) or .png (Hald)"
+        )
+    return suffix

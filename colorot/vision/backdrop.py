@@ -1,0 +1,25 @@
+"""A blank backdrop, as around a slide, a product or a scan."""
+
+import numpy as np
+
+from colorot.arrays import Floats32, Pixels
+
+BLANK = 5 / 255  # its cells are this close to its color, and a sky's or a wall's are not
+AROUND = 0.55  # of the picture's rim; a burnt-out sky has less
+LEAST_AREA, MOST_AREA = 0.03, 0.99  # less changes no match, and more leaves no subject
+FRINGE, MOST_FRINGE = 3, 0.4  # colors that go on out to this many times as far are a gradient
+
+
+def find_backdrop(view: Pixels) -> Floats32 | None:
+    """Its color, from a summary's view."""
+    rim = np.vstack([view[0], view[-1], view[:, 0], view[:, -1]]) / np.float32(65535)
+    color = np.median(rim[:, :3], axis=0)
+    if ((distances(rim, color) < BLANK) & (rim[:, 3] > 0)).mean() < AROUND:
+        return None
+    off = distances(view[::4, ::4] / np.float32(65535), color)
+    area, wider = (off < BLANK).mean(), (off < FRINGE * BLANK).mean()
+    return color if LEAST_AREA < area < MOST_AREA and wider < (1 + MOST_FRINGE) * area else None
+
+
+def distances(colors: Pixels, color: Floats32) -> Floats32:
+    return np.asarray(abs(colors[..., :3] - color).max(axis=-1))
