@@ -6,14 +6,14 @@ from dataclasses import fields
 from pathlib import Path
 
 from colorot.cli.batch import Batch
+from colorot.cli.check import check
 from colorot.cli.inputs import Input, Saving, naming_flags, refuse_for_clips
 from colorot.cli.jobs import Job
 from colorot.cli.progress import Advance, warn
 from colorot.cli.transfer import Transfer
 from colorot.look import load_look, report_of
 from colorot.native.jit import on_first_compile
-from colorot.ot.devices.report import check_backends
-from colorot.settings import POINTS, Controls
+from colorot.settings import Controls
 
 
 def run(arguments: Namespace) -> int:
@@ -46,12 +46,6 @@ def apply(arguments: Namespace, controls: Controls) -> int:
         return source.job(work)
 
     return batch.run(begin)
-
-
-def check() -> int:
-    for line in check_backends(POINTS):
-        print(line, flush=True)
-    return 0
 
 
 def _explain_the_wait() -> None:
