@@ -12,6 +12,7 @@ run: .venv/.app
 	$(BIN)/colorot
 
 test: .venv/.test
+	$(BIN)/python -c "from colorot.vision.model import loader; loader.weights()"
 	$(BIN)/python -m pytest -n 2
 
 lint: .venv/.test node_modules/.made

@@ -17,7 +17,7 @@ SAMPLE_SECONDS = 0.005
 
 
 def timed(work: Callable[..., Result], *arguments: Any, **keywords: Any) -> tuple[float, Result]:
-    forget(everything=True)  # or a second round would not look at its pictures
+    forget()  # or a second round would not look at its pictures
     start = time.perf_counter()
     result = work(*arguments, **keywords)
     return time.perf_counter() - start, result

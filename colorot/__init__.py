@@ -12,10 +12,17 @@ if TYPE_CHECKING:
     from colorot.ot.solution import Solution
     from colorot.ot.solve import solve
     from colorot.picture import Picture
+    from colorot.selecting import select
 
-__all__ = ["Look", "Picture", "Solution", "fit", "solve", "transfer"]
+__all__ = ["Look", "Picture", "Solution", "fit", "select", "solve", "transfer"]
 
-_HOMES = {"Look": "look", "Picture": "picture", "Solution": "ot.solution", "solve": "ot.solve"}
+_HOMES = {
+    "Look": "look",
+    "Picture": "picture",
+    "Solution": "ot.solution",
+    "select": "selecting",
+    "solve": "ot.solve",
+}
 
 
 def __getattr__(name: str) -> object:

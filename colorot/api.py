@@ -1,4 +1,4 @@
-"""`fit` and `transfer`, the library's front."""
+"""`fit` and `transfer`, the library's main functions."""
 
 import logging
 from collections.abc import Sequence
@@ -13,9 +13,9 @@ from colorot.matches import DEFAULT, check_match
 from colorot.picture import Picture, PictureLike
 from colorot.pipeline import Input, fit_look
 from colorot.settings import POINTS, Controls, check_settings
-from colorot.swatches import from_hex
+from colorot.swatches import from_hex, from_name
 
-Target: TypeAlias = PictureLike | Sequence[PictureLike] | Sequence[str]
+Target: TypeAlias = PictureLike | Sequence[PictureLike] | Sequence[str] | str
 
 
 def fit(
@@ -36,8 +36,8 @@ def fit(
 
     Args:
         source: A picture, or a list of pictures that are to share one look.
-        target: A picture, a list of pictures that count equally, or a list of colors such as
-            "#e9c46a".
+        target: A picture, a list of pictures that count equally, a list of colors such as
+            "#e9c46a", or the name of a built-in palette such as "teal-orange".
         match: What corresponds in the two. "palette" matches all colors of both, "scene" a view
             that they share, "content" each region to a similar one, and "grade" only the target's
             tone, cast and saturation. "auto" chooses among them.
@@ -63,7 +63,7 @@ def fit(
     on_step = solver_options.pop("progress", None)
     look = fit_look(
         _as_input(source),
-        from_hex(target) if _is_list_of_colors(target) else _as_input(target),  # type: ignore[arg-type]
+        _as_target(target),
         match=match,
         points=points,
         source_mask=source_mask,
@@ -132,9 +132,9 @@ def _as_input(given: Any) -> Input:
     return pictures
 
 
-def _is_list_of_colors(given: object) -> bool:
-    return (
-        isinstance(given, list | tuple)
-        and len(given) > 0
-        and all(isinstance(each, str) for each in given)
-    )
+def _as_target(given: Any) -> Input:
+    if isinstance(given, str):
+        return from_name(given)
+    if isinstance(given, list | tuple) and given and all(isinstance(each, str) for each in given):
+        return from_hex(given)
+    return _as_input(given)

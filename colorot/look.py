@@ -30,6 +30,8 @@ from colorot.picture import Picture, PictureLike, profile_of, unpack, with_pixel
 from colorot.report import Report, outcome
 from colorot.settings import Controls
 from colorot.vision.borders import find_content
+from colorot.vision.faces import face_colors
+from colorot.vision.view import make_view
 
 APPROXIMATION = "one table cannot tell regions apart, so this is an approximation"
 
@@ -48,7 +50,7 @@ class Protection(NamedTuple):
     skin: Skin | None = None  # None if it is to be found in each picture that the look is used on
     keep_skin: float = 0.0  # the share of skin color that is kept, unless the caller sets one
     allows_skin: bool = True  # False where kept skin would look wrong, as in a monochrome result
-    backdrop: Floats32 | None = None  # the color of a blank backdrop
+    backdrop: Floats32 | None = None  # (2, 3): a blank backdrop's color, and where it goes
     borders: bool = False  # whether letterbox bars and plain frames stay unchanged
 
 
@@ -326,12 +328,10 @@ def _in_space_of(look: Look, image: PictureLike) -> Look:
 
 
 def _skin_in(image: PictureLike, mask: PictureLike | None) -> Skin:
-    from colorot.vision.skin import face_colors  # slow to import, and seldom needed
-
-    pixels, weights = unpack(image, mask, "image")
-    if not len(faces := face_colors(pixels, weights)):
+    """The faces are sought in the whole image, since a mask may cover only a hand or an arm."""
+    if not len(faces := face_colors(make_view(*unpack(image, None, "image")))):
         return Skin(faces, faces)
-    return Skin.of(faces, sample_colors(pixels, weights, 1, "image")[0])
+    return Skin.of(faces, sample_colors(*unpack(image, mask, "image"), 1, "image")[0])
 
 
 def _lab_space(image: PictureLike, controls: Controls) -> Space:

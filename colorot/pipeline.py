@@ -12,7 +12,7 @@ from colorot.checks import ArgumentError
 from colorot.look import Look
 from colorot.matches import DEFAULT, MATCHES, check_match
 from colorot.matches.base import Match, NoMatchError, Solver
-from colorot.matches.pairing import paired
+from colorot.matches.pairing import prepare_pair
 from colorot.matches.summary import Summary
 from colorot.native import together
 from colorot.ot.solution import Step
@@ -96,9 +96,9 @@ def summarize_set(
 
 
 def _find_match(name: str, source: Summary, target: Summary, points: int) -> Match:
-    """The match of that name, or the default one with a note if it has nothing to go by."""
+    """The match of that name, or the default one with a note if it cannot be used."""
     check_match(name, bool(target.swatches), source.is_set or target.is_set)
-    source, target = paired(source, target, points)
+    source, target = prepare_pair(source, target, points)
     try:
         if target.swatches and not MATCHES[name].takes_swatches:
             raise NoMatchError(f"has nothing to go by in {target.name}")

@@ -1,4 +1,4 @@
-"""Swatches as a target, and the built-in palettes. Light enough for `--help`."""
+"""Swatches as a target, and the built-in palettes. It imports nothing slow, for `--help`."""
 
 import re
 from collections.abc import Sequence
@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from colorot.checks import ArgumentError
 
-# The share of its own colors that a picture keeps; then swatches from shadows to highlights, with
-# a weight after a star.
+# For each palette: the share of its own colors that a picture keeps, and the swatches from shadows
+# to highlights. A number after a star is a swatch's weight.
 PALETTES = {
     "golden-hour": (
         0.2,
@@ -41,7 +41,7 @@ MOST_SWATCHES = 256
 class Swatches(NamedTuple):
     colors: tuple[tuple[int, ...], ...]  # sRGB, 0 to 255
     weights: tuple[float, ...]
-    kept: float = 0.0
+    kept: float = 0.0  # the share of its own colors that a picture keeps
 
 
 def from_hex(codes: Sequence[str], argument: str = "target") -> Swatches:
@@ -58,17 +58,37 @@ def from_hex(codes: Sequence[str], argument: str = "target") -> Swatches:
     return Swatches(tuple(colors), (1.0,) * len(colors))
 
 
+def from_name(name: str) -> Swatches:
+    """A built-in palette, for the library. Its title on the page is a name for it too."""
+    if (palette := _built_in(name)) is None:
+        names, hint = ", ".join(PALETTES), "to read a file, use Picture.load"
+        raise _UnknownPaletteError(
+            "target", f"must be a picture or one of {names}, got {name!r}; {hint}"
+        )
+    return palette
+
+
 def from_text(text: str) -> Swatches:
-    """A built-in palette's name, or colors with commas between them."""
-    name = "-".join(word for word in re.findall("[a-z]+", text.lower()) if word != "and")
-    if name in PALETTES:
-        kept, listed = PALETTES[name]
-        entries = [entry.partition("*") for entry in listed.split()]
-        weights = tuple(float(weight or 1) for _, _, weight in entries)
-        return from_hex([code for code, _, _ in entries])._replace(weights=weights, kept=kept)
+    """A built-in palette's name, or colors with commas between them, for the command."""
+    if palette := _built_in(text):
+        return palette
     if "#" in text or "," in text:
         return from_hex(re.split(r"[,\s]+", text.strip(", ")), "palette")
     raise ArgumentError(
         "palette",
         f"must be colors like '#264653,#e9c46a' or one of {', '.join(PALETTES)}; got {text!r}",
     )
+
+
+class _UnknownPaletteError(ArgumentError, TypeError):
+    """Earlier releases refused any text as a target with a TypeError, which programs may catch."""
+
+
+def _built_in(text: str) -> Swatches | None:
+    name = "-".join(word for word in re.findall("[a-z]+", text.lower()) if word != "and")
+    if name not in PALETTES:
+        return None
+    kept, listed = PALETTES[name]
+    entries = [entry.partition("*") for entry in listed.split()]
+    weights = tuple(float(weight or 1) for _, _, weight in entries)
+    return from_hex([code for code, _, _ in entries])._replace(weights=weights, kept=kept)

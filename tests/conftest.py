@@ -26,6 +26,11 @@ def pytest_runtest_setup(item):
 
         if not has_gpu():
             pytest.skip("needs an NVIDIA GPU")
+    if item.get_closest_marker("model"):
+        from colorot.vision.model import loader
+
+        if loader.weights() is None:
+            pytest.skip("needs the vision model")
 
 
 @pytest.hookimpl(wrapper=True)

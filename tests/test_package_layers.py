@@ -20,7 +20,7 @@ LAYERS = [
     {"__main__", "__init__"},
     {"cli"},
     {"ui"},
-    {"api", "video"},
+    {"api", "selecting", "video"},
     {"pipeline"},
     {"matches"},
     {"look"},
@@ -98,7 +98,7 @@ def test_a_new_match_is_a_file_and_a_line(tmp_path, monkeypatch, capsys):
 
 
 def test_the_public_names():
-    names = ["Look", "Picture", "Solution", "fit", "solve", "transfer"]
+    names = ["Look", "Picture", "Solution", "fit", "select", "solve", "transfer"]
     assert [getattr(colorot, name).__name__ for name in dir(colorot)] == names
     with pytest.raises(AttributeError, match="recolor"):
         _ = colorot.recolor

@@ -1,6 +1,7 @@
-"""The ways to say what corresponds in two pictures. This list is light enough for `--help`.
+"""The list of matches. A match is a rule for what corresponds in two pictures.
 
-A match `name` is the class `NameMatch` in the module or folder of that name, and a line below.
+The match `name` is the class `NameMatch` in the module or folder of that name. This file imports
+none of them, so that `--help` stays quick.
 """
 
 from typing import NamedTuple
@@ -9,25 +10,27 @@ from colorot.checks import ArgumentError, check_choice
 
 
 class Kind(NamedTuple):
-    title: str
-    hint: str
+    """How a match is offered to users."""
+
+    title: str  # on the page
+    hint: str  # under that title, and in `--help`
     takes_swatches: bool = False
-    takes_sets: bool = True  # and clips
-    chooses: bool = False  # among the others, and whether to keep skin
+    takes_sets: bool = True  # several pictures, or the frames of a clip, on either side
+    chooses: bool = False  # it chooses among the other matches, and whether to keep skin
 
 
 MATCHES = {
     "auto": Kind("Auto", "chooses for you", takes_swatches=True, chooses=True),
-    "grade": Kind("Its look", "things keep their colors", takes_swatches=True),
-    "palette": Kind("All its colors", "in its proportions", takes_swatches=True),
+    "grade": Kind("Style only", "things keep their colors", takes_swatches=True),
+    "palette": Kind("All colors", "in the reference's proportions", takes_swatches=True),
     "scene": Kind("Same scene", "by a shared view"),
-    "content": Kind("Like to like", "sky to sky, wall to wall", takes_sets=False),
+    "content": Kind("Match regions", "sky to sky, wall to wall", takes_sets=False),
 }
 DEFAULT = "palette"
 
 
 def may_keep_skin(name: str, keep_skin: float | None) -> bool:
-    """Whether a set's faces have to be found."""
+    """Whether skin may be kept with these arguments, so that faces have to be looked for."""
     return MATCHES[name].chooses if keep_skin is None else keep_skin > 0
 
 

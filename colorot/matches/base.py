@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
+import numpy as np
+
 from colorot.arrays import Floats, Floats32
 from colorot.color.rendering.region_maps import RegionMaps
 from colorot.color.tables.color_map import ColorMap
@@ -105,11 +107,11 @@ class Match(ABC):
         regions: RegionMaps | None = None,
     ) -> Look:
         """Complete a color map with what every match passes on from its two summaries."""
-        source = self.source
+        source, backdrops = self.source, [self.source.backdrop, self.target.backdrop]
         protection = Protection(
             skin=source.skin if source.is_set else None,
             allows_skin=monochromy(*self.clouds) < 0.5,
-            backdrop=source.backdrop,
+            backdrop=None if any(each is None for each in backdrops) else np.array(backdrops),
             borders=True,
         )
         report = Report(

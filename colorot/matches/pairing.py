@@ -1,4 +1,4 @@
-"""What is settled about a pair before any match sees it."""
+"""What is settled about a source and a target together, before any match sees them."""
 
 from dataclasses import replace
 
@@ -13,35 +13,32 @@ from colorot.matches.summary import Summary
 from colorot.swatches import Swatches
 from colorot.vision.backdrop import BLANK, distances
 
-SAME_BACKDROP = 14 / 255  # two that differ by more are part of the look
+SAME_BACKDROP = 14 / 255  # two backdrops that differ by more are part of the look
 
 
-def paired(source: Summary, target: Summary, points: int) -> tuple[Summary, Summary]:
+def prepare_pair(source: Summary, target: Summary, points: int) -> tuple[Summary, Summary]:
+    """Leave out a backdrop that both have, and turn swatches into colors that suit the source."""
     source, target = _without_shared_backdrop(source, target)
     if not target.swatches and (flat := flat_swatches(target.samples, source.samples)) is not None:
         levels = np.rint(255 * convert_pixels(flat, target.profile, None)).astype(int)
         swatches = Swatches(tuple(map(tuple, levels.tolist())), (1.0,) * len(flat))
         notes = *target.notes, message(target.name, "it is flat color, and is used as swatches")
         target = replace(Summary.of_swatches(swatches, points), name=target.name, notes=notes)
-    if target.swatches:  # they bring colors, and leave most of their proportions to the picture
+    if target.swatches:  # they name colors, and leave most of their proportions to the source
         drawn = drawn_for(target.samples, source.samples, target.swatches.kept)
         target = replace(target, samples=drawn)
     return source, target
 
 
 def _without_shared_backdrop(source: Summary, target: Summary) -> tuple[Summary, Summary]:
-    """Afterward, a summary has a backdrop only if that is left out."""
-    own, other = source.backdrop, target.backdrop
-    if own is None:
-        return source, target
-    if other is not None:
-        apart = distances(convert_pixels(other, target.profile, source.profile), own)
-        if apart < SAME_BACKDROP:
-            note = f"the blank backdrop that {target.name} also has is left out of the match"
-            return _without(source, own).with_note(f"{note}, and unchanged"), _without(
-                target, other
-            )
-    return replace(source, backdrop=None), target
+    """Afterward, the summaries have a backdrop only if that is left out of their samples."""
+    if source.backdrop is not None and target.backdrop is not None:
+        goal = convert_pixels(target.backdrop, target.profile, source.profile)
+        if distances(goal, source.backdrop) < SAME_BACKDROP:
+            note = f"its blank backdrop is left out of the match, and takes that of {target.name}"
+            source = _without(source, source.backdrop).with_note(note)
+            return source, replace(_without(target, target.backdrop), backdrop=goal)
+    return replace(source, backdrop=None), replace(target, backdrop=None)
 
 
 def _without(summary: Summary, color: Floats32) -> Summary:

@@ -9,4 +9,6 @@ from colorot.ot.solution import Solution
 class PaletteMatch(Match):
     def preview(self, solution: Solution) -> Look:
         (x, y), smooth, grain = self.clouds, self.source.smooth, self.target.grain
-        return self.make_look(fit_color_map(x, solution.barycentric, y, smooth, grain), solution)
+        color_map = fit_color_map(x, solution.barycentric, y, smooth, grain)
+        taken = "the palette's" if self.target.swatches else "all of the reference's"
+        return self.make_look(color_map, solution, f"took {taken} colors")

@@ -20,7 +20,8 @@ from colorot.vision.overlap import find_overlap
 
 @dataclass(frozen=True, eq=False)
 class SceneMatch(PaletteMatch):
-    paired: Table | None  # what the paired pixels say; None if color does not follow from color
+    # The table fitted to the paired pixels; None if no table explains them, as from day to night.
+    from_pixels: Table | None
 
     @classmethod
     def of(cls, source: Summary, target: Summary, points: int) -> "SceneMatch":
@@ -34,21 +35,23 @@ class SceneMatch(PaletteMatch):
                 distances(pixels, source.backdrop) > BLANK, np.float32(1e-6)
             )
         places = sample_pixels(pixels, weights, count // 2, "source")
-        own = pixels[places]
-        other = convert_pixels(overlap.target[places].clip(0, 1), target.profile, source.profile)
-        table, trust = fit_pairs(own, other)
+        x = pixels[places]
+        y = convert_pixels(overlap.target[places].clip(0, 1), target.profile, source.profile)
+        table, trust = fit_pairs(x, y)
         kept = redraw(trust, count)
-        target = replace(target, samples=other[kept], profile=source.profile)
-        return cls(replace(source, samples=own[kept]), target, points, table)
+        target = replace(target, samples=y[kept], profile=source.profile)
+        return cls(replace(source, samples=x[kept]), target, points, table)
 
     def fit(self, solver: Solver) -> Look:
         x, y = self.clouds
-        return self.preview(solver.solve(x if self.paired is None else look_up(self.paired, x), y))
+        return self.preview(
+            solver.solve(x if self.from_pixels is None else look_up(self.from_pixels, x), y)
+        )
 
     def preview(self, solution: Solution) -> Look:
-        if self.paired is None:
+        if self.from_pixels is None:
             return super().preview(solution)
         x, y = self.clouds
-        color_map = refine_paired(self.paired, x, solution.barycentric, y, self.target.grain)
-        found = self.make_look(color_map, solution, "matched on the shared view")
-        return with_protection(found, allows_skin=False)  # the view shows what skin should be
+        color_map = refine_paired(self.from_pixels, x, solution.barycentric, y, self.target.grain)
+        found = self.make_look(color_map, solution, "matched the scene that both photos show")
+        return with_protection(found, allows_skin=False)  # the target shows its right color

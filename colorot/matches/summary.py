@@ -10,22 +10,29 @@ import numpy as np
 
 from colorot.arrays import Floats, Floats32, Indices, Pixels
 from colorot.checks import ArgumentError
-from colorot.color.cells import WEIGHT, cell_size, cell_sums
+from colorot.color.cells import cell_size, cell_sums
 from colorot.color.clouds.from_swatches import blend_swatches
 from colorot.color.clouds.sampling import color_cloud, redraw, sample_colors, sample_count
 from colorot.color.clouds.smooth_areas import SmoothAreas, smooth_areas
-from colorot.color.pixels import EVERYWHERE, as_pixels
+from colorot.color.pixels import as_pixels
 from colorot.color.rendering.noise import noise_level
 from colorot.color.tables.skin import Skin
 from colorot.files.errors import message
 from colorot.files.pictures.profiles import convert_pixels, widest_profile
+from colorot.native import together
 from colorot.picture import PictureLike, name_of, no_data, profile_of, unpack
 from colorot.swatches import Swatches
 from colorot.vision.backdrop import find_backdrop
 from colorot.vision.borders import describe_borders, find_content
+from colorot.vision.faces import face_colors
+from colorot.vision.model import loader
+from colorot.vision.patches import Patches, find_patches
+from colorot.vision.screenshots import find_photo
+from colorot.vision.similarity import Comparison, PatchGrid
+from colorot.vision.view import view_from_sums
 
 SAMPLES_PER_POINT = 32  # in a thinned summary; fewer make the cloud noisy
-POOLED_SMOOTH = 2**14  # smooth colors that a pool keeps
+POOLED_SMOOTH = 2**14  # colors of smooth areas that a set keeps; more only cost time
 _NO_FACES = np.empty((0, 3), np.float32)
 
 
@@ -33,38 +40,52 @@ _NO_FACES = np.empty((0, 3), np.float32)
 class Summary:
     """Small beside its picture, so that it can be kept for many matches."""
 
-    samples: Floats32  # (n, 3)
-    places: Floats32  # (2, n)
-    view: Pixels  # a reduced copy without borders, in 16 bits, whose alpha is each pixel's weight
-    grain: float
+    samples: Floats32  # (n, 3): colors of pixels, drawn by weight
+    places: Floats32  # (2, n): where they lie, as shares of the height and the width
+    view: Pixels  # a small copy without borders, in 16 bits, whose alpha is each pixel's weight
+    grain: float  # the standard deviation of the picture's noise
     profile: bytes | None
     name: str
     notes: tuple[str, ...]
-    is_masked: bool = False
-    backdrop: Floats32 | None = None  # its color, if it is blank
-    pooled_smooth: SmoothAreas | None = None  # of a set, whose view shows only one picture
+    unmasked: "Summary | None" = None  # the same picture without its mask, if it has one
+    backdrop: Floats32 | None = None  # the color of a blank backdrop
+    # A set's view shows only its middle picture, so what is needed of all is gathered beforehand.
+    pooled_smooth: SmoothAreas | None = None
     pooled_faces: Floats32 | None = None
-    swatches: Swatches | None = None  # which have no view worth the name
+    swatches: Swatches | None = None  # then the view is empty
 
     @classmethod
     def of(cls, image: PictureLike, mask: PictureLike | None, points: int, role: str) -> "Summary":
-        """Powers of two up to 2^15 all draw the same samples, so one summary serves them all."""
+        """For every power of two up to 2^15 as `points`, the summary is the same."""
         pixels, weights = unpack(image, mask, role)
         left_out = None if no_data(image) is None else "its no-data area is left out of the match"
         if not weights.size and (left_out := describe_borders(pixels, box := find_content(pixels))):
             pixels = as_pixels(pixels[box])
+        elif not weights.size and role == "target" and (photo := find_photo(pixels)):
+            pixels, left_out = (
+                as_pixels(pixels[photo]),
+                "the page around its photo is left out of the match",
+            )
         elif mask is None and weights.size and not weights.any():
             raise ArgumentError(role, "holds no data in any pixel")
-        drawn, cell = sample_colors(pixels, weights, points, role), cell_size(pixels)
+        summary = cls._of_pixels(pixels, weights, points, role, image)
+        if mask is not None:
+            whole = cls._of_pixels(*unpack(image, None, role), points, role, image)
+            return replace(summary, unmasked=whole)
+        summary = replace(summary, backdrop=find_backdrop(summary.view))
+        if left_out:
+            return summary.with_note(left_out + (", and unchanged" if role == "source" else ""))
+        return summary
+
+    @classmethod
+    def _of_pixels(
+        cls, pixels: Pixels, weights: Floats32, points: int, role: str, image: PictureLike
+    ) -> "Summary":
+        (samples, places), cell = sample_colors(pixels, weights, points, role), cell_size(pixels)
         sums = cell_sums(pixels, weights, cell)
-        view, grain = _view(sums), noise_level(sums if cell > 1 else cell_sums(pixels, weights, 2))
-        name, backdrop = name_of(image) or role, find_backdrop(view) if mask is None else None
-        found = cls(*drawn, view, grain, profile_of(image), name, (), mask is not None, backdrop)
-        return (
-            found.with_note(left_out + ", and unchanged" * (role == "source"))
-            if left_out
-            else found
-        )
+        grain = noise_level(sums if cell > 1 else cell_sums(pixels, weights, 2))
+        view, name = view_from_sums(sums), name_of(image) or role
+        return cls(samples, places, view, grain, profile_of(image), name, notes=())
 
     @classmethod
     def of_swatches(cls, swatches: Swatches, points: int) -> "Summary":
@@ -77,7 +98,10 @@ class Summary:
     def pooled(
         cls, summaries: Iterable["Summary"], count: int, finds_faces: bool = False
     ) -> "Summary":
-        """Up to `count` with equal mass, in the widest of their spaces. Little of each is held."""
+        """One summary of up to `count` that count equally, in the widest of their RGB spaces.
+
+        Only a share of each is kept, so that memory does not grow with the size of the set.
+        """
         parts, middle = [], None
         for number, each in enumerate(summaries):
             if count == 1:
@@ -112,16 +136,20 @@ class Summary:
 
     @property
     def smooth(self) -> SmoothAreas:
+        """The colors of the picture's smooth areas, where a stain would show."""
         return self.pooled_smooth or smooth_areas(self.view)[0]
 
     @cached_property
+    def patches(self) -> Patches | None:
+        """What the vision model sees. It is shown the whole picture, since it needs the context."""
+        return self.unmasked.patches if self.unmasked else find_patches(self.view)
+
+    @cached_property
     def faces(self) -> Floats32:
-        """(faces, 3): the color of each."""
+        """The colors (n, 3) of the faces in the whole picture, also outside its mask."""
         if self.pooled_faces is not None:
             return self.pooled_faces
-        from colorot.vision.skin import face_colors  # slow to import, and seldom needed
-
-        return face_colors(self.view, EVERYWHERE)
+        return self.unmasked.faces if self.unmasked else face_colors(self.view)
 
     @property
     def skin(self) -> Skin:
@@ -136,9 +164,19 @@ class Summary:
         return replace(self, notes=(*self.notes, message(self.name, note)))
 
     def cloud(self, points: int, profile: bytes | None) -> Floats:
-        """In the RGB space of that profile."""
+        """The cloud (points, 3), in the RGB space of that profile."""
         samples = self.samples.reshape(int(points), -1, 3)
         return color_cloud(convert_pixels(samples, self.profile, profile))
+
+
+def compare(source: Summary, target: Summary) -> Comparison | None:
+    """What the vision model sees in both. None for swatches, and where the model is missing."""
+    if target.swatches or loader.weights() is None:
+        return None
+    source_patches, target_patches = together(lambda: source.patches, lambda: target.patches)
+    return Comparison(
+        PatchGrid.of(source.view, source_patches), PatchGrid.of(target.view, target_patches)
+    )
 
 
 class _Part(NamedTuple):
@@ -152,12 +190,3 @@ class _Part(NamedTuple):
 
 def _evenly(total: int, count: float) -> Indices:
     return redraw(np.ones(total), math.ceil(count))
-
-
-def _view(sums: Floats32) -> Pixels:
-    view = np.empty((*sums.shape[1:], 4), np.uint16)
-    scale = 65535 / np.maximum(sums[WEIGHT], np.float32(1e-20))
-    for channel in range(3):
-        view[..., channel] = (sums[channel] * scale + 0.5).clip(0, 65535)
-    view[..., 3] = np.ceil(sums[WEIGHT] / sums[WEIGHT].max() * 65535)
-    return as_pixels(view)

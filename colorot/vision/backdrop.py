@@ -4,14 +4,15 @@ import numpy as np
 
 from colorot.arrays import Floats32, Pixels
 
-BLANK = 5 / 255  # its cells are this close to its color, and a sky's or a wall's are not
-AROUND = 0.55  # of the picture's rim; a burnt-out sky has less
-LEAST_AREA, MOST_AREA = 0.03, 0.99  # less changes no match, and more leaves no subject
-FRINGE, MOST_FRINGE = 3, 0.4  # colors that go on out to this many times as far are a gradient
+BLANK = 5 / 255  # a backdrop's pixels are this close to its color, and a sky's or a wall's are not
+AROUND = 0.55  # it covers this share of the picture's rim; a burnt-out sky covers less
+LEAST_AREA, MOST_AREA = 0.03, 0.99  # a smaller one changes no match; a larger leaves no subject
+# It is a gradient, not a backdrop, if a tolerance this many times as wide adds this much area.
+FRINGE, MOST_FRINGE = 3, 0.4
 
 
 def find_backdrop(view: Pixels) -> Floats32 | None:
-    """Its color, from a summary's view."""
+    """The backdrop's color, or None if the picture has none."""
     rim = np.vstack([view[0], view[-1], view[:, 0], view[:, -1]]) / np.float32(65535)
     color = np.median(rim[:, :3], axis=0)
     if ((distances(rim, color) < BLANK) & (rim[:, 3] > 0)).mean() < AROUND:

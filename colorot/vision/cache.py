@@ -1,34 +1,62 @@
-"""What was seen in the last few pictures: one often gets look after look, or lends to many."""
+"""A cache for what was found in a picture, which often gets look after look, or tap after tap."""
 
 from collections.abc import Callable, Hashable
-from functools import partial
 from hashlib import sha1
-from threading import Condition
-from typing import Any, TypeVar, cast
+from threading import Lock
+from typing import Any, TypeVar
+from weakref import WeakValueDictionary
 
 import numpy as np
-from cachetools import TTLCache, cached
+from cachetools import LRUCache
 
-from colorot.arrays import Floats32
+from colorot.arrays import Floats32, Pixels
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+Result = TypeVar("Result")
 
-SIGHTS, SECONDS = 24, 600  # each takes up to 1 MB; a public server keeps nothing much longer
+RECENT = 24  # results that are kept although nothing else refers to them; each takes up to 1 MB
 
-_sights: "TTLCache[Hashable, Any]" = TTLCache(SIGHTS, SECONDS)
-_turn = Condition()
-
-
-def remembered(see: Function) -> Function:
-    """For a function of a small picture, whose result no caller writes to."""
-    return cast(Function, cached(_sights, partial(_key, see), condition=_turn)(see))
+_lock = Lock()
+_in_use: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
+_in_progress: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()  # a lock for each key
+_recent: "LRUCache[Hashable, Any]" = LRUCache(RECENT)
 
 
-def forget(everything: bool = False) -> None:
-    """Or only what is out of date."""
-    with _turn:
-        _sights.clear() if everything else _sights.expire()
+def remember(kind: Hashable, picture: Pixels, analyze: Callable[[], Result]) -> Result:
+    """Call `analyze`, unless its result for this kind and these pixels is still kept.
+
+    A result is kept for as long as anything refers to it, so it must allow weak references. Threads
+    that ask at the same time share one call.
+    """
+    key = kind, picture.shape, sha1(np.ascontiguousarray(picture).data).digest()
+    with _lock:
+        turn = _in_progress.setdefault(key, Lock())
+    with turn:
+        with _lock:
+            result: Result | None = _in_use.get(key)
+        result = analyze() if result is None else result
+        with _lock:
+            _in_use[key] = _recent[key] = result
+        return result
 
 
-def _key(see: object, picture: Floats32, *others: Hashable) -> Hashable:
-    return see, sha1(np.ascontiguousarray(picture).data).digest(), picture.shape, others
+def forget() -> None:
+    """Drop the results that nothing else refers to, as a server must once a photo has expired."""
+    with _lock:
+        _recent.clear()
+
+
+class _Box:
+    """Lets any value be referred to weakly."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+
+def remembered(analyze: Callable[[Floats32], Result]) -> Callable[[Floats32], Result]:
+    """Decorate a function of one picture, so that its recent results are kept."""
+
+    def cached(picture: Floats32) -> Result:
+        result: Result = remember(analyze, picture, lambda: _Box(analyze(picture))).value
+        return result
+
+    return cached

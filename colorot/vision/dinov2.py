@@ -72,8 +72,8 @@ def _linear(weights: Weights, name: str, x: Floats32) -> Floats32:
     return result
 
 
-def _norm(weights: Weights, name: str, x: Floats32) -> Floats32:
-    x = x - x.mean(axis=1, keepdims=True)
+def _norm(weights: Weights, name: str, given: Floats32) -> Floats32:
+    x: Floats32 = given - given.mean(axis=1, keepdims=True)
     x /= np.sqrt(np.einsum("nc,nc->n", x, x) / CHANNELS + 1e-6)[:, None]
     x *= weights[f"{name}.weight"]
     x += weights[f"{name}.bias"]

@@ -1,4 +1,4 @@
-"""The page's strokes, drawn and made into a mask."""
+"""From taps and strokes to a mask. The page and `colorot.select` both come here."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,41 +6,69 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image, ImageDraw, ImageFilter
 
-from colorot.arrays import Pixels
-from colorot.color.cells import fitted
-from colorot.color.pixels import as_pixels
+from colorot.arrays import Floats32, Pixels
+from colorot.color.pixels import EVERYWHERE, as_pixels
+from colorot.vision.matting import soft_mask
+from colorot.vision.patches import find_patches
+from colorot.vision.segmentation import Mark, marked_pixels, segment
+from colorot.vision.smoothing import resize, working_copy
+from colorot.vision.view import make_view
 
-CANVAS_SIDE = 768  # three times the cut's, so that a thin stroke still counts
-WIDEST_FEATHER = 0.04  # a blur's radius, of the long side; more would wash a face's mask away
+SIDE = (
+    256  # of the copy that is segmented; a graph cut on more pixels is too slow to follow a brush
+)
+CANVAS_SCALE = 3  # strokes are drawn this much larger, so that a thin one still counts
+WIDEST_FEATHER = 0.04  # a blur's radius as a share of the long side; more washes a face's mask away
 
 
 class Stroke(NamedTuple):
-    selects: bool  # or else it marks what to leave out
+    """A tap is a stroke of one point."""
+
+    selects: bool  # otherwise it marks what to leave out
     radius: float  # a share of the long side
     points: tuple[tuple[float, float], ...]  # x and y, as shares of the width and the height
 
 
 def select(pixels: Pixels, strokes: Sequence[Stroke], is_inverted: bool) -> Pixels:
-    """An 8-bit mask at full size that follows edges. A later stroke paints over an earlier one."""
-    from colorot.vision.strokes import mask_from_strokes  # slow to import, and seldom needed
-
-    height, width = fitted(pixels.shape[:2], CANVAS_SIDE)
-    canvas = Image.new("L", (width, height))
-    pen = ImageDraw.Draw(canvas)
-    for selects, share, points in strokes:
-        path = [(x * width, y * height) for x, y in points]
-        radius = max(share * max(canvas.size), 1)
-        pen.line(path, 2 - selects, round(2 * radius))
-        for point in path:
-            pen.circle(point, radius, 2 - selects)
-    this, not_this = (np.asarray(canvas) == label for label in (1, 2))
-    if not this.any():  # then all is meant but what the strokes mark
-        this, not_this, is_inverted = not_this, this, not is_inverted
-    mask = mask_from_strokes(as_pixels(pixels), this, not_this)
+    """As `mask_from_strokes`, in 8 bits."""
+    mask = mask_from_strokes(as_pixels(pixels), EVERYWHERE, strokes)
     mask *= 255
     mask += 0.5
     levels = mask.astype(np.uint8)
     return ~levels if is_inverted else levels
+
+
+def mask_from_strokes(pixels: Pixels, weights: Floats32, strokes: Sequence[Stroke]) -> Floats32:
+    """(H, W) in 0..1: the things that the selecting strokes lie on, less those under the others.
+
+    A later stroke paints over an earlier one. If no stroke selects, everything else is selected.
+    """
+    view = make_view(pixels, weights)
+    picture = working_copy(view, SIDE)
+    marks = _drawn(strokes, picture.shape)
+    if not marks:
+        raise ValueError("a mask needs a tap or a stroke")
+    if is_inverted := not marked_pixels(marks)[0].any():
+        marks = [mark._replace(selects=True) for mark in marks]
+    chosen = segment(picture, find_patches(view), marks)
+    mask = soft_mask(pixels, picture, chosen, np.logical_or(*marked_pixels(marks)))
+    return np.subtract(1, mask, out=mask) if is_inverted else mask
+
+
+def _drawn(strokes: Sequence[Stroke], shape: tuple[int, ...]) -> list[Mark]:
+    """What is left of each stroke, on a picture of that shape, once the later ones are drawn."""
+    width, height = CANVAS_SCALE * shape[1], CANVAS_SCALE * shape[0]
+    canvas = Image.new("I", (width, height), -1)
+    pen = ImageDraw.Draw(canvas)
+    for number, (_, share, points) in enumerate(strokes):
+        path = [(x * (width - 1), y * (height - 1)) for x, y in points]
+        radius = max(share * max(canvas.size), 1)
+        pen.line(path, number, round(2 * radius))
+        for point in path:
+            pen.circle(point, radius, number)
+    drawn = np.asarray(canvas)
+    areas = ((stroke.selects, drawn == number) for number, stroke in enumerate(strokes))
+    return [Mark(selects, resize(area, shape)) for selects, area in areas if area.any()]
 
 
 def feathered(mask: Pixels, feather: float) -> Pixels:

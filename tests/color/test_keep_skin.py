@@ -10,6 +10,8 @@ from skimage import color, data
 from colorot import Look, Picture, fit, transfer
 from colorot.cli import main
 
+pytestmark = pytest.mark.model
+
 PHOTO = data.astronaut()
 CHEEKS = np.s_[118:130, 197:253]
 GREEN = (data.camera()[::2, ::2, None] * np.array([0.3, 1, 0.6])).astype(np.uint8)

@@ -1,5 +1,7 @@
 """What is chosen for the user."""
 
+import re
+
 import numpy as np
 import pytest
 from layered import layered
@@ -9,6 +11,9 @@ from skimage import data
 
 from colorot import Look, fit, transfer
 from colorot.cli import main
+from colorot.look import report_of
+
+pytestmark = pytest.mark.model
 
 PERSON, NIGHT, CUP = data.astronaut(), data.rocket(), data.coffee()
 CHEEKS = np.s_[118:130, 197:253]
@@ -80,6 +85,60 @@ def test_another_portrait_lends_its_look_and_not_its_clothes():
     look = fit(PERSON, other, **AUTO)
     assert look.match == "grade"
     assert delta_e(look.apply(PERSON, keep_skin=0)[suit], PERSON[suit]) < 10
+
+
+def test_one_shoot_gets_one_grade_and_no_regions():
+    left, right = np.array_split(CUP, 2, axis=1)
+    look = fit(graded(left, "cast"), right, **AUTO)
+    assert look.match == "grade"
+    assert delta_e(look.apply(graded(left, "cast")), left) < 0.6 * delta_e(
+        graded(left, "cast"), left
+    )
+
+
+def test_a_cast_that_the_references_people_lack_comes_off_skin():
+    source = (PERSON * (0.85, 0.98, 1.15)).clip(0, 255).astype(np.uint8)
+    result = transfer(source, PERSON[:, ::-1], **AUTO)
+    assert delta_e(result[CHEEKS], PERSON[CHEEKS]) < delta_e(source[CHEEKS], PERSON[CHEEKS]) / 3
+
+
+def test_a_face_takes_the_tint_of_other_masked_skin():
+    face, neck = np.zeros((2, 512, 512), bool)
+    face[CHEEKS] = neck[78:88, 205:245] = True
+    source = np.where(face[..., None], PERSON * (0.9, 0.98, 0.8), PERSON).astype(np.uint8)
+    result = transfer(source, source, source_mask=face, target_mask=neck, **AUTO)
+    tints = [lab(each)[..., 1:] for each in (result, source)]
+    assert tints[0][face].mean(axis=0) == pytest.approx(tints[1][neck].mean(axis=0), abs=1.5)
+
+
+@pytest.mark.parametrize("target", ["night", "a shoot", "unrelated"])
+def test_a_mask_of_any_size_leaves_the_case_as_it_was(target):
+    source = layered("hill", 1)
+    targets = {"night": layered("hill", 1, "night", 2), "a shoot": layered("hill", 1, None, 2) - 9}
+    target = targets.get(target, CUP)[:, ::-1]
+    masks = (np.broadcast_to(np.arange(480) < width, (320, 480)) for width in (60, 200, 400))
+    said = {
+        report_of(fit(source, target, source_mask=m, **AUTO)).description for m in (None, *masks)
+    }
+    assert len({re.sub(r"\d", "", each) for each in said}) == 1
+
+
+@pytest.mark.parametrize(
+    "target", ["black-white", "pastel", data.camera() // 4], ids=["gray", "pastel", "dark"]
+)
+def test_palettes_and_a_dark_monochrome_leave_contrast(target):
+    assert lab(transfer(CUP, target, **AUTO))[..., 0].std() > 0.8 * lab(CUP)[..., 0].std()
+
+
+def test_a_palette_has_a_name_in_the_library():
+    np.testing.assert_array_equal(
+        *(transfer(CUP, name, **AUTO) for name in ("teal-orange", "Teal & orange"))
+    )
+    for kind in ValueError, TypeError:
+        with pytest.raises(
+            kind, match=r"target must be a picture or one of golden-hour, .*Picture.load"
+        ):
+            fit(CUP, "sunset.jpg")
 
 
 def test_two_masks_say_what_corresponds():

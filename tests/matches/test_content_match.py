@@ -17,6 +17,8 @@ from skimage import data
 from colorot import Look, Picture, fit, transfer
 from colorot.cli import main
 
+pytestmark = pytest.mark.model
+
 SKY, NIGHT_SKY = skyline(0, 0.55), skyline(1, 0.35)
 DAY = town(ndimage.gaussian_filter(SKY * 1.0, 0.6), (170, 200, 230), (80, 70, 65))
 NIGHT = town(NIGHT_SKY, (15, 20, 60), (170, 120, 50), seed=1)
@@ -88,15 +90,17 @@ def test_depth_and_controls():
     assert abs(lab(look.apply(source, keep_lightness=1)) - lab(source))[..., 0].max() < 0.1
 
 
-def test_what_is_masked_or_transparent_stays_and_counts_for_nothing():
+def test_what_is_masked_or_transparent_stays_and_gives_no_color():
     shown = np.broadcast_to(np.arange(480) < 360, SKY.shape)
     other = np.where(shown[..., None], DAY, 255 - DAY)
     first, second = (transfer(each, NIGHT, source_mask=shown, **CONTENT) for each in (DAY, other))
-    np.testing.assert_array_equal(first[shown], second[shown])
+    assert delta_e(first[shown], second[shown]) < 1  # the model sees the masked part, as context
     np.testing.assert_array_equal(second[~shown], other[~shown])
     assert lab(first)[SKY & shown, 0].mean() < 15
-    cut_out = transfer(with_alpha(other, shown * 255), NIGHT, **CONTENT)
-    np.testing.assert_array_equal(cut_out[..., :3], second)
+    first, second = (
+        transfer(with_alpha(each, shown * 255), NIGHT, **CONTENT) for each in (DAY, other)
+    )
+    np.testing.assert_array_equal(first[shown], second[shown])
 
 
 def test_a_target_mask_keeps_colors_out():
@@ -182,10 +186,10 @@ def test_the_command_says_that_its_table_is_an_approximation(tmp_path, monkeypat
     assert note.endswith("approximation")
 
 
-def test_the_palette_match_loads_no_network_and_no_page():
+def test_the_palette_match_loads_no_model_and_no_page():
     code = (
         "import sys, colorot, numpy; a = numpy.eye(9);"
         "colorot.transfer(a, a, points=4, backend='cpu');"
-        "assert not {'torch', 'colorot.vision.likeness', 'gradio'} & set(sys.modules)"
+        "assert not {'torch', 'safetensors', 'gradio'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -14,6 +14,8 @@ from skimage import color, data
 from colorot import Look, fit, transfer
 from colorot.color.lab import from_lab, to_lab
 
+pytestmark = pytest.mark.model
+
 BIKE, CAT, NIGHT = data.stereo_motorcycle()[0], data.chelsea(), data.rocket()
 GRAYS = np.linspace(0, 1, 256)[None, :, None] * np.ones(3)
 
@@ -116,3 +118,13 @@ def test_no_match_needs_torch():
     )
     printed = subprocess.run([sys.executable, "-c", code], check=True, capture_output=True).stdout
     assert printed.split() == [b"grade", b"content"]
+
+
+def test_a_thing_in_another_color_is_not_repainted():
+    red = data.stereo_motorcycle()[0]
+    hsv = color.rgb2hsv(red)
+    is_paint = (hsv[..., 1] > 0.5) & (abs(hsv[..., 0] - 0.5) > 0.46)
+    hsv[is_paint, 0] = (hsv[is_paint, 0] + 0.12) % 1
+    result = transfer(red / 255 * (0.88, 0.94, 1), color.hsv2rgb(hsv)[:, ::-1], match="grade")
+    wanted, found = ((color.rgb2lab(each)[is_paint] @ (0, 1, 1j)).mean() for each in (red, result))
+    assert abs(np.angle(found / wanted, deg=True)) < 8 and abs(found / wanted) > 0.8

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import tifffile
 from picture_checks import QUICK, delta_e, graded, jpeg
+from PIL import Image, ImageDraw
 from skimage import data
 
 from colorot import Look, Picture, fit, transfer
@@ -25,7 +26,28 @@ def test_a_backdrop_that_both_have(backdrop, match, caplog):
     result = transfer(source, jpeg(on_backdrop(CUP, 195, backdrop), 95), match=match, points=1024)
     assert abs(result.astype(int) - source)[RADII > 114].max() <= 2
     assert delta_e(result[RADII < 106], wanted[RADII < 106]) < 2.5
-    assert "source: the blank backdrop that target also has is left out" in caplog.text
+    assert "source: its blank backdrop is left out of the match" in caplog.text
+
+
+@pytest.mark.parametrize("match", ["palette", "auto"])
+def test_a_backdrop_that_both_have_takes_the_targets_tint(match):
+    source, target = on_backdrop(CUP, 150, (250, 246, 239)), on_backdrop(CUP[:, ::-1], 110, 250)
+    result = transfer(source, target, match=match, **QUICK)
+    assert np.median(result[RADII > 160], axis=0) == pytest.approx([250] * 3, abs=1)
+
+
+@pytest.mark.parametrize(("page", "ink"), [("white", "black"), ("#121212", "white")])
+@pytest.mark.parametrize(("size", "corner"), [((400, 860), (0, 150)), ((1000, 560), (180, 90))])
+def test_the_photo_in_a_screenshot_is_the_target(page, ink, size, corner, caplog):
+    screen = Image.new("RGB", size, page)
+    screen.paste(Image.fromarray(CUP), corner)
+    for place in (10, 10), (60, 50), (10, size[1] - 40), (620, 200):
+        ImageDraw.Draw(screen).text(place, "The last light of the day", ink, font_size=18)
+    found, wanted = (
+        transfer(data.rocket(), each, **QUICK) for each in (jpeg(np.array(screen), 92), CUP)
+    )
+    assert delta_e(found, wanted) < 1
+    assert caplog.messages == ["target: the page around its photo is left out of the match"]
 
 
 def test_a_saved_look_leaves_it_too(tmp_path):

@@ -12,15 +12,15 @@ from colorot.color.rendering.lightness import Space, restore
 from colorot.color.rendering.noise import fill_bases, is_flat_art, measure_noise
 from colorot.color.rendering.region_maps import RegionMaps
 from colorot.color.rendering.unmixing import Unmixer
-from colorot.color.tables.color_map import UNHELD, ColorMap
+from colorot.color.tables.color_map import ANY_GRAIN, ColorMap
 from colorot.color.tables.lookup import EVERY_COLOR, add_mapped
 from colorot.color.tables.table import table_arrays
 from colorot.native import CORES, compiled, inlined, spread, together
 from colorot.native.lanes import WIDTH, item, put, white_level
 from colorot.settings import Controls
 
-BAND_PIXELS = 2**16  # a larger band leaves the cache
-NOISE_GAIN = 0.9  # under 1, since grain shows more in colors than in gray
+BAND_PIXELS = 2**16  # a larger band no longer fits the processor's cache
+NOISE_GAIN = 0.9  # the most that noise is amplified; under 1, since it shows more in color
 
 
 def render(
@@ -32,18 +32,18 @@ def render(
     result: Pixels,
     regions: RegionMaps | None = None,
 ) -> None:
-    """Alpha, and pixels that are transparent or masked out, are left as `result` has them.
+    """Write the mapped pixels into `result`. Its alpha, and what is masked out, stay as they are.
 
-    `regions` take the place of `color_map` on their own picture. A strength above 1 is
-    expected in the tables.
+    `regions` take the place of `color_map` if this is the picture that they were fitted to. A
+    strength above 1 must already be in the tables.
     """
     height, width, _ = pixels.shape
     strength, smooth = min(float(controls.strength), 1), float(controls.smooth)
     if strength == 0:
         return
     is_art = is_flat_art(pixels)
-    holds_noise = smooth > 0 and color_map.grain < UNHELD and not is_art
-    kept = float(controls.keep_lightness), float(controls.keep_color)
+    limits_noise = smooth > 0 and color_map.grain < ANY_GRAIN and not is_art
+    keeps = float(controls.keep_lightness), float(controls.keep_color)
     cell = cell_size(pixels)
     sums = cache(partial(cell_sums, pixels, mask))
     if regions is not None and (is_art or not regions.belong_to(pixels, sums(cell))):
@@ -51,45 +51,45 @@ def render(
     maps = regions.maps if regions else (color_map,)
     tables, noise = together(
         lambda: [
-            (table_arrays(each.smooth), table_arrays(each.plain) if smooth < 1 else None)
+            (table_arrays(each.smooth), table_arrays(each.plain_table) if smooth < 1 else None)
             for each in maps
         ],
         lambda: (
-            measure_noise(sums(max(cell, 2)), max(cell, 2), color_map.evenness)
-            if holds_noise
+            measure_noise(sums(max(cell, 2)), max(cell, 2), color_map.patch_suppression)
+            if limits_noise
             else None
         ),
     )
     rows = min(max(BAND_PIXELS // width, 1), height)
     gain = max(NOISE_GAIN, noise.gain_to(color_map.grain)) if noise else 0.0
     unmixer = Unmixer(regions.matte, height, width) if regions else None
-    is_plain_copy = strength == 1 and not mask.size and not any(kept)
+    needs_no_blending = strength == 1 and not mask.size and not any(keeps)
 
     def render_bands(part: int, parts: int) -> None:
-        room = np.zeros(9 * rows * width + WIDTH, np.float32)
+        scratch = np.zeros(9 * rows * width + WIDTH, np.float32)
         shares = unmixer.room(rows * width) if unmixer else EVERY_COLOR[None]
         for top in range(part * rows, height, parts * rows):
             band = slice(top, top + rows)
-            before, bases, after = room[: 9 * len(pixels[band]) * width].reshape(3, 3, -1)
+            before, bases, after = scratch[: 9 * len(pixels[band]) * width].reshape(3, 3, -1)
             after[:] = 0
             _read(pixels[band], before)
             if noise is not None:
                 fill_bases(noise, top, width, before, bases)
             if unmixer:
                 unmixer.unmix(top, before, shares)
-            for (clean, plain), own in zip(tables, shares, strict=True):
-                if plain is not None:
-                    add_mapped(plain, before, before, 0.0, 1 - smooth, own, after)
+            for (smooth_table, plain_table), parts_of_region in zip(tables, shares, strict=True):
+                if plain_table is not None:
+                    add_mapped(plain_table, before, before, 0.0, 1 - smooth, parts_of_region, after)
                 if smooth > 0:
-                    add_mapped(clean, before, bases, gain, smooth, own, after)
-            if not is_plain_copy:
+                    add_mapped(smooth_table, before, bases, gain, smooth, parts_of_region, after)
+            if not needs_no_blending:
                 after.clip(0, 1, out=after)
             if strength < 1 or mask.size:
                 after -= before
                 after *= strength * mask[band].ravel() if mask.size else strength
                 after += before
-            if any(kept):
-                restore(space, before.T, after.T, *kept)
+            if any(keeps):
+                restore(space, before.T, after.T, *keeps)
             _write(pixels[band], mask[band], after, result[band])
 
     spread(render_bands, CORES)
@@ -134,6 +134,6 @@ def _write(pixels: Pixels, mask: Floats32, colors: Floats32, result: Pixels) -> 
 
 @inlined
 def _level(color: Any, white: Any, half: Any) -> Any:
-    """Unlike `min` and `max`, these make vector code."""
+    """Clip to 0..1 and scale to white. Unlike `min` and `max`, these branches vectorize."""
     color = color if color > 0 else np.float32(0)
     return (color if color < 1 else np.float32(1)) * white + half

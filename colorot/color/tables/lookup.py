@@ -12,7 +12,7 @@ from colorot.arrays import Floats32
 from colorot.native import compiled, inlined
 from colorot.native.lanes import WIDTH, fma, item, load, local, splat, store
 
-EVERY_COLOR = np.empty((4, 0), np.float32)  # in place of parts
+EVERY_COLOR = np.empty((4, 0), np.float32)  # as `parts`, it means that the table applies to all
 _PIECE = 256  # colors whose scratch arrays fit the first cache
 _FOUND = 4 * _PIECE + WIDTH
 _ZERO: Any = np.float32(0)  # a plain 0.0 would turn a loop into float64
@@ -20,7 +20,7 @@ _ONE: Any = np.float32(1)
 
 
 class TableArrays(NamedTuple):
-    """A table as the loops take it."""
+    """A `Table`'s numbers, laid out for the compiled loops."""
 
     values: Floats32  # flat, with room for a vector load to run over the last node
     size: int
@@ -42,11 +42,12 @@ def add_mapped(
 ) -> None:
     """Add `share` of the table's output to `sums`.
 
-    What a color differs from its base by is stretched by at most `gain`, unless that is 0.
-    `parts` (4, n), if any, shift each color and its base, and hold a further share for it.
+    `bases` are the colors without their noise. Unless `gain` is 0, the difference between a color
+    and its base is amplified by at most that factor. If `parts` (4, n) is not empty, its first
+    three rows are added to each color and its base, and its last row multiplies `share`.
     """
     nodes, weights = local((4, _PIECE), np.int32), local((4, _PIECE), np.float32)
-    exact, calm = local(_FOUND, np.float32), local(_FOUND, np.float32)
+    at_colors, at_bases = local(_FOUND, np.float32), local(_FOUND, np.float32)
     amounts, shifted = local(_PIECE, np.float32), local((3, _PIECE), np.float32)
     length, plane, most = colors.shape[1], parts.shape[1], np.float32(gain * gain)
     for start in range(0, length, _PIECE):
@@ -68,22 +69,22 @@ def add_mapped(
                         shifted[channel, k] = item(given, channel * length + start + k) + shift
                 given, first = shifted, 0
             find_corners(table, given, first, count, nodes, weights)
-            _interpolate(table.values, nodes, weights, count, calm if side else exact)
+            _interpolate(table.values, nodes, weights, count, at_bases if side else at_colors)
         reds, greens, blues = sums[0, start:], sums[1, start:], sums[2, start:]
         if not differs:
             for k in range(count):
-                reds[k] += amounts[k] * item(exact, 4 * k)
-                greens[k] += amounts[k] * item(exact, 4 * k + 1)
-                blues[k] += amounts[k] * item(exact, 4 * k + 2)
+                reds[k] += amounts[k] * item(at_colors, 4 * k)
+                greens[k] += amounts[k] * item(at_colors, 4 * k + 1)
+                blues[k] += amounts[k] * item(at_colors, 4 * k + 2)
             continue
         for k in range(count):
             dr = item(colors, start + k) - item(bases, start + k)
             dg = item(colors, length + start + k) - item(bases, length + start + k)
             db = item(colors, 2 * length + start + k) - item(bases, 2 * length + start + k)
             allowed = most * (dr * dr + dg * dg + db * db)
-            r, g, b = item(calm, 4 * k), item(calm, 4 * k + 1), item(calm, 4 * k + 2)
-            dr, dg = item(exact, 4 * k) - r, item(exact, 4 * k + 1) - g
-            db = item(exact, 4 * k + 2) - b
+            r, g, b = item(at_bases, 4 * k), item(at_bases, 4 * k + 1), item(at_bases, 4 * k + 2)
+            dr, dg = item(at_colors, 4 * k) - r, item(at_colors, 4 * k + 1) - g
+            db = item(at_colors, 4 * k + 2) - b
             stretched = dr * dr + dg * dg + db * db + np.float32(1e-20)
             kept = np.sqrt(_lesser(allowed / stretched, _ONE))
             weights[1, k], weights[2, k] = r + kept * dr, g + kept * dg
@@ -146,7 +147,7 @@ def _shape(curve: Floats32, values: Floats32, count: int, shaped: Floats32) -> N
 def _interpolate(
     values: Floats32, nodes: NDArray[np.int32], weights: Floats32, count: int, found: Floats32
 ) -> None:
-    """Four numbers for each color, of which the first three count."""
+    """Write four numbers for each color into `found`: red, green, blue and padding."""
     for k in range(count):
         color = splat(item(weights, k)) * load(values, 3 * item(nodes, k))
         for corner in range(1, 4):
@@ -157,5 +158,5 @@ def _interpolate(
 
 @inlined
 def _lesser(a: Any, b: Any) -> Any:
-    """Unlike `min`, one instruction."""
+    """As `min`, but this compiles to one instruction."""
     return a if a < b else b

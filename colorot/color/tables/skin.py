@@ -1,6 +1,7 @@
-"""Keeping skin in a table: every color of a face's tint keeps it, wherever it lies.
+"""Keeping skin in a table: every color that has a face's tint keeps it, wherever it lies.
 
-A mask is always wrong somewhere, and each error is an edge. A key on color alone has none.
+A mask is always wrong somewhere, and each of its errors shows as an edge. A key on color alone has
+no edges. A color's *tint* is its hue and saturation, which shading leaves alone.
 """
 
 from collections.abc import Callable
@@ -10,31 +11,47 @@ import numpy as np
 
 from colorot.arrays import Floats, Floats32, Pixels
 from colorot.color.clouds.algebra import LUMA, mix
-from colorot.color.lab import Chromas, chromas, to_lab
+from colorot.color.lab import Chromas, chromas, from_lab, to_lab
 from colorot.color.tables.table import Table, as_table, look_up, on_nodes
 
-# Around a face's tint, the key rises, holds and falls over these. Narrower leaves blue lips and
-# glints, and stains in between; wider keeps the look off more of the picture.
-HUES = -68, -38, 24, 45  # in degrees; lips lie on the red side
-STRENGTHS = 0.16, 0.47, 2.2, 3.2  # as multiples of the face's
-# A feathered key gives way to the look by at most this much for each step in tint. Steeper stains
-# the shadows of a face, and gentler takes the mood from all that is gray.
-STEEPEST = 2.5
+# Light, medium and dark complexions in neutral light, in sRGB.
+USUAL_SKIN = np.divide([[232, 188, 168], [198, 144, 106], [112, 72, 52]], 255).astype(np.float32)
+
+# Around a face's tint, the key rises, holds and falls across these values. A narrower key leaves
+# blue lips and stains, and a wider one keeps the look off more of the picture.
+HUES = -60, -36, 24, 41  # in degrees from the face's hue; lips lie on the negative, red side
+SATURATIONS = 0.16, 0.47, 2.2, 3.2  # as multiples of the face's
+# Sheen, glints and the whites of eyes lie on the line from gray to the face's tint. They may leave
+# that line by this much chroma. With more, they turn cyan beside kept skin; with less, gray
+# things take nothing of a cool look.
+SHEEN_CHROMA = 4.5
+SHEEN_SHARE = (
+    0.6  # that limit holds in full from this share of kept skin on, since stains show first
+)
+SHEEN_DISTANCES = 5, 10  # the limit fades out for colors that start this far from the line
 FAINTEST_TINT = 0.03  # a grayer face has no hue to key on
-GRAY = 0.015, 0.04  # a look whose strongest colors lie within these spans of gray drains skin too
-OWN_SHARE = 0.25  # of the look's own lightness for a color; more makes faces harsh
-MOOD = 0.35  # the power by which skin follows the picture's mean lightness; more loses faces
-MOOD_LIMITS = 0.8, 1.1  # beyond them, a complexion seems changed
-MOST_GAIN = 1.5  # times the look's own; beyond it, the faint tints of pupils and lashes blaze
-SHOULDER = 0.85  # where bright skin begins to ease off, since a clipped channel turns the hue
+GRAY = 0.015, 0.04  # a look whose strongest colors are this close to gray drains skin too
+
+# Skin that takes none of a look seems pasted in, so its tint may move by this share of itself.
+ALLOWED_MOVE = 0.15
+KEPT_SHARES = 0.6, 0.95  # the least and the most that is kept; under the least, sheen is stained
+# A face is natural within this share of a natural tint. With less, a cast that is taken off in part
+# is put back; with more, people look ill.
+LEEWAY = 0.3
+
+LOOK_LIGHTNESS = 0.35  # skin gets this share of the look's own lightness; more makes faces harsh
+EXPOSURE_POWER = 0.35  # how far skin follows the picture's mean lightness; more loses faces
+EXPOSURE_LIMITS = 0.8, 1.1  # beyond these factors, a complexion seems changed
+MOST_GAIN = 1.5  # times the look's own; beyond it, the faint tints of pupils and lashes glow
+SHOULDER = 0.85  # bright skin is compressed from here on, since a clipped channel turns the hue
 SAMPLES = 2**14  # with fewer, the black and white points waver
 _SOFT = 0.02  # keeps ratios of dark levels finite
 
 
 class Skin(NamedTuple):
-    faces: Floats32  # (faces, 3)
-    colors: Floats32  # (n, 3): samples of their pictures, whose change of light skin follows
-    is_feathered: bool = False  # the key reaches further where the look moves further
+    faces: Floats32  # (faces, 3): their colors
+    colors: Floats32  # (n, 3): samples of their pictures, whose change of lightness skin follows
+    limits_sheen: bool = False  # this prevents stains, but also holds a look back on gray things
 
     @classmethod
     def of(cls, faces: Floats32, samples: Floats32) -> "Skin":
@@ -42,60 +59,80 @@ class Skin(NamedTuple):
 
 
 def skin_keeper(skin: Skin, look: Table, share: float) -> Callable[[Table], Table]:
-    """What keeps skin in `look`, or in any other table for the same picture."""
+    """A function that keeps that share of skin in `look`, or in another table for its picture."""
     after = look_up(look, skin.colors)
     share *= float(np.interp(np.quantile(np.ptp(after, axis=1), 0.99), GRAY, (0, 1)))
-    nodes, looked_up = on_nodes(look)
-    tints = _tints(nodes)
-    reach = abs(_tints(looked_up) - tints) / STEEPEST if skin.is_feathered else None
-    key = share * _key(tints, _tints(skin.faces), reach)[:, None]
-    kept = key * _relit(nodes, looked_up, skin.colors, after)
-    return lambda table: as_table(kept + (1 - key) * look_up(table, nodes))
+    nodes, outputs = on_nodes(look)
+    faces = _tints(skin.faces)
+    faces = np.unique(faces[abs(faces) > FAINTEST_TINT].round(2))
+    if not len(faces):
+        return lambda table: table
+    key = _skin_key(_tints(nodes), faces)[:, None]
+    kept = share * key * _relit(nodes, outputs, skin.colors, after)
+    if skin.limits_sheen:
+        sheen = _sheen_correction(nodes, outputs, faces.mean())
+        kept += min(share / SHEEN_SHARE, 1) * (1 - share * key) * sheen
+    return lambda table: as_table(kept + (1 - share * key) * look_up(table, nodes))
 
 
-def tint_change(faces: Floats32, look: Table) -> float:
-    """How far the look moves the tint of any face, as a share of that tint."""
+def share_to_keep(faces: Floats32, look: Table) -> float:
+    """The share of skin to keep against a look: more, the further that would move the faces."""
     before, after = _tints(faces), _tints(look_up(look, faces))
-    return float((abs(after - before) / np.maximum(abs(before), FAINTEST_TINT)).max())
+    move = np.median(abs(after - before) / np.maximum(abs(before), FAINTEST_TINT))
+    return round(float(np.clip(1 - ALLOWED_MOVE / (move + 1e-9), *KEPT_SHARES)), 2)
+
+
+def leaves_skin_natural(faces: Floats32, target_faces: Floats32, look: Table) -> bool:
+    """Whether most faces come out near the tint of a target's face, or of a usual complexion."""
+    natural = _tints(np.vstack([target_faces, USUAL_SKIN]))
+    offsets = abs(_tints(look_up(look, faces))[:, None] - natural) / (abs(natural) + FAINTEST_TINT)
+    return bool(np.median(offsets.min(axis=1)) < LEEWAY)
 
 
 def _tints(colors: Pixels) -> Chromas:
-    """Hue and saturation, which shading leaves alone."""
     lab = to_lab(colors)
     return chromas(lab) / (lab[:, 0] + 16)
 
 
-def _key(tints: Chromas, faces: Chromas, reach: Pixels | None) -> Floats:
-    hues, strengths, key = np.angle(tints, deg=True), abs(tints), np.zeros(len(tints))
-    for face in np.unique(faces[abs(faces) > FAINTEST_TINT].round(2)):
-        turns = (hues - np.angle(face, deg=True) + 180) % 360 - 180
-        by_hue = np.interp(turns, HUES, (0, 1, 1, 0))
-        key = np.maximum(key, by_hue * np.interp(strengths / abs(face), STRENGTHS, (0, 1, 1, 0)))
-        if reach is not None:
-            key = np.maximum(key, 1 - _from_skin(strengths, turns, abs(face)) / (reach + 1e-6))
+def _skin_key(tints: Chromas, faces: Chromas) -> Floats:
+    """For each tint, from 0 to 1, how far it is the skin of any of the faces."""
+    hues, saturations, key = np.angle(tints, deg=True), abs(tints), np.zeros(len(tints))
+    for face in faces:
+        by_hue = np.interp((hues - np.angle(face, deg=True) + 180) % 360 - 180, HUES, (0, 1, 1, 0))
+        key = np.maximum(
+            key, by_hue * np.interp(saturations / abs(face), SATURATIONS, (0, 1, 1, 0))
+        )
     return key
 
 
-def _from_skin(strengths: Pixels, turns: Pixels, own: float) -> Floats:
-    """The distance to the nearest tint of that face, whose deepest shadows are its strongest."""
-    beyond = np.radians(turns - turns.clip(HUES[1], HUES[2]))
-    along, across = strengths * np.cos(beyond), strengths * np.sin(beyond)
-    nearest = along.clip(own * STRENGTHS[1], own * STRENGTHS[3])
-    return np.asarray(np.hypot(along - nearest, across))
+def _sheen_correction(nodes: Floats, outputs: Floats32, face: complex) -> Floats:
+    """What to add to the outputs, so that near-gray skin takes no color that is foreign to skin."""
+
+    def off_line(colors: Chromas) -> Chromas:
+        return np.asarray(colors - face * (colors / face).real.clip(0))
+
+    old, after = abs(off_line(chromas(to_lab(nodes)))), to_lab(outputs)
+    new = off_line(chromas(after))
+    most = np.maximum(old, SHEEN_CHROMA)
+    key = np.interp(old, SHEEN_DISTANCES, (1, 0))
+    excess = key * new * (1 - most / np.maximum(abs(new), most))
+    corrected = after - np.column_stack([0 * key, excess.real, excess.imag])
+    return np.asarray(from_lab(corrected) - from_lab(after))
 
 
-def _relit(nodes: Floats, looked_up: Pixels, before: Floats32, after: Floats32) -> Floats:
-    """Scales each color, which keeps its hue and saturation, as the picture's light changes.
+def _relit(nodes: Floats, outputs: Pixels, before: Floats32, after: Floats32) -> Floats:
+    """The nodes with their own tints, scaled as the whole picture's lightness changes.
 
-    The look's own lightness for skin would pass on the reference person's complexion.
+    The look's own lightness for skin would pass on the complexion of the reference's people.
     """
     old, new, light = _brightness(before), _brightness(after), _brightness(nodes)
     black, white = np.quantile(old, [0.005, 0.995])
     new_black, new_white = np.quantile(new, [0.005, 0.995])
     gain = (new_white - new_black + _SOFT) / (white - black + _SOFT)
-    mood = ((new.mean() + _SOFT) / (new_black + gain * (old.mean() - black) + _SOFT)) ** MOOD
-    wanted = (1 - OWN_SHARE) * (new_black + gain * (light - black)) * np.clip(mood, *MOOD_LIMITS)
-    wanted += OWN_SHARE * _brightness(looked_up)
+    exposure = (new.mean() + _SOFT) / (new_black + gain * (old.mean() - black) + _SOFT)
+    exposure = np.clip(exposure**EXPOSURE_POWER, *EXPOSURE_LIMITS)
+    wanted = (1 - LOOK_LIGHTNESS) * (new_black + gain * (light - black)) * exposure
+    wanted += LOOK_LIGHTNESS * _brightness(outputs)
     scale = (wanted / (light + 1e-6)).clip(0, MOST_GAIN * max(gain, 1))
     colors = nodes * scale[:, None] + (wanted - scale * light).clip(0)[:, None]
     top = colors.max(axis=1, keepdims=True) + 1e-9
@@ -105,5 +142,5 @@ def _relit(nodes: Floats, looked_up: Pixels, before: Floats32, after: Floats32) 
 
 
 def _brightness(colors: Pixels) -> Floats:
-    """A pure red or blue looks brighter than its luma says."""
+    """Halfway from luma to the largest channel, since pure red or blue looks brighter than luma."""
     return np.asarray((mix(colors, LUMA) + colors.max(axis=1)) / 2)

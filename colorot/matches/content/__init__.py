@@ -1,4 +1,4 @@
-"""The content match: a transport for each region of the source and its like in the target."""
+"""The content match: a transport from each region of the source to the target's similar region."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,113 +11,107 @@ from colorot.color.clouds.smooth_areas import smooth_areas
 from colorot.color.rendering.region_maps import RegionMaps
 from colorot.files.errors import message
 from colorot.look import Look, color_map_of, report_of, with_report
-from colorot.matches.base import NoMatchError, Solver, fewer_points
+from colorot.matches.base import Match, NoMatchError, Solver, fewer_points
 from colorot.matches.content.gaps import with_gaps
 from colorot.matches.content.maps import Transport, regional_maps, single_map
 from colorot.matches.content.matte import fit_matte
-from colorot.matches.content.regions import find_regions
+from colorot.matches.content.regions import Regions, find_regions
 from colorot.matches.palette import PaletteMatch
-from colorot.matches.summary import SAMPLES_PER_POINT, Summary
+from colorot.matches.summary import SAMPLES_PER_POINT, Summary, compare
 from colorot.native import together
-from colorot.vision.likeness import Likeness, find_likeness
+from colorot.vision.similarity import Comparison
 from colorot.vision.smoothing import at_places
 
-POINT_SHARE, FEWEST_POINTS = 32, 64  # a region's cloud, beside that of the whole picture
-DRAWN_FROM, FITTED_ON = 1024, 256  # points whose samples serve all regions; fewer miss a small one
-# Spans of unlikeness, through which the photos cease to be one picture, for which a simple grade
-# is exact; and cease to have anything in common. A face shows a wrong match sooner.
-SAME, UNLIKE, UNLIKE_A_FACE = (0.15, 0.3), (1.45, 1.65), (1.15, 1.3)
+POINT_DIVISOR, FEWEST_POINTS = 32, 64  # a region's cloud has this fraction of the user's points
+SAMPLED_POINTS = 1024  # the regions draw on the samples of this many points; fewer miss a small one
+FITTED_POINTS = 256  # the same for the fits that span all regions; more only cost time
+# Below this similarity, regions would be paired with things that are nothing like them.
+LEAST_SIMILARITY = 0.33
+# Across this range of similarity, the photos become one picture, for which one table is exact.
+SAME_PICTURE = 0.9, 0.95
 _CUT_SHORT = "the solve stopped before the regions were matched; the palette match is used"
 
 
 @dataclass(frozen=True, eq=False)
 class ContentMatch(PaletteMatch):
-    """Its own `source`, `target` and `points` are for the match of the whole pictures."""
+    """`source`, `target` and `points` are those of a palette match of the whole pictures."""
 
-    samples: Summary  # a few of the source's, for fitting across regions
-    owners: Floats32  # (h, w, regions)
-    weights: Floats32  # the same, but for zones that one region shows through
-    picture: Floats32  # that they lie on
-    lenders: Floats32  # where in the target each takes its colors from
-    parts: list[tuple[Floats, Floats]]  # each region's clouds
-    likeness: float  # 0 for photos with nothing in common
-    difference: float  # 0 for two copies of one picture
-
-    @classmethod
-    def of(cls, source: Summary, target: Summary, points: int) -> "ContentMatch":
-        return cls.by(find_likeness(source.view, target.view), source, target, points)
+    regions: Regions
+    weights: (
+        Floats32  # as `regions.source`, but a sky has taken over the leaves that it shows through
+    )
+    picture: Floats32  # the small copy of the source that the weights lie on
+    samples: Summary  # a few of the source's
+    region_clouds: list[tuple[Floats, Floats]]
+    difference: float  # 0 for two copies of one picture, and 1 for two pictures
 
     @classmethod
-    def by(cls, seen: Likeness, source: Summary, target: Summary, points: int) -> "ContentMatch":
-        unlikeness, picture = seen.unlikeness, seen.pictures[0]
-        is_delicate = UNLIKE_A_FACE[0] < unlikeness < UNLIKE[1] and len(source.faces)
-        likeness = float(np.interp(unlikeness, UNLIKE_A_FACE if is_delicate else UNLIKE, (1, 0)))
-        regions = find_regions(seen) if likeness else None
-        if regions is None or regions.source.shape[2] == 1:
-            raise NoMatchError(f"has no regions with a like in {target.name}")
-        weights, lenders = regions
-        few = fewer_points(points, POINT_SHARE, FEWEST_POINTS)
-        final = with_gaps(weights, picture, source.samples[::2], source.places[:, ::2])
-        own, other = (each.thinned(max(DRAWN_FROM, 8 * few)) for each in (source, target))
-        kept = np.minimum(*(at_places(each, own.places) for each in (weights, final))) ** 2
-        parts = [
-            (_cloud(own, a, few, own.profile), _cloud(other, b, few, own.profile))
-            for a, b in zip(kept.T, at_places(lenders, other.places).T, strict=True)
+    def of(cls, source: Summary, target: Summary, points: int) -> Match:
+        comparison = compare(source, target)
+        if comparison is None:  # the note on the missing model has told the user of this
+            return PaletteMatch(source, target, points)
+        if comparison.similarity < LEAST_SIMILARITY:
+            raise NoMatchError(f"shows nothing that is like anything in {target.name}")
+        return cls.from_comparison(comparison, source, target, points)
+
+    @classmethod
+    def from_comparison(
+        cls, comparison: Comparison, source: Summary, target: Summary, points: int
+    ) -> "ContentMatch":
+        regions, picture = find_regions(comparison), comparison.source.picture
+        if regions.source.shape[2] == 1:
+            raise NoMatchError("cannot be divided into regions")
+        few = fewer_points(points, POINT_DIVISOR, FEWEST_POINTS)
+        weights = with_gaps(regions.source, picture, source.samples[::2], source.places[:, ::2])
+        x, y = (each.thinned(max(SAMPLED_POINTS, 8 * few)) for each in (source, target))
+        # Squared, so that the blends along a region's outline count for little in its cloud.
+        x_weights = np.minimum(*(at_places(w, x.places) for w in (regions.source, weights))) ** 2
+        clouds = [
+            (_cloud(x, in_x, few, x.profile), _cloud(y, in_y, few, x.profile))
+            for in_x, in_y in zip(x_weights.T, at_places(regions.target, y.places).T, strict=True)
         ]
-        difference = float(np.interp(unlikeness, SAME, (0, 1)))
-        if min(likeness, difference) == 1:  # the result does not lean on the whole pictures
+        difference = float(np.interp(comparison.similarity, SAME_PICTURE, (1, 0)))
+        if difference == 1:  # the whole pictures' transport is then only a fallback
             points = 2 * few if points >= 2 * FEWEST_POINTS else points
             source, target = source.thinned(points), target.thinned(points)
-        found = (
-            own.thinned(FITTED_ON),
-            weights,
-            final,
-            picture,
-            lenders,
-            parts,
-            likeness,
-            difference,
-        )
-        return cls(source, target, points, *found)
+        samples = x.thinned(FITTED_POINTS)
+        return cls(source, target, points, regions, weights, picture, samples, clouds, difference)
+
+    @property
+    def has_previews(self) -> bool:
+        return False
 
     def fit(self, solver: Solver) -> Look:
         outlines = partial(fit_matte, self.weights, self.picture)
         solved, matte = together(partial(self._solve, solver), outlines)
         whole: Look = solved[0]
-        transports = solved[1]
-        if len(transports) < len(self.parts):
+        transports: list[Transport] = solved[1]
+        if len(transports) < len(self.region_clouds):
             notes = *report_of(whole).notes, message(self.source.name, _CUT_SHORT)
             return with_report(whole, match="palette", notes=notes)
-        view, doubt = self.source.view, max(color_map_of(whole).doubt, self.difference)
+        view, whole_map = self.source.view, color_map_of(whole)
+        whole_map = replace(whole_map, irregularity=max(whole_map.irregularity, self.difference))
         colors, places = self.samples.samples.astype(np.float64), self.samples.places
-        owners, shares = at_places(self.owners, places), at_places(self.weights, places)
-        maps = regional_maps(
-            transports,
-            smooth_areas(view, self.weights),
-            colors,
-            owners,
-            shares,
-            replace(color_map_of(whole), doubt=doubt),
-            doubt * self.likeness,
-        )
-        regions, remark = RegionMaps.of(maps, matte, view), f"{len(maps)} regions matched"
-        single = single_map(maps, colors, shares)
+        owners, shares = at_places(self.regions.source, places), at_places(self.weights, places)
+        smooth = smooth_areas(view, self.weights)
+        maps = regional_maps(transports, smooth, colors, owners, shares, whole_map)
         assert whole.solution is not None
-        look = self.make_look(single, whole.solution, remark, regions)
-        return with_report(look, regions=(self.owners, self.lenders))
+        look = self.make_look(
+            single_map(maps, colors, shares),
+            whole.solution,
+            f"matched {len(maps)} regions to similar ones in the reference",
+            RegionMaps.of(maps, matte, view),
+        )
+        return with_report(look, regions=self.regions)
 
     def _solve(self, solver: Solver) -> tuple[Look, list[Transport]]:
-        """The match of the whole pictures, and each region's transport until one is stopped."""
+        """The look of the whole pictures, and each region's transport until one is stopped."""
         whole, transports = super().fit(solver), []
-        for x, y in self.parts:
+        for x, y in self.region_clouds:
             if (solution := solver.solve_secondary(x, y)) is None:
                 break
             transports.append(Transport(x, solution.barycentric, y))
         return whole, transports
-
-    @property
-    def has_previews(self) -> bool:
-        return False
 
 
 def _cloud(summary: Summary, weights: Floats32, points: int, profile: bytes | None) -> Floats:

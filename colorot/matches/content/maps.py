@@ -18,12 +18,19 @@ from colorot.color.tables.fitting import SIZES, fit_nodes
 from colorot.color.tables.table import SIZE, Table, as_table, between, look_up, node_colors
 from colorot.native import together
 
-CAUTION = 11  # a region's like often varies far more than it does, so smooth colors count for more
-# A steeper chroma from chroma turns JPEG's color fringes into rims. The rest make up for it.
+# A region's match in the target often varies far more than the region does. So the colors of its
+# smooth areas count this many times as much as in a whole picture, or a sky would be stained.
+SMOOTH_WEIGHT = 11
+# A steeper slope of chroma from chroma would turn JPEG's color fringes into rims. The other bounds
+# are wider than a whole picture's, to make up for that.
 SLOPES = Slopes((4, 1.3), (0.9, 0.2), (5, 1.3), chroma_from_chroma=(2.6, 1.5), least_contrast=0.45)
-MOST_GUESTS = 0.15  # of a region's cloud; more would stain the sky itself
-FOLLOWING = (0.05, 0.25), (0, 0.7)  # by the share of a region that another took over
-SINGLE_STIFFNESS = 1e-4  # less makes a step where two regions share a color
+MOST_ADOPTED = (
+    0.15  # the share of a sky's cloud that may be leaves; more would stain the sky itself
+)
+# As another region takes over this share of a region, the rest of it moves this far toward that
+# region's table. Otherwise a tree whose crown went to the sky would have two colors.
+TAKEN_OVER, FOLLOWED = (0.05, 0.25), (0, 0.7)
+SINGLE_STIFFNESS = 1e-4  # with less, one table makes a step where two regions share a color
 
 
 class Transport(NamedTuple):
@@ -39,41 +46,42 @@ def regional_maps(
     owners: Floats32,
     shares: Floats32,
     whole: ColorMap,
-    confidence: float,
 ) -> tuple[ColorMap, ...]:
-    """Each lies between the `whole` picture's map and the region's own, by `confidence`.
+    """A map for each region. As far as a simple grade explains the photos, it is the `whole` one.
 
-    For samples of the picture, `owners` (n, regions) says where they belong, and `shares` whose
-    map they get: a sky takes over the leaves that it shows through.
+    For samples `colors` (n, 3) of the picture, `owners` (n, regions) says which region they lie in,
+    and `shares` whose map they get. The two differ where a sky shows through leaves.
     """
-    sketches = [fit_affine(x, barycenters)(colors).clip(0, 1) for x, barycenters, _ in transports]
-    meant = np.einsum("nk,knc->nc", owners, sketches)
+    affine = [fit_affine(x, barycenters)(colors).clip(0, 1) for x, barycenters, _ in transports]
+    destinations = np.einsum("nk,knc->nc", owners, affine)
     taken, areas = (shares - owners).clip(0), owners.sum(axis=0) + 1e-9
 
-    def own_table(region: int) -> Table:
-        (x, barycenters, y), guests = transports[region], taken[:, region] / areas[region]
+    def region_table(region: int) -> Table:
+        (x, barycenters, y), adopted = transports[region], taken[:, region] / areas[region]
         contrast = min(restored_contrast(x, y), max(whole.contrast, 1))
-        clouds = _with_guests(Transport(x, respread(barycenters, y), y), colors, meant, guests)
-        held = smooth[region]._replace(weights=CAUTION * smooth[region].weights)
-        return as_table(bounded_nodes(*clouds, held, contrast, SLOPES))
+        transport = Transport(x, respread(barycenters, y), y)
+        clouds = _with_adopted(transport, colors, destinations, adopted)
+        weighted = smooth[region]._replace(weights=SMOOTH_WEIGHT * smooth[region].weights)
+        return as_table(bounded_nodes(*clouds, weighted, contrast, SLOPES))
 
-    tables = together(*(partial(own_table, region) for region in range(len(transports))))
-    # A tree whose crown went to the sky follows the sky throughout, or it would be two-toned.
+    tables = together(*(partial(region_table, region) for region in range(len(transports))))
     lost = np.einsum("nk,nj->kj", owners, taken) / areas[:, None]
     np.fill_diagonal(lost, 0)
     maps = []
-    for table, hosts, (x, barycenters, _) in zip(tables, lost, transports, strict=True):
-        table = between(table, tables[hosts.argmax()], np.interp(hosts.max(), *FOLLOWING))
-        table = table if confidence == 1 else between(whole.smooth, table, confidence)
-        plain = partial(_plain, whole, x, barycenters, confidence)
+    for table, losses, (x, barycenters, _) in zip(tables, lost, transports, strict=True):
+        followed = float(np.interp(losses.max(), TAKEN_OVER, FOLLOWED))
+        table = between(table, tables[losses.argmax()], followed)
+        if whole.irregularity < 1:
+            table = between(whole.smooth, table, whole.irregularity)
+        plain = partial(_plain, whole, x, barycenters)
         maps.append(replace(whole, make_smooth=partial(Table, *table), make_plain=plain))
     return tuple(maps)
 
 
 def single_map(maps: tuple[ColorMap, ...], colors: Floats, shares: Floats32) -> ColorMap:
-    """The one that comes closest to them all, on these samples."""
-    clean, plain = (partial(_single, maps, colors, shares, smooth) for smooth in (True, False))
-    return replace(maps[0], make_smooth=clean, make_plain=plain)
+    """The one map that comes closest to all the regions' maps, on these samples."""
+    smooth, plain = (partial(_single, maps, colors, shares, each) for each in (True, False))
+    return replace(maps[0], make_smooth=smooth, make_plain=plain)
 
 
 def _single(maps: tuple[ColorMap, ...], colors: Floats, shares: Floats32, smooth: bool) -> Table:
@@ -83,20 +91,22 @@ def _single(maps: tuple[ColorMap, ...], colors: Floats, shares: Floats32, smooth
     return as_table(fit_nodes(colors, wanted, base, SINGLE_STIFFNESS, SIZES[1]))
 
 
-def _plain(whole: ColorMap, x: Floats, barycenters: Floats, confidence: float) -> Table:
-    own = plain_table(x, barycenters)
-    return own if confidence == 1 else between(whole.plain, own, confidence)
+def _plain(whole: ColorMap, x: Floats, barycenters: Floats) -> Table:
+    table = plain_table(x, barycenters)
+    return table if whole.irregularity == 1 else between(whole.plain, table, whole.irregularity)
 
 
-def _with_guests(own: Transport, colors: Floats, meant: Floats, guests: Floats32) -> Transport:
-    """Adds the colors of leaves that a sky took over, bound for where their own region goes."""
-    count = int(len(own.x) * min(guests.sum(), MOST_GUESTS))
+def _with_adopted(
+    transport: Transport, colors: Floats, destinations: Floats, weights: Floats32
+) -> Transport:
+    """Add the colors of leaves that a sky took over, bound for where their own region goes."""
+    count = int(len(transport.x) * min(weights.sum(), MOST_ADOPTED))
     if not count:
-        return own
-    chosen = redraw(guests, count)
-    colors, meant = colors[chosen], meant[chosen]
-    # What is darker than the sky stays darker.
-    darkness = mix(colors, LUMA) / (mix(own.x, LUMA).mean() + 1e-6)
-    most = np.where(darkness < 1, np.sqrt(darkness) * mix(own.barycenters, LUMA).mean(), 1)
-    meant = meant * np.minimum(most / (mix(meant, LUMA) + 1e-6), 1)[:, None]
-    return Transport(*map(np.vstack, zip(own, (colors, meant, meant), strict=True)))
+        return transport
+    chosen = redraw(weights, count)
+    colors, goals = colors[chosen], destinations[chosen]
+    # What is darker than the sky must stay darker.
+    ratio = mix(colors, LUMA) / (mix(transport.x, LUMA).mean() + 1e-6)
+    most = np.where(ratio < 1, np.sqrt(ratio) * mix(transport.barycenters, LUMA).mean(), 1)
+    goals = goals * np.minimum(most / (mix(goals, LUMA) + 1e-6), 1)[:, None]
+    return Transport(*map(np.vstack, zip(transport, (colors, goals, goals), strict=True)))

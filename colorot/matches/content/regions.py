@@ -1,4 +1,4 @@
-"""Regions of the source, and the like of each in the target."""
+"""Dividing the source into regions, and finding where in the target each takes its colors from."""
 
 from typing import NamedTuple
 
@@ -8,24 +8,24 @@ from scipy.cluster.hierarchy import fcluster, ward
 
 from colorot.arrays import Floats, Floats32, Pixels
 from colorot.color.cells import fitted
-from colorot.vision.likeness import Likeness
-from colorot.vision.smoothing import (
-    Smoother,
-    as_lab,
-    color_vote,
-    normalized,
-    resize,
-)
+from colorot.vision.similarity import Comparison
+from colorot.vision.smoothing import Smoother, as_lab, color_vote, normalized, resize
 
-ROUGH_SIDE, SMALL_SIDE = 240, 144  # for areas and for seams; larger is slower
-REGIONS = 7  # with the target's unused part, they fill one vector
-SMALLEST = 0.02  # of the picture
-OWN_COLOR, LENT_FEATURES, LENT_COLOR = 0.3, 0.7, 0.3  # in telling regions apart
-REACH, TARGET_REACH, SEAM_REACH = 0.17, 0.11, 0.2  # of smoothing, as shares of the long side
-EDGE, SEAM_EDGE = 1.1, 1.2  # in CIELAB
-MOST_SEAM = 0.15  # two regions are one if this much of the smaller runs into the other
-ALIKE = 1.5  # how much sooner they are if they have the same colors
-UNUSED = 0.2  # target cells that lend less than this share of their due lend nothing
+ROUGH_SIDE, SMALL_SIDE = (
+    240,
+    144,
+)  # of the copies for finding areas and for merging; larger is slower
+REGIONS = 7  # at most; with the target's unused part, they fill the eight lanes of one vector
+SMALLEST = 0.02  # a region with less of the picture is merged into a neighbor
+# Patches are clustered by their own features and, with these weights, by their own color and by the
+# features and the color of their matches in the target.
+COLOR_WEIGHT, MATCHED_FEATURES_WEIGHT, MATCHED_COLOR_WEIGHT = 0.3, 0.7, 0.3
+# The reach of edge-aware smoothing, as shares of the long side; less leaves the patch grid visible.
+REACH, TARGET_REACH, SEAM_REACH = 0.17, 0.11, 0.2
+EDGE, SEAM_EDGE = 1.1, 1.2  # the step in CIELAB that stops that smoothing
+MOST_SEAM = 0.15  # two regions are merged if smoothing carries this much of the smaller across
+SAME_COLORS_BONUS = 1.5  # how much sooner two regions are merged if they have the same colors
+UNUSED = 0.2  # a target patch that gives less than this share of its mass belongs to no region
 
 
 class Regions(NamedTuple):
@@ -33,42 +33,49 @@ class Regions(NamedTuple):
     target: Floats32  # (h, w, regions): where each takes its colors from
 
 
-def find_regions(likeness: Likeness) -> Regions:
-    source, target = likeness.pictures
+def find_regions(comparison: Comparison) -> Regions:
+    source, target = comparison.source.picture, comparison.target.picture
     rough, small = (resize(source, fitted(source.shape[:2], s)) for s in (ROUGH_SIDE, SMALL_SIDE))
-    weights = _from_cells(_clusters(likeness), likeness.source.grid, rough)
-    weights = _joined(_snapped(weights, rough, REACH, 2), small)
+    weights = _from_patches(_clusters(comparison), comparison.source.shape, rough)
+    weights = _merged(_snapped(weights, rough, REACH, 2), small)
     weights = _snapped(resize(weights, source.shape), source, REACH, 1)
     target = resize(target, fitted(target.shape[:2], SMALL_SIDE))
-    lenders = _from_cells(_lenders(likeness, weights), likeness.target.grid, target)
-    lenders = _snapped(lenders, target, TARGET_REACH, 1)[..., :-1]
-    return Regions(weights, lenders)
+    matched = _from_patches(_matched_patches(comparison, weights), comparison.target.shape, target)
+    return Regions(weights, _snapped(matched, target, TARGET_REACH, 1)[..., :-1])
 
 
-def _clusters(likeness: Likeness) -> Floats:
-    """One column for each. Cells go together that are alike and take alike."""
-    own, other, plan, *_ = likeness
-    lent = plan @ np.hstack([LENT_FEATURES * other.features, LENT_COLOR * other.colors])
-    traits, seen = np.hstack([own.features, OWN_COLOR * own.colors, lent]), own.mass > 0
-    if seen.sum() <= REGIONS:
-        return np.ones((len(seen), 1))
-    labels = np.zeros(len(seen), np.intp)
-    labels[seen] = fcluster(ward(traits[seen]), REGIONS, "maxclust") - 1
-    for _ in range(5):  # k-means, from a start that owes nothing to chance
-        members = np.eye(REGIONS)[labels] * own.mass[:, None]
-        centers = members.T @ traits / (members.sum(axis=0)[:, None] + 1e-12)
-        labels = ((centers**2).sum(axis=1) - 2 * traits @ centers.T).argmin(axis=1)
-    return np.asarray(np.eye(REGIONS)[labels] * (seen[:, None] + 1e-3))
+def _clusters(comparison: Comparison) -> Floats:
+    """(patches, clusters): patches go together if they are similar, and their matches are too."""
+    source, (features, target_features) = comparison.source, comparison.features
+    matched = comparison.plan @ np.hstack(
+        [MATCHED_FEATURES_WEIGHT * target_features, MATCHED_COLOR_WEIGHT * comparison.target.colors]
+    )
+    vectors = np.hstack([features, COLOR_WEIGHT * source.colors, matched])
+    is_visible = source.mass > 0
+    if is_visible.sum() <= REGIONS:
+        return np.ones((len(vectors), 1))
+    labels = np.zeros(len(vectors), np.intp)
+    labels[is_visible] = fcluster(ward(vectors[is_visible]), REGIONS, "maxclust") - 1
+    for _ in range(5):  # k-means by the patches' masses, from Ward's start, which is not random
+        members = np.eye(REGIONS)[labels] * source.mass[:, None]
+        centers = members.T @ vectors / (members.sum(axis=0)[:, None] + 1e-12)
+        labels = ((centers**2).sum(axis=1) - 2 * vectors @ centers.T).argmin(axis=1)
+    return np.asarray(np.eye(REGIONS)[labels] * (is_visible[:, None] + 1e-3))
 
 
-def _from_cells(shares: Pixels, grid: tuple[int, int], picture: Floats32) -> Floats32:
+def _from_patches(shares: Pixels, grid: tuple[int, int], picture: Floats32) -> Floats32:
+    """Shares (patches, regions), spread smoothly over the picture's pixels."""
     spread = resize(shares.reshape(*grid, -1), picture.shape)
     blurred = cv2.GaussianBlur(spread, (0, 0), 0.7 * len(picture) / grid[0])
     return normalized(blurred.reshape(spread.shape))
 
 
 def _snapped(weights: Floats32, picture: Floats32, reach: float, rounds: int) -> Floats32:
-    """Each pixel sides with the regions that have its color, and then with its smooth area."""
+    """Move the regions' outlines onto the picture's edges.
+
+    Each pixel first leans toward the regions that have its color and texture. The weights are then
+    sharpened, and smoothed up to the nearest edges.
+    """
     lab = as_lab(picture)
     smooth, texture = Smoother(lab, reach, EDGE), _texture(lab)
     for _ in range(rounds):
@@ -81,30 +88,28 @@ def _snapped(weights: Floats32, picture: Floats32, reach: float, rounds: int) ->
 
 
 def _texture(lab: Floats32) -> Floats32:
+    """(h, w, 1): the log of the local range of lightness."""
     span = cv2.morphologyEx(lab[..., 0], cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))
-    # Opened, so that a smooth area stays smooth right up to its outline.
-    return np.asarray(
-        10 * np.log(cv2.erode(cv2.blur(span, (3, 3)), np.ones((5, 5), np.uint8)) + 1)
-    )[..., None]
+    # Eroded, so that a smooth area counts as smooth right up to its outline.
+    eroded = cv2.erode(cv2.blur(span, (3, 3)), np.ones((5, 5), np.uint8))
+    return np.asarray(10 * np.log(eroded + 1))[..., None]
 
 
-def _joined(weights: Floats32, picture: Floats32) -> Floats32:
-    """Regions that meet with no edge between them become one: a split sky would be stained."""
-    lab, counts, own = as_lab(picture), picture[..., 3], resize(weights, picture.shape)
-    spread = Smoother(lab, SEAM_REACH, SEAM_EDGE)(own)
-    mixed, votes = (
-        np.einsum("ijk,ijl->kl", each * counts[..., None], other) / counts.sum()
-        for each, other in ((spread, spread), (own, color_vote(own, lab, counts)))
+def _merged(weights: Floats32, picture: Floats32) -> Floats32:
+    """Merge regions that meet with no edge between them: a sky in two parts would show a stain."""
+    lab, counts, small = as_lab(picture), picture[..., 3], resize(weights, picture.shape)
+    spread = Smoother(lab, SEAM_REACH, SEAM_EDGE)(small)
+    overlaps, votes = (
+        np.einsum("ijk,ijl->kl", first * counts[..., None], second) / counts.sum()
+        for first, second in ((spread, spread), (small, color_vote(small, lab, counts)))
     )
-    shared = votes / (np.einsum("ijk,ij->k", own, counts)[:, None] / counts.sum() + 1e-9)
-    leaning = 1 + ALIKE * np.minimum(shared, shared.T) ** 2
-    groups = np.eye(len(mixed), dtype=np.float32)
+    shared = votes / (np.einsum("ijk,ij->k", small, counts)[:, None] / counts.sum() + 1e-9)
+    bonus = 1 + SAME_COLORS_BONUS * np.minimum(shared, shared.T) ** 2
+    groups = np.eye(len(overlaps), dtype=np.float32)
     while groups.shape[1] > 1:
-        between = groups.T @ mixed @ groups
-        areas = between.sum(axis=1) + 1e-9
-        seams = groups.T @ (mixed * leaning) @ groups / np.minimum.outer(areas, areas) + (
-            areas < SMALLEST
-        )
+        areas = (groups.T @ overlaps @ groups).sum(axis=1) + 1e-9
+        seams = groups.T @ (overlaps * bonus) @ groups / np.minimum.outer(areas, areas)
+        seams += areas < SMALLEST
         np.fill_diagonal(seams, 0)
         kept, gone = np.unravel_index(seams.argmax(), seams.shape)
         if seams[kept, gone] < MOST_SEAM:
@@ -114,9 +119,10 @@ def _joined(weights: Floats32, picture: Floats32) -> Floats32:
     return np.asarray(weights @ groups)
 
 
-def _lenders(likeness: Likeness, weights: Floats32) -> Floats:
-    """How much each target cell lends to each region, and in a last column, to none."""
-    own, other, plan, *_ = likeness
-    members = resize(weights, own.grid).reshape(len(plan), -1) ** 2 * own.mass[:, None]
-    lent = plan.T @ (members / (members.sum(axis=0) + 1e-30)) / (other.mass[:, None] + 1e-12)
-    return normalized(np.column_stack([lent, np.full(len(lent), UNUSED)])).astype(np.float64)
+def _matched_patches(comparison: Comparison, weights: Floats32) -> Floats:
+    """(target patches, regions + 1): each patch's share in each region, and lastly in none."""
+    source, plan = comparison.source, comparison.plan
+    members = resize(weights, source.shape).reshape(len(plan), -1) ** 2 * source.mass[:, None]
+    given = plan.T @ (members / (members.sum(axis=0) + 1e-30))
+    given /= comparison.target.mass[:, None] + 1e-12
+    return normalized(np.column_stack([given, np.full(len(given), UNUSED)])).astype(np.float64)

@@ -1,4 +1,8 @@
-"""The grade match: the target's tone, cast, split toning and saturation, and not its things."""
+"""The grade match: it copies the target's tone, cast, split toning and saturation.
+
+A first grade comes from statistics that depend little on the subject. For similar photos,
+transports between the colors of like things then refine it.
+"""
 
 from dataclasses import dataclass
 
@@ -8,97 +12,96 @@ from colorot.arrays import Floats, Floats32
 from colorot.color.clouds.sampling import cell_order
 from colorot.color.lab import from_lab, to_lab
 from colorot.color.tables.bounded import restored_contrast
-from colorot.color.tables.color_map import UNHELD, ColorMap
+from colorot.color.tables.color_map import ANY_GRAIN, ColorMap
 from colorot.color.tables.monochrome import toned
 from colorot.color.tables.table import SIZE, as_table, look_up, node_colors
 from colorot.files.pictures.profiles import convert_pixels
 from colorot.look import Look
 from colorot.matches.base import Match, Solver, fewer_points
 from colorot.matches.grade.refinement import affinities, fit_correction, paired_masses, terms
-from colorot.matches.grade.statistics import ALIKE, STRANGERS, Boldness, Traits, regraded
-from colorot.matches.summary import Summary
+from colorot.matches.grade.statistics import SAME_SHOOT, UNRELATED, Statistics, Strengths, graded
+from colorot.matches.summary import Summary, compare
 from colorot.ot.solution import Solution
-from colorot.vision.likeness import Likeness, find_likeness
+from colorot.vision.similarity import Comparison
 
-POINT_SHARE, POINTS = 16, (128, 1024)  # of the user's points, within these; pairing them is dense
-ROUNDS = 3  # more drift on toward the palette match
-UNRELATED = 1.0, 1.3  # the span of unlikeness through which two photos cease to be one shoot
-LEAST_TRUST = 0.1  # in the rounds; between strangers, more passes on the target's things
-MILD = 1.7  # up to this gain in contrast, no noise is held back, and the table is the picture
-TRAIT_SAMPLES = 4096  # with fewer, the black and white points waver
+POINT_DIVISOR = 16  # the clouds have this fraction of the user's points,
+FEWEST_POINTS, MOST_POINTS = (
+    128,
+    1024,
+)  # within these limits, since pairing them takes a dense matrix
+ROUNDS = 3  # of refinement; more drift on toward the palette match
+RELATED = 0.45, 0.6  # across this range of similarity, two photos come to count as one shoot
+LEAST_REFINEMENT = 0.1  # between unrelated photos, more passes on the colors of the target's things
+MILD_CONTRAST = 1.7  # a grade with less gain than this amplifies no noise that would show
+STATISTICS_SAMPLES = 4096  # with fewer, the black and white points waver
 _NO_CORRECTION = np.zeros((terms(np.zeros((1, 3))).shape[1], 3))
 
 
 @dataclass(frozen=True, eq=False)
 class GradeMatch(Match):
-    kinship: float  # 1 within a shoot, and 0 between strangers
-    affinity: Floats | float
-    traits: tuple[Traits, Traits]
+    relatedness: float  # 1 within a shoot, and 0 between unrelated photos
+    affinity: Floats | float  # (points, points): how far two points show like things
+    statistics: tuple[Statistics, Statistics]
 
     @classmethod
     def of(cls, source: Summary, target: Summary, points: int) -> "GradeMatch":
-        seen = None if target.swatches else find_likeness(source.view, target.view)
-        return cls.by(seen, source, target, points)
+        return cls.from_comparison(compare(source, target), source, target, points)
 
     @classmethod
-    def by(
-        cls, seen: Likeness | None, source: Summary, target: Summary, points: int, doubt: float = 0
+    def from_comparison(
+        cls, comparison: Comparison | None, source: Summary, target: Summary, points: int
     ) -> "GradeMatch":
-        """`doubt` is added to the unlikeness that was seen."""
-        points = min(fewer_points(points, POINT_SHARE, POINTS[0]), POINTS[1])
-        own, other = (_traits(each, source.profile) for each in (source, target))
+        """Without a comparison, the photos count as unrelated."""
+        points = min(fewer_points(points, POINT_DIVISOR, FEWEST_POINTS), MOST_POINTS)
+        statistics = _statistics(source, source.profile), _statistics(target, source.profile)
         source, target = source.thinned(points), target.thinned(points)
-        kinship = kinship_at(seen.unlikeness + doubt) if seen else 0
+        relatedness = float(np.interp(comparison.similarity, RELATED, (0, 1))) if comparison else 0
         affinity: Floats | float = 1.0
-        if seen and not (source.is_set or target.is_set):  # whose samples have no places
+        # The samples of a set come from many pictures, and so have no place among the patches.
+        if comparison and relatedness and not (source.is_set or target.is_set):
             places = (_places(each, points, source.profile) for each in (source, target))
-            affinity = affinities(seen, *places)
-        return cls(source, target, points, kinship, affinity, (own, other))
+            affinity = affinities(comparison, *places)
+        return cls(source, target, points, relatedness, affinity, statistics)
 
     def fit(self, solver: Solver) -> Look:
-        """Its solution is the last round's."""
+        """The look's solution is that of the last round."""
         x, y = self.clouds
-        own, other, solution, correction = to_lab(x), to_lab(y), None, _NO_CORRECTION
-        start = self._by_traits(own)
-        for _ in range(ROUNDS if self.kinship else 1):
-            graded = start + terms(own) @ correction
-            r, c = paired_masses(graded, other, self.affinity)
-            found = (solver.solve_secondary if solution else solver.solve)(
-                from_lab(graded), y, r, c
-            )
+        source, target, solution, correction = to_lab(x), to_lab(y), None, _NO_CORRECTION
+        start = self.first_grade(source)
+        for _ in range(ROUNDS if self.relatedness else 1):
+            current = start + terms(source) @ correction
+            r, c = paired_masses(current, target, self.affinity)
+            solve = solver.solve_secondary if solution else solver.solve
+            found = solve(from_lab(current), y, r, c)
             solution = found or solution
             if found and (found.gamma > 0 or found.converged):
-                correction = fit_correction(own, to_lab(found.barycentric) - start, r)
+                correction = fit_correction(source, to_lab(found.barycentric) - start, r)
         assert solution is not None
         return self._corrected(correction, solution)
 
     def preview(self, solution: Solution) -> Look:
         return self._corrected(_NO_CORRECTION, solution)
 
-    def _by_traits(self, lab: Floats) -> Floats:
-        bold = Boldness(*np.add(STRANGERS, self.kinship * np.subtract(ALIKE, STRANGERS)))
-        return regraded(lab, *self.traits, bold)
+    def first_grade(self, lab: Floats) -> Floats:
+        """Colors in CIELAB, graded by the two photos' statistics alone."""
+        strengths = UNRELATED + self.relatedness * np.subtract(SAME_SHOOT, UNRELATED)
+        return graded(lab, *self.statistics, Strengths(*strengths))
 
     def _corrected(self, correction: Floats, solution: Solution) -> Look:
-        nodes, trust = to_lab(node_colors(SIZE)), max(self.kinship, LEAST_TRUST)
-        graded = self._by_traits(nodes) + trust * np.einsum("nk,kc->nc", terms(nodes), correction)
-        table = as_table(toned(from_lab(graded), *self.clouds))
-        own = self.clouds[0]
-        is_mild = restored_contrast(own, look_up(table, own).astype(np.float64)) < MILD
-        color_map = ColorMap.of(table, UNHELD if is_mild else self.target.grain)
-        return self.make_look(color_map, solution, "the target's look")
+        nodes, share = to_lab(node_colors(SIZE)), max(self.relatedness, LEAST_REFINEMENT)
+        outputs = self.first_grade(nodes) + share * np.einsum("nk,kc->nc", terms(nodes), correction)
+        table, x = as_table(toned(from_lab(outputs), *self.clouds)), self.clouds[0]
+        is_mild = restored_contrast(x, look_up(table, x).astype(np.float64)) < MILD_CONTRAST
+        color_map = ColorMap.of(table, ANY_GRAIN if is_mild else self.target.grain)
+        return self.make_look(color_map, solution, "copied the reference's tone and color balance")
 
 
-def kinship_at(unlikeness: float) -> float:
-    return float(np.interp(unlikeness, UNRELATED, (1, 0)))
-
-
-def _traits(summary: Summary, profile: bytes | None) -> Traits:
-    samples = summary.samples[:: len(summary.samples) // TRAIT_SAMPLES or 1]
-    return Traits.of(to_lab(convert_pixels(samples, summary.profile, profile)))
+def _statistics(summary: Summary, profile: bytes | None) -> Statistics:
+    samples = summary.samples[:: len(summary.samples) // STATISTICS_SAMPLES or 1]
+    return Statistics.of(to_lab(convert_pixels(samples, summary.profile, profile)))
 
 
 def _places(summary: Summary, points: int, profile: bytes | None) -> Floats32:
-    """(2, points, samples), in the order of the summary's cloud."""
+    """(2, points, samples): where the samples behind each point of the summary's cloud lie."""
     order = cell_order(convert_pixels(summary.samples, summary.profile, profile), points)
     return np.asarray(summary.places[:, order])

@@ -1,75 +1,50 @@
-"""From a few rough strokes to a soft mask that follows the picture's edges and colors.
+"""From a hard mask on a small copy to a soft one at full size, which follows hair and branches.
 
-A graph cut on a small copy finds the area. Along its outline, and wherever the two sides show
-through each other, each pixel then goes by its color: where it lies between those of the sides.
+Along the outline, and wherever the two sides show through each other, a pixel's value is where its
+color lies between the local colors of the inside and the outside.
 """
 
-import cv2
 import numpy as np
 from scipy import ndimage
-from scipy.spatial import KDTree
 
 from colorot.arrays import Floats32, Pixels
 from colorot.color.clouds.sampling import sample_colors
 from colorot.color.pixels import EVERYWHERE
 from colorot.native import CORES, compiled, spread
 from colorot.native.lanes import WIDTH, fma, item, load, local, splat, store, white_level
-from colorot.vision.smoothing import as_lab, at_places, blurred, resize, small_copy
+from colorot.vision.smoothing import at_places, blurred
 
-SIDE = 256  # a graph cut on more pixels is too slow to follow a brush
-FARTHEST_COLOR = 35  # in CIELAB, from a stroke's colors, for the first guess
-# As shares of the long side:
-NEAR, FAR = 0.006, 0.03  # the widths over which each side's color is learned
-POCKET = 0.02  # a patch this close to the stroked area belongs to it
-LEAST_CONTRAST = 0.04, 0.1  # between the sides, for color to begin to decide, and to decide alone
-GAPS = 0.002, 0.008  # shares of the pixels that have the other side's color, likewise
-TOE = 0.3  # this much of the way from either side's color is still all that side
+# The widths, as shares of the long side, over which each side's color is averaged. The far one
+# counts only where that side is not within the near one.
+NEAR, FAR = 0.006, 0.03
+# Color begins to decide at the first RGB distance between the sides, and alone at the second.
+LEAST_CONTRAST = 0.04, 0.1
+# The same for the share of a side's pixels that have the other side's color, as sky between leaves.
+GAPS = 0.002, 0.008
+TOE = 0.3  # a color this far on the way to the other side is still pure; less lets noise through
 
 
-def mask_from_strokes(pixels: Pixels, this: Pixels, not_this: Pixels) -> Floats32:
-    """(H, W) in 0..1, for `as_pixels`. Strokes are boolean arrays that lie over it at any scale."""
-    picture = small_copy(pixels, EVERYWHERE, SIDE)
-    yes, no = (resize(stroke, picture.shape) for stroke in (this, not_this))
-    wanted, unwanted = yes > no, (no > 0) & (no >= yes)
-    if not wanted.any():
-        raise ValueError("a mask needs a stroke on what it should select")
-    chosen = _cut(picture, wanted, unwanted)
+def soft_mask(pixels: Pixels, picture: Floats32, chosen: Pixels, marked: Pixels) -> Floats32:
+    """(H, W) in 0..1 for `pixels`, from booleans on their small copy `picture`.
+
+    `chosen` is the hard mask. No gaps are looked for under `marked`, the user's own strokes.
+    """
     mask = np.ones(pixels.shape[:2], np.float32)
     if not chosen.all():
         samples = sample_colors(pixels, EVERYWHERE, 1, "image")
-        rules = _rules(picture[..., :3], chosen, wanted | unwanted, *samples)
+        rules = _rules(picture[..., :3], chosen, marked, *samples)
         lines = np.zeros((CORES, rules[0].size + WIDTH), np.float32)
         spread(_fill_mask, CORES, pixels, rules, lines, mask)
     return mask
 
 
-def _cut(picture: Floats32, wanted: Pixels, unwanted: Pixels) -> Pixels:
-    lab = as_lab(picture)
-    to_wanted, to_unwanted = (
-        KDTree(lab[stroke][:: stroke.sum() // 64 + 1]).query(lab)[0] if stroke.any() else np.inf
-        for stroke in (wanted, unwanted)
-    )
-    guess = to_wanted < np.minimum(to_unwanted, FARTHEST_COLOR)
-    labels = np.select(
-        [wanted, unwanted, guess], [cv2.GC_FGD, cv2.GC_BGD, cv2.GC_PR_FGD], cv2.GC_PR_BGD
-    )
-    labels = labels.astype(np.uint8)
-    if 5 <= np.count_nonzero(labels % 2) <= labels.size - 5:  # each side gets five Gaussians
-        cv2.setRNGSeed(0)
-        colors = (picture[..., :3] * 255).clip(0, 255).astype(np.uint8)
-        models = np.zeros((2, 1, 65))
-        cv2.grabCut(colors, labels, (0, 0, 0, 0), models[0], models[1], 2, cv2.GC_INIT_WITH_MASK)
-    chosen = labels % 2 == 1
-    patches = ndimage.label(chosen)[0]
-    stroked = np.isin(patches, patches[wanted])
-    is_close = ndimage.distance_transform_edt(~stroked) <= POCKET * max(chosen.shape)
-    return np.asarray(chosen & np.isin(patches, patches[is_close]))
-
-
 def _rules(
     picture: Floats32, chosen: Pixels, stroked: Pixels, colors: Floats32, places: Floats32
 ) -> Floats32:
-    """(h, w, 8): a value is [r, g, b, 1] times the first four, held between the next two."""
+    """A linear rule (h, w, 8) for each small pixel, from full-size samples and their places.
+
+    A mask value is [r, g, b, 1] times the first four numbers, clipped to the next two.
+    """
     cores = [ndimage.binary_erosion(side, border_value=1) for side in (chosen, ~chosen)]
     (inside, reach_in), (outside, reach_out) = (
         _local_color(picture, core + 1e-3 * side)
@@ -99,7 +74,7 @@ def _rules(
 
 
 def _local_color(picture: Floats32, weights: Pixels) -> tuple[Floats32, Floats32]:
-    """The nearest color of one side, and how much of that side is within reach."""
+    """The mean color of one side around each pixel, and the share of that side within `FAR`."""
     sums = np.dstack([picture * weights[..., None], weights])
     far = blurred(sums, FAR)
     both = blurred(sums, NEAR) + 0.02 * far + 1e-7 * sums.mean(axis=(0, 1))
