@@ -1,6 +1,7 @@
 """A coarse-grid term for PNCG's preconditioner; not part of the paper.
 
-Newton's step for potentials that are constant on k-d cells, from a system small enough to invert.
+It takes Newton's step among the potentials that are constant on each k-d cell. That system has one
+unknown for each cell, so it is small enough to invert.
 """
 
 import numpy as np
@@ -9,10 +10,14 @@ from colorot.arrays import Floats
 from colorot.ot.dual import Dual, Point
 from colorot.ot.problem import LEAF
 
-DAMPING = 1e-3  # cold plans fall apart into islands, whose Newton step would be unbounded
+# The Hessian's diagonal is raised by this fraction. At a high gamma the plan falls apart into
+# nearly disconnected components, and the undamped Newton step between them would be unbounded.
+DAMPING = 1e-3
 
 
 class CoarseCorrection:
+    """The coarse-grid term of one stage. Its Hessian is inverted once, on first use."""
+
     def __init__(self, dual: Dual) -> None:
         n, m = dual.kernel.n, dual.kernel.m
         self._dual = dual
@@ -22,7 +27,10 @@ class CoarseCorrection:
         self._inverse: Floats | None = None
 
     def improve(self, s: Floats, point: Point) -> Floats:
-        """The Sinkhorn direction s, with its cell means replaced by Newton's."""
+        """Return the Sinkhorn direction s (n + m), with its cell means replaced by Newton's.
+
+        If the sums overflow, s is returned unchanged.
+        """
         if self._inverse is None:
             self._inverse = self._invert(point)
         if self._inverse is None:
@@ -31,7 +39,11 @@ class CoarseCorrection:
         return np.asarray(s + np.einsum("ij,j", self._inverse, shortfall).repeat(self._sizes))
 
     def _invert(self, point: Point) -> Floats | None:
-        """The inverse of the cells' Hessian, less that of its diagonal, which s covers."""
+        """Return the inverse of the cells' Hessian minus the inverse of its diagonal.
+
+        The diagonal's part is left out because the Sinkhorn direction already contains it. The
+        result is None if the sums overflow.
+        """
         self._dual.monitor.begin_pass()
         masses = self._dual.sums.of_blocks(point.z, self._shape)
         if masses is None:
@@ -40,12 +52,14 @@ class CoarseCorrection:
         marginals = np.append(masses.sum(axis=1), masses.sum(axis=0))
         diagonal = (1 + DAMPING) * np.maximum(marginals, target / 2)
         rows, columns = np.split(diagonal, [len(masses)])
-        # By the Schur complement: half the size, and small enough for BLAS to use one thread.
+        # Inverting through the Schur complement halves the size of the system, which keeps it small
+        # enough for BLAS to use one thread.
         scaled = masses / columns
         top = np.linalg.inv(np.diag(rows) - scaled @ masses.T)
         side = -top @ scaled
         inverse = np.block([[top, side], [side.T, np.diag(1 / columns) - scaled.T @ side]])
-        # P ignores a shift from v to u, and along it the inverse would blow up rounding noise.
+        # Adding a constant to u and subtracting it from v leaves P unchanged. That direction is
+        # projected out, because along it the inverse would amplify rounding errors.
         signs = np.append(np.ones_like(rows), -np.ones_like(columns))
         share = signs * diagonal / diagonal.sum()
         for _ in range(2):
@@ -54,7 +68,9 @@ class CoarseCorrection:
 
 
 def _cell_size(points: int) -> int:
-    # More cells save passes, and their cubic cost matters less as passes get longer.
+    """Return the number of points in a coarse cell, which is `LEAF` times a power of 2."""
+    # More cells save passes, but the inversion's cost is cubic in their number. Larger clouds can
+    # afford more, since their passes take longer.
     cells, size = 64 if points <= 2**13 else 256 if points <= 2**15 else 1024, LEAF
     while size * cells < points:
         size *= 2

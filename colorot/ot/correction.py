@@ -1,7 +1,8 @@
-"""What improves on the Sinkhorn direction as PNCG's preconditioner; not part of the paper.
+"""A better preconditioner for PNCG than the Sinkhorn direction; not part of the paper.
 
-That direction fixes each point's own marginal, and needs ever more iterations to shift mass
-between distant regions as gamma grows. A correction changes the path, not the minimum.
+The Sinkhorn direction corrects each point's marginal separately. As gamma grows, it needs ever more
+iterations to shift mass between distant regions. A correction changes only the path that the
+iterations take, and not the minimum that they reach.
 """
 
 from colorot.arrays import Floats
@@ -9,31 +10,41 @@ from colorot.ot.coarse import CoarseCorrection
 from colorot.ot.dual import Dual, Point, dot
 from colorot.ot.sketched import SketchedNewton
 
-NEAR_ENOUGH = 0.3  # the marginal error below which the Hessian says something of the minimum
-# Iterations of one stage after which the plan is too sparse for a coarse grid, and a sketch pays:
-SLOW, SLOW_IF_FEW = 55, 9
-FEW_POINTS = 600  # up to here a sketch costs as much as a few passes
+# No correction is made above this L1 error of the marginals, since so far from the minimum the
+# Hessian does not predict where it lies.
+MAX_CORRECTED_ERROR = 0.3
+# A stage that takes more iterations than this has a plan too sparse for the coarse grid, so a
+# sketch is worth its cost. The second limit is for clouds of at most `SMALL_CLOUD` points.
+COARSE_ITERATIONS, COARSE_ITERATIONS_IF_SMALL = 55, 9
+SMALL_CLOUD = 600  # up to this size, a sketch costs only as much as a few passes
 
 
 class Correction:
-    """A coarse grid while that is enough, and from then on a sketch of the plan."""
+    """Uses the coarse grid until a stage converges slowly, and from then on a sketch of the plan.
+
+    One instance serves a whole solve. It returns to the coarse grid whenever the clouds change.
+    """
 
     def __init__(self) -> None:
         self._dual: Dual | None = None
         self._sketched: SketchedNewton | None = None
 
     def improve(self, dual: Dual, point: Point, s: Floats) -> Floats:
-        """In the scale of s, which overshoots by 2 since rows and columns both move."""
+        """Return a better descent direction than the Sinkhorn direction s (n + m), or else s.
+
+        The result is scaled like s, which is twice too long because it corrects the rows and the
+        columns at once.
+        """
         if dual is not self._dual:
             if self._dual is None or self._dual.kernel is not dual.kernel:
                 self._sketched = None
             self._dual, self._coarse, self._iterations = dual, CoarseCorrection(dual), 0
-        if point.error > NEAR_ENOUGH:
+        if point.error > MAX_CORRECTED_ERROR:
             return s
         self._iterations += 1
         n, m = dual.kernel.n, dual.kernel.m
         if self._sketched is None and self._iterations > (
-            SLOW if max(n, m) > FEW_POINTS else SLOW_IF_FEW
+            COARSE_ITERATIONS if max(n, m) > SMALL_CLOUD else COARSE_ITERATIONS_IF_SMALL
         ):
             self._sketched = SketchedNewton(n, m)
         improved: Floats | None

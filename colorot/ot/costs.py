@@ -1,21 +1,25 @@
-"""The two ground costs, and what can be said of their matrix without building it."""
+"""The two ground costs, and statistics of the cost matrix that are found without building it."""
 
 import numpy as np
 
 from colorot.arrays import Array, Floats
 
-_BOX = 64
+_BOX = 64  # the number of consecutive points that share a bounding box
 
 
 def pairwise(x: Array, y: Array, cost: str) -> Array:
-    """The dense cost matrix, for NumPy arrays or torch tensors."""
+    """Return the dense cost matrix (n, m) of x (n, d) and y (m, d), as arrays or torch tensors."""
     return sum(_along_axis(x[:, None, axis] - y[None, :, axis], cost) for axis in range(x.shape[1]))
 
 
 def largest_cost(x: Floats, y: Floats, cost: str) -> float:
-    """max C, exactly. Quick for clouds in k-d order, where most pairs of boxes are ruled out."""
+    """Return the largest entry of the cost matrix, exactly.
+
+    This is fast for clouds in k-d order, because bounding boxes then rule out most pairs.
+    """
     i, largest = 0, 0.0
-    for _ in range(2):  # hopping to the farthest point gives a good first value
+    # Stepping back and forth to the farthest point of the other cloud gives a good first estimate.
+    for _ in range(2):
         j = pairwise(x[i : i + 1], y, cost).argmax()
         column = pairwise(x, y[j : j + 1], cost)
         i, largest = column.argmax(), float(column.max())
@@ -32,7 +36,10 @@ def largest_cost(x: Floats, y: Floats, cost: str) -> float:
 
 
 def mean_costs(x: Floats, y: Floats, weights: Floats, cost: str) -> Floats:
-    """C @ weights for weights that sum to 1. Both costs are sums over the axes."""
+    """Return C @ weights (n), for weights (m) that sum to 1.
+
+    Both costs are sums over the axes, so this needs only moments of y, and no matrix.
+    """
     center = weights @ y
     x, y = x - center, y - center
     if cost == "l2sq":
@@ -43,7 +50,8 @@ def mean_costs(x: Floats, y: Floats, weights: Floats, cost: str) -> Floats:
         below = np.searchsorted(values[order], at)
         mass = np.append(0, weights[order].cumsum())[below]
         moment = np.append(0, (weights * values)[order].cumsum())[below]
-        means += at * (2 * mass - 1) - 2 * moment  # y is centered, so its moments cancel
+        # The moment of the points above is minus that of the points below, since y is centered.
+        means += at * (2 * mass - 1) - 2 * moment
     return means
 
 

@@ -1,4 +1,4 @@
-"""Median splits of a point set, as an ordering."""
+"""Sorting points into the order of a k-d tree's cells."""
 
 import numpy as np
 
@@ -7,9 +7,10 @@ from colorot.native import compiled, inlined
 
 
 def kd_order(points: Floats, edges: Indices) -> Indices:
-    """An order in which each run edges[k]:edges[k + 1] is one cell of a k-d tree.
+    """Return an order of the points (n, d) in which each run edges[k]:edges[k + 1] is a k-d cell.
 
-    Splits go across the widest axis. Every aligned run of 2, 4, 8... cells is a node of the tree.
+    Each split is across the axis of largest variance. Every aligned run of 2, 4, 8... cells is a
+    node of the tree.
     """
     order = np.arange(len(points))
     _split(np.array(points.T, dtype=np.float64, order="C"), order, edges)
@@ -18,6 +19,7 @@ def kd_order(points: Floats, edges: Indices) -> Indices:
 
 @compiled
 def _split(axes: Floats, order: Indices, edges: Indices) -> None:
+    """Sort the coordinates `axes` (d, n) and `order` (n) into k-d order, in place."""
     cells, span = len(edges) - 1, 1
     while span < cells:
         span *= 2
@@ -31,7 +33,7 @@ def _split(axes: Floats, order: Indices, edges: Indices) -> None:
 
 @inlined
 def _widest_axis(axes: Floats, begin: int, end: int) -> int:
-    """The axis of most variance: unlike the range, a few stray points do not decide it."""
+    """Return the axis of largest variance, which outliers sway less than they do the range."""
     widest, most = 0, -1.0
     for axis in range(len(axes)):
         total = squares = 0.0
@@ -47,7 +49,10 @@ def _widest_axis(axes: Floats, begin: int, end: int) -> int:
 
 @inlined
 def _select(axes: Floats, order: Indices, axis: int, low: int, high: int, rank: int) -> None:
-    """Quickselect: move points until none before `rank` is larger than one from there on."""
+    """Partition the points from `low` to `high` (inclusive) along an axis, by quickselect.
+
+    Afterward, no point before `rank` has a larger coordinate than any point from `rank` on.
+    """
     while low < high:
         pivot, i, j = axes[axis, rank], low, high
         while i <= j:

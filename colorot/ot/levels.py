@@ -1,4 +1,7 @@
-"""Coarse copies of a problem for its early, blurry stages; not part of the paper."""
+"""Coarse copies of a problem, for the stages at low gamma; not part of the paper.
+
+At a low gamma the plan is blurred over many points, so that fewer points describe it as well.
+"""
 
 import math
 from dataclasses import dataclass
@@ -9,21 +12,26 @@ from colorot.arrays import Floats
 from colorot.ot.kernels.base import COLUMNS, ROWS, Kernel, KernelMaker
 from colorot.ot.problem import LEAF, Problem
 
-FEWEST_POINTS = 64
-MOST_LOST_DETAIL = 16.0  # in units of the plan's blur, 1 / gamma
+MIN_POINTS = 64  # a cloud is not coarsened to fewer points than this
+# A level is used as long as its `coarsening_cost` is at most this many times the plan's blur, which
+# is 1 / gamma.
+MAX_COARSENING_COST = 16.0
 
 
 @dataclass(frozen=True, eq=False)
 class Level:
+    """The clouds, weights and kernel of a problem at one resolution."""
+
     x: Floats
     y: Floats
     r: Floats
     c: Floats
     kernel: Kernel
-    detail: float  # the typical cost between a point and the coarse point that stands for it
+    # The typical cost between an original point and the coarse point that stands for it.
+    coarsening_cost: float
 
     def smoothed(self, epsilon: float) -> Floats:
-        """Algorithm 1, L4: (r, c) with a little of the uniform distribution mixed in."""
+        """Return (r, c) as one vector, mixed with a little uniform mass (Algorithm 1, L4)."""
         return np.concatenate(
             [(1 - epsilon / 4) * w + epsilon / 4 / len(w) for w in (self.r, self.c)]
         )
@@ -42,30 +50,35 @@ class Stage:
 
     @classmethod
     def at_zero(cls, level: Level, log_weights: Floats) -> "Stage":
-        """The independent coupling, which is the solution at gamma = 0."""
+        """Return the independent coupling, which is the solution at gamma = 0."""
         return cls(level, 0.0, log_weights, 0 * log_weights)
 
 
 class Ladder:
-    """The full problem, and copies 8, 64... times coarser."""
+    """The levels of a problem: the full clouds, and copies with 8, 64... times fewer points."""
 
     def __init__(self, problem: Problem, make_kernel: KernelMaker, multiscale: bool) -> None:
         self._make_kernel = make_kernel
-        x, y, r, c, detail = problem.x, problem.y, problem.r, problem.c, 0.0
-        self.full = Level(x, y, r, c, make_kernel(x, y), detail)
+        x, y, r, c, coarsening_cost = problem.x, problem.y, problem.r, problem.c, 0.0
+        self.full = Level(x, y, r, c, make_kernel(x, y), coarsening_cost)
         self._levels = [self.full]
-        while multiscale and max(len(x), len(y)) >= LEAF * FEWEST_POINTS:
-            x, r, lost_x = _coarsen(x, r, problem.cost)
-            y, c, lost_y = _coarsen(y, c, problem.cost)
-            detail += lost_x + lost_y
-            self._levels.insert(0, Level(x, y, r, c, make_kernel(x, y), detail))
+        while multiscale and max(len(x), len(y)) >= LEAF * MIN_POINTS:
+            x, r, cost_x = _coarsen(x, r, problem.cost)
+            y, c, cost_y = _coarsen(y, c, problem.cost)
+            coarsening_cost += cost_x + cost_y
+            self._levels.insert(0, Level(x, y, r, c, make_kernel(x, y), coarsening_cost))
 
     def levels_for(self, gamma: float) -> list[Level]:
-        """From coarse to full, the levels whose cells are smaller than the plan's blur."""
-        return [level for level in self._levels if gamma * level.detail <= MOST_LOST_DETAIL]
+        """Return the levels that are fine enough for this gamma, from the coarsest to the full."""
+        return [
+            level for level in self._levels if gamma * level.coarsening_cost <= MAX_COARSENING_COST
+        ]
 
     def lift(self, z: Floats, gamma: float, coarse: Level, fine: Level, target: Floats) -> Floats:
-        """Potentials for a finer level: one Sinkhorn iteration, started from the coarse columns."""
+        """Carry the potentials z from a coarse level to a finer one, whose marginals are `target`.
+
+        This is one Sinkhorn iteration, whose row update uses the coarse columns.
+        """
         kernel, n = fine.kernel, len(fine.x)
         log_target = np.log(target)
         across = self._make_kernel(fine.x, coarse.y)
@@ -75,7 +88,11 @@ class Ladder:
 
 
 def entropy_part(stage: Stage, fine: Level) -> Stage:
-    """A finer level's potentials at gamma = 0, had they followed the stage's rate."""
+    """Extrapolate a stage's potentials linearly back to gamma = 0, and copy them to a finer level.
+
+    The finer level has no earlier stage of its own. This stands in for one in the backward
+    difference that gives its first `rate`.
+    """
     coarse = stage.level
     sides = np.split(stage.z - stage.gamma * stage.rate, [len(coarse.x)])
     parts = []
@@ -86,14 +103,19 @@ def entropy_part(stage: Stage, fine: Level) -> Stage:
 
 
 def _coarsen(points: Floats, weights: Floats, cost: str) -> tuple[Floats, Floats, float]:
-    """Each leaf's center of mass and weight, and the typical cost of moving its points there."""
-    if len(points) < LEAF * FEWEST_POINTS:
+    """Merge each run of `LEAF` points into one, unless the cloud is too small already.
+
+    Returns the centers of mass, their weights, and the typical cost of moving a point to its
+    center.
+    """
+    if len(points) < LEAF * MIN_POINTS:
         return points, weights, 0.0
     starts = np.arange(0, len(points), LEAF)
-    pull = weights[:, None] + 1e-200  # a leaf without weight gets its plain mean
-    centers = np.add.reduceat(points * pull, starts) / np.add.reduceat(pull, starts)
+    masses = weights[:, None] + 1e-200  # a leaf without weight gets its plain mean
+    centers = np.add.reduceat(points * masses, starts) / np.add.reduceat(masses, starts)
     offsets = abs(points - centers.repeat(LEAF, axis=0)[: len(points)])
     costs = np.add.reduceat(offsets ** (2 if cost == "l2sq" else 1), starts).sum(axis=1) / LEAF
-    # A mean that leans to the widest cells: lifted too late, their points take longest to settle.
-    lost = np.mean(costs**4) ** (1 / 4)
-    return centers, np.add.reduceat(weights, starts), float(lost)
+    # This power mean favors the widest cells, because their points take longest to converge if the
+    # solve moves to a finer level too late.
+    typical_cost = np.mean(costs**4) ** (1 / 4)
+    return centers, np.add.reduceat(weights, starts), float(typical_cost)

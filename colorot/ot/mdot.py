@@ -1,4 +1,7 @@
-"""Algorithm 1: mirror descent for optimal transport, as a sequence of ever colder stages."""
+"""Algorithm 1: mirror descent for optimal transport, as a sequence of stages of rising gamma.
+
+Comments such as "L3" name the lines of that algorithm in the paper.
+"""
 
 import math
 import sys
@@ -35,22 +38,27 @@ def mdot(ladder: Ladder, h_min: float, options: Options, monitor: Monitor) -> It
         dual = Dual(level.kernel, gamma, target, epsilon / 2, monitor)
         z, error = _project(dual, z, options, correction)  # L6
         if gamma == options.gamma_f and level is ladder.full:
-            dual.sharpen()  # the stopping rule must hold for the true sums
+            dual.use_accurate_sums()  # the stopping rule must hold for the true sums
             z, error = _project(dual, z, options, correction)
         last = Stage(level, gamma, z, (z - last.z) / (gamma - last.gamma), error, epsilon / 2)
         yield last
 
 
 def dual_tolerance(h_min: float, gamma: float, p: float) -> float:
-    """H_min / gamma^p; at most 1, so that smoothing leaves a distribution for any gamma."""
+    """Return H_min / gamma^p, capped at 1 so that the smoothed marginals stay distributions."""
     logarithm = math.log(max(h_min, 1e-300)) - p * math.log(gamma)
     return math.exp(min(max(logarithm, -50.0), 0.0))
 
 
 def _schedule(ladder: Ladder, options: Options) -> Iterator[tuple[float, Level]]:
-    """Gamma grows by q on the coarsest clouds that resolve it; gamma_f runs on up to the full."""
+    """Yield the gamma and the level of each stage.
+
+    Gamma grows by the factor q, and each stage runs on the coarsest level that is fine enough for
+    it. The stage at gamma_f is then repeated on each finer level, up to the full clouds.
+    """
     gamma = max(options.gamma_i, sys.float_info.min)  # a subnormal times q may not grow
-    while gamma < options.gamma_f * (1 - 1e-9):  # or rounding could leave a last step of nothing
+    # Without the margin, rounding could put a stage just below gamma_f, and a tiny step after it.
+    while gamma < options.gamma_f * (1 - 1e-9):
         yield gamma, ladder.levels_for(gamma)[0]
         gamma *= options.q
     for level in ladder.levels_for(options.gamma_f):
@@ -58,6 +66,7 @@ def _schedule(ladder: Ladder, options: Options) -> Iterator[tuple[float, Level]]
 
 
 def _warm_start(last: Stage, gamma: float, kind: str) -> Floats:
+    """Predict the potentials at `gamma` from the last stage, by scaling or by a Taylor step."""
     if kind == "scaling" and last.gamma > 0:
         return last.z * (gamma / last.gamma)
     return last.z + (gamma - last.gamma) * last.rate
@@ -66,6 +75,7 @@ def _warm_start(last: Stage, gamma: float, kind: str) -> Floats:
 def _project(
     dual: Dual, z: Floats, options: Options, correction: Correction | None
 ) -> tuple[Floats, float]:
+    """Minimize the dual with the chosen projector. Return the potentials and their error."""
     if options.projector == "sinkhorn":
         return sinkhorn(dual, z)
     return pncg(dual, z, correction)

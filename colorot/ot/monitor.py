@@ -1,4 +1,4 @@
-"""The one route by which progress leaves a solve, and by which a solve is stopped."""
+"""Progress reports and stopping. The rest of the solver does both only through `Monitor`."""
 
 import time
 from collections.abc import Callable
@@ -10,7 +10,7 @@ MAX_PASSES = 50_000
 
 
 class Stopped(Exception):
-    """Unwinds the solver's loops."""
+    """Ends a solve early, from inside its loops. `status` says why."""
 
     def __init__(self, status: Status) -> None:
         super().__init__(status)
@@ -31,6 +31,7 @@ class Monitor:
         return time.perf_counter() - self._start
 
     def begin_pass(self) -> None:
+        """Count one pass, or raise `Stopped` if the limit on passes or on time is reached."""
         if self.passes >= MAX_PASSES:
             raise Stopped(Status.PASS_LIMIT)
         if self._time_limit is not None and self.seconds > self._time_limit:
@@ -45,6 +46,7 @@ class Monitor:
         points: int,
         solution: Callable[[], Solution] | None = None,
     ) -> None:
+        """Record a step and pass it to `progress`, which may cancel by raising StopIteration."""
         step = Step(gamma, error, tolerance, self.passes, self.seconds, points)
         self.trace.append(step)  # without `solution`, which would keep every stage in memory
         if self._progress is not None:

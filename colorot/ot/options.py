@@ -1,4 +1,4 @@
-"""The settings of a solve, checked."""
+"""The options of a solve, with their defaults and their validation."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -37,7 +37,8 @@ class Options:
         check_number("gamma_i", self.gamma_i, above=0)
         check_number("q", self.q, above=1)
         check_number("p", self.p, least=1)
-        for name in "gamma_f", "gamma_i", "q", "p":  # a float32 would narrow every gamma after it
+        # A NumPy float32 would round every gamma computed from it to single precision.
+        for name in "gamma_f", "gamma_i", "q", "p":
             object.__setattr__(self, name, float(getattr(self, name)))
         if self.multiscale not in (True, False):
             raise TypeError(f"multiscale must be True or False, got {self.multiscale!r}")

@@ -11,30 +11,36 @@ from colorot.arrays import Array, Floats, Indices
 from colorot.ot.costs import largest_cost
 from colorot.ot.kdtree import kd_order
 
-LEAF = 8
-MOST_SCALE = 3  # times the largest squared cost between the clouds when their means coincide
+LEAF = 8  # the number of points in the smallest cell of the k-d order
+# The squared cost is divided by at most this many times the largest cost that remains once the two
+# clouds' means coincide. This limits the scale for clouds that lie far apart.
+MAX_SCALE = 3
 
 
 @dataclass(frozen=True)
 class Problem:
-    """Clouds in k-d order whose cost has the scale 1, with weights that sum to 1."""
+    """Two clouds in k-d order, scaled so that no cost between weighted points exceeds 1.
+
+    The weights r and c each sum to 1.
+    """
 
     x: Floats
     y: Floats
     r: Floats
     c: Floats
     cost: str
-    # What turns results back into the caller's terms.
-    row_ranks: Indices  # where each of the caller's points now stands
+    # The remaining fields convert results back to the caller's order and units.
+    row_ranks: Indices  # for each of the caller's points, its index in x
     column_ranks: Indices
-    origin: Floats
+    origin: Floats  # a point of y is at origin + length * y in the caller's coordinates
     length: float
-    mass: float
-    base_cost: float  # what every plan pays for the distance that was taken from between the clouds
-    device: Any  # of the caller's tensors, or None for NumPy
+    mass: float  # the sum of the caller's weights on either side
+    base_cost: float  # the cost of the translation applied to x, which every plan pays
+    device: Any  # the device of the caller's tensors, or None for NumPy arrays
 
     @property
     def cost_unit(self) -> float:
+        """The factor that converts a plan's cost to the caller's units."""
         return self.mass * self.length * (self.length if self.cost == "l2sq" else 1)
 
     @property
@@ -49,7 +55,7 @@ class Problem:
         return any((points == points[0]).all() for points in sides)
 
     def export(self, values: Floats) -> Array:
-        """Values as the kind of array that the caller gave."""
+        """Convert values to the kind of array that the caller gave."""
         if self.device is None:
             return values
         dtype = np.float32 if self.device.type == "mps" else np.float64  # Apple GPUs lack float64
@@ -59,18 +65,24 @@ class Problem:
 def make_problem(
     x: Array, y: Array, r: Array | None, c: Array | None, cost: str, as_printed: bool = False
 ) -> Problem:
-    """`as_printed` scales the cost by its largest entry, whatever the clouds are like."""
+    """Check the caller's clouds and weights, and sort and scale them for the solver.
+
+    With `as_printed`, the cost is always divided by its largest entry, as in the paper. Otherwise
+    points without weight are ignored in that scale, and under the squared cost a distant x is first
+    translated onto y.
+    """
     device = _common_device(x, y)
     x, y = _points("x", x), _points("y", y)
     if x.shape[1] != y.shape[1]:
         raise ValueError(f"x and y must have as many columns, got {x.shape[1]} and {y.shape[1]}")
     r, c, mass = _marginals(r, c, len(x), len(y))
     if not as_printed:
-        x, y = _reined_in(x, r), _reined_in(y, c)
+        x, y = _clip_weightless(x, r), _clip_weightless(y, c)
     origin = y.min(axis=0) / 2 + y.max(axis=0) / 2
     with np.errstate(over="ignore"):
         x, y = x - origin, y - origin
-    extent = float(max(abs(x).max(), abs(y).max())) or 1.0  # first, so that no square overflows
+    # Dividing by the extent comes first, so that no square overflows.
+    extent = float(max(abs(x).max(), abs(y).max())) or 1.0
     reach = 2 * extent * x.shape[1]
     if math.isinf(mass * reach * (reach if cost == "l2sq" else 1)):
         raise ValueError(f"x and y lie so far apart that their {cost} costs overflow float64")
@@ -78,14 +90,19 @@ def make_problem(
     rows, columns = (kd_order(p, np.append(np.arange(0, len(p), LEAF), len(p))) for p in (x, y))
     x, y = x[rows], y[columns]
     r, c, distance = r[rows], c[columns], 0.0
-    own, other = (np.s_[:] if as_printed else weights > 0 for weights in (r, c))
-    largest = largest_cost(x[own], y[other], cost) or 1.0
+    weighted_rows, weighted_columns = (
+        np.s_[:] if as_printed else weights > 0 for weights in (r, c)
+    )
+    largest = largest_cost(x[weighted_rows], y[weighted_columns], cost) or 1.0
     shift = np.einsum("j,jk", c, y) - np.einsum("i,ik", r, x)
-    # A shift changes the squared cost of every plan alike, so only its blur would be felt.
+    # Translating x changes the squared cost of every plan by the same amount. The distance between
+    # the means would thus only inflate the cost's scale, and with it the blur at a given gamma.
     if cost == "l2sq" and not as_printed and shift @ shift > largest / 6:
-        close = MOST_SCALE * largest_cost(x[own] + shift, y[other], cost)
-        if 0 < close < largest:
-            x, largest, distance = x + shift, close, extent * math.sqrt(shift @ shift)
+        centered_scale = MAX_SCALE * largest_cost(
+            x[weighted_rows] + shift, y[weighted_columns], cost
+        )
+        if 0 < centered_scale < largest:
+            x, largest, distance = x + shift, centered_scale, extent * math.sqrt(shift @ shift)
     scale = math.sqrt(largest) if cost == "l2sq" else largest
     return Problem(
         x / scale,
@@ -103,8 +120,8 @@ def make_problem(
     )
 
 
-def _reined_in(points: Floats, weights: Floats) -> Floats:
-    """Points without weight, such as padding, are moved into the box of the others."""
+def _clip_weightless(points: Floats, weights: Floats) -> Floats:
+    """Clip points without weight, such as padding, to the bounding box of the others."""
     if weights.all():
         return points
     return np.asarray(points.clip(points[weights > 0].min(axis=0), points[weights > 0].max(axis=0)))
@@ -160,7 +177,7 @@ def _weights(name: str, values: Array, count: int) -> Floats:
 
 
 def _marginals(r: Array | None, c: Array | None, n: int, m: int) -> tuple[Floats, Floats, float]:
-    """Both scaled to sum to 1, and the total they had."""
+    """Return r and c scaled to sum to 1, and the sum that they had. None means uniform."""
     rows = np.ones(n) if r is None else _weights("r", r, n)
     columns = np.ones(m) if c is None else _weights("c", c, m)
     totals = [float(w.sum()) for w, given in ((rows, r), (columns, c)) if given is not None]

@@ -15,6 +15,8 @@ from colorot.ot.problem import Problem
 
 
 class Rounded(NamedTuple):
+    """A rounded plan's potentials, its cost, and each row's mean destination (n, d)."""
+
     u: Floats  # with log a added
     v: Floats  # with log b added
     cost: float
@@ -22,6 +24,11 @@ class Rounded(NamedTuple):
 
 
 def round_plan(problem: Problem, kernel: Kernel, u: Floats, v: Floats, gamma: float) -> Rounded:
+    """Round the plan of the potentials u (n) and v (m) onto the marginals r and c.
+
+    Rows and then columns with too much mass are scaled down. The mass that each row then lacks is
+    shared among the columns that lack some.
+    """
     r, c = problem.r, problem.c
     u = np.minimum(u, log_weights(r) - kernel.soft_max(ROWS, v, gamma))  # L1, L2
     column_sums = kernel.soft_max(COLUMNS, u, gamma)
@@ -30,7 +37,8 @@ def round_plan(problem: Problem, kernel: Kernel, u: Floats, v: Floats, gamma: fl
     # A row without weight keeps the barycenter that a vanishing weight would have.
     placed = np.where(r > 0, np.exp(np.minimum(u + row_sums - log_weights(r), 0)), 1.0)
     missing = np.maximum(c - np.exp(v + column_sums), 0)  # L5
-    spread = missing / missing.sum() if missing.any() else c  # L6: where each row's rest goes
+    # L6: the proportions in which the columns receive the mass that a row lacks.
+    spread = missing / missing.sum() if missing.any() else c
     rest_costs = mean_costs(problem.x, problem.y, spread, problem.cost)
     cost = (r * (placed * row_costs + (1 - placed) * rest_costs)).sum()
     barycenters = placed[:, None] * row_targets + np.outer(1 - placed, spread @ problem.y)
@@ -38,9 +46,10 @@ def round_plan(problem: Problem, kernel: Kernel, u: Floats, v: Floats, gamma: fl
 
 
 def dense_plan(problem: Problem, u: Floats, v: Floats, gamma: float) -> Floats:
-    """The rounded plan as a matrix.
+    """Return the rounded plan as a matrix (n, m).
 
-    Rounding is repeated on the entries themselves: each carries an error of about gamma ulps.
+    The rounding is repeated on the entries themselves, because each of them carries a
+    floating-point error of about gamma ulps.
     """
     r, c = problem.r, problem.c
     plan: Floats = np.exp(u[:, None] + v - gamma * pairwise(problem.x, problem.y, problem.cost))
@@ -53,8 +62,10 @@ def dense_plan(problem: Problem, u: Floats, v: Floats, gamma: float) -> Floats:
 
 
 def log_weights(weights: Floats) -> Floats:
+    """Return the log of the weights, with `NO_MASS` where a weight is 0."""
     return np.asarray(np.log(weights, out=np.full_like(weights, NO_MASS), where=weights > 0))
 
 
 def _shrink(sums: Floats, weights: Floats) -> Floats:
+    """Return the factors min(weights / sums, 1)."""
     return np.asarray(np.divide(weights, sums, out=np.ones_like(sums), where=sums > weights))

@@ -19,6 +19,7 @@ from colorot.ot.solution import Solution, Status
 
 
 def run(problem: Problem, options: Options, backend: Backend, monitor: Monitor) -> Solution:
+    """Solve the problem. If the monitor stops it, the last finished stage is returned."""
     name, ladder = (
         backend.name,
         Ladder(problem, backend.kernel_maker(problem.cost), options.multiscale),
@@ -52,12 +53,14 @@ def conclude(
     rounded = round_plan(problem, kernel, u, v, gamma)
     if not math.isfinite(rounded.cost):
         raise DeviceError(f"backend {backend!r} gave values that are not numbers")
-    # The potentials' rate of change is free of their entropy term, so it is the better dual.
+    # Of the two estimates of the unregularized dual, dv / dgamma is the better, since unlike v /
+    # gamma it contains no entropy term.
     dual = stage.rate[kernel.n :] if stage.level is full else v / gamma
     bound = rounded.cost
     if not problem.is_trivial:
         bound = min(lower_bound(problem, kernel, dual), bound)
-    base_bound = problem.base_cost * (1 if problem.is_trivial else 1 - 2**-46)  # for its rounding
+    # The small margin covers the floating-point error of `base_cost`.
+    base_bound = problem.base_cost * (1 if problem.is_trivial else 1 - 2**-46)
     barycentric = (rounded.barycenters * problem.length + problem.origin)[problem.row_ranks]
     return Solution(
         cost=max(rounded.cost, 0.0) * problem.cost_unit + problem.base_cost,
@@ -74,5 +77,6 @@ def conclude(
 
 
 def _callers_plan(problem: Problem, rounded: Rounded, gamma: float) -> Array:
+    """Return the dense plan in the caller's order, total mass and kind of array."""
     plan = dense_plan(problem, rounded.u, rounded.v, gamma)
     return problem.export(problem.mass * plan[np.ix_(problem.row_ranks, problem.column_ranks)])

@@ -8,9 +8,12 @@ from colorot.ot.kernels.base import COLUMNS, ROWS
 
 
 def sinkhorn(dual: Dual, z: Floats) -> tuple[Floats, float]:
-    """Minimize the dual from z until its gradient is within tolerance. Gives z and its error."""
+    """Minimize the dual from z until its gradient is within tolerance.
+
+    Returns the potentials (n + m) and the L1 error of their marginals.
+    """
     n = dual.kernel.n
-    point = dual.at(z)  # a warm start has an error in its columns too
+    point = dual.at(z)  # both sides are summed, since a warm start has errors in its columns too
     log_rows, error = point.log_marginals[:n], point.error
     while dual.unfinished(error):
         dual.monitor.begin_pass()

@@ -1,4 +1,4 @@
-"""What a solve returns, and tells along the way."""
+"""The result of a solve, and the progress reports made during it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -25,7 +25,8 @@ class Step:
     passes: int  # so far; a pass is one sum over all rows and one over all columns
     seconds: float
     points: int  # source points in this stage, fewer than n while it runs on coarse clouds
-    # On the step that ends a stage: call it, from any thread, for that stage's rounded result.
+    # This is set only on the step that ends a stage. Calling it, from any thread, returns that
+    # stage's rounded result.
     solution: Callable[[], "Solution"] | None = field(default=None, repr=False, compare=False)
 
 

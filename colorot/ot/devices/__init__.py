@@ -1,1 +1,1 @@
-"""Which back end does a solve: what works on this machine, and what is faster."""
+"""Choosing a back end for a solve, by what works on this machine and what is fastest."""

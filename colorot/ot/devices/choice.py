@@ -1,4 +1,8 @@
-"""The back end for a problem. For arrays, `auto` goes by a trial, and remembers the outcome."""
+"""Choosing the back end for a problem.
+
+For inputs that are not on a GPU already, `auto` times a trial solve on the GPU and on the CPU, and
+caches the outcome on disk.
+"""
 
 import json
 import logging
@@ -19,11 +23,13 @@ from colorot.ot.kernels import Backend
 from colorot.ot.kernels.base import DeviceError
 from colorot.ot.problem import Problem
 
-CPU_DIMENSIONS = 3
-SIZES = (2**10, 2**12, 2**14, 2**16)  # of trials; far smaller clouds never gain from a GPU
-START_SECONDS = 3.0  # about what importing torch and waking a GPU take
-QUICK_POINTS = 20_000  # two cores solve fewer before a GPU could start, so no trial is worth it
-KEEP_DAYS = 30  # drivers and toolkits change unseen
+CPU_DIMENSIONS = 3  # the `cpu` back end takes points of at most this many dimensions
+# The cloud sizes at which trials are run. Far smaller clouds never gain from a GPU.
+SIZES = (2**10, 2**12, 2**14, 2**16)
+START_SECONDS = 3.0  # about how long it takes to import torch and initialize a GPU
+# Two cores solve a smaller problem before a GPU could start, so it is not worth a trial.
+QUICK_POINTS = 20_000
+KEEP_DAYS = 30  # cached trials expire, since drivers and toolkits change without notice
 
 _log = logging.getLogger("colorot")
 _lock = threading.Lock()
@@ -32,7 +38,11 @@ _failed: set[str] = set()  # devices that `auto` has given up in this process
 
 
 def choose_backend(name: str, problem: Problem) -> Backend:
-    """A named back end stays on its inputs' device, and takes a GPU, if any, for arrays."""
+    """Return the back end of that name for this problem, or the best one for "auto".
+
+    "torch" and "keops" run on the device of the caller's tensors. For NumPy arrays they use a GPU
+    if there is one.
+    """
     dimensions, given = problem.x.shape[1], problem.device
     device = str(given) if given is not None and given.type in ("cuda", "cpu") else None
     if name == "auto":
@@ -48,33 +58,38 @@ def choose_backend(name: str, problem: Problem) -> Backend:
 
 
 def on_cpu(problem: Problem) -> Backend:
+    """Return the back end that solves this problem without a GPU."""
     return CPU if problem.x.shape[1] <= CPU_DIMENSIONS else _working(Backend("torch"))
 
 
 def give_up(device: str, cause: object) -> None:
+    """Stop `auto` from using this device in this process, and log the cause once."""
     if device not in _failed:
         _failed.add(device)
         _log.warning("the GPU is not used: %s. `colorot check` tries it again", cause)
 
 
 def forget_trials() -> None:
+    """Delete the cached outcomes of trials, in memory and on disk."""
     with _lock, suppress(OSError):
         _outcomes.clear()
         _memory_file().unlink()
 
 
 def _working(backend: Backend) -> Backend:
+    """Return the back end, or raise `DeviceError` with the reason why it cannot run."""
     if fault := faults.fault_of(backend):
         raise DeviceError(f"backend {backend.name!r} does not work on {backend.device}: {fault}")
     return backend
 
 
 def _on_gpu(problem: Problem, device: str | None) -> Backend | None:
-    is_there = device not in (None, "cpu")
-    device = str(device) if is_there else faults.GPU
+    """Return the GPU back end that `auto` should use, or None if it should use the CPU."""
+    is_on_gpu = device not in (None, "cpu")
+    device = str(device) if is_on_gpu else faults.GPU
     if device in _failed or not faults.has_driver():
         return None
-    if is_there:
+    if is_on_gpu:
         return _best_on(device)
     points = math.sqrt(len(problem.x) * len(problem.y))
     if points < SIZES[0] / 2:
@@ -94,11 +109,15 @@ def _best_on(device: str) -> Backend:
 
 
 def _outcome(points: int, cost: str) -> dict[str, Any]:
-    """The GPU's back end if it gave the right answer, and the seconds that it saved."""
+    """Return the outcome of the trial for this size and cost, which is run unless it is cached.
+
+    Its "name" is the GPU's back end, or "" if none gave the right answer. "saved" is the number of
+    seconds by which that was faster than the CPU.
+    """
     key = f"{_machine()} {points} {cost}"
     with _lock:
         if key not in _outcomes:
-            _outcomes.update(_remembered())
+            _outcomes.update(_read_outcomes())
         if key not in _outcomes:
             _outcomes[key] = _race(points, cost) | {"time": time.time()}
             with suppress(OSError):
@@ -108,6 +127,7 @@ def _outcome(points: int, cost: str) -> dict[str, Any]:
 
 
 def _race(points: int, cost: str) -> dict[str, Any]:
+    """Time one solve on the GPU and one on the CPU, for `_outcome`."""
     backend = _best_on(faults.GPU)
     gpu = try_out(backend, points, cost)
     if gpu.fault and backend.name == "keops":
@@ -122,10 +142,9 @@ def _race(points: int, cost: str) -> dict[str, Any]:
     return {"name": backend.name, "saved": cpu.seconds - gpu.seconds}
 
 
-def _remembered() -> dict[str, dict[str, Any]]:
-    with suppress(
-        OSError, ValueError, AttributeError, KeyError, TypeError
-    ):  # then it is tried anew
+def _read_outcomes() -> dict[str, dict[str, Any]]:
+    """Read the unexpired outcomes from disk. If the file is damaged, the trials are run again."""
+    with suppress(OSError, ValueError, AttributeError, KeyError, TypeError):
         return {
             key: {"name": kept["name"], "saved": float(kept["saved"]), "time": kept["time"]}
             for key, kept in json.loads(_memory_file().read_bytes()).items()
@@ -136,13 +155,14 @@ def _remembered() -> dict[str, dict[str, Any]]:
 
 
 def _memory_file() -> Path:
-    from platformdirs import user_cache_path  # this and the next are slow, and only for a GPU
+    from platformdirs import user_cache_path  # slow to import, and needed only with a GPU
 
     return user_cache_path("colorot", appauthor=False) / "devices.json"
 
 
 def _machine() -> str:
-    from importlib.metadata import PackageNotFoundError, version
+    """Return a cache key that changes with the machine, its visible GPUs and the packages."""
+    from importlib.metadata import PackageNotFoundError, version  # slow to import, too
 
     parts = [platform.node(), str(CORES), os.environ.get("CUDA_VISIBLE_DEVICES", "all")]
     for package in "colorot", "torch", "pykeops":

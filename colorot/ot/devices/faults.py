@@ -1,4 +1,4 @@
-"""Why a back end cannot work here, in plain words."""
+"""Finding out whether a back end works on this machine, and explaining why if it does not."""
 
 import ctypes
 import os
@@ -16,8 +16,9 @@ NO_TORCH = "PyTorch is not installed; it has no current build for Intel Macs or 
 
 @cache
 def has_driver() -> bool:
-    """Without NVIDIA's driver there is no need to spend seconds importing torch."""
-    if os.environ.get("SPACES_ZERO_GPU"):  # there, CUDA is only pretended outside marked functions
+    """Return whether NVIDIA's driver is installed, without the slow import of torch."""
+    # Hugging Face's ZeroGPU only emulates CUDA outside the functions that are marked for it.
+    if os.environ.get("SPACES_ZERO_GPU"):
         return False
     try:
         ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
@@ -27,12 +28,13 @@ def has_driver() -> bool:
 
 
 def has_gpu() -> bool:
-    """Whether torch can compute on one."""
+    """Return whether torch can compute on a GPU."""
     return fault_of(Backend("torch", GPU)) is None
 
 
 @cache
 def fault_of(backend: Backend) -> str | None:
+    """Return the reason why a back end cannot run here, or None if it can."""
     if backend.name == "cpu":
         return None
     if backend.device != "cpu" and not has_driver():
@@ -51,7 +53,7 @@ def _card_fault(device: str) -> str | None:
         return "this PyTorch was built without CUDA; install a CUDA build of it"
     if not torch.cuda.is_available():
         return f"PyTorch sees no GPU; the driver may be too old for CUDA {torch.version.cuda}"
-    try:  # torch lists cards for which it has no code
+    try:  # torch also reports cards as available for which it has no compiled code
         torch.ones(2, device=device).exp().sum().item()
     except Exception as error:
         if "no kernel image" in str(error):
@@ -63,7 +65,7 @@ def _card_fault(device: str) -> str | None:
 
 
 def _keops_fault(device: str) -> str | None:
-    """Its own messages are not reliable, so this tries it."""
+    """Return why KeOps cannot run, or None. It is tried out, as its own messages are unreliable."""
     if find_spec("pykeops") is None:
         return "PyKeOps is not installed; it has no build for Windows"
     if shutil.which(os.environ.get("CXX", "g++").split()[0]) is None:

@@ -1,4 +1,4 @@
-"""What `colorot check` says."""
+"""The report that `colorot check` prints."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,10 @@ from colorot.ot.options import Options
 
 
 def check_backends(points: int) -> Iterator[str]:
-    """A line for each, as soon as it is known. `auto` then starts afresh."""
+    """Try each back end on clouds of this size, and yield a line about it as soon as it is done.
+
+    The cached trials are deleted too, so that `auto` measures again.
+    """
     choice.forget_trials()
     on_gpu = [Backend(name, faults.GPU) for name in ("keops", "torch")]
     on_cpu = [] if faults.has_gpu() else [Backend(name) for name in ("keops", "torch")]

@@ -1,4 +1,4 @@
-"""Trying a back end on this machine, against `cpu`."""
+"""Timing a back end on this machine, and checking its answer against that of `cpu`."""
 
 from typing import NamedTuple
 
@@ -14,18 +14,22 @@ from colorot.ot.run import run
 from colorot.ot.solution import Solution
 
 CPU = Backend("cpu")
-CHECKED_POINTS = 1030  # enough for coarse clouds, and not a whole number of tiles
-MOST_SECONDS = 10.0
+# This size exercises the coarse levels, and the padding of a partly filled tile.
+CHECKED_POINTS = 1030
+MAX_SECONDS = 10.0
 
 
 class Trial(NamedTuple):
-    fault: str | None
+    fault: str | None  # why the back end does not work, or None if it does
     seconds: float = 0.0
-    finished: bool = False  # or else `seconds` is its limit
+    finished: bool = False  # if False, `seconds` is the time limit that the solve was given
 
 
-def try_out(backend: Backend, points: int, cost: str, limit: float = MOST_SECONDS) -> Trial:
-    """Small clouds check the answer and compile; then the given size is timed."""
+def try_out(backend: Backend, points: int, cost: str, limit: float = MAX_SECONDS) -> Trial:
+    """Check a back end's answer on small clouds, and then time a solve of this many points.
+
+    The check also compiles the back end, so that compiling is not timed.
+    """
     if fault := fault_of(backend):
         return Trial(fault)
     try:
@@ -40,7 +44,7 @@ def try_out(backend: Backend, points: int, cost: str, limit: float = MOST_SECOND
 
 
 def _solve(backend: Backend, points: int, cost: str, limit: float | None) -> Solution:
-    """Like a photo's colors, each cloud lies along the gray axis."""
+    """Solve a fixed random problem whose clouds lie along the gray axis, as a photo's colors do."""
     rng = np.random.default_rng(0)
     x, y = (rng.random((points, 1)) ** k + rng.normal(0, 0.06, (points, 3)) for k in (1, 2))
     problem = make_problem(x, y, None, None, cost)

@@ -11,6 +11,7 @@ class Backend(NamedTuple):
     device: str = "cpu"
 
     def kernel_maker(self, cost: str) -> KernelMaker:
+        """Return a function that builds this back end's `Kernel` for two clouds."""
         if self.name == "cpu":
             from colorot.ot.kernels.cpu.kernel import CpuKernel
 

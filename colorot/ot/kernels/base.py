@@ -1,4 +1,4 @@
-"""What the solver asks of a back end."""
+"""The interface that every back end implements for the solver."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -10,18 +10,18 @@ from numpy.typing import NDArray
 from colorot.arrays import Floats
 
 NO_MASS = -1e30  # the potential of a point without weight; unlike -inf it never makes a NaN
-ROWS, COLUMNS = 0, 1  # the `side` that a reduction gives one value for
+ROWS, COLUMNS = 0, 1  # values of `side`: a reduction gives one value for each row or each column
 
 
 class DeviceError(RuntimeError):
-    """A back end that cannot work, or has failed on the way."""
+    """A back end cannot run on this machine, or has failed during a solve."""
 
 
 class Kernel(ABC):
     """Reductions over the cost matrix C of two clouds, which is never stored.
 
-    They are exact to float64 and keep no state, so any thread may call them. Vectors come and go
-    as NumPy arrays: the solver's own steps are too small to be worth a GPU's while.
+    They are accurate to float64 and keep no state, so any thread may call them. Vectors are passed
+    and returned as NumPy arrays, because the solver's other steps are too small to gain from a GPU.
     """
 
     def __init__(self, x: Floats, y: Floats) -> None:
@@ -29,7 +29,7 @@ class Kernel(ABC):
 
     @abstractmethod
     def hard_max(self, side: int, potential: Floats, gamma: float) -> Floats:
-        """max_j (potential_j - gamma C_ij) for each row i, or the same for each column."""
+        """Return max_j (potential_j - gamma C_ij) for each row i, or likewise for each column."""
 
     @abstractmethod
     def soft_max(self, side: int, potential: Floats, gamma: float) -> Floats:
@@ -37,15 +37,19 @@ class Kernel(ABC):
 
     @abstractmethod
     def row_means(self, v: Floats, gamma: float) -> tuple[Floats, Floats, Floats]:
-        """Each row's `soft_max` (n), and its mean cost (n) and mean y (n, d) under that softmax."""
+        """Return each row's `soft_max` (n), mean cost (n) and mean y (n, d).
+
+        The means are weighted by the softmax of v_j - gamma C_ij along the row.
+        """
 
     @abstractmethod
     def sums(
         self, gamma: float, log_weights: Floats, accuracy: float, is_last: bool = False
     ) -> "Sums":
-        """The sums for many passes at one gamma, right to about `accuracy` of each point's weight.
+        """Return an object that computes the plan's marginals, for many passes at one gamma.
 
-        The last ones of a solve must be sure of that.
+        Each marginal is accurate to about `accuracy` times its point's weight, whose log is in
+        `log_weights` (n + m). With `is_last`, for the solve's final check, that is guaranteed.
         """
 
 
@@ -53,9 +57,9 @@ KernelMaker: TypeAlias = Callable[[Floats, Floats], Kernel]
 
 
 class Sketch(NamedTuple):
-    """Some entries of P, whose masses are right on average."""
+    """A random sample of P's entries, reweighted so that it equals P in expectation."""
 
-    ends: NDArray[np.int32]  # (2, count): places in z
+    ends: NDArray[np.int32]  # (2, count): each entry's row and column, as indices into z
     masses: Floats
 
 
@@ -63,15 +67,28 @@ class Sums(ABC):
     """Log marginals of P = exp(u + v - gamma C), for potentials z = (u, v)."""
 
     @abstractmethod
-    def of_side(self, side: int, z: Floats) -> Floats: ...
+    def of_side(self, side: int, z: Floats) -> Floats:
+        """Return the log of the row sums (n) or of the column sums (m)."""
 
     @abstractmethod
-    def of_both(self, z: Floats) -> Floats: ...
+    def of_both(self, z: Floats) -> Floats:
+        """Return the log of the row sums followed by that of the column sums (n + m)."""
 
     @abstractmethod
     def of_blocks(self, z: Floats, shape: tuple[int, int]) -> Floats | None:
-        """The mass of P in each block of this shape (8 times a power of 2), or None on overflow."""
+        """Return the sum of P over each block of this shape, or None on overflow.
+
+        Each side of `shape` must be 8 times a power of 2.
+        """
 
     @abstractmethod
-    def sketch(self, z: Floats, floors: Floats, islands: Floats, most: int) -> Sketch | None:
-        """Entries between two islands, each with a chance of its mass over its lower floor."""
+    def sketch(
+        self, z: Floats, thresholds: Floats, components: Floats, capacity: int
+    ) -> Sketch | None:
+        """Sample entries of P, or return None on overflow.
+
+        `thresholds` and `components` hold one value for each point (n + m). An entry is considered
+        only if its row and its column have different labels in `components`. Its probability is its
+        mass over the lower of their two thresholds, up to 1. `capacity` limits the number of
+        entries; on the `cpu` back end it applies to each thread.
+        """

@@ -1,1 +1,1 @@
-"""The `cpu` back end: Numba loops over 8 x 8 tiles that skip what cannot matter."""
+"""The `cpu` back end: Numba loops over 8 x 8 tiles of the plan, which skip negligible tiles."""

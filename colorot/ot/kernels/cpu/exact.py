@@ -1,6 +1,7 @@
-"""Row reductions of v_j - gamma C_ij, good to float64. They keep no state between calls.
+"""Row reductions of v_j - gamma C_ij, accurate to float64. They keep no state between calls.
 
-Each lane holds one row. The loops take the row groups listed in `groups`, dealt out among `parts`.
+Each SIMD lane holds one row. `groups` lists the groups of 64 rows to compute, and thread number
+`part` takes every `parts`-th of them. The clouds x and y are laid out by `geometry.pack`.
 """
 
 from typing import Any
@@ -23,12 +24,12 @@ from colorot.native.lanes import (
 )
 from colorot.ot.kernels.cpu.geometry import (
     GROUP,
-    ceiling,
     costs,
     expand_leaf,
     fill_tile,
     leaf_points,
     one_point,
+    upper_bound,
 )
 
 
@@ -45,7 +46,10 @@ def find_peaks(
     squared: bool,
     u: Floats,
 ) -> None:
-    """Set u_i = -max_j (v_j - gamma C_ij), by branch and bound from a few sample columns."""
+    """Set u_i = -max_j (v_j - gamma C_ij), by branch and bound.
+
+    The columns listed in `samples` give the first estimate of each maximum.
+    """
     x, y, u, v = borrowed(x), borrowed(y), borrowed(u), borrowed(v)
     zero, scale = splat(0.0), splat(-gamma)
     for turn in range(part, len(groups), parts):
@@ -58,12 +62,12 @@ def find_peaks(
                 peak = maximum(fma(scale, cost, splat(item(v, column))), peak)
             store(u, i * WIDTH, zero - peak)
         for start in range(0, len(y), WIDTH):
-            if ceiling(x, u, first, y, v, start, WIDTH, gamma, squared) <= 0:
+            if upper_bound(x, u, first, y, v, start, WIDTH, gamma, squared) <= 0:
                 continue
             for i in range(first, first + WIDTH):
                 rows = leaf_points(x, i)
                 for j in range(start, start + WIDTH):
-                    if ceiling(x, u, i, y, v, j, 1, gamma, squared) <= 0:
+                    if upper_bound(x, u, i, y, v, j, 1, gamma, squared) <= 0:
                         continue
                     peak = zero - load(u, i * WIDTH)
                     for lane in range(WIDTH):
@@ -83,12 +87,13 @@ def sum_rows(
     v: Floats,
     gamma: float,
     squared: bool,
-    floor: float,
+    threshold: float,
     sums: Floats,
 ) -> None:
-    """Add each row's exp(u + v - gamma C) to sums[0], leaving out tiles wholly below `floor`.
+    """Add each row's sum of exp(u + v - gamma C) to sums[0].
 
-    If `sums` has five rows, the others get the same sum weighted by the cost and by y's axes.
+    Tiles whose exponents are all below `threshold` are skipped. If `sums` has five rows, the other
+    four get the same sum weighted by the cost and by each of y's three coordinates.
     """
     x, y, u, v = borrowed(x), borrowed(y), borrowed(u), borrowed(v)
     sums = borrowed(sums)
@@ -98,24 +103,24 @@ def sum_rows(
     for turn in range(part, len(groups), parts):
         first = groups[turn] * WIDTH
         for start in range(0, len(y), WIDTH):
-            if ceiling(x, u, first, y, v, start, WIDTH, gamma, squared) < floor:
+            if upper_bound(x, u, first, y, v, start, WIDTH, gamma, squared) < threshold:
                 continue
             for j in range(start, start + WIDTH):
                 expand_leaf(y, v, j, gamma, terms)
                 count, is_near = 0, False
                 for i in range(first, first + WIDTH):
-                    if is_near or ceiling(x, u, i, y, v, j, 1, gamma, squared) >= floor:
+                    if is_near or upper_bound(x, u, i, y, v, j, 1, gamma, squared) >= threshold:
                         top = fill_tile(
                             y, v, j, terms, x, u, i, gamma, squared, tiles, count * GROUP
                         )
-                        kept[count], is_near = i, top >= floor
+                        kept[count], is_near = i, top >= threshold
                         count += is_near
                 # Short separate loops let the processor overlap their long dependency chains.
                 for at in range(0, count * GROUP, 2 * WIDTH):
                     exponentiate(tiles, at)
                 for k in range(count):
                     rows, at = leaf_points(x, kept[k]), kept[k] * WIDTH
-                    mass = spent = y0 = y1 = y2 = splat(0.0)
+                    mass = cost_sum = y0 = y1 = y2 = splat(0.0)
                     for lane in range(WIDTH):
                         mass = mass + load(tiles, k * GROUP + lane * WIDTH)
                     _add(sums, at, mass)
@@ -125,10 +130,10 @@ def sum_rows(
                                 load(tiles, k * GROUP + lane * WIDTH),
                                 one_point(y, j, lane),
                             )
-                            spent = fma(term, costs(rows, point, squared), spent)
+                            cost_sum = fma(term, costs(rows, point, squared), cost_sum)
                             y0, y1 = fma(term, point[0], y0), fma(term, point[1], y1)
                             y2 = fma(term, point[2], y2)
-                        for kind, found in enumerate((spent, y0, y1, y2)):
+                        for kind, found in enumerate((cost_sum, y0, y1, y2)):
                             _add(sums, (kind + 1) * stride + at, found)
 
 

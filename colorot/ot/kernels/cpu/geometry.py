@@ -15,14 +15,18 @@ from colorot.ot.kernels.base import NO_MASS
 
 AXES = 3
 GROUP = WIDTH * WIDTH
-# A leaf's record: 8 values for each axis, then its own center and its group's.
+# A leaf is stored as one record of `RECORD` numbers: 8 coordinates for each axis, then the leaf's
+# center, then its group's center. These are the offsets of the two centers.
 LEAF_CENTER = AXES * WIDTH
 GROUP_CENTER = LEAF_CENTER + 4
 RECORD = LEAF_CENTER + WIDTH
 
 
 def pack(points: Floats) -> Floats:
-    """One record a leaf. Missing axes are zero, and the last point fills the last group."""
+    """Lay out a cloud (n, d <= 3) as one record for each leaf, (leaves, RECORD).
+
+    Missing axes are zero, and the last point is repeated to fill the last group.
+    """
     count, axes = points.shape
     full = np.pad(np.pad(points, ((0, -count % GROUP), (0, 0)), "edge"), ((0, 0), (0, AXES - axes)))
     leaves = full.reshape(-1, WIDTH, AXES)
@@ -35,7 +39,7 @@ def pack(points: Floats) -> Floats:
 
 
 def pad(values: Floats, filler: float = NO_MASS) -> Floats:
-    """One value a point, filled up to whole groups."""
+    """Extend an array of one value for each point with `filler`, to a whole number of groups."""
     padded = np.full(len(values) + -len(values) % GROUP, filler)
     padded[: len(values)] = values
     return padded
@@ -43,12 +47,14 @@ def pad(values: Floats, filler: float = NO_MASS) -> Floats:
 
 @inlined
 def leaf_points(cloud: Floats, leaf: int) -> Any:
+    """Return a leaf's 8 points as three vectors, one for each axis."""
     at = leaf * RECORD
     return load(cloud, at), load(cloud, at + WIDTH), load(cloud, at + 2 * WIDTH)
 
 
 @inlined
 def one_point(cloud: Floats, leaf: int, lane: int) -> Any:
+    """Return one point as three vectors, each with one coordinate repeated in all lanes."""
     at = leaf * RECORD + lane
     return (
         splat(item(cloud, at)),
@@ -59,6 +65,7 @@ def one_point(cloud: Floats, leaf: int, lane: int) -> Any:
 
 @inlined
 def costs(a: Any, b: Any, squared: bool) -> Any:
+    """Return the cost between the points a and b, lane by lane."""
     d0, d1, d2 = a[0] - b[0], a[1] - b[1], a[2] - b[2]
     if squared:
         return fma(d0, d0, fma(d1, d1, d2 * d2))
@@ -67,12 +74,16 @@ def costs(a: Any, b: Any, squared: bool) -> Any:
 
 @inlined
 def expand_leaf(cloud: Floats, potential: Floats, leaf: int, gamma: float, terms: Floats) -> None:
-    """Sets four `terms` a point, which make a squared cost's exponent a short dot product."""
+    """Fill `terms` (4, 8) with what `fill_tile` needs of a leaf under the squared cost.
+
+    With p as a point's offset from the leaf's first point, they are the three coordinates of 2
+    gamma p, and potential - gamma |p|^2. Each exponent is then a short dot product.
+    """
     points, center = leaf_points(cloud, leaf), one_point(cloud, leaf, 0)
     for axis in range(AXES):
         store(terms, axis * WIDTH, splat(2 * gamma) * (points[axis] - center[axis]))
-    own = fma(splat(-gamma), costs(points, center, True), load(potential, leaf * WIDTH))
-    store(terms, AXES * WIDTH, own)
+    constant = fma(splat(-gamma), costs(points, center, True), load(potential, leaf * WIDTH))
+    store(terms, AXES * WIDTH, constant)
 
 
 @inlined
@@ -89,9 +100,11 @@ def fill_tile(
     tiles: Any,
     at: int,
 ) -> Any:
-    """Stores u + v - gamma C for leaves i and j, a vector for each point of i. Gives the highest.
+    """Store the exponents u + v - gamma C between the leaves i and j, and return the largest.
 
-    `terms` are leaf i's. They are as large as gamma and cancel, so they are added in float64.
+    They go into `tiles` from the offset `at` on, as one vector for each point of leaf i. `terms`
+    comes from `expand_leaf` for leaf i. The summands are as large as gamma and nearly cancel, so
+    they are added in float64 whatever the type of `tiles`.
     """
     points, shift, scale = leaf_points(y, j), load(v, j * WIDTH), splat(-gamma)
     peak = convert(splat(-np.inf), tiles)
@@ -116,7 +129,7 @@ def fill_tile(
 
 @inlined
 def _highest(cloud: Floats, potential: Floats, first: int, leaves: int, slope: Any) -> Any:
-    """The largest potential + slope . point over some leaves."""
+    """Return the largest potential + dot(slope, point) in `leaves` leaves, from `first` on."""
     s0, s1, s2 = splat(slope[0]), splat(slope[1]), splat(slope[2])
     best = splat(-np.inf)
     for leaf in range(first, first + leaves):
@@ -126,7 +139,7 @@ def _highest(cloud: Floats, potential: Floats, first: int, leaves: int, slope: A
 
 
 @inlined
-def ceiling(
+def upper_bound(
     x: Floats,
     u: Floats,
     i: int,
@@ -137,11 +150,12 @@ def ceiling(
     gamma: float,
     squared: bool,
 ) -> Any:
-    """An upper bound on u + v - gamma C between two leaves, or groups, that start at leaves i, j.
+    """Return an upper bound on u + v - gamma C between two leaves, or between two groups.
 
-    The cost is convex in x - y, so it lies above its tangent at the difference of the centers,
-    and the tangent splits into a term for each side. Unlike a bound from box distances, this one
-    stays tight when the potentials are steep, as they are whenever mass moves far.
+    They start at the leaves i and j, and `leaves` is 1 or 8. The cost is convex in x - y, so it
+    lies above its tangent at the difference of the centers, and the tangent splits into a term for
+    each side. Unlike a bound from box distances, this one stays tight when the potentials are
+    steep, as they are whenever mass moves far.
     """
     center = LEAF_CENTER if leaves == 1 else GROUP_CENTER
     a, b = i * RECORD + center, j * RECORD + center

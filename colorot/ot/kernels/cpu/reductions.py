@@ -27,7 +27,7 @@ class ExactKernel(Kernel):
     def soft_max(
         self, side: int, potential: Floats, gamma: float, groups: Indices | None = None
     ) -> Floats:
-        """With `groups`, only the values of those groups' points are computed."""
+        """As `Kernel.soft_max`. With `groups`, only those groups of 64 points get valid values."""
         return self._moments(side, potential, gamma, groups, kinds=1)[0]
 
     def row_means(self, v: Floats, gamma: float) -> tuple[Floats, Floats, Floats]:
@@ -41,6 +41,7 @@ class ExactKernel(Kernel):
         return np.arange(len(self.clouds[side]) // WIDTH)
 
     def _peaks(self, side: int, v: Floats, gamma: float, groups: Indices) -> Floats:
+        """Return minus the largest exponent of each row (or column), padded to whole groups."""
         x, y = self.clouds[side], self.clouds[1 - side]
         samples = v.reshape(-1, GROUP).argmax(axis=1) + np.arange(0, len(v), GROUP)
         u = np.zeros(len(x) * WIDTH)
@@ -50,6 +51,10 @@ class ExactKernel(Kernel):
     def _moments(
         self, side: int, potential: Floats, gamma: float, groups: Indices | None, kinds: int
     ) -> tuple[Floats, Floats]:
+        """Return the `soft_max` (size), and the means under that softmax (kinds - 1, size).
+
+        `kinds` is 1 for no means, or 5 for those of the cost and of the three coordinates.
+        """
         x, y = self.clouds[side], self.clouds[1 - side]
         groups = self._groups(side) if groups is None else groups
         v, size = pad(potential), self._size(side)

@@ -1,8 +1,10 @@
-"""The tiles of P that matter, stored once and multiplied many times.
+"""Compiled loops that store the plan's significant tiles once, and multiply by them many times.
 
-A tile holds K = exp(u0 + v0 - gamma C) for the potentials at which it was made. For nearby
-potentials P = diag(a) K diag(b), so a pass needs no exp for an entry. Each thread owns every
-`parts`-th group of rows. Groups that do not fit its store are made again in every pass.
+A tile holds 8 x 8 entries of K = exp(u0 + v0 - gamma C), for the potentials at which it was made.
+For nearby potentials P = diag(a) K diag(b), so a pass needs no exp for any entry. A *strip* is all
+kept tiles of one leaf of 8 rows, and a *slot* is one tile's place in the store. Thread number
+`part` owns every `parts`-th group of 64 rows. Groups that do not fit its store are computed again
+in every pass.
 """
 
 from typing import Any, NamedTuple
@@ -28,7 +30,7 @@ from colorot.native.lanes import (
     store,
     total,
 )
-from colorot.ot.kernels.cpu.geometry import GROUP, ceiling, expand_leaf, fill_tile
+from colorot.ot.kernels.cpu.geometry import GROUP, expand_leaf, fill_tile, upper_bound
 
 HIGHEST_EXPONENT = 30.0  # above it a sum could overflow float32
 _TWO_VECTORS = 2 * WIDTH
@@ -37,45 +39,53 @@ Reals = NDArray[np.floating[Any]]
 
 
 class Anchor(NamedTuple):
-    """What tiles are made from. A tile is kept if an entry passes the lower of its two floors."""
+    """The clouds and potentials from which the tiles are made.
+
+    A tile is kept if one of its exponents reaches the lower of the thresholds of its row leaf and
+    its column leaf.
+    """
 
     x: Floats
     y: Floats
     u: Floats
     v: Floats
-    row_floors: Floats  # one a leaf
-    column_floors: Floats
+    row_thresholds: Floats  # one for each leaf
+    column_thresholds: Floats
     gamma: float
     squared: bool
 
 
 class Draw(NamedTuple):
-    """What a sketch is drawn by, and each part's room for it."""
+    """The inputs for sampling a sketch of the plan, and each thread's buffers for the result."""
 
-    row_floors: Reals
-    column_floors: Reals
-    row_islands: Reals  # only entries between two islands are drawn
-    column_islands: Reals
-    chances: Reals
-    ends: NDArray[np.int32]  # (parts, 2, room)
-    masses: Floats  # (parts, room)
-    counts: Indices
+    row_thresholds: Reals  # one for each point; see `Sums.sketch`
+    column_thresholds: Reals
+    row_components: Reals  # labels; only entries between different components are sampled
+    column_components: Reals
+    uniforms: Reals  # random numbers in 0..1
+    ends: NDArray[np.int32]  # (parts, 2, capacity)
+    masses: Floats  # (parts, capacity)
+    counts: Indices  # (parts): how many entries each thread has sampled
 
 
 @inlined
-def _lowest(floors: Floats, first: int) -> Any:
-    return -largest(splat(0.0) - load(floors, first))
+def _lowest(thresholds: Floats, first: int) -> Any:
+    """Return the lowest of the 8 thresholds from `first` on."""
+    return -largest(splat(0.0) - load(thresholds, first))
 
 
 @nested
 def _near_groups(anchor: Anchor, first: int, near: Indices) -> int:
-    """List the column groups that may matter to the row group at leaf `first`."""
-    x, y, u, v, row_floors, column_floors, gamma, squared = anchor
+    """Find the column groups that may have a kept tile in the row group at leaf `first`.
+
+    Their first leaves are written to `near`, and their number is returned.
+    """
+    x, y, u, v, row_thresholds, column_thresholds, gamma, squared = anchor
     x, y, u, v = borrowed(x), borrowed(y), borrowed(u), borrowed(v)
     count = 0
     for start in range(0, len(y), WIDTH):
-        floor = min(_lowest(row_floors, first), _lowest(column_floors, start))
-        if ceiling(x, u, first, y, v, start, WIDTH, gamma, squared) >= floor:
+        threshold = min(_lowest(row_thresholds, first), _lowest(column_thresholds, start))
+        if upper_bound(x, u, first, y, v, start, WIDTH, gamma, squared) >= threshold:
             near[count] = start
             count += 1
     return count
@@ -85,8 +95,11 @@ def _near_groups(anchor: Anchor, first: int, near: Indices) -> int:
 def _make_strip(
     anchor: Anchor, i: int, near: Indices, columns: Indices, values: Reals, begin: int
 ) -> tuple[int, float]:
-    """Store the tiles of row leaf i from slot `begin` on. Gives the end and the top exponent."""
-    x, y, u, v, row_floors, column_floors, gamma, squared = anchor
+    """Store the kept tiles of row leaf i, from slot `begin` on.
+
+    Returns the slot after the last one used, and the largest exponent.
+    """
+    x, y, u, v, row_thresholds, column_thresholds, gamma, squared = anchor
     x, y, u, v = borrowed(x), borrowed(y), borrowed(u), borrowed(v)
     values = borrowed(values)
     terms, end, top = local((4, WIDTH), np.float64), begin, -np.inf
@@ -94,13 +107,13 @@ def _make_strip(
     for k in range(len(near)):
         kept = False
         for j in range(item(near, k), item(near, k) + WIDTH):
-            floor = min(item(row_floors, i), item(column_floors, j))
+            threshold = min(item(row_thresholds, i), item(column_thresholds, j))
             # After a kept tile its neighbor is likely kept too, and the bound would be wasted.
-            if not kept and ceiling(x, u, i, y, v, j, 1, gamma, squared) < floor:
+            if not kept and upper_bound(x, u, i, y, v, j, 1, gamma, squared) < threshold:
                 continue
             highest = fill_tile(x, u, i, terms, y, v, j, gamma, squared, values, end * GROUP)
             top = max(top, highest)
-            kept = highest >= floor
+            kept = highest >= threshold
             columns[end] = j * WIDTH
             end += kept
     for at in range(begin * GROUP, end * GROUP, _TWO_VECTORS):
@@ -155,7 +168,7 @@ def _weigh_strip(
     block: int,
     masses: Floats,
 ) -> None:
-    """Add each tile's mass to that of its block of `block` columns."""
+    """Add the mass of P in each tile of row leaf i to `masses`, by blocks of `block` columns."""
     for slot in range(begin, end):
         column, mass = item(columns, slot), convert(splat(0.0), values)
         for lane in range(WIDTH):
@@ -177,30 +190,44 @@ def _draw_strip(
     part: int,
     found: Reals,
 ) -> None:
-    """List each entry with a chance of its mass over the lower of its two floors."""
-    row_floors, column_floors, row_islands, column_islands, chances, ends, masses, counts = draw
-    count, room = counts[part], masses.shape[1]
-    home = splat(item(row_islands, i * WIDTH))
-    is_one_island = largest(abs(load(row_islands, i * WIDTH) - home)) == 0
+    """Sample entries of P in the rows of leaf i, and append them to this thread's sketch.
+
+    An entry's probability is its mass over the lower of its row's and its column's threshold.
+    """
+    (
+        row_thresholds,
+        column_thresholds,
+        row_components,
+        column_components,
+        uniforms,
+        ends,
+        masses,
+        counts,
+    ) = draw
+    count, capacity = counts[part], masses.shape[1]
+    component = splat(item(row_components, i * WIDTH))
+    is_one_component = largest(abs(load(row_components, i * WIDTH) - component)) == 0
     for slot in range(begin, end):
         column = item(columns, slot)
-        islands = load(column_islands, column)
-        if is_one_island and largest(abs(islands - home)) == 0:
+        components = load(column_components, column)
+        if is_one_component and largest(abs(components - component)) == 0:
             continue
-        scaling, floors = load(b, column), load(column_floors, column)
-        luck = (i * 7919 + column * 613) % (len(chances) - GROUP)
+        scaling, thresholds = load(b, column), load(column_thresholds, column)
+        random_offset = (i * 7919 + column * 613) % (len(uniforms) - GROUP)
         for lane in range(WIDTH):
             row = i * WIDTH + lane
             mass = load(values, slot * GROUP + lane * WIDTH) * scaling * splat(item(a, row))
-            floor = minimum(floors, splat(item(row_floors, row)))
-            margin = mass - floor * load(chances, luck + lane * WIDTH)
-            margin = minimum(margin, abs(islands - splat(item(row_islands, row))))
+            threshold = minimum(thresholds, splat(item(row_thresholds, row)))
+            margin = mass - threshold * load(uniforms, random_offset + lane * WIDTH)
+            margin = minimum(margin, abs(components - splat(item(row_components, row))))
             if largest(margin) <= 0:
                 continue
             store(found, 0, margin)
-            store(found, WIDTH, maximum(mass, floor))
+            store(found, WIDTH, maximum(mass, threshold))
             for k in range(WIDTH):
-                at = min(count, room - 1)  # written in any case, since a branch would be dearer
+                # Every entry is written, and only a sampled one is counted, since a branch would be
+                # slower.
+                at = min(count, capacity - 1)
                 ends[part, 0, at], ends[part, 1, at] = row, column + k
                 masses[part, at] = item(found, WIDTH + k)
                 count += item(found, k) > 0
@@ -217,19 +244,19 @@ def store_tiles(
     values: Reals,
     nears: Indices,
 ) -> float:
-    """Fill this part's store, and give the top exponent met.
+    """Fill this thread's store with tiles, and return the largest exponent among them.
 
-    spans[i] becomes the slots of row leaf i, or -1 where its group did not fit. The end of the
-    store stays free for one whole strip, which `multiply` uses for such leaves.
+    spans[i] becomes the first and the end slot of row leaf i, or -1 if its group did not fit. The
+    end of the store stays free for one whole strip, which `multiply` uses for such leaves.
     """
     leaves = len(anchor.y)
     near, top = nears[part], -np.inf
     end = part - part  # for a literal 0, `_make_strip` would be compiled a second time
-    room = columns.shape[1] - leaves
+    capacity = columns.shape[1] - leaves
     for first in range(part * WIDTH, len(anchor.x), parts * WIDTH):
-        count = _near_groups(anchor, first, near) if end <= room else 0
-        if end + count * GROUP > room:
-            end = room + 1
+        count = _near_groups(anchor, first, near) if end <= capacity else 0
+        if end + count * GROUP > capacity:
+            end = capacity + 1
             for i in range(first, first + WIDTH):
                 spans[i, 0] = spans[i, 1] = -1
             continue
@@ -257,30 +284,35 @@ def multiply(
     masses: Floats,
     draw: Draw,
 ) -> float:
-    """K b into `row_sums`, this part's a K into column_sums[part]; gives the top new exponent.
+    """Write K b to `row_sums`, and this thread's contribution to a K to column_sums[part].
 
-    Instead, if they have room, `draw` gets a sketch, or masses[part] each block's mass.
+    If `draw` has non-empty buffers, a sketch is sampled into them instead. Or else, if `masses` is
+    not empty, masses[part] gets the sums of P over blocks of the shape `blocks` instead.
+
+    Returns the largest exponent in the tiles that did not fit the store and were computed here.
     """
     leaves = len(anchor.y)
     near, top = nears[part], -np.inf
-    own_columns, own_values, own_sums = columns[part], values[part], column_sums[part]
+    part_columns, part_values, part_sums = columns[part], values[part], column_sums[part]
     scratch = local(_TWO_VECTORS, values.dtype)
-    for k in range(len(own_sums)):
-        own_sums[k] = 0
+    for k in range(len(part_sums)):
+        part_sums[k] = 0
     for first in range(part * WIDTH, len(anchor.x), parts * WIDTH):
         stored = spans[first, 0] >= 0
         count = 0 if stored else _near_groups(anchor, first, near)
         for i in range(first, first + WIDTH):
             begin, end = spans[i, 0], spans[i, 1]
             if not stored:
-                begin = len(own_columns) - leaves
-                end, highest = _make_strip(anchor, i, near[:count], own_columns, own_values, begin)
+                begin = len(part_columns) - leaves
+                end, highest = _make_strip(
+                    anchor, i, near[:count], part_columns, part_values, begin
+                )
                 top = max(top, highest)
             if draw.masses.size:
-                _draw_strip(i, own_columns, own_values, begin, end, a, b, draw, part, scratch)
+                _draw_strip(i, part_columns, part_values, begin, end, a, b, draw, part, scratch)
             elif masses.size:
                 row = masses[part, i * WIDTH // blocks[0]]
-                _weigh_strip(i, own_columns, own_values, begin, end, a, b, blocks[1], row)
+                _weigh_strip(i, part_columns, part_values, begin, end, a, b, blocks[1], row)
             else:
-                _multiply_strip(i, own_columns, own_values, begin, end, a, b, row_sums, own_sums)
+                _multiply_strip(i, part_columns, part_values, begin, end, a, b, row_sums, part_sums)
     return top

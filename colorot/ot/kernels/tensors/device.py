@@ -1,4 +1,4 @@
-"""Moving vectors to and from a device, and naming its failures."""
+"""Moving vectors to and from a device, and turning its failures into `DeviceError`."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -9,7 +9,8 @@ from torch import Tensor
 from colorot.arrays import Floats
 from colorot.ot.kernels.base import DeviceError
 
-# What is worked on at once should stay in a CPU's cache, but be enough to keep a GPU busy.
+# The number of entries that are processed at once: few enough to stay in a CPU's cache, or enough
+# to keep a GPU busy.
 BLOCK_ENTRIES = {"cpu": 2**17, "cuda": 2**24}
 
 
@@ -23,7 +24,11 @@ def download(values: Tensor) -> Floats:
 
 @contextmanager
 def on_device() -> Iterator[None]:
-    """Drivers and compilers fail with almost any exception. A caller's autocast would round."""
+    """Run tensor code with autocast off, and turn any exception into a `DeviceError`.
+
+    A caller's autocast would lower the precision, and drivers and compilers fail with almost any
+    type of exception.
+    """
     try:
         with ExitStack() as stack:
             for kind in filter(torch.is_autocast_enabled, BLOCK_ENTRIES):

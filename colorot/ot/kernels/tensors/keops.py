@@ -28,10 +28,10 @@ _LOCK = threading.Lock()  # KeOps keeps a call's arguments on an object that all
 
 
 class KeopsSums(TensorSums):
-    """Each tile is one range of a block-sparse reduction, and so one block of a GPU's threads.
+    """Computes each tile as one range of a block-sparse reduction, and so in one GPU thread block.
 
-    That fills the card, which KeOps's choice of scheme would not: it always takes 1D, and its 2D
-    scheme has no ranges.
+    That gives enough blocks to occupy the whole GPU. KeOps would not do so by itself: it always
+    chooses its 1D scheme, and its 2D scheme does not support ranges.
     """
 
     @property
@@ -55,7 +55,7 @@ class KeopsSums(TensorSums):
 
 
 class KeopsKernel(TorchKernel):
-    """Gamma is in no formula's text, so that one compilation serves every stage."""
+    """Passes gamma to KeOps as a parameter, so that one compiled formula serves every stage."""
 
     make_sums = KeopsSums
 
@@ -72,15 +72,16 @@ class KeopsKernel(TorchKernel):
     @on_device()
     def _reduce(self, reduction: str, side: int, potential: Floats, gamma: float) -> Floats:
         # Both costs are symmetric, so columns are rows with the clouds swapped.
-        own, other = self.clouds[side], self.clouds[1 - side]
+        x, y = self.clouds[side], self.clouds[1 - side]
         values, scale = (upload(each, self.device) for each in (potential, np.array([gamma])))
-        routine = _routine(reduction, self.cost, own.shape[1])
-        return download(_call(routine, own, other, values[:, None], scale))
+        routine = _routine(reduction, self.cost, x.shape[1])
+        return download(_call(routine, x, y, values[:, None], scale))
 
 
 def _call(routine: Any, *arguments: Tensor, ranges: Any = None) -> Tensor:
     backend = "GPU" if arguments[0].is_cuda else "CPU"
-    # KeOps keeps its own notes in a tensor on the default device, and reads them back.
+    # KeOps creates a bookkeeping tensor on the default device and reads it back, so the default has
+    # to be the CPU.
     with _LOCK, torch.device("cpu"):
         result: Tensor = routine(
             *(each.contiguous() for each in arguments), backend=backend, ranges=ranges

@@ -12,7 +12,7 @@ from colorot.ot.kernels.tensors.device import BLOCK_ENTRIES, download, on_device
 from colorot.ot.kernels.tensors.sums import TensorSums
 from colorot.ot.kernels.tensors.tiles import Cells
 
-FLOAT32_ACCURACY = 1e-6
+FLOAT32_ACCURACY = 1e-6  # sums that must be more accurate than this use float64
 
 
 class TorchKernel(Kernel):
@@ -29,7 +29,11 @@ class TorchKernel(Kernel):
     def sums(
         self, gamma: float, log_weights: Floats, accuracy: float, is_last: bool = False
     ) -> Sums:
-        """Float32 gives each entry a small error of its own, which only the last check must see."""
+        """Return sums from tiles, in float32 if that is accurate enough.
+
+        Float32 adds a small independent error to each entry. The iterations tolerate that, but the
+        solve's final check (`is_last`) needs float64.
+        """
         dtype = torch.float64 if is_last or accuracy < FLOAT32_ACCURACY else torch.float32
         return self.make_sums(self, gamma, log_weights, accuracy, self._cells, self.cost, dtype)
 
@@ -57,12 +61,16 @@ class TorchKernel(Kernel):
         reduce: Callable[[Tensor, Tensor], Tensor],
         *shape: int,
     ) -> Floats:
-        """Reduces the exponents and costs of every row (or column), to this shape for each."""
-        own, other = self.clouds[side], self.clouds[1 - side]
-        rows = max(1, BLOCK_ENTRIES[self.device.type] // len(other))
-        # Small results kept between blocks would pin each freed block, until the heap is n x m.
-        result, values = own.new_empty((len(own), *shape)), upload(potential, self.device)
-        for start in range(0, len(own), rows):
-            cost = pairwise(own[start : start + rows], other, self.cost)
+        """Call `reduce(exponents, costs)` on blocks of rows (or columns), and join the results.
+
+        `shape` is that of the result for one row.
+        """
+        x, y = self.clouds[side], self.clouds[1 - side]
+        rows = max(1, BLOCK_ENTRIES[self.device.type] // len(y))
+        # The result is allocated first. Small allocations between the blocks would fragment the
+        # heap and keep freed blocks from being reused, until it had grown to n x m.
+        result, values = x.new_empty((len(x), *shape)), upload(potential, self.device)
+        for start in range(0, len(x), rows):
+            cost = pairwise(x[start : start + rows], y, self.cost)
             result[start : start + rows] = reduce(values - gamma * cost, cost)
         return download(result)

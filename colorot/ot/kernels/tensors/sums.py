@@ -1,4 +1,4 @@
-"""A stage's sums on a device. A pass is one upload and one download."""
+"""A stage's marginals, computed on a torch device with one upload and one download per pass."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -18,7 +18,7 @@ HIGHEST_SUM = 1e13  # above it, float32 could have overflowed on the way
 
 
 class TensorSums(TiledSums):
-    """Keeps each tile's entries, as far as they fit the store; the rest are made in every pass."""
+    """Stores as many tiles as fit in `STORE_BYTES`, and computes the rest again in every pass."""
 
     def __init__(
         self,
@@ -33,7 +33,7 @@ class TensorSums(TiledSums):
         super().__init__(kernel, gamma, log_weights, accuracy)
         self.cost, self.dtype, self.device = cost, dtype, cells[0].centers.device
         self._cells = cells
-        self._floors = [side.amin(dim=1) for side in self._by_cell(self.floors, np.inf)]
+        self._thresholds = [side.amin(dim=1) for side in self._by_cell(self.thresholds, np.inf)]
         self._store: list[Any] = []
 
     @property
@@ -46,38 +46,41 @@ class TensorSums(TiledSums):
         return CELL * max(CELL, self._cells[0].centers.shape[1])
 
     def prepare(self, tiles: Tiles) -> Any:
-        """What is stored of the tiles, for `products`."""
+        """Return the form in which a batch of tiles is stored, and which `products` takes."""
         return tiles.entries(self.cost)
 
     def products(self, prepared: Any, a: Tensor, b: Tensor) -> tuple[Tensor, Tensor]:
-        """K b and a K for each tile."""
+        """Return K b and a K for each of T tiles. They, like a and b, are (T, CELL)."""
         return (prepared @ b[:, :, None])[:, :, 0], (a[:, None] @ prepared)[:, 0]
 
     @on_device()
     def make_tiles(self, u: Floats, v: Floats) -> bool:
-        own, other = self._by_cell([u, v], NO_MASS)
-        self._anchor, self._store = Anchor(*self._cells, own, other, self.gamma, self.cost), []
-        step = max(BLOCK_ENTRIES[self.device.type] // other.numel(), 1)
-        matters = own.new_empty((len(own), len(other)), dtype=torch.bool)
-        for start in range(0, len(own), step):
+        u_cells, v_cells = self._by_cell([u, v], NO_MASS)
+        self._anchor, self._store = (
+            Anchor(*self._cells, u_cells, v_cells, self.gamma, self.cost),
+            [],
+        )
+        step = max(BLOCK_ENTRIES[self.device.type] // v_cells.numel(), 1)
+        is_kept = u_cells.new_empty((len(u_cells), len(v_cells)), dtype=torch.bool)
+        for start in range(0, len(u_cells), step):
             rows = slice(start, start + step)
-            floors = torch.minimum(self._floors[0][rows, None], self._floors[1])
-            matters[rows] = self._anchor.ceilings(rows) >= floors
-        self._kept = matters.nonzero()
+            thresholds = torch.minimum(self._thresholds[0][rows, None], self._thresholds[1])
+            is_kept[rows] = self._anchor.upper_bounds(rows) >= thresholds
+        self._kept = is_kept.nonzero()
         return True
 
     @on_device()
     def multiply(self, moves: Pair) -> Pair | None:
         a, b = (side.exp().to(self.dtype) for side in self._by_cell(moves, -np.inf))
         sums = a.new_zeros((len(a) + len(b), CELL), dtype=torch.float64)
-        room = STORE_BYTES // (self.tile_values * self.dtype.itemsize)
+        capacity = STORE_BYTES // (self.tile_values * self.dtype.itemsize)
         for number, (rows, columns) in enumerate(self._batches(self.tile_values)):
             if number < len(self._store):
                 prepared = self._store[number]
             else:
                 prepared = self.prepare(self._anchor.tiles(rows, columns, self.dtype))
-                self._store += [prepared] * (room >= len(rows))
-            room -= len(rows)
+                self._store += [prepared] * (capacity >= len(rows))
+            capacity -= len(rows)
             products = torch.cat(self.products(prepared, a[rows], b[columns]))
             # Unlike index_add_, this adds in a fixed order on a GPU too.
             sums.index_put_((torch.cat([rows, columns + len(a)]),), products.double(), True)
@@ -103,28 +106,33 @@ class TensorSums(TiledSums):
         return found if found.max() < HIGHEST_SUM else None
 
     @on_device()
-    def sketch(self, z: Floats, floors: Floats, islands: Floats, most: int) -> Sketch | None:
-        n, luck = self.kernel.n, torch.Generator(self.device).manual_seed(0)
-        lows, homes = (
+    def sketch(
+        self, z: Floats, thresholds: Floats, components: Floats, capacity: int
+    ) -> Sketch | None:
+        n, generator = self.kernel.n, torch.Generator(self.device).manual_seed(0)
+        side_thresholds, labels = (
             [side.ravel() for side in self._by_cell(np.split(each, [n]), np.inf)]
-            for each in (floors, islands)
+            for each in (thresholds, components)
         )
         found = [torch.empty((3, 0), dtype=torch.float64, device=self.device)]
         for rows, columns, plan in self._plan(z):
             rows_down, across = rows[:, :, None], columns[:, None]
-            low = torch.minimum(lows[0][rows_down].to(self.dtype), lows[1][across].to(self.dtype))
-            chances = torch.rand(plan.shape, generator=luck, device=self.device)
-            is_drawn = (plan > low * chances) & (homes[0][rows_down] != homes[1][across])
+            threshold = torch.minimum(
+                side_thresholds[0][rows_down].to(self.dtype),
+                side_thresholds[1][across].to(self.dtype),
+            )
+            uniforms = torch.rand(plan.shape, generator=generator, device=self.device)
+            is_drawn = (plan > threshold * uniforms) & (labels[0][rows_down] != labels[1][across])
             t, i, j = is_drawn.nonzero().T
-            masses = torch.maximum(plan[t, i, j], low[t, i, j]).double()
+            masses = torch.maximum(plan[t, i, j], threshold[t, i, j]).double()
             found.append(torch.stack([rows[t, i].double(), (columns[t, j] + n).double(), masses]))
-        drawn = download(torch.cat(found, dim=1)[:, :most])
+        drawn = download(torch.cat(found, dim=1)[:, :capacity])
         if not (drawn[2] < HIGHEST_SUM).all():
             return None
         return Sketch(drawn[:2].astype(np.int32), drawn[2])
 
     def _plan(self, z: Floats) -> Iterator[tuple[Tensor, Tensor, Tensor]]:
-        """Batches of the points of each tile (T, CELL), and of its entries of P."""
+        """Yield batches of T tiles: their rows and columns (T, CELL), and P (T, CELL, CELL)."""
         moves = self.moves_to(z)
         assert moves is not None
         a, b = (side.exp().to(self.dtype) for side in self._by_cell(moves, -np.inf))
@@ -135,11 +143,13 @@ class TensorSums(TiledSums):
             yield rows[:, None] * CELL + within, columns[:, None] * CELL + within, plan
 
     def _batches(self, tile_values: int) -> Iterator[tuple[Tensor, Tensor]]:
+        """Yield the row cells (T) and the column cells (T) of the kept tiles, in batches."""
         step = max(BLOCK_ENTRIES[self.device.type] // tile_values, 1)
         for start in range(0, len(self._kept), step):
             yield self._kept[start : start + step, 0], self._kept[start : start + step, 1]
 
     def _by_cell(self, sides: Pair | list[Floats], filler: float) -> tuple[Tensor, Tensor]:
+        """Upload values for the rows and for the columns, each padded to (cells, CELL)."""
         padded = [np.append(side, np.full(-len(side) % CELL, filler)) for side in sides]
         both = upload(np.concatenate(padded).reshape(-1, CELL), self.device)
         return both[: len(padded[0]) // CELL], both[len(padded[0]) // CELL :]

@@ -1,8 +1,9 @@
-"""The tiles of 64 by 64 entries that matter, in a form that float32 can work on.
+"""Tiles of 64 x 64 entries of the plan, in a form that is accurate in float32.
 
-The terms of u + v - gamma C are as large as gamma and cancel. So each tile's cost is split, in
-float64, into its tangent at the cells' centers, which joins the potentials, and a small remainder.
-The tangent also bounds the tile from above, since both costs are convex.
+A *cell* is 64 consecutive points of a cloud, and a tile lies between two cells. The terms of u + v
+- gamma C are as large as gamma and nearly cancel. So each tile's cost is split, in float64, into
+its tangent at the cells' centers, which is added to the potentials, and a small remainder. The
+tangent also bounds the tile's exponents from above, since both costs are convex.
 """
 
 from typing import NamedTuple
@@ -25,6 +26,7 @@ class Tiles(NamedTuple):
     q: Tensor
 
     def entries(self, cost: str) -> Tensor:
+        """Return the entries of all tiles, (T, CELL, CELL)."""
         exponents = self.a[:, :, None] + self.b[:, None]
         for p, q in zip(self.p.unbind(2), self.q.unbind(2), strict=True):
             step = p[:, :, None] - q[:, None]
@@ -33,10 +35,10 @@ class Tiles(NamedTuple):
 
 
 class Cells(NamedTuple):
-    """One cloud, filled up to whole cells."""
+    """A cloud divided into cells, with its last point repeated to fill the last one."""
 
     centers: Tensor  # (cells, d)
-    offsets: Tensor  # (cells, CELL, d)
+    offsets: Tensor  # (cells, CELL, d): each point minus its cell's center
 
     @classmethod
     def of(cls, points: Tensor) -> "Cells":
@@ -47,7 +49,7 @@ class Cells(NamedTuple):
 
 
 class Anchor(NamedTuple):
-    """What tiles are made from."""
+    """The clouds and potentials from which the tiles are made."""
 
     x: Cells
     y: Cells
@@ -56,33 +58,35 @@ class Anchor(NamedTuple):
     gamma: float
     cost: str
 
-    def ceilings(self, rows: slice) -> Tensor:
-        """An upper bound on the exponents between these row cells and each column cell."""
+    def upper_bounds(self, rows: slice) -> Tensor:
+        """Return upper bounds (rows, column cells) on the exponents in these row cells' tiles."""
         x, y = self.x, self.y
         slopes = self._slopes(x.centers[rows, None] - y.centers)  # (rows, columns, d)
-        own = (self.u[rows, None] - slopes @ x.offsets[rows].mT).amax(dim=2)
-        other = (self.v[:, None] + slopes.transpose(0, 1) @ y.offsets.mT).amax(dim=2)
+        row_terms = (self.u[rows, None] - slopes @ x.offsets[rows].mT).amax(dim=2)
+        column_terms = (self.v[:, None] + slopes.transpose(0, 1) @ y.offsets.mT).amax(dim=2)
         between: Tensor = pairwise(x.centers[rows], y.centers, self.cost)
-        return own + other.T - self.gamma * between
+        return row_terms + column_terms.T - self.gamma * between
 
     def tiles(self, rows: Tensor, columns: Tensor, dtype: torch.dtype) -> Tiles:
+        """Return the tiles between the row cells (T) and the column cells (T), pair by pair."""
         p, q = self.x.offsets[rows], self.y.offsets[columns]
-        apart = (self.x.centers[rows] - self.y.centers[columns])[:, None]  # (T, 1, d)
-        slopes = self._slopes(apart)
+        difference = (self.x.centers[rows] - self.y.centers[columns])[:, None]  # (T, 1, d)
+        slopes = self._slopes(difference)
         a = self.u[rows] - (slopes * p).sum(dim=2)
         b = self.v[columns] + (slopes * q).sum(dim=2)
         level = a.amax(dim=1, keepdim=True)
         a, b = (
             a - level,
-            b + level - (slopes * apart).sum(dim=2) / (2 if self.cost == "l2sq" else 1),
+            b + level - (slopes * difference).sum(dim=2) / (2 if self.cost == "l2sq" else 1),
         )
         if self.cost == "l2sq":
             p, q = self.gamma**0.5 * p, self.gamma**0.5 * q
-        else:  # |t| is its tangent, plus twice as far as t lies on the other side of zero
-            p, q = -2 * slopes * (p + apart), -2 * slopes * q
+        else:  # |t| is its tangent, plus 2 |t| if t has the opposite sign from the centers' offset
+            p, q = -2 * slopes * (p + difference), -2 * slopes * q
         return Tiles(a.to(dtype), b.to(dtype), p.to(dtype), q.to(dtype))
 
-    def _slopes(self, apart: Tensor) -> Tensor:
+    def _slopes(self, difference: Tensor) -> Tensor:
+        """Return the gradient of gamma C with respect to x, where x - y is `difference`."""
         if self.cost == "l2sq":
-            return 2 * self.gamma * apart
-        return torch.full_like(apart, self.gamma).copysign(apart)
+            return 2 * self.gamma * difference
+        return torch.full_like(difference, self.gamma).copysign(difference)
