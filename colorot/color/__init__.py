@@ -1,1 +1,1 @@
-"""Colors as arrays: clouds, tables and rendering. It knows no files and no matches."""
+"""Color clouds, look-up tables and rendering, on plain arrays, independent of files and matches."""

@@ -1,4 +1,7 @@
-"""A picture summed over square cells. A pixel without weight leaves no trace in them."""
+"""Summing a picture over square cells of pixels, and resizing and blurring such sums.
+
+Each pixel is weighted by its alpha and its mask value, so a hidden pixel's color has no effect.
+"""
 
 import cv2
 import numpy as np
@@ -9,30 +12,39 @@ from colorot.color.pixels import weight_at
 from colorot.native import CORES, compiled, spread
 from colorot.native.lanes import item, white_level
 
-MOST_CELLS = 800  # along the long side
-SQUARES, WEIGHT = 3, 4  # the planes after red, green and blue
+MAX_CELLS = 800  # the most cells along the picture's long side
+SQUARES, WEIGHT = 3, 4  # indices of the planes that follow red, green and blue in `cell_sums`
 
 
 def cell_size(pixels: Pixels) -> int:
-    return -(-int(max(pixels.shape[:2])) // MOST_CELLS)
+    """Return the smallest cell side, in pixels, that gives at most `MAX_CELLS` on each axis."""
+    return -(-int(max(pixels.shape[:2])) // MAX_CELLS)
 
 
 def cell_sums(pixels: Pixels, mask: Floats32, cell: int) -> Floats32:
-    """(5, rows, columns): the weighted sums of red, green, blue, their squares and 1."""
+    """Return the weighted sums (5, rows, columns) over cells of `cell` x `cell` pixels.
+
+    The planes hold the sums of red, green and blue (in 0..1), of r² + g² + b², and of the weights.
+    `mask` is (H, W), or empty for none.
+    """
     sums = np.empty((5, *(-(-side // cell) for side in pixels.shape[:2])), np.float32)
-    rooms = np.ones((CORES, 4, pixels[0].size), np.float32)
-    spread(_add_pixels, CORES, pixels, mask, cell, rooms, sums)
+    buffers = np.ones((CORES, 4, pixels[0].size), np.float32)
+    spread(_add_pixels, CORES, pixels, mask, cell, buffers, sums)
     return sums
 
 
 def resized(planes: Floats32, shape: tuple[int, ...], box: bool = False) -> Floats32:
+    """Resize planes (count, h, w) to `shape`, bilinearly or, with `box`, by averaging areas."""
     method = Image.Resampling.BOX if box else Image.Resampling.BILINEAR
     images = (Image.fromarray(plane).resize((shape[1], shape[0]), method) for plane in planes)
     return np.stack([np.asarray(image) for image in images])
 
 
 def gaussian_blur(planes: Floats32, sigma: float) -> Floats32:
-    """Blur (..., h, w) along its last two axes. OpenCV loads much sooner than `scipy.ndimage`."""
+    """Blur planes (..., h, w) along their last two axes, with a `sigma` in pixels.
+
+    This uses OpenCV because it imports much faster than `scipy.ndimage`.
+    """
     taps = 2 * round(4 * sigma) + 1
     blurred = [
         cv2.GaussianBlur(plane, (taps, taps), sigma, borderType=cv2.BORDER_REFLECT)
@@ -42,7 +54,7 @@ def gaussian_blur(planes: Floats32, sigma: float) -> Floats32:
 
 
 def fitted(shape: tuple[int, ...], side: int) -> tuple[int, int]:
-    """The shape, scaled down to a long side of at most `side`."""
+    """Return (height, width) scaled down, in proportion, to a long side of at most `side`."""
     scale = min(side / max(shape), 1)
     return max(round(shape[0] * scale), 1), max(round(shape[1] * scale), 1)
 
@@ -54,14 +66,15 @@ def _add_pixels(
     pixels: Pixels,
     mask: Floats32,
     cell: int,
-    rooms: Floats32,
+    buffers: Floats32,
     sums: Floats32,
 ) -> None:
+    """Fill every `parts`-th row of cells in `sums`. `buffers` is scratch space filled with 1."""
     height, width, channels = pixels.shape
     scale, length = np.float32(1 / white_level(pixels)), width * channels
-    room = rooms[part]
-    weights, values, squares, masses = room[0], room[1], room[2], room[3]
-    # Rows are added first, value by value, which makes vector code.
+    buffer = buffers[part]
+    weights, values, squares, masses = buffer[0], buffer[1], buffer[2], buffer[3]
+    # The pixel rows of a row of cells are added first, element by element, since that vectorizes.
     for i in range(part, sums.shape[1], parts):
         for k in range(length):
             values[k] = squares[k] = masses[k] = 0

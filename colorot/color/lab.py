@@ -1,4 +1,7 @@
-"""CIELAB for clouds and nodes (n, 3). Any RGB space counts as sRGB, which keeps its grays gray."""
+"""Converting colors (n, 3) between RGB and CIELAB.
+
+The colors are treated as sRGB whatever their space. That is approximate, but keeps grays gray.
+"""
 
 from typing import TypeAlias
 
@@ -16,17 +19,19 @@ _OFFSET = np.array([16, 0, 0])
 
 
 def to_lab(colors: Pixels) -> Floats:
+    """Convert RGB colors (n, 3) in 0..1 to L*, a* and b*."""
     xyz = mix(np.interp(colors, LEVELS, SRGB.decode), SRGB.to_xyz.T)
     roots = np.where(xyz > KNEE**3, np.cbrt(xyz), xyz / (3 * KNEE**2) + 4 / 29)
     return np.asarray(mix(roots, _TO_LAB) - _OFFSET)
 
 
 def from_lab(lab: Floats) -> Floats:
-    """Clipped to the gamut."""
+    """Convert L*, a* and b* (n, 3) to RGB, with each channel clipped to 0..1."""
     roots = mix(lab + _OFFSET, np.linalg.inv(_TO_LAB))
     xyz = np.where(roots > KNEE, roots * roots * roots, 3 * KNEE**2 * (roots - 4 / 29))
     return np.asarray(np.interp(np.sqrt(mix(xyz, SRGB.from_xyz.T).clip(0)), LEVELS, SRGB.encode))
 
 
 def chromas(lab: Floats) -> Chromas:
+    """Return a* + ib* (n), whose magnitude is the chroma and whose angle is the hue."""
     return np.asarray(lab[:, 1] + 1j * lab[:, 2])

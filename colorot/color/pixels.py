@@ -1,4 +1,4 @@
-"""The one rule for what counts as a picture or a mask, applied at the edge of the library."""
+"""Validating the pictures and masks that callers pass in, and converting them to one layout."""
 
 import numpy as np
 from PIL import Image
@@ -8,33 +8,37 @@ from colorot.checks import ArgumentError
 from colorot.native import inlined
 from colorot.native.lanes import white_level
 
-EVERYWHERE = np.empty((0, 0), np.float32)  # the mask that stands for none
+EVERYWHERE = np.empty((0, 0), np.float32)  # an empty mask, which means that every pixel counts
 
 _FLOAT_SLACK = 0.35  # a cubic or Lanczos filter overshoots 0..1 by up to this much
-_MOST_LABELS = 15  # a mask with higher values is taken for shades of gray
-_ASPECT_SLACK = 0.01  # beyond it, a mask was made for another picture
+_MAX_LABEL = 15  # a mask with values up to this holds class labels, and not shades of gray
+# A mask whose aspect ratio is off by more than this fraction was made for another picture.
+_ASPECT_SLACK = 0.01
 
 
 def as_pixels(image: Pixels | Image.Image, name: str = "image") -> Pixels:
-    """(H, W, 3 or 4), contiguous and read-only; uint8, uint16, float32 or float64."""
+    """Validate a picture and return it as a contiguous, read-only array (H, W, 3 or 4).
+
+    Its dtype is uint8, uint16, float32 or float64. Errors call the argument `name`.
+    """
     pixels = _as_array(image, name)
     pixels = pixels[..., channels_of(pixels)]
     dtype = pixels.dtype.newbyteorder("=")
     if dtype.kind == "f" and dtype.itemsize not in (4, 8):
         dtype = np.dtype(np.float32)
     pixels = np.ascontiguousarray(pixels, dtype).view()
-    pixels.flags.writeable = False  # it may be the caller's
+    pixels.flags.writeable = False  # the view may share memory with the caller's array
     return pixels
 
 
 def channels_of(pixels: Pixels) -> list[int] | slice:
-    """The index that turns gray, perhaps with alpha, into RGB."""
+    """Return the channel index that expands gray to RGB, or gray and alpha to RGBA."""
     count = np.atleast_3d(pixels).shape[2]
     return [0, 0, 0, 1][: count + 2] if count < 3 else slice(None)
 
 
 def _as_array(picture: Pixels | Image.Image, name: str) -> Pixels:
-    """The picture as (H, W, channels), in its own dtype."""
+    """Validate a picture and return it as (H, W, channels), with floats clipped to 0..1."""
     given: object = picture
     if not isinstance(given, np.ndarray | Image.Image):
         raise TypeError(
@@ -63,7 +67,7 @@ def _as_array(picture: Pixels | Image.Image, name: str) -> Pixels:
 
 @inlined
 def weight_at(pixels: Pixels, mask: Floats32, row: int, column: int) -> float:
-    """How much a pixel counts: its opacity times its mask value."""
+    """Return a pixel's weight, which is its opacity times its mask value."""
     weight = 1.0
     if pixels.shape[2] == 4:
         weight = max(pixels[row, column, 3] / white_level(pixels), 0.0)
@@ -77,21 +81,22 @@ def _from_pillow(image: Image.Image) -> Pixels:
         return np.asarray(image).clip(0, 65535).astype(np.uint16)
     if image.mode == "F":
         return np.asarray(image)
-    if image.mode == "La":  # Pillow has no direct way from here to RGBA
+    if image.mode == "La":  # Pillow cannot convert premultiplied gray directly to RGBA
         image = image.convert("LA")
     mode = "RGBA" if image.has_transparency_data else "RGB"
     return np.asarray(image if image.mode == mode else image.convert(mode))
 
 
 def from_labels(color: Pixels) -> Pixels:
-    """A mask (H, W, 1 or 3) at full range, if it holds labels, which would be all but black.
+    """Scale a mask (H, W, 1 or 3) of labels to the full range. Return other masks unchanged.
 
-    Those are small numbers, 8-bit levels in 16 bits, or a single hue on black.
+    Read as brightness, labels would select little or nothing. Three kinds are recognized: small
+    integers, 8-bit levels stored in 16 bits, and a single saturated color on black.
     """
     top, full = color.max(), color.dtype.type(white(color.dtype))
     if color.dtype.kind == "f" or top == 0:
         return color
-    if top <= _MOST_LABELS:
+    if top <= _MAX_LABEL:
         return np.broadcast_to((color > 0).any(axis=2, keepdims=True) * full, color.shape)
     if top <= 255 < full:
         return np.asarray(color * color.dtype.type(257))
@@ -104,10 +109,11 @@ def from_labels(color: Pixels) -> Pixels:
 
 
 def as_mask(mask: Pixels | Image.Image, height: int, width: int, name: str) -> Floats32:
-    """(H, W) in 0..1."""
+    """Validate a mask and return it as weights (height, width) in 0..1, resized if necessary."""
     if isinstance(mask, np.ndarray) and mask.dtype == bool:
         mask = mask.astype(np.uint8) * np.uint8(255)
-    elif isinstance(mask, np.ndarray) and mask.dtype.kind == "i" and mask.size:  # from an argmax
+    # Signed integers are usually class labels, such as the result of an argmax.
+    elif isinstance(mask, np.ndarray) and mask.dtype.kind == "i" and mask.size:
         mask = mask.astype(np.uint8) if 0 <= mask.min() <= mask.max() <= 255 else mask
     pixels = _as_array(mask, name)
     rows, columns, channels = pixels.shape

@@ -1,4 +1,4 @@
-"""Which of a picture's colors lie in smooth areas, where a stain would show."""
+"""Finding the colors of a picture's smooth areas, where a steep map would show blotches."""
 
 from functools import partial
 from typing import NamedTuple
@@ -10,23 +10,33 @@ from colorot.color.cells import WEIGHT, cell_sums, gaussian_blur, resized
 from colorot.color.pixels import EVERYWHERE
 from colorot.color.rendering.noise import local_variance
 
-CELLS, RADIUS = 128, 0.0125  # the radius is a share of the long side
-SMOOTH_DEVIATION = 0.02  # texture above this hides a stain
+# Smoothness is measured on a grid with at most this many cells on the long side, under a Gaussian
+# whose sigma is this fraction of the long side.
+CELLS, RADIUS = 128, 0.0125
+SMOOTH_DEVIATION = 0.02  # texture with a larger standard deviation than this hides blotches
+# Even a busy picture has parts in which blotches would show first. So the limit on the variance is
+# at least this factor times this quantile of the picture's local variances.
+BUSY_QUANTILE, BUSY_FACTOR = 0.3, 0.3
 
 
 class SmoothAreas(NamedTuple):
-    colors: Floats32
-    weights: Floats32  # with a mean of 1 if all of the picture is smooth
+    """The mean color of each visible cell of a picture, weighted by how smooth it is there."""
+
+    colors: Floats32  # (n, 3)
+    weights: Floats32  # (n), with a mean of 1 if the whole picture is smooth
 
 
 def smooth_areas(view: Pixels, regions: Floats32 | None = None) -> list[SmoothAreas]:
-    """For each of the regions (h, w, count), or for the whole of a summary's view."""
+    """Return the smooth areas of each region, or a list of one for the whole picture.
+
+    `view` is the reduced copy of a picture that a `Summary` holds, and `regions` (h, w, count) are
+    the regions' weights on it.
+    """
     sums = cell_sums(view, EVERYWHERE, -(-max(view.shape[:2]) // CELLS))
     blur = partial(gaussian_blur, sigma=RADIUS * max(sums.shape[1:]))
     visible = sums[WEIGHT] > 0
     variance, weights = local_variance(sums, blur)[1][visible], sums[WEIGHT][visible]
-    # Even a busy picture has parts in which a stain would show first.
-    limit = max(SMOOTH_DEVIATION**2, 0.3 * float(np.quantile(variance, 0.3)))
+    limit = max(SMOOTH_DEVIATION**2, BUSY_FACTOR * float(np.quantile(variance, BUSY_QUANTILE)))
     smoothness = 1 / (1 + variance / limit) ** 3
     colors, shares = (sums[:3, visible] / weights).T, weights[None]
     if regions is not None:

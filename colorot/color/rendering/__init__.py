@@ -1,1 +1,1 @@
-"""Sending every pixel through tables."""
+"""Applying look-up tables to every pixel of a picture."""

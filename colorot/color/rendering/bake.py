@@ -1,4 +1,4 @@
-"""A color map and the controls folded into one plain table."""
+"""Combining a color map and the controls into a single look-up table."""
 
 from dataclasses import replace
 
@@ -20,7 +20,10 @@ from colorot.settings import Controls
 
 
 def bake(color_map: ColorMap, controls: Controls, space: Space) -> Table:
-    """All of `render` but the holding back of noise, which no table can do."""
+    """Return one table that does what `render` does with this color map and these controls.
+
+    Only the limit on amplifying noise is missing, since that depends on a pixel's neighbors.
+    """
     table, size = color_map.smooth, max(len(color_map.smooth.values), SIZE)
     size = max(size, FINE_SIZE) if table.shaper else size
     if controls.smooth < 1:

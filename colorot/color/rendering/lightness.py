@@ -1,4 +1,4 @@
-"""Giving a color its old CIELAB lightness or chroma, inside the gamut of its RGB space."""
+"""Restoring a color's original CIELAB lightness or chroma, within the gamut of its RGB space."""
 
 from typing import NamedTuple
 
@@ -8,22 +8,25 @@ from colorot.arrays import Floats, Floats32
 from colorot.color.tables.table import Color
 from colorot.native import compiled, inlined
 
-LEVELS = np.linspace(0, 1, 4097)
+LEVELS = np.linspace(0, 1, 4097)  # the encoded values at which transfer curves are tabulated
 KNEE = 6 / 29  # where CIELAB's cube root turns into a line
-_BISECTIONS = 12  # chroma to within a 4,000th
+_BISECTIONS = 12  # these find the largest chroma in the gamut to one part in 4,096
 
 
 class Space(NamedTuple):
-    """An RGB space, as tables over `LEVELS` and matrices to and from XYZ over the white's XYZ."""
+    """An RGB space: its transfer curves, tabulated at `LEVELS`, and its matrices (3, 3).
 
-    decode: Floats  # level to linear light
-    encode: Floats  # the square root of linear light, which spreads the shadows, to level
+    The matrices convert linear RGB to and from XYZ divided by the white point's XYZ.
+    """
+
+    decode: Floats  # from the encoded value to linear light
+    encode: Floats  # the inverse, indexed by the square root of linear light to resolve shadows
     to_xyz: Floats
     from_xyz: Floats
 
 
 def make_space(linear: Floats, primaries: Floats) -> Space:
-    """From the linear light of each of `LEVELS`, and the XYZ of red, green and blue as columns."""
+    """Build a `Space` from the linear light at `LEVELS`, and the primaries' XYZ as columns."""
     to_xyz = np.ascontiguousarray(primaries / primaries.sum(axis=1, keepdims=True))
     linear = np.maximum.accumulate(linear.clip(0) / linear[-1])
     encode = np.interp(LEVELS**2, linear, LEVELS)
@@ -44,9 +47,10 @@ SRGB = make_space(
 
 @compiled
 def restore(space: Space, before: Floats32, after: Floats32, light: float, color: float) -> None:
-    """Move L*, and a* and b*, of each color in `after` those shares of the way back to `before`.
+    """Move the colors `after` (n, 3) back toward `before` in CIELAB, in place.
 
-    Chroma is given up only as far as the gamut demands, and the hue stays.
+    L* moves by the fraction `light` of the way, and a* and b* by the fraction `color`. A result
+    outside the gamut loses only as much chroma as it must, and keeps its hue.
     """
     for k in range(len(after)):
         (fy, a, b), old = _lab(space, after, k), _lab(space, before, k)
@@ -65,6 +69,7 @@ def restore(space: Space, before: Floats32, after: Floats32, light: float, color
 
 @inlined
 def _read(table: Floats, value: float) -> float:
+    """Interpolate linearly in a curve that is tabulated over 0..1."""
     place = min(max(value, 0.0), 1.0) * (len(table) - 1)
     below = min(int(place), len(table) - 2)
     return float(table[below] + (place - below) * (table[below + 1] - table[below]))
@@ -81,6 +86,7 @@ def _transform(matrix: Floats, a: float, b: float, c: float) -> Color:
 
 @inlined
 def _lab(space: Space, colors: Floats32, k: int) -> Color:
+    """Return color k as (fy, fx - fy, fz - fy), which are L*, a* and b* up to scale and offset."""
     decode = space.decode
     red, green, blue = colors[k, 0], colors[k, 1], colors[k, 2]
     xyz = _transform(space.to_xyz, _read(decode, red), _read(decode, green), _read(decode, blue))
@@ -100,6 +106,7 @@ def _expand(f: float) -> float:
 
 @inlined
 def _linear(space: Space, fy: float, a: float, b: float) -> Color:
+    """Return the linear RGB of a color in the coordinates of `_lab`."""
     return _transform(space.from_xyz, _expand(fy + a), _expand(fy), _expand(fy + b))
 
 

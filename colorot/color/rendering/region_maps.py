@@ -10,15 +10,21 @@ from colorot.color.pixels import EVERYWHERE
 from colorot.color.rendering.unmixing import Matte
 from colorot.color.tables.color_map import ColorMap
 
-THUMBNAIL_SIDE = 24  # a larger one would tell a picture from its own scaled copy
-SAME_PICTURE = 0.012  # the mean difference of thumbnails that scaling or JPEG can make
+# In a larger thumbnail, a picture would differ too much from a scaled copy of itself.
+THUMBNAIL_SIDE = 24
+# Scaling or JPEG compression changes a thumbnail by less than this on average.
+MAX_DIFFERENCE = 0.012
+ASPECT_SLACK = 0.02  # the relative difference in aspect ratio that a scaled copy may have
+MIN_COVERAGE = 0.8  # a cell with this fraction of the largest weight counts as fully visible
 
 
 class RegionMaps(NamedTuple):
+    """The regions' color maps, the matte that blends them, and a way to recognize their picture."""
+
     maps: tuple[ColorMap, ...]
     matte: Matte
-    thumbnail: Floats32  # of the picture that they belong to
-    aspect: float
+    thumbnail: Floats32  # (5, h, w): the reduced `cell_sums` of the picture they were fitted to
+    aspect: float  # its width over its height
 
     @classmethod
     def of(cls, maps: tuple[ColorMap, ...], matte: Matte, view: Pixels) -> "RegionMaps":
@@ -27,13 +33,16 @@ class RegionMaps(NamedTuple):
         return cls(maps, matte, small, view.shape[1] / view.shape[0])
 
     def belong_to(self, pixels: Pixels, sums: Floats32) -> bool:
-        """Whether this is their picture, at any size or depth. `sums` are its `cell_sums`."""
+        """Return whether this is the picture that the maps were fitted to, at any size or depth.
+
+        `sums` are its `cell_sums`.
+        """
         height, width, _ = pixels.shape
-        if abs(np.log(width / height / self.aspect)) > 0.02 + 1 / min(height, width):
+        if abs(np.log(width / height / self.aspect)) > ASPECT_SLACK + 1 / min(height, width):
             return False
-        own, other = self.thumbnail, resized(sums, self.thumbnail.shape[1:], box=True)
-        # Masks may differ, so only cells that both show in full can be compared.
-        shown = [each[WEIGHT] > 0.8 * each[WEIGHT].max() for each in (own, other)]
+        expected, given = self.thumbnail, resized(sums, self.thumbnail.shape[1:], box=True)
+        # The masks may differ, so only cells that are fully visible in both are compared.
+        shown = [each[WEIGHT] > MIN_COVERAGE * each[WEIGHT].max() for each in (expected, given)]
         both = shown[0] & shown[1]
-        first, second = (each[:3, both] / each[WEIGHT, both] for each in (own, other))
-        return bool(both.any() and abs(first - second).mean() < SAME_PICTURE)
+        first, second = (each[:3, both] / each[WEIGHT, both] for each in (expected, given))
+        return bool(both.any() and abs(first - second).mean() < MAX_DIFFERENCE)

@@ -1,1 +1,1 @@
-"""3D tables, and fitting them to a transport."""
+"""3D look-up tables, and fitting them to the result of a transport."""

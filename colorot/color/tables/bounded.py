@@ -1,8 +1,9 @@
-"""The table closest to a transport among those that neither stretch nor flatten a picture much.
+"""Fitting a table to a transport, with upper and lower bounds on the table's slopes.
 
-Forced proportions make an exact map steep in some colors and flat in others: stains here, lost
-detail there. So the difference across each edge of the lattice is held within bounds, by ADMM.
-Being a table still, the result cannot glow along an outline.
+A transport forces the target's proportions of colors, so its exact map is steep in some colors and
+flat in others. The steep parts make blotches, and the flat parts lose detail. So the difference
+across each edge of the lattice is kept within bounds, by ADMM. The result is still a table, so
+unlike a spatial filter it cannot make halos.
 """
 
 from typing import NamedTuple
@@ -28,60 +29,81 @@ from colorot.color.tables.table import SIZE, node_colors
 from colorot.native import compiled
 from colorot.native.lanes import WIDTH, fma, item, load, local, maximum, minimum, splat, sqrt, store
 
+_RESPREAD_EVERY = 4  # the goals are corrected for lost variance once in this many rounds
+_AXIS_CHROMA = 0.82  # a step along one RGB axis has sqrt(2 / 3) of its length in chroma
+_FLAT_TARGET_FACTOR = 1.5  # the least slope of luma is at most this times `restored_contrast`
+
 
 class Slopes(NamedTuple):
-    """The largest, as multiples of the restored contrast: in busy colors, and in smooth ones.
+    """Bounds on how fast the output's luma ("light") and chroma may change with the input's.
 
-    Steeper ones come closer to the target, and bring out grain and stains.
+    Each pair holds the largest slope for colors in textured areas, and that for colors in smooth
+    areas. They are multiplied by `restored_contrast` where that exceeds 1. Steeper slopes come
+    closer to the target, but bring out grain and blotches.
     """
 
     light_from_light: tuple[float, float] = 2.2, 1.3
     light_from_chroma: tuple[float, float] = 0.7, 0.2
     chroma_from_light: tuple[float, float] = 3.5, 1.2
     chroma_from_chroma: tuple[float, float] = 3.5, 1.5
-    least_contrast: float = 0.6  # unless the target itself is much flatter
+    least_contrast: float = 0.6  # the least slope of luma, unless the target is much flatter
 
 
-SMOOTH_SHARE = 0.01  # a node with this share of the picture in smooth areas is half smooth
-SMOOTH_PULL = 0.004  # how hard smooth colors are also drawn toward the affine map's slopes
-STIFFNESS = 2e-5  # carries the map on to absent colors; more blurs it
+# Where this fraction of the picture lies in smooth areas of an edge's color, that edge's bounds are
+# halfway between those for textured and for smooth colors.
+SMOOTH_SHARE = 0.01
+# The weight of a penalty that also draws the slopes in smooth colors toward the affine map's.
+SMOOTH_PULL = 0.004
+# The weight of the roughness penalty, which extends the map to colors that the source lacks. More
+# blurs the map.
+STIFFNESS = 2e-5
 
-MOST_POINTS = 1024  # more cost time, and the lattice cannot resolve them
-_RHO = 2.0  # ADMM's penalty: lower leaves bounds broken, higher moves too slowly
-_ROUNDS, _ITERATIONS = 12, 10  # of ADMM, and of CG in each; fewer leave it unsettled
+MAX_POINTS = 1024  # more points cost time, and the lattice cannot resolve them
+_RHO = 2.0  # ADMM's penalty: a lower one leaves bounds violated, a higher one converges slowly
+# The rounds of ADMM, and the iterations of conjugate gradients in each. Fewer do not converge.
+_ROUNDS, _ITERATIONS = 12, 10
 
 
 class _Edges(NamedTuple):
-    """By direction, and then padded, by node."""
+    """Constants of the lattice's edges, for each of the 4 `DIRECTIONS` and each (padded) node."""
 
-    offsets: Indices
-    slopes: Floats32  # (4, 3): of the affine map
-    limits: Floats32  # (4, 3, nodes)
-    rho: Floats32  # (4, nodes)
-    pulls: Floats32  # (4, 3, nodes): toward gentler slopes
+    offsets: Indices  # (4): the distance between an edge's two ends in the list of nodes
+    slopes: Floats32  # (4, 3): the affine map's change in color across an edge
+    limits: Floats32  # (4, 3, nodes): the least and most change in luma, and the most in chroma
+    rho: Floats32  # (4, nodes): ADMM's penalty
+    pulls: Floats32  # (4, 3, nodes): the right-hand side of the `SMOOTH_PULL` penalty
 
 
 def restored_contrast(x: Floats, y: Floats) -> float:
-    """How much wider the target's range of lightness is than the source's."""
-    own, wanted = (np.ptp(np.quantile(mix(each, LUMA), [0.005, 0.995])) for each in (x, y))
-    return float((wanted + 0.01) / (own + 0.01))
+    """Return the range of luma in the target's cloud y, divided by that in the source's x."""
+    source_range, target_range = (
+        np.ptp(np.quantile(mix(each, LUMA), [0.005, 0.995])) for each in (x, y)
+    )
+    return float((target_range + 0.01) / (source_range + 0.01))
 
 
 def bounded_nodes(
-    x: Floats, wanted: Floats, y: Floats, smooth: SmoothAreas, contrast: float, bounds: Slopes
+    x: Floats, destinations: Floats, y: Floats, smooth: SmoothAreas, contrast: float, bounds: Slopes
 ) -> Floats:
-    """Outputs for `node_colors(SIZE)` that send x near `wanted`, with the spread of y."""
-    affine = fit_affine(x, wanted)
-    x, wanted = thinned(x, MOST_POINTS), thinned(wanted, MOST_POINTS)
+    """Return the outputs (SIZE³, 3) of a table that sends x close to `destinations`, both (n, 3).
+
+    Its slopes stay within `bounds`, which are scaled by `contrast` and are tighter for the colors
+    in `smooth`. As far as they allow, the mapped colors keep the covariance of the target's cloud
+    y.
+    """
+    affine = fit_affine(x, destinations)
+    x, destinations = thinned(x, MAX_POINTS), thinned(destinations, MAX_POINTS)
     moves = np.zeros((SIZES[0] ** 3, 3))
     for size in SIZES[:-1]:
-        moves = _settle(x, wanted, y, smooth, affine, contrast, bounds, refined(moves, size), size)
+        moves = _run_admm(
+            x, destinations, y, smooth, affine, contrast, bounds, refined(moves, size), size
+        )
     return affine(node_colors(SIZE)) + refined(moves, SIZE)
 
 
-def _settle(
+def _run_admm(
     x: Floats,
-    wanted: Floats,
+    destinations: Floats,
     y: Floats,
     smooth: SmoothAreas,
     affine: Curves,
@@ -90,19 +112,27 @@ def _settle(
     moves: Floats,
     size: int,
 ) -> Floats:
-    """`moves` are the nodes' offsets from the affine map."""
+    """Run ADMM on a lattice with `size` nodes on each axis, and return the improved `moves`.
+
+    `moves` (size³, 3) are the offsets of the nodes' outputs from the affine map.
+    """
     at_points, start, steps = interpolation_matrix(x, size), affine(x), DIRECTIONS / (size - 1)
     smooth_mass = on_edges(interpolation_matrix(smooth.colors, size).T @ smooth.weights, size)
     smooth_mass *= (size / SIZES[1]) ** 2 / len(smooth.weights)
-    busy, calm = (_limits(steps, side, contrast, bounds)[..., None] for side in (0, 1))
-    limits = busy + (smooth_mass / (smooth_mass + SMOOTH_SHARE))[:, None] * (calm - busy)
+    textured_limits, smooth_limits = (
+        _limits(steps, kind, contrast, bounds)[..., None] for kind in (0, 1)
+    )
+    limits = textured_limits + (smooth_mass / (smooth_mass + SMOOTH_SHARE))[:, None] * (
+        smooth_limits - textured_limits
+    )
 
     slopes = mix(steps, affine.matrix[:3])
     axes, gains, images = np.linalg.svd(affine.matrix[:3])
-    gentle = mix(steps, (axes * np.minimum(gains, max(contrast, 1))) @ images)
+    capped_slopes = mix(steps, (axes * np.minimum(gains, max(contrast, 1))) @ images)
     pull = SMOOTH_PULL * (SIZES[1] - 1) ** 2 * smooth_mass * IS_AXIS
     rho = _RHO * on_edges(at_points.mean(axis=0) + size**-3, size)
-    # The points count twice: once for their goals, and once for staying inside the gamut.
+    # The points' term is doubled: once for reaching their goals, and once for ADMM's constraint
+    # that keeps them inside the gamut.
     normal = (
         STIFFNESS * roughness(size)
         + laplacian(rho + pull, size)
@@ -114,42 +144,51 @@ def _settle(
         slopes.astype(np.float32),
         _padded(limits, size),
         _padded(rho, size),
-        _padded(pull[:, None] * (gentle - slopes)[..., None], size),
+        _padded(pull[:, None] * (capped_slopes - slopes)[..., None], size),
     )
 
-    goals, edge_excess, gamut_excess = wanted, np.zeros_like(edges.limits), np.zeros_like(start)
+    goals, edge_duals, gamut_duals = destinations, np.zeros_like(edges.limits), np.zeros_like(start)
     for number in range(_ROUNDS):
         colors = start + at_points @ moves
-        if number % 4 == 3:  # where bounds draw the colors together, free ones make up for it
-            goals = wanted + respread(colors, y) - colors
-        colors += gamut_excess
+        # Where the bounds compress the colors, the goals are spread so that other colors make up
+        # for the lost variance.
+        if number % _RESPREAD_EVERY == _RESPREAD_EVERY - 1:
+            goals = destinations + respread(colors, y) - colors
+        colors += gamut_duals
         inside = colors.clip(0, 1)
-        gamut_excess = colors - inside
-        aims = _padded((goals + inside - gamut_excess - 2 * start).T @ at_points / len(x), size)
-        _bound(edges, _margin(size), _padded(moves.T, size), edge_excess, aims)
-        moves = equations.refine(aims[:, _margin(size) : -_margin(size)].T, moves, _ITERATIONS)
+        gamut_duals = colors - inside
+        right_side = _padded(
+            (goals + inside - gamut_duals - 2 * start).T @ at_points / len(x), size
+        )
+        _project_edges(edges, _margin(size), _padded(moves.T, size), edge_duals, right_side)
+        moves = equations.refine(
+            right_side[:, _margin(size) : -_margin(size)].T, moves, _ITERATIONS
+        )
     return moves
 
 
-def _limits(steps: Floats, side: int, contrast: float, bounds: Slopes) -> Floats:
-    """For these steps, in busy or smooth colors: the least and most lightness, and most chroma."""
+def _limits(steps: Floats, kind: int, contrast: float, bounds: Slopes) -> Floats:
+    """Return bounds (4, 3) on the output's change for the input's `steps` (4, 3).
+
+    The columns are the least and the most change in luma, and the most in chroma. `kind` is 0 for
+    colors in textured areas, and 1 for those in smooth areas.
+    """
 
     def most(limits: tuple[float, float]) -> float:
-        return max(contrast, 1) * limits[side]
+        return max(contrast, 1) * limits[kind]
 
-    is_gray, light, length = steps.all(axis=1), mix(steps, LUMA), steps.max()
+    is_gray, luma, length = steps.all(axis=1), mix(steps, LUMA), steps.max()
     slack = length * most(bounds.light_from_chroma) * ~is_gray
-    low = min(bounds.least_contrast, 1.5 * contrast) * light - slack
-    high = most(bounds.light_from_light) * light + slack
-    # A step along one axis has sqrt(2 / 3) of its length in chroma.
+    low = min(bounds.least_contrast, _FLAT_TARGET_FACTOR * contrast) * luma - slack
+    high = most(bounds.light_from_light) * luma + slack
     radius = length * np.where(
-        is_gray, most(bounds.chroma_from_light), 0.82 * most(bounds.chroma_from_chroma)
+        is_gray, most(bounds.chroma_from_light), _AXIS_CHROMA * most(bounds.chroma_from_chroma)
     )
     return np.column_stack([low, high, radius])
 
 
 def _padded(values: Pixels, size: int) -> Floats32:
-    """The values with zeros around their last axis, so that a vector load may run past any node."""
+    """Pad the last axis with zeros at both ends, so that a vector load may run past any node."""
     padded = np.zeros((*values.shape[:-1], size**3 + 2 * _margin(size)), np.float32)
     padded[..., _margin(size) : -_margin(size)] = values
     return padded
@@ -160,19 +199,26 @@ def _margin(size: int) -> int:
 
 
 @compiled
-def _bound(edges: _Edges, first: int, moves: Floats32, excess: Floats32, aims: Floats32) -> None:
-    """ADMM's projection. Adds to `aims` the pull of the differences that it leads to."""
+def _project_edges(
+    edges: _Edges, first: int, moves: Floats32, duals: Floats32, right_side: Floats32
+) -> None:
+    """Do ADMM's projection of each edge's difference onto its bounds, and its dual update.
+
+    `duals` (4, 3, nodes) holds the scaled dual variables, and is updated in place. The edges' terms
+    are added to `right_side` (3, nodes), for the next linear solve. `first` is the padding's
+    length.
+    """
     length, change, zero = moves.shape[1], local((3, WIDTH), np.float32), splat(np.float32(0))
     for direction in range(len(edges.offsets)):
         offset = item(edges.offsets, direction)
         for k in range(first, length - first, WIDTH):
-            at, mean, light, chroma = 3 * direction * length + k, zero, zero, zero
+            at, mean, luma, chroma = 3 * direction * length + k, zero, zero, zero
             for c in range(3):
                 move = load(moves, c * length + k + offset) - load(moves, c * length + k)
-                own = load(excess, at + c * length) + move + splat(edges.slopes[direction, c])
-                store(change, c * WIDTH, own)
-                mean = fma(own, splat(np.float32(1 / 3)), mean)
-                light = fma(own, splat(np.float32(LUMA[c])), light)
+                difference = load(duals, at + c * length) + move + splat(edges.slopes[direction, c])
+                store(change, c * WIDTH, difference)
+                mean = fma(difference, splat(np.float32(1 / 3)), mean)
+                luma = fma(difference, splat(np.float32(LUMA[c])), luma)
             for c in range(3):
                 off_gray = load(change, c * WIDTH) - mean
                 chroma = fma(off_gray, off_gray, chroma)
@@ -183,10 +229,10 @@ def _bound(edges: _Edges, first: int, moves: Floats32, excess: Floats32, aims: F
                 load(edges.rho, direction * length + k),
             )
             for c in range(3):
-                own, node = load(change, c * WIDTH), c * length + k
-                bounded = fma(kept, own - light, minimum(maximum(light, low), high))
-                store(excess, at + c * length, own - bounded)
-                aim = bounded + bounded - own - splat(edges.slopes[direction, c])
+                difference, node = load(change, c * WIDTH), c * length + k
+                bounded = fma(kept, difference - luma, minimum(maximum(luma, low), high))
+                store(duals, at + c * length, difference - bounded)
+                aim = bounded + bounded - difference - splat(edges.slopes[direction, c])
                 pull = fma(rho, aim, load(edges.pulls, at + c * length))
-                store(aims, node, load(aims, node) - pull)
-                store(aims, node + offset, load(aims, node + offset) + pull)
+                store(right_side, node, load(right_side, node) - pull)
+                store(right_side, node + offset, load(right_side, node + offset) + pull)

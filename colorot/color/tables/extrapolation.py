@@ -1,4 +1,4 @@
-"""A table taken further than it goes, for a strength above 1."""
+"""Exaggerating a table's effect, for a strength above 1."""
 
 from collections.abc import Callable
 
@@ -8,25 +8,33 @@ from colorot.color.clouds.algebra import LUMA, mix
 from colorot.color.tables.curves import fit_affine
 from colorot.color.tables.table import Table, as_table, look_up, node_colors, on_nodes
 
-LEAST_LEFT = 2  # the old colors count up to this many times the look's slope; more would invert it
-ROOM = 0.8  # of the way to the gamut's edge; with all of it, highlights would go flat
+# The move is measured from the input colors, with their luma and chroma scaled down to at most this
+# many times the look's gain on each. With more, extrapolating could invert them.
+MAX_START_GAIN = 2
+# A color moves at most this fraction of its remaining way to the gamut's edge. With all of it,
+# highlights would lose their detail.
+MAX_HEADROOM_USED = 0.8
 
 
 def extrapolator(look: Table, extra: float) -> Callable[[Table], Table]:
-    """For `look`, or any other table for the same picture. `extra` is a share of its move."""
+    """Return a function that extends a table's move of each color by the fraction `extra`.
+
+    That function applies to `look`, and to any other table for the same picture.
+    """
     nodes, middle = on_nodes(look)[0], 0.25 + node_colors(5) / 2
     slopes = fit_affine(middle, look_up(look, middle).astype(np.float64)).matrix[:3]
-    of_light = slopes.sum(axis=0) @ LUMA
-    # What the look has drained cannot be drained again: a gray picture would get opposite hues.
-    of_color = (slopes.trace() - of_light) / 2
-    light_share, color_share = (LEAST_LEFT * np.array([of_light, of_color])).clip(0, 1)
-    light = mix(nodes, LUMA)[:, None]
-    start = 0.5 + light_share * (light - 0.5) + color_share * (nodes - light)
+    luma_gain = slopes.sum(axis=0) @ LUMA
+    # Chroma that the look has removed cannot be removed again, or a gray result would take on the
+    # opposite hues.
+    chroma_gain = (slopes.trace() - luma_gain) / 2
+    luma_scale, chroma_scale = (MAX_START_GAIN * np.array([luma_gain, chroma_gain])).clip(0, 1)
+    luma = mix(nodes, LUMA)[:, None]
+    start = 0.5 + luma_scale * (luma - 0.5) + chroma_scale * (nodes - luma)
 
     def extrapolated(table: Table) -> Table:
         end = look_up(table, nodes).clip(0, 1)
         move = extra * (end - start)
-        room = ROOM * np.where(move > 0, 1 - end, end) + 1e-9
-        return as_table(end + room * move / np.hypot(room, move))
+        headroom = MAX_HEADROOM_USED * np.where(move > 0, 1 - end, end) + 1e-9
+        return as_table(end + headroom * move / np.hypot(headroom, move))
 
     return extrapolated

@@ -22,14 +22,15 @@ _ITERATIONS = 50  # on each lattice; with fewer, the fit does not reach colors f
 
 
 def fit_nodes(
-    colors: Pixels, wanted: Pixels, base: Pixels, stiffness: float, finest: int
+    colors: Pixels, destinations: Pixels, base: Pixels, stiffness: float, finest: int
 ) -> Floats:
-    """Outputs for `node_colors(SIZE)` that send `colors` to `wanted`, and others as `base` does.
+    """Return the outputs (SIZE³, 3) of a table that sends `colors` close to `destinations` (n, 3).
 
-    The difference from `base` is fitted on a lattice of `finest` nodes on each axis. `stiffness`
-    weighs the penalty on its roughness, which also extends it to colors that were not given.
+    `base` (SIZE³, 3) holds the outputs of a first guess. The difference from it is fitted on a
+    lattice of `finest` nodes on each axis. `stiffness` weighs the penalty on that difference's
+    roughness, which also extends it to colors that were not given.
     """
-    residuals = wanted - (interpolation_matrix(colors, SIZE) @ base).clip(0, 1)
+    residuals = destinations - (interpolation_matrix(colors, SIZE) @ base).clip(0, 1)
     moves = np.zeros((SIZES[0] ** 3, 3)) + residuals.mean(axis=0)
     for size in SIZES[: SIZES.index(finest) + 1]:
         at_colors = interpolation_matrix(colors, size)
@@ -41,5 +42,8 @@ def fit_nodes(
 
 @cache
 def roughness(size: int) -> Sparse:
-    """The sum of squared differences along the axes, scaled to suit a lattice of any size."""
+    """Return the matrix of the sum of squared differences between neighbors along the axes.
+
+    It is scaled so that a smooth map gets about the same penalty on a lattice of any size.
+    """
     return laplacian(has_edge(size) * IS_AXIS * (SIZE / size), size)

@@ -29,7 +29,7 @@ def interpolation_matrix(colors: Pixels, size: int) -> Sparse:
 
 
 def edge_offsets(size: int) -> Indices:
-    """How far apart the two ends of an edge lie in the list of nodes, for each of `DIRECTIONS`."""
+    """Return the distance between an edge's ends in the list of nodes, for each of `DIRECTIONS`."""
     return np.asarray(DIRECTIONS @ [size * size, size, 1])
 
 
@@ -44,13 +44,13 @@ def has_edge(size: int) -> Pixels:
 
 
 def on_edges(values: Floats, size: int) -> Floats:
-    """For values (size³) on the nodes, the mean of the two at the ends of each edge."""
+    """Return the mean (4, size³) of the nodes' values (size³) at the two ends of each edge."""
     ahead = [np.roll(values, -offset) for offset in edge_offsets(size)]
     return np.asarray(has_edge(size) * (values + ahead) / 2)
 
 
 def laplacian(weights: Pixels, size: int) -> Sparse:
-    """The matrix of the sum of squared differences across the edges, with these weights on them."""
+    """Return the lattice's graph Laplacian (size³, size³), for edge weights (4, size³)."""
     offsets = edge_offsets(size)
     diagonals = [each[:-offset] for each, offset in zip(weights, offsets, strict=True)]
     upper = sparse.diags_array(diagonals, offsets=offsets, format="csr")
@@ -62,8 +62,9 @@ class NormalEquations:
     """A positive definite system on the nodes, which is solved for three channels at once."""
 
     def __init__(self, matrix: Sparse) -> None:
-        # Stored by diagonals and in float32, products are vector code. The channels are stacked
-        # into one system because SciPy's overhead is paid for each iteration of each call.
+        # Products vectorize when the matrix is stored by diagonals and in float32. The three
+        # channels are stacked into one system, because SciPy has a fixed overhead for each
+        # iteration of each call.
         banded = sparse.dia_array(matrix, dtype=np.float32)
         shape = (3 * matrix.shape[0],) * 2
         self._matrix = sparse.dia_array((np.tile(banded.data, 3), banded.offsets), shape)
@@ -78,7 +79,10 @@ class NormalEquations:
 
 
 def refined(values: Floats, size: int) -> Floats:
-    """The same map on a lattice with 1, 2, 4... times as many cells on each axis."""
+    """Interpolate the nodes' values (n, 3) onto a lattice with `size` nodes on each axis.
+
+    That lattice must have 1, 2, 4... times as many cells on each axis. The map stays the same.
+    """
     while len(values) < size**3:
         old = round(len(values) ** (1 / 3))
         cube, finer = values.reshape(old, old, old, 3), np.empty((*[2 * old - 1] * 3, 3))

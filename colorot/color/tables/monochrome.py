@@ -1,35 +1,53 @@
-"""Targets whose color follows from their lightness: gray, sepia, duotones."""
+"""Recognizing and reproducing monochrome targets, such as gray, sepia and duotone pictures.
+
+Their color is a function of their luma, so their cloud lies on one curve, the *tone line*.
+"""
 
 import numpy as np
 
 from colorot.arrays import Floats
 from colorot.color.clouds.algebra import LUMA, mix
 
-STEPS, FEWEST_POINTS = 32, 128  # with under 4 points a step, any cloud lies on its line
-WIDEST_GAP = 0.2  # in lightness; a few flat colors are no line of tones
-# The target's spread around its line of tones, for that line to decide alone, and not at all:
-OFF_LINE = 0.006, 0.011  # a sepia JPEG has up to 0.008, and a muted photo from 0.013
-BESIDE_SOURCE = 0.15, 0.3  # as a share of the source's; a foggy photo is no toned copy of itself
+# A tone line joins the mean colors of this many bins of luma. With fewer than 4 points in each bin,
+# any cloud would seem to lie on its own line.
+BINS, MIN_POINTS = 32, 128
+# A cloud with a wider gap in its luma is a few flat colors, and not a continuous tone line.
+MAX_LUMA_GAP = 0.2
+# A target whose RMS distance from its tone line is below the first is fully monochrome, and above
+# the second not at all. A sepia JPEG has up to 0.008, and a muted color photo 0.013 or more.
+DISTANCE_RAMP = 0.006, 0.011
+# The same limits, for that distance divided by the source's. They keep a foggy photo, which has
+# little color, from counting as a monochrome version of itself.
+RELATIVE_DISTANCE_RAMP = 0.15, 0.3
 
 
 def monochromy(x: Floats, y: Floats) -> float:
-    """From 0 to 1: how far y has no colors but its line of tones."""
-    if min(len(x), len(y)) < FEWEST_POINTS or np.diff(np.sort(mix(y, LUMA))).max() > WIDEST_GAP:
+    """Return how monochrome the target's cloud y is, from 0 to 1. x is the source's cloud."""
+    if min(len(x), len(y)) < MIN_POINTS or np.diff(np.sort(mix(y, LUMA))).max() > MAX_LUMA_GAP:
         return 0
-    own, other = (float(np.sqrt(((each - _on_line(each, each)) ** 2).mean())) for each in (x, y))
-    spreads = (other, OFF_LINE), (other / (own + 1e-9), BESIDE_SOURCE)
+    source_distance, target_distance = (
+        float(np.sqrt(((each - _on_tone_line(each, each)) ** 2).mean())) for each in (x, y)
+    )
+    spreads = (
+        (target_distance, DISTANCE_RAMP),
+        (target_distance / (source_distance + 1e-9), RELATIVE_DISTANCE_RAMP),
+    )
     return min(float(np.interp(spread, span, (1, 0))) for spread, span in spreads)
 
 
 def toned(colors: Floats, x: Floats, y: Floats) -> Floats:
+    """Move colors (n, 3) onto the tone line of the target y, as far as y is monochrome."""
     share = monochromy(x, y)
-    return colors + share * (_on_line(colors.clip(0, 1), y) - colors) if share else colors
+    return colors + share * (_on_tone_line(colors.clip(0, 1), y) - colors) if share else colors
 
 
-def _on_line(colors: Floats, cloud: Floats) -> Floats:
-    """The cloud's color at each one's lightness. Beyond its range, tones run to black and white."""
+def _on_tone_line(colors: Floats, cloud: Floats) -> Floats:
+    """Return the color (n, 3) that the cloud's tone line has at the luma of each of `colors`.
+
+    Beyond the cloud's range of luma, the line continues to black and to white.
+    """
     cloud = cloud[mix(cloud, LUMA).argsort()]
-    means = (run.mean(axis=0) for run in np.array_split(cloud, STEPS))
+    means = (run.mean(axis=0) for run in np.array_split(cloud, BINS))
     tones = np.array([[0, 0, 0], cloud[0], *means, cloud[-1], [1, 1, 1]])
-    light, steps = mix(colors, LUMA), mix(tones, LUMA)
-    return np.column_stack([np.interp(light, steps, channel) for channel in tones.T])
+    luma, steps = mix(colors, LUMA), mix(tones, LUMA)
+    return np.column_stack([np.interp(luma, steps, channel) for channel in tones.T])

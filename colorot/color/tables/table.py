@@ -9,14 +9,14 @@ from colorot.arrays import Floats, Floats32, Pixels
 from colorot.color.tables.lookup import EVERY_COLOR, TableArrays, add_mapped
 from colorot.native.lanes import WIDTH
 
-SIZE = 33  # nodes an axis of a fitted table
-FINE_SIZE = 65  # for a shaper's curves, which can be steep
+SIZE = 33  # the number of nodes on each axis of a fitted table
+FINE_SIZE = 65  # for resampling a table with a shaper, whose curves can be steep
 
 Color = tuple[float, float, float]
 
 
 class Shaper(NamedTuple):
-    """A curve (n, 3) for each channel, which a color goes through before a table."""
+    """A 1D curve for each channel, as values (n, 3) over low..high, applied before a 3D table."""
 
     values: Floats32
     low: Color
@@ -38,35 +38,36 @@ class Table(NamedTuple):
 
 @lru_cache(2)
 def node_colors(size: int) -> Floats:
-    """(size³, 3), blue changing fastest, and read-only."""
+    """Return the input colors (size³, 3) of a lattice's nodes, read-only, blue changing fastest."""
     nodes = np.ascontiguousarray(np.indices((size,) * 3).reshape(3, -1).T / (size - 1))
     nodes.flags.writeable = False
     return nodes
 
 
 def as_table(values: Pixels) -> Table:
-    """From the outputs for `node_colors`, clipped to the gamut."""
+    """Build a table from its outputs (size³, 3) for `node_colors`, which are clipped to 0..1."""
     size = round(len(values) ** (1 / 3))
     return Table(values.clip(0, 1).astype(np.float32).reshape(size, size, size, 3))
 
 
 def between(first: Table, second: Table, share: float) -> Table:
+    """Interpolate between two tables on the same lattice: `share` 0 is `first`, and 1 `second`."""
     return first._replace(values=first.values + np.float32(share) * (second.values - first.values))
 
 
 def on_nodes(table: Table) -> tuple[Floats, Floats32]:
-    """Nodes over 0..1 that are fine enough for any table, and its outputs for them."""
+    """Return nodes (n, 3) over 0..1 that are fine enough for this table, and its outputs there."""
     size = FINE_SIZE if table.shaper else int(np.clip(len(table.values), SIZE, FINE_SIZE))
     return (nodes := node_colors(size)), look_up(table, nodes)
 
 
 def resample(table: Table, size: int) -> Table:
-    """The same mapping on `size` nodes an axis, over 0..1."""
+    """Return the same mapping as a table over 0..1, with `size` nodes on each axis."""
     return Table(look_up(table, node_colors(size)).reshape(size, size, size, 3))
 
 
 def look_up(table: Table, colors: Pixels) -> Floats32:
-    """The table's output for colors (..., 3)."""
+    """Return the table's outputs (..., 3) for colors (..., 3), by tetrahedral interpolation."""
     planes = as_planes(colors)
     found = np.zeros_like(planes)
     add_mapped(table_arrays(table), planes, planes, 0.0, 1.0, EVERY_COLOR, found)
@@ -74,10 +75,12 @@ def look_up(table: Table, colors: Pixels) -> Floats32:
 
 
 def as_planes(colors: Pixels) -> Floats32:
+    """Copy colors (..., 3) into one float32 row for each channel, (3, n)."""
     return np.array(colors.reshape(-1, 3).T, np.float32, order="C")
 
 
 def table_arrays(table: Table) -> TableArrays:
+    """Convert a table to the flat arrays that the compiled look-up takes."""
     size = len(table.values)
     values = np.append(table.values, np.zeros(WIDTH, np.float32))
     scale = (size - 1) / np.subtract(table.high, table.low)
