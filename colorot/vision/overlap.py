@@ -1,7 +1,7 @@
-"""The view that two shots of one scene share, pixel for pixel.
+"""Aligning two photos of one scene, to find the pixels that correspond.
 
-Keypoints give the framing, optical flow takes up parallax, and what still disagrees (things that
-moved, or that one camera could not see) gets no weight.
+Keypoints give a homography, and optical flow corrects for parallax. Whatever still disagrees, such
+as objects that moved or that one camera could not see, gets no weight.
 """
 
 from collections.abc import Iterator
@@ -16,87 +16,127 @@ from colorot.native import together
 from colorot.vision.cache import remembered
 from colorot.vision.smoothing import blurred, resize, working_copy
 
-SIDE = 640  # smaller copies lose the detail that aligns them, and larger are slow
-KEYPOINTS = 1500  # fewer miss a small overlap
-RATIO = 0.8  # of the distances to the nearest descriptor and to the next
-FEWEST_INLIERS = 10  # fewer agree by chance
-MOST_ZOOM = 6  # beyond it, a framing is a false fit
-# Detail has to agree in this share of the smaller picture, and of the overlap's detail.
-LEAST_AREA, LEAST_AGREEMENT = 0.02, 0.3
-AGREEMENT_WITHOUT_KEYPOINTS = 0.7  # higher, since nothing else vouches for that framing
-AGREED = 0.8  # of SSIM's structure term; unrelated detail reaches less
-FEWEST_PIXELS = 400  # five windows; fewer agree by chance
-ONE_WAY = 0.06  # detail with less than this share of its slope across is a line or a gradient
-SUPPORT_REACH = 0.04  # of the long side; more lends a shared chart's trust to what is around it
-SUPPORT = 0.2, 0.5  # shares of the detail nearby that agree, for no trust and for all
+# The long side of the working copies. Smaller ones lose the detail that aligns them, and larger
+# ones are slow.
+SIDE = 640
+KEYPOINTS = 1500  # with fewer, a small overlap is missed
+RATIO = 0.8  # Lowe's ratio test: the nearest descriptor's distance over the second nearest's
+MIN_INLIERS = 10  # fewer keypoints than this can fit a homography by chance
+MAX_ZOOM = 6  # a homography that scales by more than this is taken to be a false fit
+# The pixels whose detail agrees must cover the first fraction of the smaller picture, and make up
+# the second fraction of all detailed pixels in the overlap.
+MIN_AREA, MIN_AGREEMENT = 0.02, 0.3
+# An alignment that no keypoints support needs this higher fraction in place of `MIN_AGREEMENT`.
+AGREEMENT_WITHOUT_KEYPOINTS = 0.7
+# Detail agrees where SSIM's contrast-structure term exceeds this. Unrelated detail stays below it.
+MIN_SSIM = 0.8
+# This many agreeing pixels, about five windows' worth, must lie on corners. Fewer can agree by
+# chance.
+MIN_CORNER_PIXELS = 400
+# Where the structure tensor's smaller eigenvalue is below this fraction of its larger one, the
+# detail is a line or a gradient, and not a corner.
+MIN_EIGENVALUE_RATIO = 0.06
+# The sigma within which agreeing detail supports a pixel, as a fraction of the long side. With
+# more, a color chart that is in both photos would lend its support to its surroundings.
+SUPPORT_REACH = 0.04
+# A pixel's weight rises from none to full as the fraction of nearby detail that agrees goes from
+# the first to the second.
+SUPPORT = 0.2, 0.5
 
-_SUPPORT_SIDE = 64
-_BLUR = 1.2  # hides differences in sharpness and noise
-_WINDOW = (9, 9)  # in a smaller one, unrelated detail agrees by chance
-_FLAT = 3.0**2  # the variance of equalized gray below which a window shows no detail
+_SUPPORT_SIDE = 64  # the long side of the grid on which nearby agreement is measured
+_BLUR = 1.2  # a Gaussian sigma in pixels, which hides differences in sharpness and noise
+_WINDOW = (9, 9)  # SSIM's window; in a smaller one, unrelated detail agrees by chance
+# SSIM's stabilizing constant, as a variance of equalized gray. Windows that vary less are flat.
+_FLAT = 3.0**2
+_MIN_DETAIL = 8 * _FLAT  # a window has detail if the two pictures' variances sum to more
+_MIN_SIDE = 32  # a smaller picture, or an overlap smaller than this squared, is not aligned
+# The largest fraction of the pixels that one gray level counts for in equalizing. Without this
+# limit, the noise of a flat sky would be stretched into detail.
+_CLIP_LIMIT = 0.01
+_RANSAC_PIXELS = 3  # the largest reprojection error of an inlier
+_HOMOGRAPHY_MARGIN = 1.1  # a homography needs this many times the inliers of a similarity
+_AGREEMENT_RAMP = 0.4, 0.9  # a pixel's weight rises from 0 to 1 between these SSIM values
+_EDGE_SPAN = 48  # a pixel's weight is halved where equalized gray varies this much around it
 
 
 class Overlap(NamedTuple):
-    """All in the source's framing."""
+    """Both photos, slightly blurred and aligned on the source's pixel grid."""
 
     source: Floats32  # (h, w, 3)
-    target: Floats32
-    weights: Floats32  # (h, w)
+    target: Floats32  # (h, w, 3)
+    weights: Floats32  # (h, w): from 0 to 1, how surely the two pixels show the same thing
 
 
 def find_overlap(source_view: Pixels, target_view: Pixels) -> Overlap | None:
-    """From two summaries' views. None if they share nothing."""
+    """Align the target with the source, or return None if they show nothing in common.
+
+    The arguments are the reduced copies (h, w, 4) that the two photos' summaries hold.
+    """
     source, target = working_copy(source_view, SIDE), working_copy(target_view, SIDE)
-    if min(*source.shape[:2], *target.shape[:2]) < 32:
+    if min(*source.shape[:2], *target.shape[:2]) < _MIN_SIDE:
         return None
-    for homography, has_keypoints in _framings(source, target):
+    for homography, has_keypoints in _homographies(source, target):
         if overlap := _aligned(source, target, homography, has_keypoints):
             return overlap
     return None
 
 
 def _equalized(picture: Floats32, counts: Pixels) -> Pixels:
-    """Gray by rank among the pixels that count, which a change of tone leaves alone."""
+    """Return the picture as 8-bit gray, histogram-equalized over the pixels where `counts` is set.
+
+    Equalizing makes the result nearly independent of any change of tone.
+    """
     gray = (cv2.cvtColor(picture, cv2.COLOR_RGBA2GRAY) * 1023).astype(np.intp).clip(0, 1023)
     histogram = np.bincount(gray[counts], minlength=1024).astype(float)
-    histogram = np.minimum(histogram, 0.01 * histogram.sum())  # or a flat sky's noise is detail
+    histogram = np.minimum(histogram, _CLIP_LIMIT * histogram.sum())
     ranks = (histogram.cumsum() - histogram / 2) * (255 / max(histogram.sum(), 1e-9))
     return np.asarray(ranks.astype(np.uint8)[gray])
 
 
-def _framings(source: Floats32, target: Floats32) -> Iterator[tuple[Floats, bool]]:
-    """Homographies from source to target worth trying, and whether keypoints gave them."""
-    own, other = together(lambda: _keypoints(source), lambda: _keypoints(target))
-    if min(len(own[0]), len(other[0])) >= FEWEST_INLIERS:
-        # One for each target point, or repeated texture could pass for a match.
-        pairs = _distinct_matches(own[1], other[1])
-        if len(pairs) >= FEWEST_INLIERS:
-            places = own[0][list(pairs.values())], other[0][list(pairs)]
-            # A similarity is the safer guess where few or clustered points would bend a homography.
-            similarity, alike = cv2.estimateAffinePartial2D(*places, ransacReprojThreshold=3)
-            homography, inliers = cv2.findHomography(*places, cv2.USAC_MAGSAC, 3)
-            counts = [0 if kept is None else kept.sum() for kept in (alike, inliers)]
-            if homography is not None and counts[1] >= max(FEWEST_INLIERS, 1.1 * counts[0]):
+def _homographies(source: Floats32, target: Floats32) -> Iterator[tuple[Floats, bool]]:
+    """Yield homographies (3, 3) from source to target, each with whether keypoints gave it."""
+    source_keys, target_keys = together(lambda: _keypoints(source), lambda: _keypoints(target))
+    if min(len(source_keys[0]), len(target_keys[0])) >= MIN_INLIERS:
+        # Each target keypoint is matched at most once, or repeated texture could pass for an
+        # overlap.
+        pairs = _distinct_matches(source_keys[1], target_keys[1])
+        if len(pairs) >= MIN_INLIERS:
+            places = source_keys[0][list(pairs.values())], target_keys[0][list(pairs)]
+            # A similarity transform is the safer guess where few or clustered points would distort
+            # a homography.
+            similarity, similarity_inliers = cv2.estimateAffinePartial2D(
+                *places, ransacReprojThreshold=_RANSAC_PIXELS
+            )
+            homography, inliers = cv2.findHomography(*places, cv2.USAC_MAGSAC, _RANSAC_PIXELS)
+            counts = [0 if kept is None else kept.sum() for kept in (similarity_inliers, inliers)]
+            if homography is not None and counts[1] >= max(
+                MIN_INLIERS, _HOMOGRAPHY_MARGIN * counts[0]
+            ):
                 yield np.asarray(homography), True
-            if similarity is not None and counts[0] >= FEWEST_INLIERS:
+            if similarity is not None and counts[0] >= MIN_INLIERS:
                 yield np.vstack([similarity, [0, 0, 1]]), True
-    # An edit of a picture with too little detail for keypoints, such as a sky.
+    # The last guess is that the framing is the same, as in an edited copy of a picture with too
+    # little detail for keypoints, such as a sky.
     down, across = np.divide(target.shape[:2], source.shape[:2])
     yield np.diag([across, down, 1]), False
 
 
-def _distinct_matches(own: Floats32, other: Floats32) -> dict[int, int]:
-    """From target to source descriptors. A matrix product is five times as quick as OpenCV."""
-    apart, each = (other * other).sum(axis=1) - 2 * own @ other.T, np.arange(len(own))
-    nearest, lengths = apart.argmin(axis=1), (own * own).sum(axis=1)
-    least = apart[each, nearest] + lengths
-    apart[each, nearest] = np.inf
-    is_distinct = least < RATIO**2 * (apart.min(axis=1) + lengths)
+def _distinct_matches(source: Floats32, target: Floats32) -> dict[int, int]:
+    """Match descriptors by the ratio test. Return each matched target index's source index.
+
+    Doing this by a matrix product is five times as fast as OpenCV's matcher.
+    """
+    distances, each = (target * target).sum(axis=1) - 2 * source @ target.T, np.arange(len(source))
+    nearest, lengths = distances.argmin(axis=1), (source * source).sum(axis=1)
+    least = distances[each, nearest] + lengths
+    distances[each, nearest] = np.inf
+    is_distinct = least < RATIO**2 * (distances.min(axis=1) + lengths)
     return dict(zip(nearest[is_distinct].tolist(), each[is_distinct].tolist(), strict=True))
 
 
 @remembered
 def _keypoints(picture: Floats32) -> tuple[Floats32, Any]:
+    """Return the positions (n, 2) and descriptors (n, 128) of the picture's SIFT keypoints."""
     counts = picture[..., 3] > 0
     detector = cv2.SIFT.create(KEYPOINTS, contrastThreshold=0.02)
     points, descriptors = detector.detectAndCompute(
@@ -108,68 +148,82 @@ def _keypoints(picture: Floats32) -> tuple[Floats32, Any]:
 def _aligned(
     source: Floats32, target: Floats32, homography: Floats, has_keypoints: bool
 ) -> Overlap | None:
+    """Warp the target onto the source. Return the overlap, or None if too little detail agrees."""
     height, width, _ = source.shape
     flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
     warped: Any = cv2.warpPerspective(target, homography, (width, height), flags=flags)
     shared = (warped[..., 3] > 0) & (source[..., 3] > 0)
-    if shared.sum() < 32 * 32:
+    if shared.sum() < _MIN_SIDE * _MIN_SIDE:
         return None
     middle = np.append(np.argwhere(shared[::4, ::4]).mean(axis=0)[::-1] * 4, 1)
     area_scale = np.linalg.det(homography) / (homography[2] @ middle) ** 3
-    if not MOST_ZOOM**-2 < area_scale < MOST_ZOOM**2:
+    if not MAX_ZOOM**-2 < area_scale < MAX_ZOOM**2:
         return None
-    own, other = (_equalized(picture, shared) * shared for picture in (source, warped))
+    source_gray, target_gray = (
+        _equalized(picture, shared) * shared for picture in (source, warped)
+    )
     if has_keypoints:
         flow: Any = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_FAST)
         flow.setFinestScale(1)
-        moves = flow.calc(own, other, None).transpose(2, 0, 1)[::-1]
-        rows, columns = np.indices(own.shape, np.float32) + moves
-        warped, other = (
-            cv2.remap(each, columns, rows, cv2.INTER_LINEAR) for each in (warped, other)
+        moves = flow.calc(source_gray, target_gray, None).transpose(2, 0, 1)[::-1]
+        rows, columns = np.indices(source_gray.shape, np.float32) + moves
+        warped, target_gray = (
+            cv2.remap(each, columns, rows, cv2.INTER_LINEAR) for each in (warped, target_gray)
         )
     weights = cv2.erode(source[..., 3] * warped[..., 3], np.ones((7, 7), np.uint8))
-    agreement, has_detail = _agreement(own, other)
-    has_detail &= cv2.erode(weights, np.ones(_WINDOW, np.uint8)) > 0  # a mask's rim is in both
-    agrees = has_detail & (agreement > AGREED)
+    agreement, has_detail = _agreement(source_gray, target_gray)
+    # The edge of the valid area is in both pictures, and must not count as detail that agrees.
+    has_detail &= cv2.erode(weights, np.ones(_WINDOW, np.uint8)) > 0
+    agrees = has_detail & (agreement > MIN_SSIM)
     agreeing = np.count_nonzero(agrees)
     smaller = min(np.count_nonzero(source[..., 3]), np.count_nonzero(target[..., 3]) / area_scale)
-    least_agreement = LEAST_AGREEMENT if has_keypoints else AGREEMENT_WITHOUT_KEYPOINTS
-    least = LEAST_AREA * smaller, least_agreement * np.count_nonzero(has_detail)
-    # Flow can lay any gradient or horizon onto any other, so corners have to agree too.
+    least_agreement = MIN_AGREEMENT if has_keypoints else AGREEMENT_WITHOUT_KEYPOINTS
+    least = MIN_AREA * smaller, least_agreement * np.count_nonzero(has_detail)
+    # Optical flow can warp any gradient or horizon onto any other, so corners have to agree too.
     if (
         agreeing <= max(least)
-        or np.count_nonzero(agrees & _is_cornered(own, other)) < FEWEST_PIXELS
+        or np.count_nonzero(agrees & _is_corner(source_gray, target_gray)) < MIN_CORNER_PIXELS
     ):
         return None
     soft: Any = [cv2.GaussianBlur(each, (7, 7), _BLUR)[..., :3] for each in (source, warped)]
-    weights *= np.interp(agreement, [0.4, 0.9], [0, 1]).astype(np.float32) * _evenness(own)
+    weights *= np.interp(agreement, _AGREEMENT_RAMP, [0, 1]).astype(np.float32) * _flatness(
+        source_gray
+    )
     return Overlap(soft[0], soft[1], np.asarray(weights * _support(agrees, has_detail)))
 
 
-def _agreement(own: Pixels, other: Pixels) -> tuple[Floats32, Pixels]:
-    """SSIM's structure term, which is 1 where both are flat too; and where they are not."""
-    a, b = (cv2.GaussianBlur(gray.astype(np.float32), (0, 0), _BLUR) for gray in (own, other))
+def _agreement(source: Pixels, target: Pixels) -> tuple[Floats32, Pixels]:
+    """Return SSIM's contrast-structure term (h, w), and where the pictures have detail (h, w).
+
+    The term is also 1 where both pictures are flat.
+    """
+    a, b = (cv2.GaussianBlur(gray.astype(np.float32), (0, 0), _BLUR) for gray in (source, target))
     mean_a, mean_b = cv2.blur(a, _WINDOW), cv2.blur(b, _WINDOW)
     variances: Any = cv2.blur(a * a + b * b, _WINDOW) - mean_a**2 - mean_b**2
     covariance = cv2.blur(a * b, _WINDOW) - mean_a * mean_b
-    return (2 * covariance + 2 * _FLAT) / (variances + 2 * _FLAT), variances > 8 * _FLAT
+    return (2 * covariance + 2 * _FLAT) / (variances + 2 * _FLAT), variances > _MIN_DETAIL
 
 
-def _is_cornered(*grays: Pixels) -> Pixels:
-    """Where both pictures vary in two directions."""
+def _is_corner(*grays: Pixels) -> Pixels:
+    """Return where all the gray pictures vary in two directions, as at a corner."""
     smooth = (cv2.GaussianBlur(gray, (0, 0), _BLUR) for gray in grays)
     values = (cv2.cornerEigenValsAndVecs(each, _WINDOW[0], 3)[..., :2] for each in smooth)
-    return np.asarray(np.all([each[..., 1] > ONE_WAY * each[..., 0] for each in values], axis=0))
+    return np.asarray(
+        np.all([each[..., 1] > MIN_EIGENVALUE_RATIO * each[..., 0] for each in values], axis=0)
+    )
 
 
 def _support(agrees: Pixels, has_detail: Pixels) -> Floats32:
-    """Two flat areas agree anyway, so each is trusted as far as the nearest detail agrees."""
+    """Return a weight (h, w) for each pixel, by how much of the detail near it agrees.
+
+    Any two flat areas agree, so only the detail around them can tell whether they correspond.
+    """
     counts = resize(np.dstack([agrees, has_detail]), fitted(agrees.shape, _SUPPORT_SIDE))
     near = blurred(counts, SUPPORT_REACH) + 1e-3 * counts.mean(axis=(0, 1))
     return resize(np.interp(near[..., 0] / near[..., 1], SUPPORT, (1e-6, 1)), agrees.shape)
 
 
-def _evenness(gray: Pixels) -> Any:
-    """Low on edges, where the slightest misalignment pairs two different colors."""
+def _flatness(gray: Pixels) -> Any:
+    """Return a weight (h, w) that is low on edges, where any misalignment pairs unlike colors."""
     span = cv2.morphologyEx(gray, cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8))
-    return 1 / (1 + (span * np.float32(1 / 48)) ** 2)
+    return 1 / (1 + (span * np.float32(1 / _EDGE_SPAN)) ** 2)

@@ -1,7 +1,7 @@
-"""Spreading values across a picture's smooth areas, and not across its edges.
+"""Edge-preserving smoothing, and helpers for the reduced copies of pictures that it works on.
 
-This is weighted least squares, approximated by exact solves along rows and columns in turn (Min
-and others, "Fast global image smoothing based on weighted least squares", 2014).
+`Smoother` does weighted least squares, approximated by exact solves along rows and columns in turn
+(Min and others, "Fast global image smoothing based on weighted least squares", 2014).
 """
 
 import cv2
@@ -15,14 +15,20 @@ from colorot.native import compiled
 from colorot.native.lanes import WIDTH, fma, load, splat, store
 
 _PASSES = 3  # fewer leave streaks along rows and columns
-_BINS = 16  # an axis; with more, a region's histogram has holes
+_BINS = 16  # on each axis of a color histogram; with more, a region's histogram has holes
+_MIN_SPAN = 20  # the bins of an axis cover at least this range, in CIELAB units
+_HISTOGRAM_BLUR = 0.9  # a Gaussian sigma, in bins
 
 
 def small_copy(pixels: Pixels, mask: Floats32, side: int) -> Floats32:
-    """Colors and their weight (h, w, 4), at most `side` long. A hidden pixel leaves no trace."""
+    """Return a copy (h, w, 4) with a long side of at most `side`: RGB and a weight, all in 0..1.
+
+    The weight comes from alpha and the mask. The colors of hidden pixels have no effect.
+    """
     cell, full = max(max(pixels.shape[:2]) // side, 1), white(pixels.dtype)
     if cell == 1 and not mask.size and pixels.shape[2] == 4 and pixels[..., 3].min() == full:
-        scaled = np.multiply(pixels, 1 / full, dtype=np.float32)  # the usual view, far sooner
+        # This is a much faster path for the usual input, a summary's opaque reduced copy.
+        scaled = np.multiply(pixels, 1 / full, dtype=np.float32)
         return resize(scaled, fitted(pixels.shape[:2], side))
     sums = cell_sums(pixels, mask, cell)
     picture = resize(cv2.merge([*sums[:3], sums[WEIGHT]]), fitted(sums.shape[1:], side))
@@ -33,18 +39,19 @@ def small_copy(pixels: Pixels, mask: Floats32, side: int) -> Floats32:
 
 
 def working_copy(view: Pixels, side: int) -> Floats32:
+    """Return the `small_copy` (h, w, 4) of a picture that has no mask."""
     return small_copy(view, EVERYWHERE, side)
 
 
 def blurred(values: Pixels, width: float) -> Floats32:
-    """The width is a share of the long side."""
+    """Blur values (h, w, ...) by a Gaussian whose sigma is `width` times the long side."""
     result = cv2.GaussianBlur(values.astype(np.float32), (0, 0), width * max(values.shape[:2]))
     return np.asarray(result, np.float32).reshape(values.shape)
 
 
 def resize(values: Pixels, shape: tuple[int, ...]) -> Floats32:
-    """(h, w, channels): averaged when it shrinks, and interpolated when it grows."""
-    if values.ndim == 3 and values.shape[2] > 4:  # more than OpenCV averages at once
+    """Resize values (h, w, ...) to `shape`: by averaging areas to shrink, bilinearly to enlarge."""
+    if values.ndim == 3 and values.shape[2] > 4:  # OpenCV averages at most 4 channels at once
         return np.dstack([resize(values[..., :4], shape), resize(values[..., 4:], shape)])
     method = cv2.INTER_AREA if shape[0] <= len(values) else cv2.INTER_LINEAR
     resized = cv2.resize(
@@ -54,28 +61,37 @@ def resize(values: Pixels, shape: tuple[int, ...]) -> Floats32:
 
 
 def at_places(values: Pixels, places: Floats32) -> Pixels:
-    """Values (h, w, count) at places (2, n) that are shares of the height and the width."""
+    """Return the values (n, count) that a grid (h, w, count) has at `places`, without blending.
+
+    `places` (2, n) are fractions of the height and of the width.
+    """
     rows, columns = (places * (np.array(values.shape[:2])[:, None] - 1e-3)).astype(np.intp)
     flat = np.ascontiguousarray(values).reshape(-1, values.shape[2])
     return np.asarray(flat.take(rows * values.shape[1] + columns, axis=0))
 
 
 def as_lab(picture: Floats32) -> Floats32:
+    """Convert a picture (h, w, 3 or 4) in 0..1 to CIELAB (h, w, 3), as if it were sRGB."""
     return np.asarray(cv2.cvtColor(picture[..., :3].clip(0, 1), cv2.COLOR_RGB2Lab), np.float32)
 
 
 def normalized(weights: Pixels) -> Floats32:
-    """Summing to 1 over the last axis."""
+    """Scale the weights to sum to 1 over their last axis."""
     weights = weights.astype(np.float32, copy=False) + np.float32(1e-12)
     return np.asarray(weights / np.einsum("...k->...", weights)[..., None])
 
 
 def color_vote(weights: Floats32, lab: Floats32, counts: Floats32) -> Floats32:
-    """How common each pixel's color is in each region, beside where it is commonest."""
+    """Return how typical each pixel's color is of each region, as (h, w, regions) in 0..1.
+
+    That is the color's density in the region's histogram, divided by its highest density in any
+    region. `weights` (h, w, regions) are the regions, `lab` (h, w, channels) holds the colors or
+    other features, and `counts` (h, w) is each pixel's weight.
+    """
     planes = cv2.split(lab)
     bins = np.zeros(lab.shape[:2], np.intp)
     for plane in planes:
-        scale = np.float32((_BINS - 0.51) / max(np.ptp(plane), 20))
+        scale = np.float32((_BINS - 0.51) / max(np.ptp(plane), _MIN_SPAN))
         bins = bins * _BINS + ((plane - plane.min()) * scale + np.float32(0.5)).astype(np.intp)
     every = np.s_[:: len(lab) // 128 + 1, :: len(lab) // 128 + 1]
     masses = (weights[every] * counts[every][..., None]).reshape(-1, weights.shape[2]).T
@@ -83,13 +99,17 @@ def color_vote(weights: Floats32, lab: Floats32, counts: Floats32) -> Floats32:
         np.bincount(bins[every].ravel(), m, _BINS ** len(planes)) / (m.sum() + 1e-9) for m in masses
     ]
     histograms = np.reshape(found, (-1, *[_BINS] * len(planes)))
-    common = gaussian_filter(histograms, 0.9, axes=range(1, histograms.ndim)) + 1e-6
+    common = gaussian_filter(histograms, _HISTOGRAM_BLUR, axes=range(1, histograms.ndim)) + 1e-6
     common = (common / common.max(axis=0)).reshape(len(common), -1).T
     return np.asarray(np.ascontiguousarray(common, np.float32).take(bins, axis=0))
 
 
 class Smoother:
-    """Values spread over `reach` of the long side, but hardly across a step above `edge`."""
+    """Smooths values within the smooth areas of a guide picture (h, w, channels).
+
+    Values spread over about `reach` times the long side, but hardly at all between neighbors whose
+    guide values differ by more than `edge`.
+    """
 
     def __init__(self, guide: Floats32, reach: float, edge: float) -> None:
         strength = (reach * max(guide.shape[:2])) ** 2
@@ -102,21 +122,21 @@ class Smoother:
         self._across[:, -1] = self._down[-1] = 0
 
     def __call__(self, values: Floats32) -> Floats32:
-        """(h, w, at most 8 channels)."""
+        """Return the smoothed values, for values (h, w, channels) with at most 8 channels."""
         height, width, channels = values.shape
         lanes = np.zeros((height, width, WIDTH), np.float32)
-        lanes[..., :channels], room = values, np.empty(max(height, width), np.float32)
+        lanes[..., :channels], scratch = values, np.empty(max(height, width), np.float32)
         for left in reversed(range(_PASSES)):
-            share = 1.5 * 4**left / (4**_PASSES - 1)  # later passes only mend the streaks
-            _solve_lines(lanes, self._across.ravel(), share, height, width, width, 1, room)
-            _solve_lines(lanes, self._down.ravel(), share, width, 1, height, width, room)
+            share = 1.5 * 4**left / (4**_PASSES - 1)  # later passes are weaker, to remove streaks
+            _solve_lines(lanes, self._across.ravel(), share, height, width, width, 1, scratch)
+            _solve_lines(lanes, self._down.ravel(), share, width, 1, height, width, scratch)
         return lanes[..., :channels]
 
 
 @compiled
 def _solve_lines(
     values: Floats32,
-    ties: Floats32,
+    couplings: Floats32,
     share: float,
     lines: int,
     line_step: int,
@@ -124,18 +144,23 @@ def _solve_lines(
     step: int,
     carried: Floats32,
 ) -> None:
-    """Thomas's algorithm on each line, in place."""
+    """Smooth each row or each column of `values` in place, by Thomas's tridiagonal algorithm.
+
+    `share` times `couplings` is the weight between each pixel and the next on its line. There are
+    `lines` lines of `length` pixels. They start `line_step` pixels apart, and their pixels lie
+    `step` apart. `carried` is scratch space.
+    """
     for line in range(lines):
         at, last, behind = line * line_step, splat(np.float32(0)), 0.0
-        stiff = 0.0  # how firmly the line so far holds this pixel
+        fill_in = 0.0  # what eliminating the earlier pixels adds to this one's diagonal
         for k in range(length):
-            ahead = share * ties[at]
-            scale = 1 / (1 + stiff + ahead)
+            ahead = share * couplings[at]
+            scale = 1 / (1 + fill_in + ahead)
             last = fma(splat(np.float32(behind)), last, load(values, at * WIDTH)) * splat(
                 np.float32(scale)
             )
             store(values, at * WIDTH, last)
-            carried[k], stiff = ahead * scale, ahead * (1 + stiff) * scale
+            carried[k], fill_in = ahead * scale, ahead * (1 + fill_in) * scale
             at, behind = at + step, ahead
         for k in range(length - 1, -1, -1):
             at -= step
