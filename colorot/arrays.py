@@ -1,4 +1,4 @@
-"""The kinds of array that every part passes around."""
+"""Type aliases for the arrays that the package passes around."""
 
 from typing import Any, TypeAlias
 
@@ -8,10 +8,10 @@ from numpy.typing import DTypeLike, NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Floats32: TypeAlias = NDArray[np.float32]
 Indices: TypeAlias = NDArray[np.intp]
-Pixels: TypeAlias = NDArray[Any]
+Pixels: TypeAlias = NDArray[Any]  # any dtype: usually a picture, as uint8, uint16 or floats in 0..1
 Array: TypeAlias = Any  # a NumPy array or a torch tensor
 
 
 def white(dtype: DTypeLike) -> int:
-    """The value that stands for 1."""
+    """Return the pixel value of white: an integer type's maximum, or 1 for any other type."""
     return int(np.iinfo(np.dtype(dtype).name).max) if np.dtype(dtype).kind in "iu" else 1

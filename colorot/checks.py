@@ -1,4 +1,4 @@
-"""Refusing an argument by its name."""
+"""Validating arguments, with errors that name the argument at fault."""
 
 import math
 import sys
@@ -7,7 +7,11 @@ from numbers import Integral, Real
 
 
 class ArgumentError(ValueError):
-    """Carries the argument at fault, which a front may know under another name."""
+    """A bad value for an argument.
+
+    The argument's name is kept apart from the rest of the message, so that the command and the page
+    can put their own name for it in its place.
+    """
 
     def __init__(self, argument: str, problem: str) -> None:
         super().__init__(argument, problem)
@@ -18,6 +22,7 @@ class ArgumentError(ValueError):
 
 
 def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
+    """Raise `ArgumentError` unless the value is one of the choices."""
     if not isinstance(value, str) or value not in choices:
         raise ArgumentError(name, f"must be one of {', '.join(map(repr, choices))}, got {value!r}")
 
@@ -31,7 +36,11 @@ def check_number(
     most: float = math.inf,
     whole: bool = False,
 ) -> None:
-    """Refuse by name anything but a finite number in the given range."""
+    """Raise unless the value is a finite number in the given range.
+
+    `above` is an exclusive bound, `least` and `most` are inclusive, and `whole` asks for an
+    integer. A wrong type raises `TypeError`, and a number out of range raises `ArgumentError`.
+    """
     given: object = value
     if isinstance(given, bool) or not isinstance(given, Integral if whole else Real):
         raise TypeError(f"{name} must be a {'whole ' * whole}number, got {value!r}")

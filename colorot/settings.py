@@ -1,4 +1,7 @@
-"""What a user may set for a picture, with its defaults. Light enough for `--help`."""
+"""The user's settings and their defaults.
+
+This module imports nothing slow, because the command's `--help` needs it.
+"""
 
 from dataclasses import dataclass, fields
 from typing import Any
@@ -6,18 +9,18 @@ from typing import Any
 from colorot.checks import check_number
 from colorot.ot.options import Options
 
-POINTS, MAX_POINTS = 4096, 2**17  # the size of a picture's cloud: by default, and at most
+POINTS, MAX_POINTS = 4096, 2**17  # the default and largest number of points in a color cloud
 MOST_STRENGTH = 1.5
 
 
 @dataclass(frozen=True)
 class Controls:
-    """What changes the picture without a new solve."""
+    """The settings that change the result without a new solve. `Look.apply` describes each."""
 
     strength: float = 1.0
     smooth: float = 1.0
     keep_lightness: float = 0.0
-    keep_skin: float | None = None  # None leaves it to the look
+    keep_skin: float | None = None  # None means the amount that the look itself has chosen
     keep_color: float = 0.0
 
     def __post_init__(self) -> None:
@@ -27,7 +30,7 @@ class Controls:
 
 
 def check_settings(points: int, solver_options: dict[str, Any]) -> None:
-    """Refuse bad settings before any work is done."""
+    """Raise for a bad number of points, or a bad or unknown solver option, before any work."""
     check_number("points", points, least=1, most=MAX_POINTS, whole=True)
     known = [field.name for field in fields(Options)]
     for name in solver_options.keys() - known:

@@ -1,7 +1,7 @@
-"""Spreading work over the cores.
+"""Running work on several cores.
 
-The loops release the GIL and run on plain Python threads. Numba's own pools would abort the
-process when two callers enter at once (macOS, Windows) or after a fork (GNU OpenMP).
+The compiled loops release the GIL and run on plain Python threads. Numba's own thread pools would
+abort the process when two callers enter at once (macOS, Windows) or after a fork (GNU OpenMP).
 """
 
 import os
@@ -11,6 +11,7 @@ from typing import Any
 
 
 def _count_cores() -> int:
+    """Return NUMBA_NUM_THREADS if it is a positive number, or else the number of usable cores."""
     if (wanted := os.environ.get("NUMBA_NUM_THREADS", "").strip()).isdecimal() and int(wanted):
         return int(wanted)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -20,10 +21,11 @@ CORES = _count_cores()
 
 
 def spread(loop: Callable[..., Any], parts: int, *arguments: Any) -> list[Any]:
-    """Run `loop(part, parts, *arguments)` for every part at once, and list the results."""
+    """Run `loop(part, parts, *arguments)` for every part in parallel, and list the results."""
     others = [_pool.submit(loop, part, parts, *arguments) for part in range(1, parts)]
     results = [loop(0, parts, *arguments)]
-    # A part that is still queued is done sooner here; the pool takes them from the other end.
+    # Rather than wait for a part that is still queued, this thread cancels it and runs it. It
+    # starts from the last part, since the pool starts from the first.
     taken = {
         part: loop(part, parts, *arguments)
         for part in range(parts - 1, 0, -1)
@@ -33,12 +35,12 @@ def spread(loop: Callable[..., Any], parts: int, *arguments: Any) -> list[Any]:
 
 
 def in_turn(loop: Callable[..., Any], parts: int, *arguments: Any) -> list[Any]:
-    """As `spread`, on this thread alone."""
+    """As `spread`, but run the parts one after another on the calling thread."""
     return [loop(part, parts, *arguments) for part in range(parts)]
 
 
 def together(*tasks: Callable[[], Any]) -> list[Any]:
-    """Run tasks side by side as far as there are cores, and list their results."""
+    """Run the tasks in parallel, as far as there are cores, and list their results in order."""
     return spread(lambda part, _: tasks[part](), len(tasks))
 
 
@@ -49,5 +51,6 @@ def _start_pool() -> None:
 
 _pool: ThreadPoolExecutor
 _start_pool()
+# A forked child inherits the pool without its threads, so it needs a new one.
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_start_pool)
