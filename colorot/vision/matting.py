@@ -21,6 +21,9 @@ NEAR, FAR = 0.006, 0.03
 LEAST_CONTRAST = 0.04, 0.1
 # The same for the share of a side's pixels that have the other side's color, as sky between leaves.
 GAPS = 0.002, 0.008
+# Only a side whose colors deviate by less than this share of the contrast can show through gaps. The
+# color of a busy side turns up anywhere by chance, which would leave specks around a car.
+PLAIN = 0.17
 TOE = 0.3  # a color this far on the way to the other side is still pure; less lets noise through
 
 
@@ -46,7 +49,7 @@ def _rules(
     A mask value is [r, g, b, 1] times the first four numbers, clipped to the next two.
     """
     cores = [ndimage.binary_erosion(side, border_value=1) for side in (chosen, ~chosen)]
-    (inside, reach_in), (outside, reach_out) = (
+    (inside, spread_in, reach_in), (outside, spread_out, reach_out) = (
         _local_color(picture, core + 1e-3 * side)
         for core, side in zip(cores, (chosen, ~chosen), strict=True)
     )
@@ -59,6 +62,7 @@ def _rules(
     other = np.where(chosen[..., None], outside, inside).reshape(-1, 3)[cells]
     is_core = (cores[0] | cores[1]).ravel()[cells]
     is_gap = is_core & (np.linalg.norm(colors - other, axis=1) < 0.2 * contrast.ravel()[cells])
+    is_gap &= (np.where(chosen, spread_out, spread_in) < PLAIN * contrast).ravel()[cells]
     gaps, every = (
         blurred(np.bincount(cells, each, chosen.size).reshape(chosen.shape), 2 * NEAR)
         for each in (is_gap, None)
@@ -73,12 +77,15 @@ def _rules(
     )
 
 
-def _local_color(picture: Floats32, weights: Pixels) -> tuple[Floats32, Floats32]:
-    """The mean color of one side around each pixel, and the share of that side within `FAR`."""
+def _local_color(picture: Floats32, weights: Pixels) -> tuple[Floats32, Floats32, Floats32]:
+    """Around each pixel: one side's mean color, its deviation, and its share within `FAR`."""
+    squares = np.square(picture).sum(axis=2)
     sums = np.dstack([picture * weights[..., None], weights])
-    far = blurred(sums, FAR)
+    far, far_squares = blurred(sums, FAR), blurred(squares * weights, FAR)
     both = blurred(sums, NEAR) + 0.02 * far + 1e-7 * sums.mean(axis=(0, 1))
-    return np.asarray(both[..., :3] / both[..., 3:], np.float32), far[..., 3]
+    share = far[..., 3] + 1e-9
+    variance = far_squares / share - np.square(far[..., :3] / share[..., None]).sum(axis=2)
+    return np.asarray(both[..., :3] / both[..., 3:], np.float32), np.sqrt(variance.clip(0)), share
 
 
 @compiled

@@ -92,9 +92,9 @@ def _split(features: Floats32, similarity: Floats32) -> Floats32:
     Otsu's threshold on the similarity gives two sides. The difference of their mean features then
     describes the whole thing better than the marked patches do, and is split once more.
     """
-    is_inside = similarity > threshold_otsu(similarity)  # type: ignore[no-untyped-call]
-    if not is_inside.any():  # all patches are equal
+    if np.ptp(similarity) < 1e-3:  # the mark covers everything
         return np.ones_like(similarity)
+    is_inside = similarity > threshold_otsu(similarity)  # type: ignore[no-untyped-call]
     direction = unit(features[is_inside].mean(axis=0) - features[~is_inside].mean(axis=0))
     scores = features @ direction + SEED_WEIGHT * similarity
     scores -= threshold_otsu(scores)  # type: ignore[no-untyped-call]

@@ -16,7 +16,7 @@ from colorot.vision.smoothing import resize, working_copy
 SIDE = 480  # of the copies on which regions are outlined; larger ones are slower
 COMPONENTS = 12  # of the features; with more, a day sky no longer matches a night sky
 # Weights in the cost of pairing two patches, beside the distance of their features.
-HEIGHT_WEIGHT, WIDTH_WEIGHT, COLOR_WEIGHT = 1.5, 0.3, 0.005
+HEIGHT_WEIGHT, WIDTH_WEIGHT, COLOR_WEIGHT = 2.5, 0.3, 0.002
 EPSILON = 0.03  # a sharper plan takes everything from a few patches, and a softer one mixes things
 TARGET_RHO = 0.05  # low, so that a large sky may take its colors from a small one
 _ITERATIONS = 30  # each leaves three quarters of the error

@@ -51,7 +51,7 @@ def render(
     maps = regions.maps if regions else (color_map,)
     tables, noise = together(
         lambda: [
-            (table_arrays(each.smooth), table_arrays(each.plain_table) if smooth < 1 else None)
+            (table_arrays(each.smooth), table_arrays(each.plain) if smooth < 1 else None)
             for each in maps
         ],
         lambda: (

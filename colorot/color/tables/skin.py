@@ -19,27 +19,25 @@ USUAL_SKIN = np.divide([[232, 188, 168], [198, 144, 106], [112, 72, 52]], 255).a
 
 # Around a face's tint, the key rises, holds and falls across these values. A narrower key leaves
 # blue lips and stains, and a wider one keeps the look off more of the picture.
-HUES = -60, -36, 24, 41  # in degrees from the face's hue; lips lie on the negative, red side
+HUES = -68, -38, 24, 45  # in degrees from the face's hue; lips lie on the negative, red side
 SATURATIONS = 0.16, 0.47, 2.2, 3.2  # as multiples of the face's
 # Sheen, glints and the whites of eyes lie on the line from gray to the face's tint. They may leave
 # that line by this much chroma. With more, they turn cyan beside kept skin; with less, gray
 # things take nothing of a cool look.
 SHEEN_CHROMA = 4.5
-SHEEN_SHARE = (
-    0.6  # that limit holds in full from this share of kept skin on, since stains show first
-)
-SHEEN_DISTANCES = 5, 10  # the limit fades out for colors that start this far from the line
+SHEEN_SHARE = 0.4  # that limit holds in full from this share of kept skin on
+SHEEN_DISTANCES = 6, 11  # the limit fades out for colors that start this far from the line
 FAINTEST_TINT = 0.03  # a grayer face has no hue to key on
 GRAY = 0.015, 0.04  # a look whose strongest colors are this close to gray drains skin too
 
 # Skin that takes none of a look seems pasted in, so its tint may move by this share of itself.
-ALLOWED_MOVE = 0.15
-KEPT_SHARES = 0.6, 0.95  # the least and the most that is kept; under the least, sheen is stained
+ALLOWED_MOVE = 0.25
+KEPT_SHARES = 0.4, 0.95  # the least and the most that is kept
 # A face is natural within this share of a natural tint. With less, a cast that is taken off in part
 # is put back; with more, people look ill.
 LEEWAY = 0.3
 
-LOOK_LIGHTNESS = 0.35  # skin gets this share of the look's own lightness; more makes faces harsh
+LOOK_LIGHTNESS = 0.25  # skin gets this share of the look's own lightness; more makes faces harsh
 EXPOSURE_POWER = 0.35  # how far skin follows the picture's mean lightness; more loses faces
 EXPOSURE_LIMITS = 0.8, 1.1  # beyond these factors, a complexion seems changed
 MOST_GAIN = 1.5  # times the look's own; beyond it, the faint tints of pupils and lashes glow

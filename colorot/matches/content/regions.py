@@ -25,6 +25,7 @@ REACH, TARGET_REACH, SEAM_REACH = 0.17, 0.11, 0.2
 EDGE, SEAM_EDGE = 1.1, 1.2  # the step in CIELAB that stops that smoothing
 MOST_SEAM = 0.15  # two regions are merged if smoothing carries this much of the smaller across
 SAME_COLORS_BONUS = 1.5  # how much sooner two regions are merged if they have the same colors
+BLUR = 0
 UNUSED = 0.2  # a target patch that gives less than this share of its mass belongs to no region
 
 
@@ -51,6 +52,10 @@ def _clusters(comparison: Comparison) -> Floats:
         [MATCHED_FEATURES_WEIGHT * target_features, MATCHED_COLOR_WEIGHT * comparison.target.colors]
     )
     vectors = np.hstack([features, COLOR_WEIGHT * source.colors, matched])
+    if BLUR:
+        vectors = np.stack(
+            [cv2.GaussianBlur(v.reshape(source.shape), (0, 0), BLUR).ravel() for v in vectors.T], 1
+        )
     is_visible = source.mass > 0
     if is_visible.sum() <= REGIONS:
         return np.ones((len(vectors), 1))
