@@ -26,6 +26,7 @@ from colorot.settings import Controls, check_settings
 from colorot.swatches import from_text
 
 _SOLVER_FLAGS = ("cost", "gamma_f", "q", "p", "backend")
+_SHARED_VIEW_MATCHES = ("scene", "auto")  # the others need no search for the target in a clip
 _MASKED = "a look holds no mask, and this one can turn all but the selected part garish"
 HELD_BYTES = 2**29  # of a set's photos, from its fit to their turn; the rest are read twice
 _SOLVER_SHARE = 0.8  # of a photo's part of the bar; a clip's is all frames
@@ -132,6 +133,7 @@ class Transfer:
             advance,
             self._saving.location,
             self._finds_faces,
+            target.view if arguments.match in _SHARED_VIEW_MATCHES else None,
         )
         warn(note for note in notes if note not in target.notes)
         return remarks[0] if len(remarks) == 1 else f"{len(remarks)} looks; the last: {remarks[-1]}"

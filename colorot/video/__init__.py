@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from av import VideoFrame
 
-from colorot.arrays import Floats32
+from colorot.arrays import Floats32, Pixels
 from colorot.color.tables.table import Table
 from colorot.files.clips.frames import map_frame
 from colorot.files.clips.layout import Layout
@@ -82,12 +82,14 @@ class Clip:
         advance: Advance,
         location: bool = True,
         finds_faces: bool = False,
+        target_view: Pixels | None = None,
     ) -> tuple[str, ...]:
         """As `save`, with drift undone and a look from `fit` for each shot.
 
-        The lines begin with the notes of the summaries and of the looks, each only once.
+        With `target_view`, a moving shot is matched on the frame that overlaps most with it.
+        The returned lines begin with the notes of the summaries and of the looks, each only once.
         """
-        from colorot.video.following import Follower  # slow to import, and seldom needed
+        from colorot.video.following import Fitting, Follower  # slow to import, and seldom needed
         from colorot.video.shots import find_shots
         from colorot.video.tracking import track
 
@@ -110,7 +112,8 @@ class Clip:
                 table = self._table(noted(self.summary(points, "source")), controls)
                 return self._change(lambda _: table, advance)
             notes.update(dict.fromkeys(self._left_out("source", not course["is_picture"].all())))
-            follower = Follower(footage, find_shots(course), noted, points, controls, finds_faces)
+            fitting = Fitting(noted, points, finds_faces, target_view)
+            follower = Follower(footage, find_shots(course), fitting, controls)
             return self._change(lambda time: follower.table(timeline.seconds(time)), advance)
 
         written = write_clip(self._facts, path, prepare, force, location)

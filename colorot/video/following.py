@@ -1,4 +1,4 @@
-"""A table for each frame: its drift is undone, and then it gets the look of its shot."""
+"""A table for each frame, which undoes the frame's drift and then applies the look of its shot."""
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
@@ -7,100 +7,97 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colorot.arrays import Floats, Floats32
+from colorot.arrays import Floats, Floats32, Indices, Pixels
 from colorot.color.tables.color_map import ColorMap
 from colorot.color.tables.table import Table, as_table, look_up
 from colorot.look import Look, single_table
 from colorot.matches.summary import Summary
 from colorot.picture import Picture
-from colorot.pipeline import summarize_set
+from colorot.pipeline import summarize, summarize_set
 from colorot.settings import Controls
 from colorot.video.footage import Footage, thinned
 from colorot.video.shots import Shot
 from colorot.video.steadying import steadied, steadied_nodes
+from colorot.vision.overlap import find_overlap
 
-Fit = Callable[[Summary], Look]
-
-UNSEEN = 1e-3  # a change of the drift, or of the place among looks, that needs no new table
-KNOWN_COLORS = 4096  # of a look's frames, from which burnt highlights are guessed
+INVISIBLE = 1e-3  # a smaller change of the correction reuses the last table; a larger one shows
+KNOWN_COLORS = 4096  # sampled from a shot to estimate clipped highlights; more only cost time
 
 
-class _Look(NamedTuple):
-    table: Table
-    reference: Floats
-    known: Floats32
+class Fitting(NamedTuple):
+    """How the look of a shot is fitted."""
 
-    def nodes(self, drift: Floats) -> Floats32:
-        return look_up(self.table, steadied_nodes(self.reference @ drift, self.known))
+    fit: Callable[[Summary], Look]
+    points: int
+    finds_faces: bool = False
+    # The target's view, if the match looks for a view that both sides share.
+    target_view: Pixels | None = None
+
+
+class _ShotLook(NamedTuple):
+    shot: Shot
+    table: Table  # for frames whose drift has been undone
+    known_colors: Floats32  # (n, 3), sampled from those frames
 
 
 class Follower:
-    """Takes frames in order. Looks are fitted when first needed, and only two are held."""
+    """Gives the tables for a clip's frames in order. It fits a shot's look when the shot begins."""
 
     def __init__(
-        self,
-        footage: Footage,
-        shots: list[Shot],
-        fit: Fit,
-        points: int,
-        controls: Controls,
-        finds_faces: bool,
+        self, footage: Footage, shots: list[Shot], fitting: Fitting, controls: Controls
     ) -> None:
-        self._footage, self._shots, self._fit, self._points = footage, shots, fit, points
-        self._finds_faces = finds_faces
-        # Whatever holds a look back counts from the frame as it was, drift and all. Strength
-        # beyond 1 belongs to the look alone, or it would turn the drift around.
+        self._footage, self._shots, self._fitting = footage, shots, fitting
+        # Controls that weaken the result blend toward the original frame, with its drift. A
+        # strength above 1 applies to the look alone, or it would overcorrect the drift.
         less, more = sorted((controls.strength, 1.0))
-        self._inner = Controls(more, smooth=controls.smooth, keep_skin=controls.keep_skin)
-        self._outer = replace(controls, strength=less, smooth=0, keep_skin=0)
-        self._firsts = np.cumsum([0, *(len(shot.stretches) for shot in shots)])
-        self._coming = enumerate(self._fitted())
-        self._looks: dict[int, _Look] = {}
-        self._latest: tuple[Floats, float, Table] | None = None
+        self._look_controls = Controls(more, smooth=controls.smooth, keep_skin=controls.keep_skin)
+        self._frame_controls = replace(controls, strength=less, smooth=0, keep_skin=0)
+        self._look: _ShotLook | None = None
+        self._latest: tuple[Floats, Table] | None = None
 
     def table(self, second: float) -> Table:
-        number = bisect_right(self._shots, second, key=lambda shot: shot.start) - 1
-        drift, place = self._shots[number].at(second)
-        place += self._firsts[number]
-        if self._latest is not None:
-            old_drift, old_place, table = self._latest
-            if max(abs(drift - old_drift).max(), abs(place - old_place)) < UNSEEN:
-                return table
-        low, share = int(place), np.float32(place % 1)
-        nodes = self._look(low).nodes(drift)
-        if share > UNSEEN:
-            nodes += share * (self._look(low + 1).nodes(drift) - nodes)
-        whole = Look(ColorMap.of(as_table(nodes)))
-        table = self._footage.ready(single_table(whole, self._footage.still, self._outer))
-        self._latest = drift, place, table
-        return table
+        shot = self._shots[bisect_right(self._shots, second, key=lambda each: each.start) - 1]
+        if self._look is None or self._look.shot is not shot:
+            self._look, self._latest = self._fitted(shot), None
+        correction = shot.correction_at(second)
+        if self._latest is None or abs(correction - self._latest[0]).max() >= INVISIBLE:
+            nodes = look_up(self._look.table, steadied_nodes(correction, self._look.known_colors))
+            look = Look(ColorMap.of(as_table(nodes)))
+            table = single_table(look, self._footage.still, self._frame_controls)
+            self._latest = correction, self._footage.ready(table)
+        return self._latest[1]
 
-    def _look(self, wanted: int) -> _Look:
-        while wanted not in self._looks:
-            number, look = next(self._coming)
-            self._looks[number] = look
-            self._looks.pop(number - 2, None)
-        return self._looks[wanted]
+    def _fitted(self, shot: Shot) -> _ShotLook:
+        fit, points, finds_faces, target_view = self._fitting
+        pictures = self._steadied_frames(shot, shot.samples)
+        pooled = summarize_set(
+            pictures, len(shot.samples), "source", points, finds_faces=finds_faces
+        )
+        view = None if target_view is None else self._view_shared_with(target_view, shot)
+        pooled = replace(pooled, notes=(), view=pooled.view if view is None else view)
+        known = pooled.samples[:: max(len(pooled.samples) // KNOWN_COLORS, 1)].copy()
+        table = single_table(fit(pooled), self._footage.still, self._look_controls)
+        return _ShotLook(shot, table, known)
 
-    def _fitted(self) -> Iterator[_Look]:
+    def _view_shared_with(self, target_view: Pixels, shot: Shot) -> Pixels | None:
+        """The view of the shot that overlaps most with the target, or None if none does.
+
+        A pooled summary shows only its middle frame, in which a moving camera may have left the
+        target's subject behind.
+        """
+        best, largest = None, 0.0
+        for picture in self._steadied_frames(shot, shot.viewpoints):
+            view = summarize(picture, "source", 1).view
+            overlap = find_overlap(view, target_view)
+            if overlap is not None and (area := float(overlap.weights.sum())) > largest:
+                best, largest = view, area
+        return best
+
+    def _steadied_frames(self, shot: Shot, indices: Indices) -> Iterator[Picture]:
         footage, timeline = self._footage, self._footage.facts.timeline
-        stretches = [(shot, stretch) for shot in self._shots for stretch in shot.stretches]
-        seconds = np.concatenate([shot.seconds[each.samples] for shot, each in stretches])
-        times = timeline.times[0] + np.round(seconds / float(timeline.tick))
+        times = timeline.times[0] + np.round(shot.seconds[indices] / float(timeline.tick))
         frames = footage.facts.frames(map(timeline.number_at, times))
-
-        def steadied_frame(drift: Floats) -> Picture:
-            picture = footage.picture(thinned(footage.colors(next(frames))))
-            pixels = steadied(picture.pixels / np.float32(65535), drift)
-            return replace(picture, pixels=pixels)
-
-        for shot, (samples, reference) in stretches:
-            pictures = map(steadied_frame, reference @ shot.drifts[samples])
-            pooled = summarize_set(
-                pictures, len(samples), "source", self._points, finds_faces=self._finds_faces
-            )
-            pooled = replace(pooled, notes=())
-            known = pooled.samples[:: max(len(pooled.samples) // KNOWN_COLORS, 1)].copy()
-            yield _Look(
-                single_table(self._fit(pooled), footage.still, self._inner), reference, known
-            )
+        for frame, correction in zip(frames, shot.corrections[indices], strict=True):
+            picture = footage.picture(thinned(footage.colors(frame)))
+            pixels = steadied(picture.pixels / np.float32(65535), correction)
+            yield replace(picture, pixels=pixels)

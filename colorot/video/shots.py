@@ -1,69 +1,76 @@
-"""From a clip's course to its shots, the looks that each needs, and every frame's way to them."""
+"""Splitting a tracked clip into shots, and finding the drift correction for each of their frames.
+
+A shot has one look, wherever the camera turns. A look that was fitted anew to each view would push
+every subject toward the same palette, and would give the ground the color of the sky.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
-from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from colorot.arrays import Floats, Indices
 
-FAINTEST_CUT = 0.015  # the mean change of color; below it, a lost frame is only noise
-CUT_OVER_MOTION = 2.0  # times the change around it; a whip pan or surf loses every frame
-AROUND = 0.25  # seconds on each side that count as the same moment; more blurs quick drift
-JITTER = 0.01  # a jump of the drift well beyond this is flicker in the clip, not in its measure
-COVERED = 0.55  # of the view; with more hidden, the drift would be that of who hides it
-NEW_LOOK = 0.75  # views that go by before another look is fitted; a passer-by covers less
-SHORTEST_STRETCH = 2.0  # seconds; looks that change faster pump, and cost more than the encoding
-EASING = 0.5  # seconds on each side over which the move between looks is evened
-FRAMES_A_LOOK = 8  # fewer give a passer-by more say
-MORE_BURNT = 0.005  # of highlights lost; a frame that loses more than others would dull the look
-SURE = 0.93  # of a stretch's highlights are kept whole; the rest may be errors of the drift
+FAINTEST_CUT = 0.015  # the least mean change of color at a cut; noise alone can cause less
+# A cut changes the colors this many times as much as the frames around it do. With a lower ratio,
+# a whip pan or surf, where tracking fails in every frame, would be split into many shots.
+CUT_OVER_MOTION = 2.0
+AROUND = 0.25  # seconds on each side that are averaged or compared; more would blur quick drift
+JITTER = 0.01  # the noise of measured drift; a much larger jump is real flicker, and not smoothed
+OCCLUDED = 0.55  # with more of the view hidden, the measured drift is that of whatever hides it
+# Drift is compared only across this many views of camera movement. Each new view adds some error
+# to the measurement, and over more views these errors add up to a visible cast.
+TRUSTED_TRAVEL = 4.0
+VIEWPOINT_STEP = 0.5  # views between the frames that are searched for the target; more can miss it
+MOST_VIEWPOINTS = 12  # each costs a search for keypoints
+# The frames that a look is fitted to, for a fixed and for a moving camera. With fewer, a passer-by
+# weighs too much, or part of a pan is missed.
+FEWEST_SAMPLES, MOST_SAMPLES = 8, 16
+# A frame that has lost this much more of its highlights than the best one is not sampled, since it
+# would make the look dull.
+MORE_CLIPPED = 0.005
+HIGHLIGHT_QUANTILE = 0.93  # the brightest frames beyond this may be errors of the measured drift
 _GRAY = np.array([0.5, 0.5, 0.5, 1])
-
-
-class Stretch(NamedTuple):
-    """Frames that share a look."""
-
-    samples: Indices  # the numbers in the shot of those that it is fitted to
-    reference: Floats  # from the shot's steady colors to those that it is fitted in
+_TRAVEL_STEPS = 64  # points at which the corrections are sampled within `TRUSTED_TRAVEL`
 
 
 @dataclass(frozen=True, eq=False)
 class Shot:
-    start: float  # in seconds; the blanks and fades beside its frames belong to it too
-    seconds: Floats  # of its frames that are picture
-    drifts: Floats  # (n, 4, 4), from each one's colors to steady ones
-    places: Floats  # of each among the stretches: 1.5 is halfway from the second to the third
-    stretches: list[Stretch]
+    """The frames between two cuts. Indices count only the frames that are not blank or fading."""
 
-    def at(self, second: float) -> tuple[Floats, float]:
-        """The drift and the place, held through a fade so that it stays one."""
+    start: float  # in seconds; the blank frames and fades next to the shot belong to it too
+    seconds: Floats  # (n,): the time of each frame
+    corrections: Floats  # (n, 4, 4): affine color maps that bring all frames into one light
+    samples: Indices  # the frames that the look is fitted to
+    viewpoints: Indices  # a frame for each different view; empty if the camera stays in place
+
+    def correction_at(self, second: float) -> Floats:
+        """During a fade, the nearest frame's correction is held, so that the fade is not undone."""
         number = float(np.interp(second, self.seconds, np.arange(len(self.seconds))))
         low, share = int(number), number % 1
-        high = min(low + 1, len(self.seconds) - 1)
-        drift = self.drifts[low] + share * (self.drifts[high] - self.drifts[low])
-        return drift, float(self.places[low] + share * (self.places[high] - self.places[low]))
+        before, after = self.corrections[[low, min(low + 1, len(self.seconds) - 1)]]
+        return np.asarray(before + share * (after - before))
 
 
-def find_shots(course: np.ndarray) -> list[Shot]:
-    """From the steps of `track`, of which some must be picture."""
-    numbers = np.flatnonzero(course["is_picture"])
-    steps, shots = course[numbers], []
-    for first, end in pairwise([0, *_cuts(steps), len(steps)]):
+def find_shots(records: np.ndarray) -> list[Shot]:
+    """`records` come from `tracking.track`. At least one of them must have `is_picture` set."""
+    numbers = np.flatnonzero(records["is_picture"])
+    pictures, shots = records[numbers], []
+    for first, end in pairwise([0, *_cuts(pictures), len(pictures)]):
         start = -np.inf
         if first:
-            between = course[numbers[first - 1] : numbers[first] + 1]
+            between = records[numbers[first - 1] : numbers[first] + 1]
             start = between["second"][_turning_point(between["contrast"])]
-        shots.append(_shot(steps[first:end], float(start)))
+        shots.append(_shot(pictures[first:end], float(start)))
     return shots
 
 
 def _turning_point(contrasts: Floats) -> int:
-    """Where the next shot starts, from the last picture of one to the first of the next.
+    """The index at which the next shot starts, among the frames of a fade between two shots.
 
-    That is beside the faintest frame, on the side where the contrast jumps more.
+    That is next to the faintest frame, on the side where the contrast jumps more.
     """
     if len(contrasts) == 2:
         return 1
@@ -71,82 +78,104 @@ def _turning_point(contrasts: Floats) -> int:
     return faintest + int(contrasts[faintest + 1] > contrasts[faintest - 1])
 
 
-def _cuts(steps: np.ndarray) -> Iterator[int]:
-    seconds, changes = steps["second"], steps["change"]
-    for number in np.flatnonzero(steps["is_lost"] & (changes > FAINTEST_CUT)):
+def _cuts(records: np.ndarray) -> Iterator[int]:
+    """The frames where tracking fails and the colors change much more than just around them."""
+    seconds, changes = records["second"], records["change"]
+    for number in np.flatnonzero(records["is_lost"] & (changes > FAINTEST_CUT)):
         first, end = np.searchsorted(seconds, seconds[number] + np.array([-AROUND, AROUND]))
-        others = np.delete(changes[first:end], number - first)
-        # Frames that repeat, as in animation, say nothing of the motion.
-        usual = np.sort(others)[int(0.7 * len(others))] if len(others) else 0
+        neighbors = np.delete(changes[first:end], number - first)
+        # A high quantile, because repeated frames, as in animation, have no change at all.
+        usual = np.sort(neighbors)[int(0.7 * len(neighbors))] if len(neighbors) else 0
         if changes[number] > CUT_OVER_MOTION * usual:
             yield int(number)
 
 
-def _shot(steps: np.ndarray, start: float) -> Shot:
-    seconds = steps["second"].copy()
-    # What is covered and then seen again has not gone by, and its drift is bridged meanwhile.
-    travel = np.minimum.accumulate(steps["travel"][::-1])[::-1].astype(np.float64)
-    is_seen = steps["travel"] - travel < COVERED
-    measured = np.array(list(accumulate(steps["drift"][1:], np.matmul, initial=np.eye(4))))
-    entries = measured[is_seen].reshape(-1, 16).T
-    bridged = np.column_stack([np.interp(seconds, seconds[is_seen], each) for each in entries])
-    drifts = _evened(bridged.reshape(-1, 4, 4), seconds)
-    parts = _parts(seconds, travel)
-    places = np.interp(travel, [np.median(travel[part]) for part in parts], range(len(parts)))
-    sums = np.append(0, places.cumsum())
-    first, end = np.searchsorted(seconds, [seconds - EASING, seconds + EASING])
-    places = ((sums[end] - sums[first]) / (end - first)).clip(0, len(parts) - 1)
-    stretches = [_stretch(steps[part], drifts[part], part.start) for part in parts]
-    return Shot(start, seconds, drifts, np.maximum.accumulate(places), stretches)
+def _shot(records: np.ndarray, start: float) -> Shot:
+    seconds = records["second"].copy()
+    # A view that is hidden and then seen again does not count as camera movement. The drift is
+    # interpolated across the frames in which it is hidden.
+    travel = np.minimum.accumulate(records["travel"][::-1])[::-1].astype(np.float64)
+    is_seen = records["travel"] - travel < OCCLUDED
+    measured = np.array(list(accumulate(records["drift"][1:], np.matmul, initial=np.eye(4))))
+    corrections = _smoothed(_interpolated(seconds, seconds[is_seen], measured[is_seen]), seconds)
+    corrections = _in_best_light(records, _without_buildup(corrections, travel))
+    moved = travel[-1] - travel[0]
+    count = min(round(FEWEST_SAMPLES * (1 + moved)), MOST_SAMPLES)
+    return Shot(
+        start, seconds, corrections, _samples(records, corrections, count), _viewpoints(travel)
+    )
 
 
-def _parts(seconds: Floats, travel: Floats) -> list[slice]:
-    """A steady camera needs one look, however long it runs."""
-    starts = [0]
-    while True:
-        start = max(
-            np.searchsorted(travel, travel[starts[-1]] + NEW_LOOK),
-            np.searchsorted(seconds, seconds[starts[-1]] + SHORTEST_STRETCH),
-        )
-        if start >= len(seconds) or seconds[-1] - seconds[start] < SHORTEST_STRETCH / 2:
-            break
-        starts.append(int(start))
-    middles = [np.median(travel[first:end]) for first, end in pairwise([*starts, len(travel)])]
-    is_new = np.diff(middles, prepend=-np.inf) > NEW_LOOK / 4
-    return [slice(*ends) for ends in pairwise([*np.array(starts)[is_new].tolist(), len(travel)])]
+def _without_buildup(corrections: Floats, travel: Floats) -> Floats:
+    """In a long camera move, correct each frame only toward the mean light of the nearby views."""
+    if (moved := travel[-1] - travel[0]) <= TRUSTED_TRAVEL:
+        return corrections
+    grid = np.linspace(travel[0], travel[-1], int(_TRAVEL_STEPS * moved / TRUSTED_TRAVEL))
+    sampled = _interpolated(grid, travel, corrections)
+    means = sliding_window_view(sampled, _TRAVEL_STEPS, axis=0).mean(axis=-1)
+    middles = sliding_window_view(grid, _TRAVEL_STEPS).mean(axis=-1)
+    return np.asarray(np.linalg.solve(_interpolated(travel, middles, means), corrections))
 
 
-def _stretch(steps: np.ndarray, drifts: Floats, first: int) -> Stretch:
-    """Of the lights that it goes through, its look is fitted in the one with whitest highlights."""
-    grays = np.log(_grays(drifts))
-    usual = np.linalg.inv(drifts[abs(grays - np.median(grays, axis=0)).sum(axis=1).argmin()])
-    to_usual = usual @ drifts
-    peaks = np.column_stack([steps["peaks"], np.ones(len(steps))])
-    highest = np.quantile(np.einsum("nij,nj->ni", to_usual[:, :3], peaks), SURE, axis=0).clip(1e-3)
-    lights = _GRAY[:3] / _grays(to_usual)
+def _in_best_light(records: np.ndarray, corrections: Floats) -> Floats:
+    """Choose the light that the frames are corrected to, and that the look is fitted in.
+
+    That is the shot's median light, changed so that highlights are white and are not clipped.
+    """
+    grays = np.log(_grays(corrections))
+    median = corrections[abs(grays - np.median(grays, axis=0)).sum(axis=1).argmin()]
+    to_median = np.linalg.solve(median, corrections)
+    highest, lights = _highlight(records, to_median), _GRAY[:3] / _grays(to_median)
     gains = (np.median(highest) / highest).clip(lights.min(axis=0), lights.max(axis=0))
-    reference = np.append(np.minimum(gains, 1 / highest), 1)[:, None] * usual
-    burnt = (steps["clipped"] * (highest - to_usual.sum(axis=2)[:, :3]).clip(0)).sum(axis=1)
-    usable = np.flatnonzero(burnt <= burnt.min() + MORE_BURNT)
-    chosen = ((np.arange(FRAMES_A_LOOK) + 0.5) * len(usable) / FRAMES_A_LOOK).astype(np.intp)
-    return Stretch(first + np.unique(usable[chosen]), reference)
+    return np.asarray(np.append(np.minimum(gains, 1 / highest), 1)[:, None] * to_median)
 
 
-def _grays(drifts: Floats) -> Floats:
-    return np.asarray((drifts[:, :3] @ _GRAY).clip(1e-6))
+def _highlight(records: np.ndarray, corrections: Floats) -> Floats:
+    """(3,): the color of the shot's highlights after the correction."""
+    peaks = np.column_stack([records["peaks"], np.ones(len(records))])
+    corrected = np.einsum("nij,nj->ni", corrections[:, :3], peaks)
+    return np.asarray(np.quantile(corrected, HIGHLIGHT_QUANTILE, axis=0).clip(1e-3))
 
 
-def _evened(drifts: Floats, seconds: Floats) -> Floats:
-    """Each is averaged with those that are near it both in time and in what they do to gray."""
-    grays = np.log(_grays(drifts))
-    sums, weights = drifts.copy(), np.ones(len(drifts))
-    for lag in range(1, len(drifts)):
+def _samples(records: np.ndarray, corrections: Floats, count: int) -> Indices:
+    """Up to `count` evenly spaced frames, among those with no highlights clipped by drift."""
+    whites = corrections.sum(axis=2)[:, :3]
+    lost = (records["clipped"] * (_highlight(records, corrections) - whites).clip(0)).sum(axis=1)
+    usable = np.flatnonzero(lost <= lost.min() + MORE_CLIPPED)
+    return np.unique(usable[((np.arange(count) + 0.5) * len(usable) / count).astype(np.intp)])
+
+
+def _viewpoints(travel: Floats) -> Indices:
+    """The first frame, the last one, and frames at even steps of camera movement between them."""
+    steps = min(round((travel[-1] - travel[0]) / VIEWPOINT_STEP), MOST_VIEWPOINTS - 1)
+    if not steps:
+        return np.empty(0, np.intp)
+    marks = np.linspace(travel[0], travel[-1], steps, endpoint=False)
+    return np.unique([*np.searchsorted(travel, marks), len(travel) - 1])
+
+
+def _interpolated(wanted: Floats, places: Floats, matrices: Floats) -> Floats:
+    """`np.interp` for (n, 4, 4) matrices."""
+    entries = [np.interp(wanted, places, each) for each in matrices.reshape(-1, 16).T]
+    return np.column_stack(entries).reshape(-1, 4, 4)
+
+
+def _grays(corrections: Floats) -> Floats:
+    """(n, 3): what each correction makes of middle gray."""
+    return np.asarray((corrections[:, :3] @ _GRAY).clip(1e-6))
+
+
+def _smoothed(corrections: Floats, seconds: Floats) -> Floats:
+    """A bilateral filter over time: it removes measuring noise, and keeps real jumps."""
+    grays = np.log(_grays(corrections))
+    sums, weights = corrections.copy(), np.ones(len(corrections))
+    for lag in range(1, len(corrections)):
         nearness = 1 - (seconds[lag:] - seconds[:-lag]) / AROUND
         if nearness.max() <= 0:
             break
         jumps = abs(grays[lag:] - grays[:-lag]).max(axis=1)
         weight = nearness.clip(0) * np.exp(-((jumps / JITTER) ** 2))
         for here, there in (np.s_[lag:], np.s_[:-lag]), (np.s_[:-lag], np.s_[lag:]):
-            sums[here] += weight[:, None, None] * drifts[there]
+            sums[here] += weight[:, None, None] * corrections[there]
             weights[here] += weight
     return sums / weights[:, None, None]
