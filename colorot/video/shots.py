@@ -12,17 +12,24 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from colorot.arrays import Floats, Indices
+from colorot.video.drift import Flags
 
 FAINTEST_CUT = 0.015  # the least mean change of color at a cut; noise alone can cause less
 # A cut changes the colors this many times as much as the frames around it do. With a lower ratio,
 # a whip pan or surf, where tracking fails in every frame, would be split into many shots.
 CUT_OVER_MOTION = 2.0
+CUT_OVER_WHIP = 4.0  # the same against a short whip pan, whose first and last frames change less
 AROUND = 0.25  # seconds on each side that are averaged or compared; more would blur quick drift
 JITTER = 0.01  # the noise of measured drift; a much larger jump is real flicker, and not smoothed
 OCCLUDED = 0.55  # with more of the view hidden, the measured drift is that of whatever hides it
 # Drift is compared only across this many views of camera movement. Each new view adds some error
 # to the measurement, and over more views these errors add up to a visible cast.
 TRUSTED_TRAVEL = 4.0
+# If this share of the view is replaced in place within so many seconds, the subject has changed.
+# With a lower share or a longer time, moving clouds or a crowd would stop the steadying.
+REPLACED, REPLACING = 0.7, 2.0
+UNDER_WAY = 0.02  # a smaller share replaced around a frame is noise, before or after such a change
+FASTEST_TRAVEL = 0.5  # views per frame; any faster, and the points that match do so by chance
 VIEWPOINT_STEP = 0.5  # views between the frames that are searched for the target; more can miss it
 MOST_VIEWPOINTS = 12  # each costs a search for keypoints
 # The frames that a look is fitted to, for a fixed and for a moving camera. With fewer, a passer-by
@@ -81,12 +88,15 @@ def _turning_point(contrasts: Floats) -> int:
 def _cuts(records: np.ndarray) -> Iterator[int]:
     """The frames where tracking fails and the colors change much more than just around them."""
     seconds, changes = records["second"], records["change"]
-    for number in np.flatnonzero(records["is_lost"] & (changes > FAINTEST_CUT)):
+    lost = changes * records["is_lost"]
+    for number in np.flatnonzero(lost > FAINTEST_CUT):
         first, end = np.searchsorted(seconds, seconds[number] + np.array([-AROUND, AROUND]))
         neighbors = np.delete(changes[first:end], number - first)
         # A high quantile, because repeated frames, as in animation, have no change at all.
         usual = np.sort(neighbors)[int(0.7 * len(neighbors))] if len(neighbors) else 0
-        if changes[number] > CUT_OVER_MOTION * usual:
+        # A cut loses track for one frame, or two if one is blended. A third makes it a whip pan.
+        *_, third, _, _ = sorted([0, 0, *lost[max(number - 2, 0) : number + 3]])
+        if changes[number] > max(CUT_OVER_MOTION * usual, CUT_OVER_WHIP * third):
             yield int(number)
 
 
@@ -96,7 +106,9 @@ def _shot(records: np.ndarray, start: float) -> Shot:
     # interpolated across the frames in which it is hidden.
     travel = np.minimum.accumulate(records["travel"][::-1])[::-1].astype(np.float64)
     is_seen = records["travel"] - travel < OCCLUDED
-    measured = np.array(list(accumulate(records["drift"][1:], np.matmul, initial=np.eye(4))))
+    is_held = _is_changing_subject(records) | (np.diff(travel, prepend=travel[0]) > FASTEST_TRAVEL)
+    steps = np.where(is_held[:, None, None], np.eye(4), records["drift"])
+    measured = np.array(list(accumulate(steps[1:], np.matmul, initial=np.eye(4))))
     corrections = _smoothed(_interpolated(seconds, seconds[is_seen], measured[is_seen]), seconds)
     corrections = _in_best_light(records, _without_buildup(corrections, travel))
     moved = travel[-1] - travel[0]
@@ -104,6 +116,22 @@ def _shot(records: np.ndarray, start: float) -> Shot:
     return Shot(
         start, seconds, corrections, _samples(records, corrections, count), _viewpoints(travel)
     )
+
+
+def _is_changing_subject(records: np.ndarray) -> Flags:
+    """The frames in which most of the view is being replaced in place, as in a dissolve.
+
+    Drift cannot be told from the change of subject there, so the correction is held.
+    """
+    seconds = records["second"]
+    replaced = np.minimum.accumulate(records["replaced"][::-1])[::-1]
+
+    def gained(before: float, after: float) -> Floats:
+        ends = (np.interp(seconds + each, seconds, replaced) for each in (after, -before))
+        return np.asarray(np.subtract(*ends))
+
+    windows = [gained(each, REPLACING - each) for each in np.linspace(0, REPLACING, 9)]
+    return np.asarray((np.max(windows, axis=0) > REPLACED) & (gained(AROUND, AROUND) > UNDER_WAY))
 
 
 def _without_buildup(corrections: Floats, travel: Floats) -> Floats:

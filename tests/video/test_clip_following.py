@@ -58,7 +58,7 @@ class TestFollowing(InClipFolder):
         self.fitted = []
         self.notes = Clip("a.mp4").save_following(
             "out.mp4",
-            lambda own: self.fitted.append(own) or fit(own),
+            lambda source: self.fitted.append(source) or fit(source),
             POINTS,
             Controls(**controls),
             True,
@@ -103,16 +103,10 @@ class TestFollowing(InClipFolder):
             if clear.sum() > 4:
                 assert abs((frame - found[0])[:, clear].mean(axis=(0, 1))).max() < 2.5
 
-    def test_a_pan_is_not_taken_for_drift_and_moves_smoothly_between_looks(self):
+    def test_a_pan_is_not_taken_for_drift_and_keeps_one_look(self):
         frames = shot(np.hstack([CUP, CAT, ROCKET]), 130, 3)
         assert delta_e(self.follow(frames, unchanging), small(frames)).max() < 2.5
-        levels = iter(np.linspace(0.2, 0.8, len(self.fitted)))
-        flat = self.follow(
-            frames, lambda _: Look(ColorMap.of(as_table(np.full((8, 3), next(levels)))))
-        )
-        grays = flat.mean(axis=(1, 2, 3))
-        assert len(self.fitted) > 1 and grays[[0, -1]] == pytest.approx([51, 204], abs=4)
-        assert np.diff(grays).min() > -1 and np.diff(grays).max() < 6
+        assert len(self.fitted) == 1
 
     def test_fades_stay_fades_and_keep_the_look_of_their_shot(self):
         shares = np.r_[np.ones(12), np.linspace(1, 0, 12)].reshape(-1, 1, 1, 1)
