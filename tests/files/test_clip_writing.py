@@ -197,11 +197,12 @@ class TestStopping(InClipFolder):
         assert Path("out.mp4").read_text() == "older"
 
     @pytest.mark.parametrize("out", ["out.mp4", "out.mkv"])
-    @pytest.mark.parametrize("room", [10, 3000])
-    def test_a_full_disk_leaves_no_draft_open(self, monkeypatch, out, room):
+    @pytest.mark.parametrize("limit", [10, 3000, -40], ids=["at once", "halfway", "at the end"])
+    def test_a_full_disk_leaves_no_draft_open(self, monkeypatch, out, limit):
         resource = pytest.importorskip("resource")
         ffmpeg(f"{PATTERN.format(1)} a.mp4")
-        self.apply("a.mp4", "compiled.mp4")
+        self.apply("a.mp4", f"whole-{out}")
+        limit %= Path(f"whole-{out}").stat().st_size
         unlink, left_open = os.unlink, []
 
         def watched(path):
@@ -210,7 +211,7 @@ class TestStopping(InClipFolder):
 
         monkeypatch.setattr(os, "unlink", watched)
         limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-        resource.setrlimit(resource.RLIMIT_FSIZE, (room, limits[1]))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limits[1]))
         try:
             with pytest.raises(ValueError, match=f"{out}: .*[Ff]ile too large"):
                 save("a.mp4", out)

@@ -63,7 +63,9 @@ class Encoding:
         old, new, (width, height) = self.facts.layout, self.layout, self.turn.sized(self.scaled)
         is_squared = self.pixel_shape == 1 != self.facts.pixel_shape
         reason = "so that its pixels are square" if is_squared else "as players need even sides"
+        crop = "the frames are cropped to {} x {}, the part that the source tells players to show"
         found = {
+            crop.format(*self.facts.turn.sized(self.facts.size)): bool(self.facts.crop),
             f"the depth is reduced to {new.bits} bits": new.bits < old.bits,
             "chroma is reduced to 4:2:0, which players need": new.chroma < old.chroma,
             f"the size is now {width} x {height}, {reason}": self.scaled != self.facts.size,

@@ -12,6 +12,7 @@ from av import VideoFrame
 from colorot.arrays import Floats32, Indices, Pixels
 from colorot.color.tables.lookup import EVERY_COLOR, TableArrays, add_mapped
 from colorot.color.tables.table import Table, table_arrays
+from colorot.files.clips.cropping import Crop
 from colorot.files.clips.layout import Layout, Turn
 from colorot.native import CORES, compiled, inlined, spread
 
@@ -81,6 +82,18 @@ def turned(frame: VideoFrame, layout: Layout, turn: Turn) -> VideoFrame:
     ):
         upright = turn(old[: plane.height, : plane.width])
         new[: upright.shape[0], : upright.shape[1]] = upright
+    return result
+
+
+def cropped(frame: VideoFrame, layout: Layout, crop: Crop) -> VideoFrame:
+    """At an odd offset, subsampled chroma moves by one pixel, as it does in FFmpeg's `crop`."""
+    result = VideoFrame(crop.width, crop.height, layout.format)
+    result.pts = frame.pts
+    planes = zip(result.planes, layout.planes(frame), layout.planes(result), strict=True)
+    for number, (plane, old, new) in enumerate(planes):
+        down, across = layout.shifts if number else (0, 0)
+        corner = old[crop.top >> down :, crop.left >> across :]
+        new[: plane.height, : plane.width] = corner[: plane.height, : plane.width]
     return result
 
 

@@ -11,8 +11,10 @@ from av import VideoFrame
 from av.video.stream import VideoStream
 
 from colorot.arrays import Floats32, Pixels
+from colorot.files.clips.cropping import Crop, read_crop
 from colorot.files.clips.decoding import all_frames, frames_at
 from colorot.files.clips.formats import container_of
+from colorot.files.clips.frames import cropped
 from colorot.files.clips.layout import Layout, Turn
 from colorot.files.clips.packets import DAMAGED, opened
 from colorot.files.clips.structure import is_whole
@@ -27,7 +29,8 @@ from colorot.files.pictures.samples import rescale
 @dataclass(frozen=True)
 class Facts:
     path: Path
-    size: tuple[int, int]
+    stored_size: tuple[int, int]
+    crop: Crop | None  # the part of each stored frame that players show
     layout: Layout
     primaries: int
     curve: int
@@ -35,6 +38,11 @@ class Facts:
     pixel_shape: Fraction  # width over height
     timeline: Timeline
     losses: tuple[str, ...]  # a line for each thing in the picture track that no result keeps
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """The width and height after the crop, and before any rotation."""
+        return self.crop[2:] if self.crop else self.stored_size
 
     @property
     def is_hdr(self) -> bool:
@@ -56,18 +64,21 @@ class Facts:
             decoded.profile = None
         return decoded
 
+    def normalized(self, frame: VideoFrame) -> VideoFrame:
+        """A decoded frame in the clip's layout and size, with the container's crop applied."""
+        frame = self.layout.adopt(frame, self.stored_size)
+        return cropped(frame, self.layout, self.crop) if self.crop else frame
+
     def frames(self, numbers: Iterable[int]) -> Generator[VideoFrame]:
         """The frames with these rising numbers, in the clip's layout and size."""
         times = (int(self.timeline.times[number]) for number in numbers)
         with closing(frames_at(self.path, self.timeline, times)) as frames:
-            for frame in frames:
-                yield self.layout.adopt(frame, self.size)
+            yield from map(self.normalized, frames)
 
     def every_frame(self, is_rough: bool = False) -> Generator[VideoFrame]:
         """Going through them refuses the damage that only decoding shows."""
         with closing(all_frames(self.path, is_rough)) as frames:
-            for frame in frames:
-                yield self.layout.adopt(frame, self.size)
+            yield from map(self.normalized, frames)
 
 
 def read_facts(path: StrPath) -> Facts:
@@ -81,10 +92,14 @@ def read_facts(path: StrPath) -> Facts:
         if first is None:
             raise UnusableError(DAMAGED)
         timeline = read_timeline(container, video, first)
+        size = first.width, first.height
+        with Path(path).open("rb") as file:
+            crop = read_crop(file, container_of(path) or "", video.id, size)
         matrix = first.side_data.get("DISPLAYMATRIX")
         return Facts(
             Path(path),
-            (first.width, first.height),
+            size,
+            crop,
             Layout.of(first),
             first.color_primaries,
             first.color_trc,

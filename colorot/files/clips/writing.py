@@ -61,8 +61,8 @@ def write_clip(
         for packet in map(Clock(source).set, source.demux()):
             if packet.stream is video:
                 for old in decoder.frames(packet):
-                    adopted = facts.layout.adopt(old, facts.size)
-                    new = encoding.finished(change(adopted, encoding.layout, encoding.cropped))
+                    frame = facts.normalized(old)
+                    new = encoding.finished(change(frame, encoding.layout, encoding.cropped))
                     new.pts, new.time_base = (old.pts or 0) - origin, timeline.tick
                     write(encoded(new))
             elif packet.stream.index in tracks:
