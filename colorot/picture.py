@@ -13,6 +13,7 @@ from colorot.color.pixels import EVERYWHERE, as_mask, as_pixels, channels_of
 from colorot.color.shrink import shrink
 from colorot.files.errors import StrPath
 from colorot.files.pictures.decoded import MAX_PIXELS, Decoded
+from colorot.files.pictures.hdr.gain_map import recolored
 from colorot.files.pictures.profiles import convert_pixels
 from colorot.files.pictures.reading import read_picture
 from colorot.files.pictures.resizing import resized_no_data
@@ -51,6 +52,8 @@ class Picture:
     @classmethod
     def load(cls, path: StrPath) -> "Picture":
         """Read a JPEG, PNG, TIFF, WebP, HEIC, AVIF, BMP, GIF or camera RAW file.
+
+        A RAW file's XMP sidecar is read with it. Damage that leaves a picture is named in `notes`.
 
         Raises:
             ValueError: The file is missing, damaged, too large, or of another kind.
@@ -132,7 +135,12 @@ def unpack(image: PictureLike, mask: PictureLike | None, name: str) -> tuple[Pix
 def with_pixels(image: PictureLike, pixels: Pixels) -> Picture | Pixels:
     """New pixels in the kind of the image that they were made from; an array for Pillow's."""
     if isinstance(image, Picture):
-        return replace(image, pixels=np.asanyarray(with_pixels(image.pixels, pixels)))
+        file = image._file
+        if file.gain_map:
+            file = replace(
+                file, gain_map=recolored(file.gain_map, np.atleast_3d(image.pixels), pixels)
+            )
+        return replace(image, pixels=np.asanyarray(with_pixels(image.pixels, pixels)), _file=file)
     if isinstance(image, Image.Image):
         return pixels
     pixels = pixels.astype(image.dtype, copy=False)

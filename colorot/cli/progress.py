@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from colorot.files.errors import one_line
+from colorot.files.stderr import STDERR_LOCK
 
 Advance = Callable[[float], None]  # tells the share of one input's work that is done
 
@@ -29,7 +30,7 @@ class Progress(AbstractContextManager["Progress"]):
         self._shares: dict[Path, float] = {}
 
     def __exit__(self, *_: object) -> None:
-        with _lock:
+        with STDERR_LOCK, _lock:
             while _bars:
                 _bars.pop().close()
 
@@ -43,8 +44,13 @@ class Progress(AbstractContextManager["Progress"]):
             raise KeyboardInterrupt
         with _lock:
             self._shares[source] = max(share, self._shares.get(source, 0))
-            if time.monotonic() >= self._due and sys.stderr.isatty():
-                self._show(sum(self._shares.values()))
+            # Skipping one update of the bar is better than making a job wait for it.
+            if time.monotonic() >= self._due and STDERR_LOCK.acquire(blocking=False):
+                try:
+                    if sys.stderr.isatty():
+                        self._show(sum(self._shares.values()))
+                finally:
+                    STDERR_LOCK.release()
 
     def stop(self) -> None:
         self._is_stopped = True
@@ -60,7 +66,7 @@ class Progress(AbstractContextManager["Progress"]):
 
 
 def print_line(line: str, stream: TextIO) -> None:
-    with _lock:
+    with STDERR_LOCK, _lock:
         (_bars[0].write if _bars else print)(one_line(line), file=stream)
 
 

@@ -2,16 +2,19 @@
 
 import io
 import struct
+from dataclasses import replace
 
 import imagecodecs
 import numpy as np
 import pillow_heif
 import pytest
+from clip_tools import write_cube
 from file_checks import exiftool
 from PIL import Image, ImageOps
 from PIL.ExifTags import IFD, Base
+from skimage import data
 
-from colorot import Picture
+from colorot import Look, Picture
 from colorot.picture import suffix_for
 
 GRAY = np.full((96, 128, 3), 170, np.uint8)
@@ -234,3 +237,21 @@ def test_a_map_in_heif_goes_into_a_jpeg(tmp_path, is_avif, is_apple):
     assert (picture.notes, suffix_for(picture)) == ((), ".jpg")
     picture.save(tmp_path / "out.jpg")
     assert_boost(tmp_path / "out.jpg", apple_stops(2) if is_apple else 2 * SHARES)
+
+
+@pytest.mark.parametrize(
+    ("mixing", "stays_colored"),
+    [("1 0 0 0 1 0 0 0 .8", True), (".3 .6 .1 " * 3, False), (".3 .6 .1 .3 .5 .1 .2 .4 .1", False)],
+    ids=["color", "black and white", "sepia"],
+)
+def test_the_map_loses_its_color_when_the_picture_does(tmp_path, mixing, stays_colored):
+    gains = "<rdf:Seq><rdf:li>2</rdf:li><rdf:li>1.5</rdf:li><rdf:li>1</rdf:li></rdf:Seq>"
+    picture = write_jpeg(tmp_path / "in.jpg", adobe(gains), mode="RGB")
+    picture = replace(picture, pixels=data.astronaut()[:384:4, ::4].copy())
+    write_cube(
+        tmp_path / "a.cube", lambda *rgb: np.array(mixing.split(), float).reshape(3, 3) @ rgb
+    )
+    result = Look.load(tmp_path / "a.cube").apply(picture)
+    replace(result, pixels=GRAY).save(tmp_path / "out.jpg")  # on gray, the boost shows by itself
+    luminance = np.dot((2, 1.5, 1), (0.2126, 0.7152, 0.0722))
+    assert_boost(tmp_path / "out.jpg", SHARES * ((2, 1.5, 1) if stays_colored else luminance))

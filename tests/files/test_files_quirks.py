@@ -7,6 +7,7 @@ import subprocess
 import zlib
 
 import numpy as np
+import pillow_heif
 import pytest
 import tifffile
 from PIL import Image
@@ -145,3 +146,22 @@ def test_an_rgb_tiffs_own_black_and_white(tmp_path):
     levels = np.array([[[16, 89, 235]]], np.uint8)
     tifffile.imwrite(tmp_path / "a.tif", levels, photometric="rgb", extratags=[reference])
     assert Picture.load(tmp_path / "a.tif").pixels.tolist() == [[[0, 85, 255]]]
+
+
+@pytest.mark.parametrize(("orientation", "expected"), [(1, (4, 3)), (6, (3, 4))])
+def test_a_heics_pixel_aspect_ratio_is_kept_or_named(tmp_path, orientation, expected):
+    (tags := Image.Exif())[0x0112] = orientation
+    path = tmp_path / "a.heic"
+    pillow_heif.encode(
+        "RGB", (128, 96), PHOTO.tobytes(), path, pixel_aspect_ratio=(4, 3), exif=tags.tobytes()
+    )
+    assert Picture.load(path).pixels.shape[:2] == ((96, 128) if orientation == 1 else (128, 96))
+    (note,) = Picture.load(path).save(tmp_path / "out.webp")
+    assert "pixel aspect ratio ({}:{}) is dropped".format(*expected) in note
+    for name in "b.jpg", "c.png", "d.heic":  # each is made from the one before
+        assert Picture.load(path).save(tmp_path / name) == ()
+        path = tmp_path / name
+    assert tuple(pillow_heif.open_heif(path).info["pixel_aspect_ratio"]) == expected
+    with Image.open(tmp_path / "b.jpg") as jpeg, Image.open(tmp_path / "c.png") as png:
+        # The standards store densities, so a wide pixel has the smaller first number.
+        assert jpeg.info["jfif_density"] == png.info["aspect"] == expected[::-1]

@@ -55,10 +55,11 @@ def test_upright_deep_and_in_the_previews_colors(tmp_path, orientation, turns):
     ("scene", "shown"),
     [
         (FOG.astype(np.uint8), in_camera(FOG)),
-        (SCENE, in_camera(SCENE)[..., [1, 1, 1]]),
+        (SCENE[..., [1, 1, 1]], in_camera(SCENE)[..., [1, 1, 1]]),
+        (SCENE, (0.6 * SCENE + 0.4 * SCENE[..., [1]]).astype(np.uint8)),
         (SCENE // 4, in_camera(SCENE)),
     ],
-    ids=["no detail", "black and white", "far too dark"],
+    ids=["no detail", "a gray scene", "a muted style", "far too dark"],
 )
 def test_hard_cases_for_the_match(tmp_path, scene, shown):
     write_dng(tmp_path / "a.dng", scene, np.ascontiguousarray(shown))
@@ -75,6 +76,19 @@ def test_without_a_usable_preview_it_is_developed_plainly(tmp_path, preview):
     picture = Picture.load(tmp_path / "a.dng")
     assert ["a.dng: there is no usable preview" in note for note in picture.notes] == [True]
     assert delta_e(picture, SCENE) < 2.5
+
+
+@pytest.mark.parametrize(
+    ("scene", "tone"),
+    [(SCENE, (1, 1, 1)), (SCENE, (1, 0.85, 0.6)), (SCENE[..., [1]] * (0.5, 0.7, 1), (1, 1, 1))],
+    ids=["black and white", "sepia", "a scene of one hue"],
+)
+def test_a_monochrome_preview_does_not_drain_the_colors(tmp_path, scene, tone):
+    preview = scene.mean(axis=2, keepdims=True) * tone
+    write_dng(tmp_path / "a.dng", scene.astype(np.uint8), preview.astype(np.uint8))
+    picture = Picture.load(tmp_path / "a.dng")
+    assert ["preview is black and white or toned" in note for note in picture.notes] == [True]
+    assert delta_e(picture, scene.astype(np.uint8)) < 2.5
 
 
 @pytest.mark.parametrize("preview", [SCENE, None], ids=["matched", "plain"])
@@ -135,6 +149,14 @@ def test_a_cut_file_is_refused_in_one_line(tmp_path, suffix, capfd):
         path.write_bytes(whole[: int(share * len(whole))])
         with pytest.raises(FileError, match="RAW file is cut short"):
             Picture.load(path)
+    assert capfd.readouterr().err == ""
+
+
+def test_libraws_own_line_is_not_printed_next_to_the_refusal(tmp_path, capfd):
+    whole = panasonic()
+    (tmp_path / "a.rw2").write_bytes(whole[:512] + np.random.default_rng(0).bytes(len(whole)))
+    with pytest.raises(FileError, match=r"a\.rw2: the camera RAW file is cut short or damaged"):
+        Picture.load(tmp_path / "a.rw2")
     assert capfd.readouterr().err == ""
 
 

@@ -1,6 +1,7 @@
 """A picture as the codecs take and give it."""
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -12,7 +13,9 @@ from colorot.files.errors import UnusableError
 MAX_PIXELS = 250_000_000
 FURTHER_FRAMES = "only the first frame is used; further frames are dropped"
 GAIN_MAP = "the HDR gain map is dropped; the standard-range picture is used"
+CORRUPT = "the JPEG data is corrupt, so part of the picture may be wrong; check it"
 MOTION_CLIP = "the motion photo's clip is dropped; the still picture is used"
+_WIDEST_PIXEL = 8  # anamorphic lenses squeeze by up to 2; far more is a wrong tag
 
 Resolution = tuple[float, float]
 ColorModel = Literal["gray", "rgb", "cmyk", "lab"]
@@ -53,6 +56,7 @@ class Decoded:
     exif: bytes | None = None
     orientation: int = 1
     resolution: Resolution | None = None  # dots per inch, across and down
+    pixel_aspect: tuple[int, int] | None = None  # a pixel's width and height, unless it is square
     bit_depth: int | None = None  # in the file, such as 10 for uint16 pixels from a HEIC
     lossless: bool = False  # whether it was a lossless WebP, so that a WebP result is one too
     notes: list[str] = field(default_factory=list)  # a line for each thing that reading dropped
@@ -90,6 +94,14 @@ def check_size(width: int, height: int, max_pixels: int) -> None:
         raise UnusableError("the picture has no pixels")
     if width * height > max_pixels:
         raise UnusableError(f"{width} x {height} pixels is {over_limit(max_pixels)}")
+
+
+def pixel_aspect(width: int, height: int) -> tuple[int, int] | None:
+    """A pixel's width and height in lowest terms, or None if they are equal or make no sense."""
+    if min(width, height) <= 0 or max(width, height) > _WIDEST_PIXEL * min(width, height):
+        return None
+    ratio = Fraction(width, height).limit_denominator(2**16 // _WIDEST_PIXEL - 1)  # as JFIF holds
+    return None if ratio == 1 else ratio.as_integer_ratio()
 
 
 def over_limit(max_pixels: int) -> str:

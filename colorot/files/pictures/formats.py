@@ -48,6 +48,7 @@ RAW_SUFFIXES = frozenset(
     | {".mef", ".mos", ".mrw", ".nef", ".nrw", ".orf", ".pef", ".raf", ".rw2", ".rwl", ".sr2"}
     | {".srf", ".srw", ".x3f"}
 )
+_CLIP_SUFFIXES = (".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".mxf", ".ts", ".mts", ".m2ts")
 _RAW_SIGNATURE = (
     rb"II\*\0.{4}CR\x02|.{4}ftypcrx |II.{4}HEAPCCDR|FUJIFILMCCD-RAW|IIR[OS]|MMOR|IIU\0|FOVb|\0MRM"
 )
@@ -77,6 +78,8 @@ def identify(head: bytes, suffix: str) -> str:
     named_raw = suffix.lower() in RAW_SUFFIXES and (found is None or found.name == "TIFF")
     if named_raw or re.match(_RAW_SIGNATURE, head, re.DOTALL):
         return RAW
+    if found is None and suffix.lower() in _CLIP_SUFFIXES:
+        raise UnusableError("this is not a picture; if it is a clip, its start is damaged")
     if found is None:
         raise UnusableError(f"not a picture in a known format ({', '.join(FORMATS)}, camera RAW)")
     return found.name

@@ -1,6 +1,7 @@
 """HEIC through libheif and AVIF through libavif. Both are HEIF containers."""
 
 import io
+import re
 from contextlib import suppress
 from typing import Any, BinaryIO
 
@@ -11,17 +12,27 @@ from PIL import AvifImagePlugin
 
 from colorot.arrays import Pixels
 from colorot.files.pictures import color_tags
+from colorot.files.pictures.boxes import boxes
 from colorot.files.pictures.common_formats import GAIN_MAP_MARKS, decode_image, open_header, save
-from colorot.files.pictures.decoded import FURTHER_FRAMES, GAIN_MAP, Decoded, GainMap, check_size
+from colorot.files.pictures.decoded import (
+    FURTHER_FRAMES,
+    GAIN_MAP,
+    Decoded,
+    GainMap,
+    check_size,
+    pixel_aspect,
+)
 from colorot.files.pictures.hdr import apple, gain_map, in_heif
 from colorot.files.pictures.metadata import exif, xmp
 from colorot.files.pictures.samples import rescale, unpremultiply
+from colorot.files.pictures.zeroed import ZEROED, ends_in_zeros
 
 _HEIC_QUALITY = 80
 _AVIF_QUALITY = 90
 _AVIF_SPEED = 8
 _SRGB_PRIMARIES, _SRGB_CURVE, _BT601_MATRIX = 1, 13, 6
 _ITEM_LIST_BYTES = 1 << 16
+_QUARTER_TURN = re.compile(rb"\0\0\0\x09irot[\1\3]")  # the box for a rotation by 90 or 270 degrees
 _ASPECT_SLACK = 0.05  # beyond it, a gain map does not lie as its picture does
 
 
@@ -33,6 +44,9 @@ def decode_heic(file: BinaryIO, max_pixels: int) -> Decoded:
         decoded.pixels = unpremultiply(decoded.pixels)
     _adopt_color(decoded, image.info)
     _adopt_gain_map(decoded, image, file, max_pixels)
+    _note_zeroed_end(decoded, file, image.info)
+    aspect = image.info.get("pixel_aspect_ratio", (1, 1))  # of the pixels before their rotation
+    decoded.pixel_aspect = pixel_aspect(*aspect[:: -1 if _QUARTER_TURN.search(_head(file)) else 1])
     xmp.adopt(decoded, image.info.get("xmp"))
     exif.adopt(decoded, image.info.get("exif"))
     # libheif has applied the container's rotation, of which the EXIF tag is only a copy.
@@ -63,6 +77,8 @@ def decode_avif(file: BinaryIO, max_pixels: int) -> Decoded:
                 decoded.notes.append(FURTHER_FRAMES)
     _adopt_color(decoded, info)
     _adopt_gain_map(decoded, None, file, max_pixels)
+    _note_zeroed_end(decoded, file, info)
+    decoded.pixel_aspect = pixel_aspect(*info.get("pixel_aspect_ratio", (1, 1)))
     xmp.adopt(decoded, info.get("xmp"))
     exif.adopt(decoded, info.get("exif") or block)  # Pillow's copy may have moved the maker note
     with exif.tolerating_damage(decoded):
@@ -98,6 +114,7 @@ def encode_heic(picture: Decoded) -> bytes:
         save_nclx_profile=picture.profile is None,
         exif=exif.block_for(picture, for_resolution=True) or None,
         xmp=xmp.packet_for(picture),
+        pixel_aspect_ratio=picture.pixel_aspect,
     )
     return buffer.getvalue()
 
@@ -148,10 +165,24 @@ def _samples_of(image: Any) -> Pixels:
     return np.asarray(image)[:, : image.size[0]].copy()
 
 
+def _head(file: BinaryIO) -> bytes:
+    """The start of the file, which lists its items and their properties."""
+    file.seek(0)
+    return file.read(_ITEM_LIST_BYTES).partition(b"mdat")[0]
+
+
+def _note_zeroed_end(decoded: Decoded, file: BinaryIO, info: dict[str, Any]) -> None:
+    file.seek(0)
+    data = file.read()
+    ends = [end for kind, _, end in boxes(data, 0, len(data)) if kind == b"mdat"]
+    block = info.get("exif") or b""  # it may lie last, and end in padding of its own
+    if ends and ends_in_zeros(data, ends[-1], len(block) if block.strip(b"\0") else 0):
+        decoded.notes.append(ZEROED)
+
+
 def _adopt_gain_map(decoded: Decoded, heic: Any, file: BinaryIO, max_pixels: int) -> None:
     """`heic` is libheif's picture, or None in an AVIF file."""
-    file.seek(0)
-    head = file.read(_ITEM_LIST_BYTES).partition(b"mdat")[0]
+    head = _head(file)
     if not any(mark in head for mark in (b"tmap", *GAIN_MAP_MARKS)):
         return
     file.seek(0)

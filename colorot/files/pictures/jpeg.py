@@ -3,6 +3,7 @@
 import io
 import re
 from contextlib import suppress
+from functools import partial
 from itertools import islice
 from typing import BinaryIO
 
@@ -17,10 +18,17 @@ from colorot.files.pictures.common_formats import (
     decode_image,
     open_header,
 )
-from colorot.files.pictures.decoded import FURTHER_FRAMES, GAIN_MAP, MOTION_CLIP, Decoded
+from colorot.files.pictures.decoded import (
+    CORRUPT,
+    FURTHER_FRAMES,
+    GAIN_MAP,
+    MOTION_CLIP,
+    Decoded,
+    pixel_aspect,
+)
 from colorot.files.pictures.hdr import in_jpeg
 from colorot.files.pictures.jpeg_ending import ended_copies
-from colorot.files.pictures.jpeg_pixels import decode_pixels, encode_pixels
+from colorot.files.pictures.jpeg_pixels import decode_pixels, encode_pixels, is_corrupt
 from colorot.files.pictures.metadata import exif, iptc, xmp
 from colorot.files.pictures.quiet import quiet_pillow
 
@@ -36,9 +44,11 @@ def decode_jpeg(file: BinaryIO, max_pixels: int) -> Decoded:
     data = file.read()
     with open_header(JpegImagePlugin.JpegImageFile, io.BytesIO(data), max_pixels) as image:
         assert isinstance(image, JpegImagePlugin.JpegImageFile)
-        decoded = _decode_whole(image, data) or _decode_unended(data, max_pixels)
+        decoded = _decode_clean(image, data) or _decode_leniently(image, data, max_pixels)
         if image.info.get("jfif_unit") in _JFIF_ABSOLUTE_UNITS:
             decoded.resolution = exif.plausible(*image.info["dpi"])
+        else:  # densities without a unit; a wide pixel has a low density across
+            decoded.pixel_aspect = pixel_aspect(*image.info.get("jfif_density", (1, 1))[::-1])
         exif.adopt(decoded, image.info.get("exif"))
         adopt_credits(decoded, data)
         _adopt_further_pictures(decoded, image, data, max_pixels)
@@ -53,10 +63,13 @@ def adopt_credits(decoded: Decoded, jpeg: bytes) -> None:
 
 
 def encode_jpeg(picture: Decoded) -> bytes:
-    block = exif.block_for(picture)
-    if len(block) > segments.MAX_BODY:
-        block = exif.block_for(picture, maker_note=False)
-    leading = segments.leading_segments(picture.resolution, block, picture.profile or b"")
+    # JFIF holds either a pixel's shape or a resolution, so EXIF may have to hold the resolution.
+    exif_block = partial(exif.block_for, picture, for_resolution=bool(picture.pixel_aspect))
+    if len(block := exif_block()) > segments.MAX_BODY:
+        block = exif_block(maker_note=False)
+    leading = segments.leading_segments(
+        picture.resolution, picture.pixel_aspect, block, picture.profile or b""
+    )
     jpeg = encode_pixels(picture.pixels, picture.quality or QUALITY, leading)
     if picture.iptc:
         pieces = segments.PHOTOSHOP.pieces(iptc.as_resource(picture.iptc))
@@ -68,13 +81,22 @@ def encode_jpeg(picture: Decoded) -> bytes:
     return segments.with_segments(jpeg, segments.xmp_segments(properties))
 
 
-def _decode_whole(image: JpegImagePlugin.JpegImageFile, data: bytes) -> Decoded | None:
-    is_ordinary = image.mode == "RGB" and not image.info.get("progressive")
-    if is_ordinary and (pixels := decode_pixels(data)) is not None:
-        return Decoded(pixels, image.info.get("icc_profile"))
-    with suppress(OSError):
-        return decode_image(image)
-    return None
+def _decode_clean(image: JpegImagePlugin.JpegImageFile, data: bytes) -> Decoded | None:
+    """The usual case: an RGB file about which the decoder has no complaint."""
+    pixels = decode_pixels(data) if image.mode == "RGB" else None
+    return None if pixels is None else Decoded(pixels, image.info.get("icc_profile"))
+
+
+def _decode_leniently(
+    image: JpegImagePlugin.JpegImageFile, data: bytes, max_pixels: int
+) -> Decoded:
+    """Corrupt data gets a note and not a refusal, since harmless stray bytes look the same."""
+    try:
+        decoded = decode_image(image)
+    except OSError:
+        decoded = _decode_unended(data, max_pixels)
+    decoded.notes += [CORRUPT] * is_corrupt(data)
+    return decoded
 
 
 def _decode_unended(data: bytes, max_pixels: int) -> Decoded:
@@ -109,6 +131,10 @@ def _adopt_further_pictures(
         maps = [each.start() for each in starts if _has_map_mark(data, each.start())]
     if maps:
         decoded.gain_map = in_jpeg.read(data[maps[0] :], image.info.get("exif"), max_pixels)
+    if decoded.gain_map and is_corrupt(decoded.gain_map.jpeg):
+        decoded.notes.append(
+            "the HDR gain map is corrupt, so HDR screens may show wrong highlights"
+        )
     decoded.notes += [GAIN_MAP] * (
         bool(maps or (is_announced and entries)) and not decoded.gain_map
     )

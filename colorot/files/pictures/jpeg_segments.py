@@ -45,10 +45,17 @@ INDEX = Kind(0xE2, b"MPF\0")
 _JFIF, _PROFILE, _ADOBE = Kind(0xE0, b"JFIF\0"), Kind(0xE2, b"ICC_PROFILE\0"), Kind(0xEE, b"Adobe")
 
 
-def leading_segments(resolution: tuple[float, float] | None, exif: bytes, profile: bytes) -> bytes:
+def leading_segments(
+    resolution: tuple[float, float] | None,
+    pixel_aspect: tuple[int, int] | None,
+    exif: bytes,
+    profile: bytes,
+) -> bytes:
     """JFIF, then any EXIF, which comes with its label, and any ICC profile."""
     dots = [round(each) for each in resolution or (0, 0)]
     unit, across, down = (1, *dots) if 0 < min(dots) <= max(dots) < 2**16 else (0, 1, 1)
+    if pixel_aspect:
+        unit, (down, across) = 0, pixel_aspect
     pieces = [piece for _, piece in _PROFILE.pieces(profile, 2)]
     return b"".join(
         [

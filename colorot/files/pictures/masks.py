@@ -1,16 +1,18 @@
 """From a picture file to a selection."""
 
+import logging
 from dataclasses import replace
 
 import numpy as np
 
 from colorot.arrays import Pixels, white
 from colorot.color.pixels import from_labels
-from colorot.files.errors import StrPath, UnusableError, blaming
-from colorot.files.pictures.decoded import MAX_PIXELS, Decoded
+from colorot.files.errors import StrPath, UnusableError, blaming, message
+from colorot.files.pictures.decoded import CORRUPT, MAX_PIXELS, Decoded
 from colorot.files.pictures.profiles import to_rgb
 from colorot.files.pictures.reading import decode
 from colorot.files.pictures.samples import bands, rescale, upright
+from colorot.files.pictures.zeroed import ZEROED
 
 _LUMA = np.array([0.299, 0.587, 0.114])
 
@@ -23,6 +25,8 @@ def read_mask(path: StrPath, *, max_pixels: int = MAX_PIXELS, name: str | None =
     """
     with blaming(name or path):
         decoded = decode(path, max_pixels)
+        for note in {CORRUPT, ZEROED}.intersection(decoded.notes):  # no other note concerns a mask
+            logging.getLogger("colorot").warning(message(name or path, note))
         mask, alpha = _brightness(decoded), decoded.alpha
         if alpha is not None and alpha.min() < alpha.max():
             mask = _multiply(mask, alpha) if _is_black_and_white(mask, alpha) else alpha

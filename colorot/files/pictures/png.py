@@ -12,7 +12,7 @@ import numpy as np
 from colorot.arrays import white
 from colorot.files.errors import UnusableError
 from colorot.files.pictures import color_tags
-from colorot.files.pictures.decoded import FURTHER_FRAMES, Decoded, check_size
+from colorot.files.pictures.decoded import FURTHER_FRAMES, Decoded, check_size, pixel_aspect
 from colorot.files.pictures.metadata import exif, png_text
 from colorot.files.pictures.samples import bands, rescale
 
@@ -29,6 +29,8 @@ def decode_png(file: BinaryIO, max_pixels: int) -> Decoded:
     if len(density := chunks.get(b"pHYs", b"")) == 9 and density[8] == 1:
         across, down = (_dots_per_inch(dots) for dots in struct.unpack(">II", density[:8]))
         decoded.resolution = exif.plausible(across, down)
+    elif len(density) == 9:  # densities without a unit; a wide pixel has a low density across
+        decoded.pixel_aspect = pixel_aspect(*struct.unpack(">II", density[:8])[::-1])
     texts = (each for each in listed if each[0] in png_text.KINDS)
     png_text.adopt(decoded, texts, chunks.get(b"eXIf"))
     if int.from_bytes(chunks.get(b"acTL", b"")[:4]) > 1:
@@ -48,10 +50,12 @@ def encode_png(picture: Decoded) -> bytes:
     chunks = []
     if picture.profile:
         chunks.append(_chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(picture.profile)))
-    if picture.resolution:
+    if picture.pixel_aspect:  # the chunk holds only one of the two, so EXIF gets the resolution
+        chunks.append(_chunk(b"pHYs", struct.pack(">IIB", *picture.pixel_aspect[::-1], 0)))
+    elif picture.resolution:
         across, down = (round(dots * _INCHES_PER_METER) for dots in picture.resolution)
         chunks.append(_chunk(b"pHYs", struct.pack(">IIB", across, down, 1)))
-    if block := exif.block_for(picture):
+    if block := exif.block_for(picture, for_resolution=bool(picture.pixel_aspect)):
         chunks.append(_chunk(b"eXIf", block.removeprefix(exif.PREFIX)))
     chunks += [_chunk(*each) for each in png_text.chunks_for(picture)]
     return b"".join([encoded[:_HEADER_END], *chunks, encoded[_HEADER_END:]])

@@ -8,6 +8,7 @@ from colorot.files.pictures.codecs import codec
 from colorot.files.pictures.decoded import MAX_PIXELS, Decoded
 from colorot.files.pictures.formats import HEAD_BYTES, RAW, identify, open_input
 from colorot.files.pictures.hdr import gain_map
+from colorot.files.pictures.metadata import sidecar
 from colorot.files.pictures.profiles import to_rgb
 from colorot.files.pictures.samples import upright
 
@@ -15,9 +16,15 @@ from colorot.files.pictures.samples import upright
 def read_picture(
     path: StrPath, *, max_pixels: int = MAX_PIXELS, name: str | None = None
 ) -> Decoded:
-    """Read a picture by its content. `name` stands for the path in refusals and notes."""
+    """Read a picture by its content.
+
+    `name` is for an uploaded file, and stands for the path in refusals and notes. The files next
+    to an upload are not its owner's, so no sidecar is looked for then.
+    """
     with blaming(name or path):
         decoded = decode(path, max_pixels)
+        if decoded.format == RAW and name is None:
+            sidecar.adopt(decoded, path)
         pixels, decoded.profile, color_notes = to_rgb(decoded)
         decoded.pixels = upright(pixels, decoded.orientation)
         if decoded.gain_map:
@@ -27,6 +34,8 @@ def read_picture(
             decoded.no_data = decoded.no_data._replace(samples=turned)
     if decoded.resolution and decoded.orientation >= 5:
         decoded.resolution = decoded.resolution[1], decoded.resolution[0]
+    if decoded.pixel_aspect and decoded.orientation >= 5:
+        decoded.pixel_aspect = decoded.pixel_aspect[::-1]
     notes = [message(name or path, note) for note in dict.fromkeys(decoded.notes + color_notes)]
     depth = decoded.bit_depth or 8 * pixels.itemsize
     return replace(decoded, model="rgb", orientation=1, bit_depth=depth, notes=notes)

@@ -2,6 +2,7 @@
 
 import io
 import math
+import mmap
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, BinaryIO
@@ -16,6 +17,7 @@ from colorot.arrays import Pixels, white
 from colorot.files.errors import UnusableError
 from colorot.files.pictures.decoded import FURTHER_FRAMES, ColorModel, Decoded, check_size
 from colorot.files.pictures.metadata import exif, geotiff, iptc, xmp
+from colorot.files.pictures.metadata.exif_utf8 import relabeled
 from colorot.files.pictures.quiet import quiet_pillow
 from colorot.files.pictures.samples import rescale, unpremultiply
 from colorot.files.pictures.tiff_ranges import decode_subsampled, is_subsampled, to_full_rgb
@@ -227,7 +229,9 @@ def _adopt_exif(decoded: Decoded, file: BinaryIO, tiff: tifffile.TiffFile, offse
     tags = Image.Exif()
     tags.endian, tags.bigtiff = tiff.byteorder, tiff.is_bigtiff
     with exif.tolerating_damage(decoded):
-        tags.load_from_fp(file, offset)
+        with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as whole:
+            copy = relabeled(whole)
+        tags.load_from_fp(io.BytesIO(copy) if copy else file, offset)
         if tiff.is_shaped or tiff.is_imagej or tiff.is_ome:
             # This description is the old file's layout, and would mislead readers of ours.
             tags.pop(Base.ImageDescription, None)

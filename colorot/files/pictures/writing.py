@@ -95,6 +95,9 @@ def _losses(picture: Decoded, target: Format) -> list[str]:
     if target.name != "TIFF" and (picture.place or picture.no_data):
         lost = "place on the map" if picture.place else "no-data value"
         notes.append(f"the {lost} is dropped in {target.name}; a TIFF would keep it")
+    if picture.pixel_aspect and target.name not in ("JPEG", "PNG", "HEIC"):
+        ratio = "{}:{}".format(*picture.pixel_aspect)
+        notes.append(f"the pixel aspect ratio ({ratio}) is dropped; a JPEG or PNG would keep it")
     if picture.quality and not target.is_lossy:
         notes.append(f"{target.name} has no quality to set, so that is ignored")
     if target.name == "JPEG" and len(exif.block_for(picture)) > jpeg_segments.MAX_BODY:

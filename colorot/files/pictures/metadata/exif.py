@@ -11,6 +11,7 @@ from PIL.ExifTags import IFD, Base
 
 from colorot.files.pictures.color_tags import adobe_rgb
 from colorot.files.pictures.decoded import Decoded, Resolution
+from colorot.files.pictures.metadata.exif_utf8 import relabeled
 from colorot.files.pictures.metadata.maker_note import can_move, find_fixed, holds_preview
 from colorot.files.pictures.quiet import quiet_pillow
 
@@ -42,7 +43,7 @@ _INTEROP_INDEX = 1
 def parse(block: bytes) -> Image.Exif:
     """Call inside `quiet_pillow`, and stay there while using the result: it parses lazily."""
     tags = Image.Exif()
-    tags.load(block)
+    tags.load(relabeled(block.removeprefix(PREFIX)) or block)
     return tags
 
 

@@ -4,7 +4,7 @@ import struct
 from collections.abc import Callable, Iterator
 
 from colorot.files.pictures.decoded import Decoded
-from colorot.files.pictures.metadata.rdf import as_text
+from colorot.files.text import decode_text
 
 _MARK, _LONG = 0x1C, 0x8000
 _ENVELOPE, _CONTENT = 1, 2  # later records describe the old pixels
@@ -29,7 +29,7 @@ def texts(records: bytes | None) -> dict[int, list[str]]:
     found: dict[int, list[str]] = {}
     for (record, number), value, _ in _datasets(records or b""):
         if record == _CONTENT:
-            found.setdefault(number, []).append(as_text(value))
+            found.setdefault(number, []).append(decode_text(value))
     return found
 
 

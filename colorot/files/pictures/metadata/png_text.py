@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from colorot.files.pictures.decoded import Decoded, Texts
 from colorot.files.pictures.metadata import exif, iptc, xmp
+from colorot.files.text import decode_text, decode_xml
 
 KINDS = (b"tEXt", b"zTXt", b"iTXt")
 MAX_INFLATED_BYTES = 1 << 25  # for all texts together, or a small file could take minutes
@@ -67,9 +68,7 @@ def _texts(chunks: Iterable[tuple[bytes, bytes]]) -> Iterator[tuple[str, str]]:
         if is_packed:
             text = inflate(text, room)
             room = room - len(text) if text else 0  # a broken stream may have inflated as much
-        try:  # many programs put UTF-8 where the standard asks for Latin-1
-            words = text.decode()
-        except UnicodeDecodeError:
-            words = text.decode("latin-1")
+        # Many programs put UTF-8 where the standard asks for Latin-1.
+        words = decode_xml(text) if keyword == _XMP.encode() else decode_text(text)
         if 0 < len(keyword) < 80 and (words := words.replace("\0", "")):
             yield keyword.decode("latin-1"), words

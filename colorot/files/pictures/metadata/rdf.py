@@ -1,12 +1,12 @@
 """XMP's syntax: a packet of RDF/XML as a flat list of properties, and back."""
 
+import re
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from xml.etree.ElementTree import Element, SubElement, TreeBuilder
 from xml.parsers import expat
 
 from colorot.files.errors import UnusableError
-from colorot.files.text import encoding_of
+from colorot.files.text import decode_xml
 
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 _XML = "http://www.w3.org/XML/1998/namespace"
@@ -14,6 +14,7 @@ _XML = "http://www.w3.org/XML/1998/namespace"
 _MAX_DEPTH, _MAX_ELEMENTS = 64, 500_000
 # As `xml.sax.saxutils` would escape, which imports an HTTP client and TLS.
 _IN_TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
+_ILLEGAL = re.compile(r"[\x00-\x08\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _IN_QUOTES = _IN_TEXT | str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
 
 
@@ -36,16 +37,10 @@ def name_of(element: Element) -> Name:
     return element.tag
 
 
-def as_text(data: bytes) -> str:
-    with suppress(UnicodeDecodeError):
-        return data.decode(encoding_of(data))
-    return data.decode("cp1252", "replace")
-
-
 def parse(packet: bytes) -> list[Element]:
     """The top-level properties, each as an element even if it was written as an attribute."""
     properties = []
-    for root in _tree(as_text(packet).strip("\0\ufeff \t\r\n")).iter(f"{{{RDF}}}RDF"):
+    for root in _tree(legal_text(decode_xml(packet)).strip("\ufeff \t\r\n")).iter(f"{{{RDF}}}RDF"):
         for description in root:
             for name, value in description.attrib.items():
                 if isinstance(name, Name) and name.namespace not in ("", RDF, _XML):
@@ -122,10 +117,8 @@ def wrapped(xml: bytes) -> bytes:
 
 
 def legal_text(text: str) -> str:
-    """Without the characters that XML cannot hold."""
-    return "".join(
-        c for c in text if c in "\t\n" or " " <= c < "\ud800" or "\ue000" <= c not in "\ufffe\uffff"
-    )
+    """Without the characters that XML cannot hold. Those that break a line become line feeds."""
+    return _ILLEGAL.sub("", re.sub("[\v\f]", "\n", text))
 
 
 def _tree(text: str) -> Element:

@@ -76,6 +76,11 @@ def adopt(decoded: Decoded, *packets: bytes | None) -> None:
             properties += rdf.parse(packet)
         except UnusableError:
             decoded.notes.append("the XMP data is damaged, and is dropped")
+    add_properties(decoded, properties)
+
+
+def add_properties(decoded: Decoded, properties: list[Element]) -> None:
+    """Add those that stay true of a result. They replace any earlier ones of the same name."""
     camera = rdf.values_in(properties, _CAMERA)
     if ["1"] in (camera.get("MotionPhoto"), camera.get("MicroVideo")):
         decoded.notes.append(MOTION_CLIP)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from colorot.arrays import Pixels
+from colorot.color.cells import fitted
 from colorot.color.clouds.sampling import sample_pixels
 from colorot.color.pixels import EVERYWHERE, as_pixels
 from colorot.color.rendering.lightness import SRGB
@@ -10,36 +11,44 @@ from colorot.color.rendering.render import render
 from colorot.color.tables.color_map import ColorMap
 from colorot.color.tables.pairs import fit_pairs
 from colorot.color.tables.table import Table
+from colorot.files.pictures.colorfulness import color_kept
 from colorot.files.pictures.samples import rescale
 from colorot.settings import Controls
 from colorot.vision.overlap import Overlap, find_overlap
 from colorot.vision.smoothing import resize, working_copy
 
+NO_PREVIEW = "there is no usable preview to take the camera's colors from"
 _SIDE = 400  # larger copies take long to align, and give the same colors
+_COLOR_SIDE = 64  # in a larger copy, noise and demosaicing give a gray scene false color
 _PAIRS = 2**15  # with fewer, small things of a rare color go unmatched
 _ASPECT_SLACK = 0.03  # cameras crop a preview by up to this much
 _LEAST_SPREAD = 2 / 255  # a preview with less is a blank that stands in for one
 
 
-def match_preview(pixels: Pixels, preview: Pixels) -> bool:
-    """Recolor `pixels` in place, unless the preview does not show them."""
-    table = _table(_view(pixels), _view(preview))
-    if table is not None:
-        plainly = Controls(smooth=0)
-        render(ColorMap.of(table), as_pixels(pixels), EVERYWHERE, plainly, SRGB, pixels)
-    return table is not None
+def match_preview(pixels: Pixels, preview: Pixels) -> str | None:
+    """Recolor `pixels` in place. If the preview is of no use, leave them and return the reason."""
+    if (overlap := _overlap(_view(pixels), _view(preview))) is None:
+        return NO_PREVIEW
+    small = fitted(overlap.weights.shape, _COLOR_SIDE)
+    if color_kept(resize(overlap.source, small), resize(overlap.target, small)) < 0.5:
+        return "the camera's preview is black and white or toned while the sensor's data has color"
+    if (table := _table(overlap)) is None:
+        return NO_PREVIEW
+    render(ColorMap.of(table), as_pixels(pixels), EVERYWHERE, Controls(smooth=0), SRGB, pixels)
+    return None
 
 
 def _view(pixels: Pixels) -> Pixels:
     return as_pixels(rescale(working_copy(as_pixels(pixels), _SIDE), np.uint16))
 
 
-def _table(pixels: Pixels, preview: Pixels) -> Table | None:
+def _overlap(pixels: Pixels, preview: Pixels) -> Overlap | None:
     if preview[::4, ::4].std(axis=(0, 1)).max() < 65535 * _LEAST_SPREAD:
         return None
-    overlap = find_overlap(pixels, preview) or _same_framing(pixels, preview)
-    if overlap is None:
-        return None
+    return find_overlap(pixels, preview) or _same_framing(pixels, preview)
+
+
+def _table(overlap: Overlap) -> Table | None:
     own = as_pixels(overlap.source.clip(0, 1))
     places = sample_pixels(own, overlap.weights, _PAIRS, "source")
     return fit_pairs(own[places], overlap.target[places].clip(0, 1))[0]

@@ -1,6 +1,7 @@
 """From a sensor's samples to an upright 16-bit picture that looks as it did on the camera."""
 
 import io
+import re
 from contextlib import suppress
 from functools import partial
 from typing import Any, BinaryIO
@@ -17,10 +18,13 @@ from colorot.files.pictures.profiles import to_rgb
 from colorot.files.pictures.raw import tags
 from colorot.files.pictures.raw.structure import declared_length
 from colorot.files.pictures.samples import rescale, upright
+from colorot.files.pictures.zeroed import ZEROED, ends_in_zeros
+from colorot.files.stderr import dropping_lines
 from colorot.native import together
 
 _CUT = "the camera RAW file is cut short or damaged"
-_PLAIN = "there is no usable preview to take the camera's colors from, so it is developed plainly"
+# What LibRaw prints about damage, which rawpy offers no way to turn off.
+_LIBRAW_LINES = re.compile(rb"^unknown file: (data corrupted|Unexpected end of file)")
 _ORIENTATIONS = (1, 2, 4, 3, 5, 8, 6, 7)  # EXIF's, by LibRaw's "flip"
 _PREVIEW_SIDE = 400  # the match uses no more, so decoding more is wasted
 _LEAST_PREVIEW_SIDE = 64  # a smaller one has too few colors that are not mixtures
@@ -37,26 +41,24 @@ def decode_raw(file: BinaryIO, max_pixels: int) -> Decoded:
     if length and length > len(data):
         raise UnusableError(_CUT)
     try:
-        with _opened(data) as raw:
-            _check_sizes(raw.sizes, max_pixels)
-            if length is None and _reads_past_the_end(data, raw.sizes):
-                raise UnusableError(_CUT)
-            return _develop(raw, data, max_pixels)
+        with rawpy.RawPy() as raw:
+            with dropping_lines(_LIBRAW_LINES):
+                raw.open_buffer(io.BytesIO(data))  # this parses only the header
+                _check_sizes(raw.sizes, max_pixels)
+                if length is None and _reads_past_the_end(data, raw.sizes):
+                    raise UnusableError(_CUT)
+                raw.unpack()
+            decoded = _develop(raw, data, max_pixels)
+    except (rawpy.LibRawDataError, rawpy.LibRawIOError):
+        raise UnusableError(_CUT) from None
     except rawpy.LibRawFileUnsupportedError:
         raise UnusableError(
             "the camera RAW file is damaged, or of a kind that LibRaw cannot read"
         ) from None
     except rawpy.LibRawUnsufficientMemoryError:
         raise MemoryError from None
-
-
-def _opened(data: bytes) -> Any:
-    """Only the header is parsed."""
-    import rawpy
-
-    raw = rawpy.RawPy()
-    raw.open_buffer(io.BytesIO(data))
-    return raw
+    decoded.notes += [ZEROED] * ends_in_zeros(data, length)
+    return decoded
 
 
 def _check_sizes(sizes: Any, max_pixels: int) -> None:
@@ -67,13 +69,18 @@ def _check_sizes(sizes: Any, max_pixels: int) -> None:
 
 
 def _reads_past_the_end(data: bytes, sizes: Any) -> bool:
-    """LibRaw makes up missing samples without a word. Whole ones cannot depend on what follows."""
+    """Whether the file is cut short, for formats that do not state their length.
+
+    LibRaw fills in missing samples silently. So the file is decoded twice, with different bytes
+    appended to it. The samples of a whole file come out the same both times.
+    """
+    import rawpy
 
     def samples(filler: bytes) -> Pixels | None:
-        with suppress(Exception):  # some formats are found from their end, and fail if cut anyway
-            raw = _opened(data + filler * (2 * sizes.raw_width * sizes.raw_height))
-            with raw:
-                return np.array(raw.raw_image)
+        # Some formats are parsed from their end. They fail here, but also fail when they are cut.
+        with suppress(Exception), rawpy.RawPy() as raw:
+            raw.open_buffer(io.BytesIO(data + filler * (2 * sizes.raw_width * sizes.raw_height)))
+            return np.array(raw.raw_image)
         return None
 
     first, second = together(partial(samples, b"\0"), partial(samples, b"\x11"))
@@ -83,13 +90,10 @@ def _reads_past_the_end(data: bytes, sizes: Any) -> bool:
 def _develop(raw: Any, data: bytes, max_pixels: int) -> Decoded:
     import rawpy
 
-    from colorot.files.pictures.raw.camera_look import (
-        match_preview,  # slow to import, and seldom needed
-    )
+    from colorot.files.pictures.raw import camera_look  # slow to import, and seldom needed
 
     spaces = rawpy.ColorSpace
     orientation = _ORIENTATIONS[raw.sizes.flip % 8]
-    raw.unpack()
     jpeg, preview = _preview(raw, max_pixels)
     decoded = Decoded(np.empty((0, 0, 3), np.uint16))
     tags.adopt(decoded, data, jpeg)
@@ -98,13 +102,15 @@ def _develop(raw: Any, data: bytes, max_pixels: int) -> Decoded:
         pixels = raw.postprocess(use_camera_wb=True, output_bps=16, **options)
         return np.asarray(pixels if pixels.shape[2] == 3 else pixels[..., :1].repeat(3, axis=2))
 
+    problem: str | None = camera_look.NO_PREVIEW
     if preview is not None:
         shown, profile, _ = to_rgb(preview)
         # Dark and in a wide space, so that no color is clipped before the camera's own curve.
         decoded.pixels = developed(
             no_auto_bright=True, gamma=_SRGB_CURVE, output_color=spaces.Adobe
         )
-        if match_preview(decoded.pixels, upright(shown, orientation)):
+        problem = camera_look.match_preview(decoded.pixels, upright(shown, orientation))
+        if problem is None:
             decoded.profile = profile or decoded.profile
             return decoded
     is_adobe = decoded.profile == adobe_rgb()  # as the EXIF that it keeps says
@@ -112,7 +118,7 @@ def _develop(raw: Any, data: bytes, max_pixels: int) -> Decoded:
         gamma=_ADOBE_CURVE if is_adobe else _SRGB_CURVE,
         output_color=spaces.Adobe if is_adobe else spaces.sRGB,
     )
-    decoded.notes.append(_PLAIN)
+    decoded.notes.append(f"{problem}, so it is developed plainly")
     return decoded
 
 

@@ -13,6 +13,7 @@ from colorot.files.pictures.boxes import boxes
 from colorot.files.pictures.decoded import Decoded
 from colorot.files.pictures.jpeg import adopt_credits
 from colorot.files.pictures.metadata import exif, xmp
+from colorot.files.pictures.metadata.exif_utf8 import relabeled
 from colorot.files.pictures.quiet import quiet_pillow
 from colorot.files.pictures.raw.structure import directory_at, first_offset
 from colorot.files.pictures.tiff import adopt_tiff_credits
@@ -53,7 +54,7 @@ def adopt(decoded: Decoded, data: bytes, preview: bytes | None) -> None:
 def _add_tiff(found: Directories, block: bytes) -> None:
     tags = Image.Exif()
     tags.endian = "<" if block.startswith(b"II") else ">"
-    tags.load_from_fp(io.BytesIO(block), first_offset(block))
+    tags.load_from_fp(io.BytesIO(relabeled(block) or block), first_offset(block))
     found[0] |= {tag: tags[tag] for tag in exif.DESCRIPTIVE_TAGS if tag in tags}
     for pointer, values in exif.subdirectories(tags).items():
         found[pointer] |= values
@@ -67,6 +68,6 @@ def _add_canon(found: Directories, decoded: Decoded, data: bytes) -> None:
         for outer, first, last in boxes(data, start, end) if kind == b"moov" else ():
             for inner, at, to in boxes(data, first + _UUID_BYTES, last) if outer == b"uuid" else ():
                 if inner in _CANON_DIRECTORIES:
-                    block = data[at:to]
+                    block = relabeled(data[at:to]) or data[at:to]
                     found[_CANON_DIRECTORIES[inner]] |= directory_at(block, first_offset(block))
     found[IFD.Exif].pop(IFD.Interop, None)  # an offset into its own box
