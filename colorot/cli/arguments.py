@@ -44,7 +44,9 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         ("apply", "give photos or clips a saved look", _apply),
         (
             "check",
-            "try each back end: whether it works, agrees, and how fast it is",
+            "try each back end: whether it works, agrees, and how fast it is. Also fetch the vision"
+            " model and say where it lies; COLOROT_MODEL=FOLDER names a folder that holds"
+            " model.safetensors, and then nothing is downloaded",
             lambda _: None,
         ),
     ):
@@ -168,6 +170,12 @@ def _output(parser: argparse.ArgumentParser, smooth: float, required: bool) -> N
         required=required,
         metavar="OUT",
         help="a file for one input (its extension chooses the format), a folder for several",
+    )
+    add(
+        "--format",
+        type=str.lower,
+        choices=("jpg", "png", "tif", "webp", "avif", "heic"),
+        help="the format of all results in the folder OUT (default: each photo's own; RAW: tif)",
     )
     add("--force", action="store_true", help="replace existing files; never an input")
     add("--quality", type=int, metavar="Q", help="1 to 100, for JPEG, WebP, AVIF and HEIC")

@@ -7,13 +7,22 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 from colorot.cli.jobs import Job, Result, in_order
 from colorot.cli.progress import Advance, Progress, print_line, warn
 from colorot.files.clips.formats import container_of
-from colorot.files.errors import FileError, StrPath, blaming
-from colorot.files.paths import check_output, check_output_folder, expand_inputs, output_paths
+from colorot.files.errors import FileError, StrPath, blaming, message
+from colorot.files.paths import (
+    check_output,
+    check_output_folder,
+    expand_inputs,
+    kind_of,
+    output_paths,
+    sidecars_among,
+    skipped_subfolders,
+)
+from colorot.files.pictures.formats import BY_SUFFIX
 
 Begin: TypeAlias = Callable[[Path, Path | None, Advance], Job[Result]]  # reads one input
 
@@ -32,21 +41,33 @@ class Batch:
         output: str | None,
         others: Iterable[StrPath | None],
         force: bool,
+        file_format: str | None = None,
     ) -> "Batch":
+        """`others` are the further files that the command reads. `file_format` is `--format`."""
         if len(inputs) == 1:  # or a mistyped folder would be blamed on the output's name
             with blaming(inputs[0]):
                 Path(inputs[0]).stat()
         sources = expand_inputs(inputs)
         protected = [*sources, *(Path(other) for other in others if other is not None)]
+        protected += sidecars_among(protected)
+        suffix = file_format and f".{file_format}"
+        if suffix:
+            _check_format(suffix, sources, output)
+        warn(skipped_subfolders(inputs, output))
         if output is None:
             return cls([(source, None) for source in sources], protected, force)
         folder = Path(output)
         several = len(inputs) > 1 or Path(inputs[0]).is_dir()
-        if several or folder.is_dir() or output.endswith(("/", os.sep)):
+        is_folder = folder.is_dir() or output.endswith(("/", os.sep))
+        if several or is_folder or (suffix and not folder.suffix):
             check_output_folder(folder)
-            return cls(
-                list(zip(sources, output_paths(sources, folder), strict=True)), protected, force
+            results = output_paths(sources, folder, suffix)
+            return cls(list(zip(sources, results, strict=True)), protected, force)
+        if suffix and BY_SUFFIX.get(folder.suffix.lower()) is not BY_SUFFIX[suffix]:
+            problem = (
+                f"--format {file_format} contradicts this name; give -o a folder, or end it in"
             )
+            raise FileError(message(output, f"{problem} {suffix}"))
         batch = cls([(sources[0], folder)], protected, force)
         batch.check(sources[0], output)
         return batch
@@ -56,9 +77,7 @@ class Batch:
         return [source for source, _ in self.outputs]
 
     def check(self, source: Path, output: StrPath) -> None:
-        is_clip = container_of(source) is not None
-        kind: Literal["clip", "picture"] = "clip" if is_clip else "picture"
-        check_output(output, inputs=self.protected, force=self.force, kind=kind)
+        check_output(output, inputs=self.protected, force=self.force, kind=kind_of(source))
 
     def each(self, begin: Begin[Result]) -> Iterator[tuple[Path | None, Result]]:
         """The output and the result of each input that does not fail, in order, under a bar."""
@@ -96,3 +115,10 @@ class Batch:
             names = ", ".join(map(str, self.failed))
             warn([f"{len(self.failed)} of {len(self.outputs)} failed: {names}"])
         return 1 if self.failed else 0
+
+
+def _check_format(suffix: str, sources: list[Path], output: str | None) -> None:
+    if output is None:
+        raise ValueError("--format needs -o, a folder for the results")
+    for clip in filter(container_of, sources):
+        raise FileError(message(clip, f"--format is for photos, and a clip cannot be a {suffix}"))

@@ -31,7 +31,9 @@ def run(arguments: Namespace) -> int:
 def apply(arguments: Namespace, controls: Controls) -> int:
     look = load_look(arguments.look)
     warn(report_of(look).notes)
-    batch = Batch.plan(arguments.inputs, arguments.output, [arguments.look], arguments.force)
+    batch = Batch.plan(
+        arguments.inputs, arguments.output, [arguments.look], arguments.force, arguments.format
+    )
     refuse_for_clips(batch.sources, {"--smooth": controls.smooth})
     saving = Saving.of(arguments, batch.sources)
 

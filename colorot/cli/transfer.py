@@ -48,7 +48,9 @@ class Transfer:
         self._partner = by_stem(folders[0]) if folders else None
         masks = arguments.source_mask, arguments.target_mask
         read = [*self._targets, *masks, *(folders[0].iterdir() if folders else ())]
-        self._batch = Batch.plan(arguments.inputs, arguments.output, read, arguments.force)
+        self._batch = Batch.plan(
+            arguments.inputs, arguments.output, read, arguments.force, arguments.format
+        )
         self._saving = Saving.of(arguments, self._batch.sources)
         self._check_flags()
         self._check_lut()

@@ -2,7 +2,7 @@
 
 import os
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -11,18 +11,37 @@ from typing import Literal
 from colorot.files.atomic import check_folder, check_replaceable
 from colorot.files.clips.formats import WRITTEN, container_of, output_container
 from colorot.files.errors import FileError, StrPath, UnusableError, blaming, message
-from colorot.files.luts import table_suffix
+from colorot.files.luts import read_look, table_suffix
 from colorot.files.pictures.formats import (
     BY_SUFFIX,
     HEAD_BYTES,
     RAW_RESULT,
     RAW_SUFFIXES,
+    identify,
+    open_input,
     output_format,
     sniff,
 )
+from colorot.files.pictures.metadata.sidecar import sidecars_of
 
 # Cameras put these JPEG thumbnails beside their videos.
 _SIDECAR_SUFFIXES = (".thm",)
+_MOST_NAMED = 5  # subfolders in one note; more would not fit a line
+
+
+def kind_of(source: StrPath) -> Literal["picture", "clip"]:
+    """Judged by the file's first bytes. A file that is neither is refused."""
+    if container_of(source):
+        return "clip"
+    with blaming(source), open_input(source) as file:
+        identify(file.read(HEAD_BYTES), Path(source).suffix)
+    return "picture"
+
+
+def sidecars_among(sources: Iterable[Path]) -> list[Path]:
+    """The RAW sources' XMP sidecars, which are inputs too. A look of the same name is none."""
+    raws = (source for source in sources if source.suffix.lower() in RAW_SUFFIXES)
+    return [each for raw in raws for each in sidecars_of(raw) if not _is_look(each)]
 
 
 def check_output(
@@ -68,15 +87,33 @@ def expand_inputs(paths: Iterable[StrPath]) -> list[Path]:
             pictures = [entry for entry in path.iterdir() if _is_picture(entry)]
             if not pictures:
                 advice = "; name each clip itself" * any(map(container_of, path.iterdir()))
+                advice = advice or "; name each subfolder itself" * bool(_subfolders(path))
                 raise UnusableError(f"the folder holds no pictures{advice}")
         expanded += sorted(pictures, key=lambda entry: (_folded(entry.name), entry.name))
     return expanded
 
 
-def output_paths(inputs: Iterable[StrPath], folder: StrPath) -> list[Path]:
-    """One path in `folder` for each input, all distinct even where letter case is ignored."""
+def skipped_subfolders(paths: Sequence[StrPath], output: StrPath | None) -> Iterator[str]:
+    """A note for each input folder with subfolders that are neither inputs nor the output."""
+    named = {Path(path).resolve() for path in paths if os.path.isdir(path)}  # noqa: PTH112
+    results = [] if output is None else [Path(output).resolve(), *Path(output).resolve().parents]
+    for folder in map(Path, filter(os.path.isdir, paths)):
+        skipped = [e.name for e in _subfolders(folder) if e.resolve() not in {*named, *results}]
+        if skipped:
+            names = ", ".join(skipped[:_MOST_NAMED])
+            names += f" and {len(skipped) - _MOST_NAMED} more" * (len(skipped) > _MOST_NAMED)
+            yield message(folder, f"its subfolders are skipped ({names}); name each to include it")
+
+
+def output_paths(
+    inputs: Iterable[StrPath], folder: StrPath, suffix: str | None = None
+) -> list[Path]:
+    """One path in `folder` for each input, all distinct even where letter case is ignored.
+
+    With a `suffix`, such as ".jpg", all get that one.
+    """
     sources = [Path(source) for source in inputs]
-    wanted = [_writable_name(source) for source in sources]
+    wanted = [_writable_name(source, suffix) for source in sources]
     reserved = {_folded(name.name) for name in wanted}
     taken: set[str] = set()
     outputs = {}
@@ -117,6 +154,18 @@ def _same_file(first: StrPath, second: StrPath) -> bool:
     return False
 
 
+def _is_look(path: Path) -> bool:
+    with suppress(FileError):
+        read_look(path)
+        return True
+    return False
+
+
+def _subfolders(folder: Path) -> list[Path]:
+    visible = (entry for entry in folder.iterdir() if not entry.name.startswith("."))
+    return sorted(filter(os.path.isdir, visible))
+
+
 def _is_picture(path: Path) -> bool:
     suffix = path.suffix.lower()
     if path.name.startswith(".") or suffix in _SIDECAR_SUFFIXES or not path.is_file():
@@ -129,7 +178,10 @@ def _is_picture(path: Path) -> bool:
     return False
 
 
-def _writable_name(source: Path) -> Path:
+def _writable_name(source: Path, suffix: str | None) -> Path:
+    if suffix:  # what follows the dot in "scan.001" is part of the name
+        has_extension = source.suffix.lower() in (*BY_SUFFIX, *RAW_SUFFIXES, ".mpo")
+        return Path((source.stem if has_extension else source.name) + suffix)
     if container_of(source):
         return Path(source.name if source.suffix.lower() in WRITTEN else f"{source.stem}.mkv")
     if source.suffix.lower() in BY_SUFFIX:
