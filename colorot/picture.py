@@ -1,4 +1,4 @@
-"""`Picture`, and what else the library takes for one."""
+"""`Picture`, and helpers that treat it, arrays and Pillow images alike."""
 
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
@@ -118,9 +118,12 @@ def as_picture(file: Decoded, name: str) -> Picture:
 
 
 def unpack(image: PictureLike, mask: PictureLike | None, name: str) -> tuple[Pixels, Floats32]:
-    """Any picture and how much each pixel counts, checked, as the compiled loops take them."""
+    """Check a picture and its mask, and return the pixels and a weight for each pixel.
+
+    Both come in the form that the compiled loops take. `name` is the argument's, for errors.
+    """
     given, missing = image.pixels if isinstance(image, Picture) else image, no_data(image)
-    if isinstance(given, np.ma.MaskedArray):  # what lies under its mask may be anything
+    if isinstance(given, np.ma.MaskedArray):  # masked values may be anything, even NaN
         given = given.filled(0)
     pixels, weights = as_pixels(given, name), EVERYWHERE
     if mask is not None:
@@ -133,7 +136,7 @@ def unpack(image: PictureLike, mask: PictureLike | None, name: str) -> tuple[Pix
 
 
 def with_pixels(image: PictureLike, pixels: Pixels) -> Picture | Pixels:
-    """New pixels in the kind of the image that they were made from; an array for Pillow's."""
+    """Wrap new pixels like the image that they were made from. A Pillow image gives an array."""
     if isinstance(image, Picture):
         file = image._file
         if file.gain_map:
@@ -146,9 +149,9 @@ def with_pixels(image: PictureLike, pixels: Pixels) -> Picture | Pixels:
     pixels = pixels.astype(image.dtype, copy=False)
     if not isinstance(image, np.ma.MaskedArray):
         return pixels
-    own = np.ma.atleast_3d(image)[..., channels_of(image)]
-    np.copyto(pixels, own.data, where=np.ma.getmaskarray(own).any(axis=2, keepdims=True))
-    return np.ma.array(pixels, mask=np.ma.getmaskarray(own), fill_value=image.fill_value)
+    original = np.ma.atleast_3d(image)[..., channels_of(image)]
+    np.copyto(pixels, original.data, where=np.ma.getmaskarray(original).any(axis=2, keepdims=True))
+    return np.ma.array(pixels, mask=np.ma.getmaskarray(original), fill_value=image.fill_value)
 
 
 def profile_of(image: PictureLike) -> bytes | None:
@@ -157,7 +160,7 @@ def profile_of(image: PictureLike) -> bytes | None:
 
 
 def no_data(image: PictureLike) -> NDArray[np.bool_] | None:
-    """(H, W), true where a file or a masked array declares that. None if that is nowhere."""
+    """(H, W), true where a GeoTIFF or a masked array marks missing data. None if none is."""
     pixels = image.pixels if isinstance(image, Picture) else image
     if isinstance(pixels, np.ma.MaskedArray):
         where = np.asarray(np.atleast_3d(np.ma.getmaskarray(pixels)).any(axis=2))
@@ -173,13 +176,14 @@ def name_of(image: PictureLike) -> str:
 
 
 def suffix_for(picture: Picture) -> str:
+    """The file extension under which the picture loses least."""
     return default_suffix(_as_file(picture, picture.pixels))
 
 
 def reduced(picture: Picture, side: int) -> Picture:
-    """At 8 bits and about `side` pixels long at most, still in its own profile."""
+    """A preview in 8 bits, about `side` pixels long at most, and still in its own profile."""
     pixels = shrink(rescale(picture.pixels, np.uint8), side)
-    # It is only to be shown, and these can be larger than its pixels.
+    # A preview is never saved, and this metadata can be larger than its pixels.
     file = replace(picture._file, gain_map=None, xmp=None, iptc=None, text=())
     if file.no_data:
         file = replace(file, no_data=resized_no_data(file.no_data, pixels.shape))
@@ -191,7 +195,7 @@ def in_srgb(picture: Picture) -> Picture:
 
 
 def _as_file(picture: Picture, pixels: Pixels) -> Decoded:
-    """A caller may have put pixels of another shape in the place of the file's."""
+    """These pixels with the picture's metadata, without a no-data mask of another shape."""
     file = replace(picture._file, pixels=pixels)
     if file.no_data and file.no_data.samples.shape[:2] != pixels.shape[:2]:
         file.no_data = None

@@ -22,7 +22,7 @@ _EXAMPLES = """examples:
 
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        from importlib.metadata import version  # which is slow to import
+        from importlib.metadata import version  # slow to import, and only needed here
 
         print("colorot", version("colorot"))
         parser.exit()

@@ -1,4 +1,4 @@
-"""One piece of work for each input: where results go, and what fails."""
+"""Running one job for each input: where its result goes, and how a failure is reported."""
 
 import os
 import sys
@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import TypeAlias
 
 from colorot.cli.jobs import Job, Result, in_order
-from colorot.cli.progress import Advance, Progress, print_line, warn
+from colorot.cli.progress import OnProgress, Progress, print_line, warn
 from colorot.files.clips.formats import container_of
-from colorot.files.errors import FileError, StrPath, blaming, message
+from colorot.files.errors import FileError, StrPath, message, naming_file
 from colorot.files.paths import (
     check_output,
     check_output_folder,
@@ -24,13 +24,14 @@ from colorot.files.paths import (
 )
 from colorot.files.pictures.formats import BY_SUFFIX
 
-Begin: TypeAlias = Callable[[Path, Path | None, Advance], Job[Result]]  # reads one input
+# Reads one input, and returns the job that works on it.
+StartJob: TypeAlias = Callable[[Path, Path | None, OnProgress], Job[Result]]
 
 
 @dataclass(frozen=True)
 class Batch:
-    outputs: list[tuple[Path, Path | None]]  # each source with its result, if it is to have one
-    protected: list[Path]  # every file that the command reads
+    outputs: list[tuple[Path, Path | None]]  # each source, with its result's path or None
+    protected: list[Path]  # all files that the command reads, which no result may replace
     force: bool
     failed: list[Path] = field(default_factory=list)
 
@@ -44,8 +45,8 @@ class Batch:
         file_format: str | None = None,
     ) -> "Batch":
         """`others` are the further files that the command reads. `file_format` is `--format`."""
-        if len(inputs) == 1:  # or a mistyped folder would be blamed on the output's name
-            with blaming(inputs[0]):
+        if len(inputs) == 1:  # report a mistyped folder as missing, not as a wrong output name
+            with naming_file(inputs[0]):
                 Path(inputs[0]).stat()
         sources = expand_inputs(inputs)
         protected = [*sources, *(Path(other) for other in others if other is not None)]
@@ -79,13 +80,16 @@ class Batch:
     def check(self, source: Path, output: StrPath) -> None:
         check_output(output, inputs=self.protected, force=self.force, kind=kind_of(source))
 
-    def each(self, begin: Begin[Result]) -> Iterator[tuple[Path | None, Result]]:
-        """The output and the result of each input that does not fail, in order, under a bar."""
+    def each(self, start_job: StartJob[Result]) -> Iterator[tuple[Path | None, Result]]:
+        """Run the jobs under a progress bar, and yield each one's output path and result, in order.
+
+        An input that fails is reported, added to `failed`, and skipped.
+        """
         left = [each for each in self.outputs if each[0] not in self.failed]
         with Progress(len(left)) as progress:
 
             def job(source: Path, output: Path | None) -> Job[Result]:
-                return begin(source, output, progress.follow(source))
+                return start_job(source, output, progress.follow(source))
 
             with closing(in_order([partial(job, *each) for each in left], progress.stop)) as ended:
                 for (source, output), outcome in zip(left, ended, strict=True):
@@ -98,15 +102,15 @@ class Batch:
                     else:
                         yield output, outcome.result()
 
-    def run(self, begin: Begin[str]) -> int:
-        """Each job gives a remark on its result. Gives the exit status."""
+    def run(self, start_job: StartJob[str]) -> int:
+        """Run the jobs, print each output with its job's remark, and return the exit status."""
 
-        def checked(source: Path, output: Path | None, advance: Advance) -> Job[str]:
+        def checked(source: Path, output: Path | None, on_progress: OnProgress) -> Job[str]:
             if output is not None:
-                with blaming(output.parent):
+                with naming_file(output.parent):
                     output.parent.mkdir(parents=True, exist_ok=True)
                 self.check(source, output)
-            return begin(source, output, advance)
+            return start_job(source, output, on_progress)
 
         for output, remark in self.each(checked):
             if output is not None:

@@ -1,4 +1,4 @@
-"""The commands that do their work and end."""
+"""The commands other than `serve`: `transfer`, `apply` and `check`."""
 
 import sys
 from argparse import Namespace
@@ -7,9 +7,9 @@ from pathlib import Path
 
 from colorot.cli.batch import Batch
 from colorot.cli.check import check
-from colorot.cli.inputs import Input, Saving, naming_flags, refuse_for_clips
+from colorot.cli.inputs import Input, SaveOptions, naming_flags, refuse_for_clips
 from colorot.cli.jobs import Job
-from colorot.cli.progress import Advance, warn
+from colorot.cli.progress import OnProgress, warn
 from colorot.cli.transfer import Transfer
 from colorot.look import load_look, report_of
 from colorot.native.jit import on_first_compile
@@ -35,19 +35,19 @@ def apply(arguments: Namespace, controls: Controls) -> int:
         arguments.inputs, arguments.output, [arguments.look], arguments.force, arguments.format
     )
     refuse_for_clips(batch.sources, {"--smooth": controls.smooth})
-    saving = Saving.of(arguments, batch.sources)
+    saving = SaveOptions.of(arguments, batch.sources)
 
-    def begin(path: Path, output: Path | None, advance: Advance) -> Job[str]:
+    def start_job(path: Path, output: Path | None, on_progress: OnProgress) -> Job[str]:
         source = Input(path)
 
         def work() -> str:
             assert output is not None
-            source.save(output, look, controls, saving, advance)
+            source.save(output, look, controls, saving, on_progress)
             return ""
 
         return source.job(work)
 
-    return batch.run(begin)
+    return batch.run(start_job)
 
 
 def _explain_the_wait() -> None:

@@ -1,4 +1,4 @@
-"""A file that the command was given, be it a photo or a clip."""
+"""A photo or a clip that the command was given, behind one interface."""
 
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator
@@ -10,7 +10,7 @@ from pathlib import Path
 from colorot.arrays import Pixels
 from colorot.checks import ArgumentError
 from colorot.cli.jobs import Job, Result
-from colorot.cli.progress import Advance, warn
+from colorot.cli.progress import OnProgress, warn
 from colorot.files.clips.formats import container_of
 from colorot.files.errors import FileError, StrPath, message
 from colorot.look import Look
@@ -21,14 +21,14 @@ from colorot.settings import Controls
 
 
 @dataclass(frozen=True)
-class Saving:
+class SaveOptions:
     force: bool
     quality: int | None
     size: int | None
     location: bool
 
     @classmethod
-    def of(cls, arguments: Namespace, sources: Iterable[StrPath]) -> "Saving":
+    def of(cls, arguments: Namespace, sources: Iterable[StrPath]) -> "SaveOptions":
         check_saving(arguments.quality, arguments.size)
         for clip in filter(container_of, sources if arguments.quality or arguments.size else ()):
             raise FileError(message(clip, "--quality and --size are for photos, not for a clip"))
@@ -43,7 +43,7 @@ class Input:
                 raise FileError(
                     message(path, "clips need PyAV, which on Apple silicon needs macOS 14")
                 )
-            from colorot.video import Clip  # only this needs FFmpeg
+            from colorot.video import Clip  # imported here, so that photos need no FFmpeg
 
             self.clip = Clip(path)
         self.picture = self.clip.still if self.clip else Picture.load(path)
@@ -60,17 +60,22 @@ class Input:
         return summarize(self.picture, role, points, self.mask)
 
     def save(
-        self, path: Path, look: Look, controls: Controls, saving: Saving, advance: Advance
+        self,
+        path: Path,
+        look: Look,
+        controls: Controls,
+        saving: SaveOptions,
+        on_progress: OnProgress,
     ) -> None:
         if self.clip:
-            warn(self.clip.save(path, look, controls, saving.force, advance, saving.location))
-        else:  # under the same name, so that the source is freed
+            warn(self.clip.save(path, look, controls, saving.force, on_progress, saving.location))
+        else:  # the result replaces the source, so that the source's memory is freed
             self.picture = look.apply(self.picture, mask=self.mask, **asdict(controls))
             warn(self.picture.save(path, **asdict(saving)))
 
 
 def refuse_for_clips(paths: Iterable[StrPath], flags: dict[str, object]) -> None:
-    """Those of the flags that are set."""
+    """Raise if a path is a clip and one of these flags, given with their values, is set."""
     given = [flag for flag, value in flags.items() if value]
     for clip in filter(container_of, paths if given else ()):
         cause = "whose frames all go through one table; for a gentler look, lower --strength"
@@ -79,7 +84,7 @@ def refuse_for_clips(paths: Iterable[StrPath], flags: dict[str, object]) -> None
 
 @contextmanager
 def naming_flags(arguments: Namespace) -> Iterator[None]:
-    """The user knows the library's arguments as flags, and a mask by its file."""
+    """Reword the library's errors: an argument becomes its flag, and a mask its file's name."""
     try:
         yield
     except ArgumentError as error:

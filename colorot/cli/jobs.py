@@ -10,21 +10,25 @@ from colorot.native import CORES
 
 Result = TypeVar("Result")
 
-# Of the photos under way. With more, no further one is read. Work on them takes 3 times as much.
+# While the photos in progress take more bytes than this, no further one is read. Working on them
+# takes three times as much memory.
 MOST_BYTES = 200 * 2**20
-MOST_WORKERS = 4  # each spreads its loops over all cores; more would only wait for Python's lock
+MOST_WORKERS = 4  # each worker already uses all cores; more would only wait for the GIL
 
 
 @dataclass(frozen=True)
 class Job(Generic[Result]):
     work: Callable[[], Result]
-    nbytes: int | None = None  # of its photo; None for one that runs alone, as a clip does
+    nbytes: int | None = None  # the size of its photo; None if it must run alone, as a clip does
 
 
 def in_order(
     readers: Sequence[Callable[[], Job[Result]]], stop: Callable[[], None]
 ) -> Generator[Future[Result], None, None]:
-    """How each job ended. If the caller leaves early, `stop` has to end those under way."""
+    """Yield each job's finished future, in order.
+
+    If the caller stops early, `stop` is called, and must make the running jobs end.
+    """
     workers, pending = min(CORES, MOST_WORKERS), deque[tuple[Future[Result], int]]()
     pool = ThreadPoolExecutor(workers, "colorot-batch")
     try:
@@ -36,7 +40,7 @@ def in_order(
                 yield _now(job.work)
             else:
                 pending.append((pool.submit(job.work), job.nbytes))
-            del job  # or this photo would stay while the next is read
+            del job  # frees this photo before the next one is read
             while pending and (
                 pending[0][0].done()
                 or len(pending) > workers
@@ -51,7 +55,7 @@ def in_order(
 
 
 def _read(read: Callable[[], Job[Result]]) -> Job[Result]:
-    """A failure waits for its turn."""
+    """If reading fails, the job raises that error, so that it is reported in the inputs' order."""
     try:
         return read()
     except Exception as error:
@@ -62,7 +66,7 @@ def _read(read: Callable[[], Job[Result]]) -> Job[Result]:
 
 def _ended(pending: deque[tuple[Future[Result], int]]) -> Future[Result]:
     first = pending.popleft()[0]
-    first.exception()  # which waits
+    first.exception()  # blocks until the job has ended
     return first
 
 

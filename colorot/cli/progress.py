@@ -1,4 +1,4 @@
-"""What the command says while it works: lines, and on a terminal a bar."""
+"""The command's output while it works: notes, and a progress bar on a terminal."""
 
 import sys
 import threading
@@ -12,17 +12,17 @@ from typing import Any, TextIO
 from colorot.files.errors import one_line
 from colorot.files.stderr import STDERR_LOCK
 
-Advance = Callable[[float], None]  # tells the share of one input's work that is done
+OnProgress = Callable[[float], None]  # receives the finished share of one input's work
 
-QUIET_SECONDS = 1.0  # for shorter work a bar only flashes, and loading it adds to the wait
+QUIET_SECONDS = 1.0  # the bar's delay; for shorter work it would only flash by
 _BAR = "{desc} {percentage:3.0f}%|{bar}| {remaining} left"
 
 _lock = threading.Lock()
-_bars: list[Any] = []  # the one on view, if any
+_bars: list[Any] = []  # the bar that is being shown, if any
 
 
 class Progress(AbstractContextManager["Progress"]):
-    """One bar for all jobs. Once it is stopped, a job ends when it next tells of its progress."""
+    """One bar for all jobs. After `stop`, each job ends the next time that it reports progress."""
 
     def __init__(self, total: int) -> None:
         self._total, self._title, self._is_stopped = total, "", False
@@ -34,7 +34,7 @@ class Progress(AbstractContextManager["Progress"]):
             while _bars:
                 _bars.pop().close()
 
-    def follow(self, source: Path) -> Advance:
+    def follow(self, source: Path) -> OnProgress:
         self.update(source, 0)
         self._title = one_line(f"{source.name} ({len(self._shares)}/{self._total})")
         return partial(self.update, source)

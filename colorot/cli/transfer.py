@@ -8,9 +8,9 @@ from pathlib import Path
 
 from colorot.checks import ArgumentError
 from colorot.cli.batch import Batch
-from colorot.cli.inputs import Input, Saving, naming_flags, refuse_for_clips
+from colorot.cli.inputs import Input, SaveOptions, naming_flags, refuse_for_clips
 from colorot.cli.jobs import Job
-from colorot.cli.progress import Advance, warn
+from colorot.cli.progress import OnProgress, warn
 from colorot.files.clips.formats import container_of
 from colorot.files.errors import FileError, message, one_line
 from colorot.files.luts import table_size
@@ -28,12 +28,14 @@ from colorot.swatches import from_text
 _SOLVER_FLAGS = ("cost", "gamma_f", "q", "p", "backend")
 _SHARED_VIEW_MATCHES = ("scene", "auto")  # the others need no search for the target in a clip
 _MASKED = "a look holds no mask, and this one can turn all but the selected part garish"
-HELD_BYTES = 2**29  # of a set's photos, from its fit to their turn; the rest are read twice
-_SOLVER_SHARE = 0.8  # of a photo's part of the bar; a clip's is all frames
+# With --together, photos up to this many bytes stay in memory between the fit and their recoloring.
+# The rest are read twice.
+HELD_BYTES = 2**29
+_SOLVER_SHARE = 0.8  # the solver's share of a photo's progress; a clip's counts only frames
 
 
 class Transfer:
-    """All that can be refused before any work is refused on making this."""
+    """One run of the command. The constructor refuses all that can be checked before any work."""
 
     def __init__(self, arguments: Namespace, controls: Controls) -> None:
         self._arguments, self._controls, self._points = arguments, controls, arguments.points
@@ -45,13 +47,13 @@ class Transfer:
         folders = [target for target in self._targets if target.is_dir()]
         if folders and len(self._targets) > 1:
             raise ArgumentError("target", "takes one folder, which pairs by name, or else files")
-        self._partner = by_stem(folders[0]) if folders else None
+        self._find_target = by_stem(folders[0]) if folders else None
         masks = arguments.source_mask, arguments.target_mask
         read = [*self._targets, *masks, *(folders[0].iterdir() if folders else ())]
         self._batch = Batch.plan(
             arguments.inputs, arguments.output, read, arguments.force, arguments.format
         )
-        self._saving = Saving.of(arguments, self._batch.sources)
+        self._saving = SaveOptions.of(arguments, self._batch.sources)
         self._check_flags()
         self._check_lut()
         self._source_mask, self._target_mask = (
@@ -65,13 +67,13 @@ class Transfer:
 
     def run(self) -> int:
         arguments = self._arguments
-        if not self._partner:
+        if not self._find_target:
             self._target, _ = together(
                 partial(self._target_summary, self._targets), self._read_first
             )
         if arguments.together:
             self._shared = self._fit_together()
-        status = self._batch.run(self._begin)
+        status = self._batch.run(self._start_job)
         if self._baked is not None and (status == 0 or self._shared):
             self._baked.save(arguments.lut, arguments.lut_size, force=arguments.force)
             warn([message(arguments.lut, _MASKED)] * (self._source_mask is not None))
@@ -79,47 +81,57 @@ class Transfer:
         return status
 
     def _read_first(self) -> None:
-        """While the target is studied. If that fails, it fails again in its turn."""
+        """Read the first source while the target is summarized.
+
+        A failure is ignored here, since the source is then read again, and reported in its turn.
+        """
         if not container_of(first := self._batch.sources[0]):
             with suppress(ValueError, MemoryError):
                 self._read_ahead[first] = Input(first, self._source_mask, is_quiet=True)
 
     def _read(self, path: Path) -> Input:
         source = self._read_ahead.pop(path, None) or Input(path, self._source_mask, is_quiet=True)
-        warn(() if self._shared else source.notes)  # a set's were told when it was fitted
+        # With --together, the notes were printed during the fit.
+        warn(() if self._shared else source.notes)
         return source
 
-    def _begin(self, path: Path, output: Path | None, advance: Advance) -> Job[str]:
+    def _start_job(self, path: Path, output: Path | None, on_progress: OnProgress) -> Job[str]:
         wants_table = self._arguments.lut is not None and self._baked is None
         if output is None and not wants_table:
             return Job(str)
         source = self._read(path)
-        work = partial(self._work, source, path, output, advance, wants_table)
+        work = partial(self._work, source, path, output, on_progress, wants_table)
         return Job(work) if wants_table else source.job(work)
 
     def _work(
-        self, source: Input, path: Path, output: Path | None, advance: Advance, wants_table: bool
+        self,
+        source: Input,
+        path: Path,
+        output: Path | None,
+        on_progress: OnProgress,
+        wants_table: bool,
     ) -> str:
         arguments, look = self._arguments, self._shared
         if arguments.follow and source.clip and output is not None:
-            return self._follow(source, path, output, advance)
+            return self._follow(source, path, output, on_progress)
         if look is None:
             with naming_flags(arguments):
-                target = self._target or self._target_summary(self._partners([path]))
+                target = self._target or self._target_summary(self._paired_targets([path]))
                 summary = source.summary(self._points, "source", self._finds_faces)
-                look = self._fit(summary, target, None if source.clip else advance)
+                look = self._fit(summary, target, None if source.clip else on_progress)
         elif source.clip:
-            source.summary(self._points, "source")  # which finds its bars
+            # Finds the clip's bars, which `save` leaves unchanged.
+            source.summary(self._points, "source")
         if wants_table:
             self._baked = bake_look(look, source.picture, source.mask, self._controls)
         if output is not None:
-            source.save(output, look, self._controls, self._saving, advance)
+            source.save(output, look, self._controls, self._saving, on_progress)
         return outcome_of(look, arguments.match, self._controls)
 
-    def _follow(self, source: Input, path: Path, output: Path, advance: Advance) -> str:
+    def _follow(self, source: Input, path: Path, output: Path, on_progress: OnProgress) -> str:
         assert source.clip
         arguments, remarks = self._arguments, []
-        target = self._target or self._target_summary(self._partners([path]))
+        target = self._target or self._target_summary(self._paired_targets([path]))
 
         def fit(summary: Summary) -> Look:
             look = fit_look(summary, target, **self._settings)
@@ -132,7 +144,7 @@ class Transfer:
             self._points,
             self._controls,
             arguments.force,
-            advance,
+            on_progress,
             self._saving.location,
             self._finds_faces,
             target.view if arguments.match in _SHARED_VIEW_MATCHES else None,
@@ -140,10 +152,10 @@ class Transfer:
         warn(note for note in notes if note not in target.notes)
         return remarks[0] if len(remarks) == 1 else f"{len(remarks)} looks; the last: {remarks[-1]}"
 
-    def _fit(self, summary: Summary, target: Summary, advance: Advance | None) -> Look:
+    def _fit(self, summary: Summary, target: Summary, on_progress: OnProgress | None) -> Look:
         def progress(step: Step, _: object) -> None:
-            if advance is not None:
-                advance(
+            if on_progress is not None:
+                on_progress(
                     _SOLVER_SHARE * math.log1p(step.gamma) / math.log1p(self._arguments.gamma_f)
                 )
 
@@ -154,8 +166,8 @@ class Transfer:
     def _fit_together(self) -> Look:
         batch = self._batch
 
-        def begin(path: Path, *_: object) -> Job[Summary]:
-            self._partners([path])
+        def start_job(path: Path, *_: object) -> Job[Summary]:
+            self._paired_targets([path])
             source = self._read(path)
             held = (each.picture.pixels.nbytes for each in (source, *self._read_ahead.values()))
             if not source.clip and sum(held) <= HELD_BYTES:
@@ -167,17 +179,17 @@ class Transfer:
 
             return source.job(work)
 
-        summaries = (summary for _, summary in batch.each(begin))
+        summaries = (summary for _, summary in batch.each(start_job))
         summary = summarize_set(
             summaries, len(batch.sources), "source", self._points, finds_faces=self._finds_faces
         )
         usable = [path for path in batch.sources if path not in batch.failed]
         return self._fit(
-            summary, self._target or self._target_summary(self._partners(usable)), None
+            summary, self._target or self._target_summary(self._paired_targets(usable)), None
         )
 
-    def _partners(self, sources: list[Path]) -> list[Path]:
-        return [self._partner(source) for source in sources] if self._partner else []
+    def _paired_targets(self, sources: list[Path]) -> list[Path]:
+        return [self._find_target(source) for source in sources] if self._find_target else []
 
     def _target_summary(self, paths: list[Path]) -> Summary:
         if self._swatches:

@@ -1,1 +1,1 @@
-"""Pictures and color tables to and from disk, and color profiles."""
+"""Reading and writing pictures, look-up tables and clips, and converting between color profiles."""

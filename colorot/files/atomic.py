@@ -25,7 +25,7 @@ def check_replaceable(path: StrPath, force: bool) -> None:
 
 
 def check_folder(path: StrPath) -> None:
-    """Try the folder out: permission bits know nothing of read-only disks or access lists."""
+    """Try to create a file there, since permission bits miss read-only disks and access lists."""
     if not Path(path).parent.is_dir():
         raise UnusableError("the output folder does not exist")
     draft = _draft_beside(path)
@@ -43,7 +43,7 @@ def write_whole(path: StrPath, parts: Iterable[bytes], force: bool) -> None:
 
 @contextmanager
 def drafting(path: StrPath, force: bool) -> Iterator[Path]:
-    """A hidden, empty draft, which gets its name only once it is safely on disk."""
+    """Yield a hidden, empty file to write to. It is renamed to `path` once it is safely on disk."""
     draft = _draft_beside(path)
     try:
         draft.touch(exist_ok=False)  # Unlike tempfile's files, this one gets the usual permissions.
@@ -66,7 +66,7 @@ def _draft_beside(path: StrPath) -> Path:
 
 
 def _publish_new(draft: Path, path: StrPath) -> None:
-    """Unlike a rename, a hard link fails when someone else has taken the name meanwhile."""
+    """Give the draft its name by a hard link, which unlike a rename fails if the name is taken."""
     try:
         os.link(draft, path)
     except FileExistsError:

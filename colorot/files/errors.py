@@ -25,7 +25,7 @@ def one_line(text: str) -> str:
 
 
 @contextmanager
-def blaming(name: StrPath) -> Iterator[None]:
+def naming_file(name: StrPath) -> Iterator[None]:
     """Turn what goes wrong with a file into a FileError that carries its name."""
     try:
         yield

@@ -10,7 +10,7 @@ from typing import Literal
 
 from colorot.files.atomic import check_folder, check_replaceable
 from colorot.files.clips.formats import WRITTEN, container_of, output_container
-from colorot.files.errors import FileError, StrPath, UnusableError, blaming, message
+from colorot.files.errors import FileError, StrPath, UnusableError, message, naming_file
 from colorot.files.luts import read_look, table_suffix
 from colorot.files.pictures.formats import (
     BY_SUFFIX,
@@ -33,13 +33,13 @@ def kind_of(source: StrPath) -> Literal["picture", "clip"]:
     """Judged by the file's first bytes. A file that is neither is refused."""
     if container_of(source):
         return "clip"
-    with blaming(source), open_input(source) as file:
+    with naming_file(source), open_input(source) as file:
         identify(file.read(HEAD_BYTES), Path(source).suffix)
     return "picture"
 
 
 def sidecars_among(sources: Iterable[Path]) -> list[Path]:
-    """The RAW sources' XMP sidecars, which are inputs too. A look of the same name is none."""
+    """The RAW sources' XMP sidecars, which are inputs too. Saved looks do not count as sidecars."""
     raws = (source for source in sources if source.suffix.lower() in RAW_SUFFIXES)
     return [each for raw in raws for each in sidecars_of(raw) if not _is_look(each)]
 
@@ -52,7 +52,7 @@ def check_output(
     kind: Literal["picture", "clip", "look"] = "picture",
 ) -> None:
     """Refuse an output that could not be written, or that would destroy something."""
-    with blaming(path):
+    with naming_file(path):
         if kind == "look":
             table_suffix(path)
         elif kind == "clip":
@@ -67,7 +67,7 @@ def check_output(
 
 def check_output_folder(folder: Path) -> None:
     """Refuse a folder for several results that is not one, or that could not be made."""
-    with blaming(folder):
+    with naming_file(folder):
         if folder.suffix.lower() in (*BY_SUFFIX, *WRITTEN) and not folder.is_dir():
             raise UnusableError("several inputs need a folder as the output, not a picture's name")
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
@@ -77,13 +77,13 @@ def check_output_folder(folder: Path) -> None:
 
 
 def expand_inputs(paths: Iterable[StrPath]) -> list[Path]:
-    """Put the pictures directly in each folder in its place. Other paths pass unchecked."""
+    """Replace each folder by the pictures that lie directly in it. Other paths are not checked."""
     expanded = []
     for path in map(Path, paths):
         if not os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a forbidden path
             expanded.append(path)
             continue
-        with blaming(path):
+        with naming_file(path):
             pictures = [entry for entry in path.iterdir() if _is_picture(entry)]
             if not pictures:
                 advice = "; name each clip itself" * any(map(container_of, path.iterdir()))
@@ -117,7 +117,7 @@ def output_paths(
     reserved = {_folded(name.name) for name in wanted}
     taken: set[str] = set()
     outputs = {}
-    # A file that can keep its name comes before a twin in another format that would take it.
+    # Files that keep their name go first, so that a.jpg stays a.jpg, and a.NEF becomes a-2.jpg.
     for at in sorted(range(len(sources)), key=lambda at: wanted[at].name != sources[at].name):
         name, chosen = wanted[at], wanted[at].name
         if _folded(chosen) in taken:
@@ -130,13 +130,16 @@ def output_paths(
 
 
 def by_stem(folder: StrPath) -> Callable[[Path], Path]:
-    """What finds the folder's picture or clip with a source's stem, in any letter case."""
-    with blaming(folder):
+    """Return a function that finds the folder's picture or clip with a source's stem.
+
+    Letter case is ignored. A RAW file is taken only if there is no other.
+    """
+    with naming_file(folder):
         found = [
             entry for entry in Path(folder).iterdir() if _is_picture(entry) or container_of(entry)
         ]
 
-    def partner(source: Path) -> Path:
+    def find_target(source: Path) -> Path:
         alike = [entry for entry in found if _folded(entry.stem) == _folded(source.stem)]
         alike = [entry for entry in alike if entry.suffix.lower() not in RAW_SUFFIXES] or alike
         alike = [entry for entry in alike if entry.name == source.name] or alike
@@ -145,7 +148,7 @@ def by_stem(folder: StrPath) -> Callable[[Path], Path]:
             raise FileError(message(source, f"{folder} holds {many} named {source.stem}"))
         return alike[0]
 
-    return partner
+    return find_target
 
 
 def _same_file(first: StrPath, second: StrPath) -> bool:

@@ -14,7 +14,7 @@ _MARKS = (
 
 
 def encoding_of(head: bytes) -> str:
-    """The name of the codec for a file that starts with these bytes; UTF-8 unless they say more."""
+    """The codec for a file that starts with these bytes. Without a byte order mark, UTF-8."""
     return next((name for marks, name in _MARKS if head.startswith(marks)), "utf-8-sig")
 
 

@@ -1,4 +1,4 @@
-"""Frames that are not picture: blank ones, and those that fade to or from a blank."""
+"""Finding blank frames and fades, which are left out of the match."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -11,25 +11,29 @@ from colorot.arrays import Floats, Floats32
 
 Item = TypeVar("Item")
 
-BLANK = 0.03  # the span of a blank frame's values; a night scene has little more
-STRAY = 0.01  # the share at each end of that span which may be a logo or a title
-RIM = 0.03  # of each side is not looked at, since bars bleed into it
+BLANK = 0.03  # a frame whose values span less is blank; a night scene has little more
+STRAY = 0.01  # the share of the darkest and brightest values that is ignored, as a logo or title
+RIM = 0.03  # the share of each side that is ignored, since bars bleed into it
 LONGEST_FADE = 4.0  # seconds; anything slower is taken for the light of the scene
-FAINTEST = 0.2  # of the full contrast, which a fade goes below; drifting exposure does not
-UNEVEN = 3  # times its mean step; a greater one is a cut, and no part of a fade
-STEEPEST = 0.15, 0.6  # of the full contrast: a step that is never a cut, and one that always is
-GLANCE = 0.15  # seconds over which contrast is compared; in less, the encoder's noise decides
-SPAN_LEAD = 0.2  # of the way, by which a fade's span of colors may be ahead of its contrast
-SLOWING = 0.3  # of a fade's mean pace, below which it is over
+FAINTEST = 0.2  # a fade goes below this share of the full contrast; drifting exposure does not
+UNEVEN = 3  # a step in contrast of this many times a fade's mean step is a cut
+# As shares of the full contrast: a step below the first is never a cut, and one above the second
+# always is.
+STEEPEST = 0.15, 0.6
+COMPARED_SECONDS = 0.15  # contrast is compared over this time; over less, encoding noise dominates
+# In a fade, the span of values and the contrast rise together. If the span is ahead by more than
+# this share, something is entering a plain view instead.
+SPAN_LEAD = 0.2
+SLOWING = 0.3  # a fade is over when the contrast rises at less than this share of its mean rate
 
 
-class Level(NamedTuple):
+class FrameStats(NamedTuple):
     second: float
     contrast: float
     span: float
 
     @classmethod
-    def of(cls, second: float, colors: Floats32) -> "Level":
+    def of(cls, second: float, colors: Floats32) -> "FrameStats":
         planes = np.sort(_planes(colors))
         stray = int(STRAY * planes.shape[1])
         span = (planes[:, -1 - stray] - planes[:, stray]).max()
@@ -41,12 +45,15 @@ class Level(NamedTuple):
 
 
 def is_blank(colors: Floats32) -> bool:
-    return Level.of(0, colors).is_blank
+    return FrameStats.of(0, colors).is_blank
 
 
-def left_out(levels: Iterable[Level]) -> NDArray[np.bool_]:
-    """For frames in a row. A fade is a steady rise of contrast from almost none, either way."""
-    seconds, contrasts, spans = np.array(list(levels)).T
+def left_out(stats: Iterable[FrameStats]) -> NDArray[np.bool_]:
+    """Which of these consecutive frames are blank or fading.
+
+    A fade is a steady rise of contrast from almost none, forward or backward in time.
+    """
+    seconds, contrasts, spans = np.array(list(stats)).T
     found: NDArray[np.bool_] = spans < BLANK
     around = np.pad(contrasts, 1, constant_values=np.inf)
     is_low = (contrasts <= around[:-2]) & (contrasts <= around[2:])
@@ -57,22 +64,24 @@ def left_out(levels: Iterable[Level]) -> NDArray[np.bool_]:
     return found
 
 
-def marked(frames: Iterable[tuple[Level, Item]]) -> Iterator[tuple[Level, Item, bool]]:
-    """With `left_out` for each, from a clip of any length."""
-    waiting: deque[tuple[Level, Item]] = deque()
-    past: list[Level] = []
+def with_fade_flags(
+    frames: Iterable[tuple[FrameStats, Item]],
+) -> Iterator[tuple[FrameStats, Item, bool]]:
+    """Add the flag of `left_out` to each frame, holding only a few seconds of frames at a time."""
+    waiting: deque[tuple[FrameStats, Item]] = deque()
+    past: list[FrameStats] = []
 
-    def release(until: float) -> Iterator[tuple[Level, Item, bool]]:
-        for is_out in left_out([*past, *(level for level, _ in waiting)])[len(past) :]:
+    def release(until: float) -> Iterator[tuple[FrameStats, Item, bool]]:
+        for is_out in left_out([*past, *(frame_stats for frame_stats, _ in waiting)])[len(past) :]:
             if waiting[0][0].second <= until:
                 past.append(waiting[0][0])
                 yield *waiting.popleft(), bool(is_out)
-        past[:] = [level for level in past if level.second > until - LONGEST_FADE - GLANCE]
+        past[:] = [each for each in past if each.second > until - LONGEST_FADE - COMPARED_SECONDS]
 
     for frame in frames:
         waiting.append(frame)
         if frame[0].second > waiting[0][0].second + LONGEST_FADE + 1:
-            yield from release(frame[0].second - LONGEST_FADE - GLANCE)
+            yield from release(frame[0].second - LONGEST_FADE - COMPARED_SECONDS)
     if waiting:
         yield from release(np.inf)
 
@@ -82,19 +91,19 @@ def _fade_length(seconds: Floats, contrasts: Floats, spans: Floats) -> int:
     end, last = 0, len(seconds) - 1
 
     def rises_until(ahead: int) -> bool:
-        pace = (contrasts[ahead] - contrasts[end]) / (seconds[ahead] - seconds[end])
-        return bool(pace * seconds[max(end, 1)] > SLOWING * (contrasts[end] - contrasts[0]))
+        rate = (contrasts[ahead] - contrasts[end]) / (seconds[ahead] - seconds[end])
+        return bool(rate * seconds[max(end, 1)] > SLOWING * (contrasts[end] - contrasts[0]))
 
     while end < last and seconds[end] <= LONGEST_FADE:
-        glanced = min(int(np.searchsorted(seconds, seconds[end] + GLANCE)), last)
-        if not (rises_until(end + 1) or rises_until(glanced)):
+        later = min(int(np.searchsorted(seconds, seconds[end] + COMPARED_SECONDS)), last)
+        if not (rises_until(end + 1) or rises_until(later)):
             break
         end += 1
     full = contrasts[end]
     if end == 0 or seconds[end] > LONGEST_FADE or contrasts[0] >= FAINTEST * full:
         return 0
     is_even = np.diff(contrasts[: end + 1]).max() <= np.clip(UNEVEN / end, *STEEPEST) * full
-    # What walks into a plain view brings its whole span of colors at once.
+    # Someone who walks into a plain view widens the span of values at once, unlike a fade.
     lead = (spans[:end] / (spans[end] + 1e-6) - contrasts[:end] / full).max()
     return end if is_even and lead < SPAN_LEAD else 0
 

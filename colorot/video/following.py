@@ -15,7 +15,7 @@ from colorot.matches.summary import Summary
 from colorot.picture import Picture
 from colorot.pipeline import summarize, summarize_set
 from colorot.settings import Controls
-from colorot.video.footage import Footage, thinned
+from colorot.video.footage import Footage, subsampled
 from colorot.video.shots import Shot
 from colorot.video.steadying import steadied, steadied_nodes
 from colorot.vision.overlap import find_overlap
@@ -64,7 +64,7 @@ class Follower:
             nodes = look_up(self._look.table, steadied_nodes(correction, self._look.known_colors))
             look = Look(ColorMap.of(as_table(nodes)))
             table = single_table(look, self._footage.still, self._frame_controls)
-            self._latest = correction, self._footage.ready(table)
+            self._latest = correction, self._footage.for_stored_colors(table)
         return self._latest[1]
 
     def _fitted(self, shot: Shot) -> _ShotLook:
@@ -94,10 +94,10 @@ class Follower:
         return best
 
     def _steadied_frames(self, shot: Shot, indices: Indices) -> Iterator[Picture]:
-        footage, timeline = self._footage, self._footage.facts.timeline
-        times = timeline.times[0] + np.round(shot.seconds[indices] / float(timeline.tick))
-        frames = footage.facts.frames(map(timeline.number_at, times))
+        footage, timeline = self._footage, self._footage.info.timeline
+        times = timeline.times[0] + np.round(shot.seconds[indices] / float(timeline.time_base))
+        frames = footage.info.frames(map(timeline.number_at, times))
         for frame, correction in zip(frames, shot.corrections[indices], strict=True):
-            picture = footage.picture(thinned(footage.colors(frame)))
+            picture = footage.picture(subsampled(footage.colors(frame)))
             pixels = steadied(picture.pixels / np.float32(65535), correction)
             yield replace(picture, pixels=pixels)

@@ -11,55 +11,55 @@ from colorot.color.cells import resized
 from colorot.color.tables.table import Table, as_table, look_up, node_colors
 from colorot.files.clips.encoding import with_square_pixels
 from colorot.files.clips.frames import frame_colors, small_colors
-from colorot.files.clips.reading import Facts
+from colorot.files.clips.reading import ClipInfo
 from colorot.files.pictures.samples import rescale
 from colorot.picture import Picture, as_picture
 from colorot.vision.borders import Box
 
 SAMPLED_SIDE = 1000  # a frame's long side is thinned to about this for a match
-SMALL_SIDE = 128  # of the copies on which fades and drift are measured; less loses fine motion
-HDR_SIZE = 65  # nodes an axis of the table that compresses HDR
+SMALL_SIDE = 128  # the long side of the copies for finding fades and drift; less loses fine motion
+HDR_SIZE = 65  # nodes on each axis of the table that tone-maps HDR
 WHOLE: Box = np.s_[:, :]
 
 
 @dataclass(frozen=True, eq=False)
 class Footage:
-    facts: Facts
+    info: ClipInfo
 
     @cached_property
     def still(self) -> Picture:
-        """One pixel, which stands for the clip's RGB space."""
-        return as_picture(self.facts.shown(np.zeros((1, 1, 3), np.float32)), str(self.facts.path))
+        """A picture of one pixel that carries the clip's color profile and notes."""
+        return as_picture(self.info.shown(np.zeros((1, 1, 3), np.float32)), str(self.info.path))
 
     @cached_property
-    def compression(self) -> Table | None:
-        """From an HDR clip's stored colors to those shown."""
-        if not self.facts.is_hdr:
+    def tone_map(self) -> Table | None:
+        """The table from an HDR clip's stored colors to standard range. None for other clips."""
+        if not self.info.is_hdr:
             return None
-        nodes = self.facts.shown(node_colors(HDR_SIZE)[None]).pixels
+        nodes = self.info.shown(node_colors(HDR_SIZE)[None]).pixels
         return as_table(rescale(nodes, np.float32)[0])
 
     def colors(self, frame: VideoFrame) -> Floats32:
-        return frame_colors(frame, self.facts.layout)
+        return frame_colors(frame, self.info.layout)
 
     def picture(self, colors: Pixels) -> Picture:
-        """From stored colors: upright, with square pixels, and in standard range."""
-        if (shape := self.facts.pixel_shape) != 1:
+        """Turn stored colors into an upright picture in standard range, with square pixels."""
+        if (shape := self.info.pixel_aspect) != 1:
             width, height = with_square_pixels((colors.shape[1], len(colors)), shape)
             planes = np.ascontiguousarray(rescale(colors, np.float32).transpose(2, 0, 1))
             colors = resized(planes, (height, width)).transpose(1, 2, 0)
-        pixels = self.facts.turn(self.facts.shown(colors).pixels)
+        pixels = self.info.orientation(self.info.shown(colors).pixels)
         return replace(self.still, pixels=np.ascontiguousarray(pixels))
 
     def small(self, frame: VideoFrame, box: Box | None) -> Floats32:
-        colors = small_colors(frame, self.facts.layout, box or WHOLE, SMALL_SIDE)
-        return look_up(self.compression, colors) if self.compression else colors
+        colors = small_colors(frame, self.info.layout, box or WHOLE, SMALL_SIDE)
+        return look_up(self.tone_map, colors) if self.tone_map else colors
 
-    def ready(self, table: Table) -> Table:
-        """For the stored colors, from a table for those shown."""
-        return Table(look_up(table, self.compression.values)) if self.compression else table
+    def for_stored_colors(self, table: Table) -> Table:
+        """Turn a table for displayed colors into one for stored colors. They differ in HDR."""
+        return Table(look_up(table, self.tone_map.values)) if self.tone_map else table
 
 
-def thinned(colors: Floats32) -> Floats32:
+def subsampled(colors: Floats32) -> Floats32:
     step = max(round(max(colors.shape) / SAMPLED_SIDE), 1)
     return colors[::step, ::step]

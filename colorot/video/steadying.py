@@ -1,4 +1,4 @@
-"""Undoing a frame's drift, also in highlights that the drift has burnt out."""
+"""Undoing a frame's drift, also in highlights that the drift has clipped."""
 
 import cv2
 import numpy as np
@@ -7,9 +7,12 @@ from colorot.arrays import Floats, Floats32, Pixels
 from colorot.color.tables.table import SIZE, node_colors
 
 TOP = 0.95  # encoding leaves a clipped value anywhere above this
-NEAR, FAR = 1.0, 6.0  # nodes over which known highlights speak for others: mainly, and faintly
+# Two blur radii, in nodes, over which a known highlight's loss is spread to similar colors. The far
+# one fills gaps, with a tenth of the weight.
+NEAR, FAR = 1.0, 6.0
 _NODES = node_colors(SIZE).astype(np.float32)
-_RAMP = np.array([0.3, 1, 1], np.float32)  # over the last nodes; a steeper one stretches noise
+# How much of the loss the last nodes get back; a steeper ramp amplifies noise.
+_RAMP = np.array([0.3, 1, 1], np.float32)
 
 
 def steadied(colors: Pixels, drift: Floats) -> Floats32:
@@ -17,10 +20,11 @@ def steadied(colors: Pixels, drift: Floats) -> Floats32:
 
 
 def steadied_nodes(drift: Floats, known: Floats32) -> Floats32:
-    """For `node_colors(SIZE)`. `known` (n, 3) are colors of the same view without the drift.
+    """The table nodes `node_colors(SIZE)` with the drift undone.
 
-    A clipped channel gets back what the known colors that look alike in the other two would lose.
-    Otherwise a white sky would come back from too much red as cyan.
+    `known` (n, 3) are colors of the same shot without drift. They show how much a channel loses by
+    clipping, for each value of the other two channels, and that much is restored. Otherwise, a
+    white sky that had drifted toward red would come back cyan.
     """
     nodes, drifted = _NODES.reshape(SIZE, SIZE, SIZE, 3), _transformed(known, np.linalg.inv(drift))
     for channel in np.flatnonzero((drifted > 1 + 1 / SIZE).any(axis=0)):

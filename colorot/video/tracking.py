@@ -11,7 +11,7 @@ import numpy as np
 
 from colorot.arrays import Floats, Floats32
 from colorot.video.anchors import CLIPPED, Alignment, Anchor, View
-from colorot.video.fades import Level, marked
+from colorot.video.fades import FrameStats, with_fade_flags
 
 # Shares of an anchor's points that a frame still shows:
 WEAK = 0.35  # with fewer, the fit is unreliable, and the previous frame becomes the new anchor
@@ -94,18 +94,20 @@ class _Tracker:
         return None
 
 
-def track(frames: Iterable[tuple[Level, Floats32]]) -> np.ndarray:
+def track(frames: Iterable[tuple[FrameStats, Floats32]]) -> np.ndarray:
     """A `RECORD` for each frame. The frames come as small copies, in order."""
     records, tracker, before = array("B"), None, None
-    for level, small, is_left_out in marked((level, each.astype("f2")) for level, each in frames):
+    for frame_stats, small, is_left_out in with_fade_flags(
+        (frame_stats, each.astype("f2")) for frame_stats, each in frames
+    ):
         record = np.zeros((), RECORD)
-        record["second"], record["contrast"] = level.second, level.contrast
+        record["second"], record["contrast"] = frame_stats.second, frame_stats.contrast
         if not is_left_out:
             colors = small.astype(np.float32)
             view, layout = View.of(colors), _layout(colors)
             change = 0.0 if before is None else float(abs(layout - before).mean())
-            drift = tracker.follow(view, level.second, change) if tracker else np.eye(4)
-            tracker, before = tracker or _Tracker(view, level.second), layout
+            drift = tracker.follow(view, frame_stats.second, change) if tracker else np.eye(4)
+            tracker, before = tracker or _Tracker(view, frame_stats.second), layout
             record["is_picture"], record["is_lost"], record["change"] = True, drift is None, change
             record["travel"], record["replaced"] = tracker.travel, tracker.replaced
             record["drift"] = np.eye(4) if drift is None else drift

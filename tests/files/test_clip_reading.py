@@ -28,7 +28,7 @@ PAN = [CUP[:, k : k + 96] for k in range(40)]
 BLANKS = "its blank frames and fades are left out of the match"
 
 
-def lent(name):
+def target_colors(name):
     summary = Clip(name).summary(256, "target")
     return summary.samples.mean(axis=0) * 255, " ".join(summary.notes)
 
@@ -62,7 +62,7 @@ class TestTaken(InClipFolder):
             ]
             before = before[flags.index(1) :]
         assert after.shape == before.shape and abs(after - before).mean() < 3
-        assert lent(name)[0] == pytest.approx(before.mean(axis=(0, 1, 2)), abs=3)
+        assert target_colors(name)[0] == pytest.approx(before.mean(axis=(0, 1, 2)), abs=3)
 
     def test_joined_transport_streams_run_on_with_their_sound(self):
         for name, volume in ("a.ts", 0), ("b.ts", 4):
@@ -92,9 +92,9 @@ class TestTaken(InClipFolder):
 
     def test_a_file_whose_index_misses_keyframes(self, monkeypatch):
         ffmpeg(f"{PATTERN.format(2)} -g 5 a.mp4")
-        wanted = lent("a.mp4")[0]
+        wanted = target_colors("a.mp4")[0]
         monkeypatch.setattr("colorot.files.clips.decoding._seek", lambda *_: None)
-        assert lent("a.mp4")[0] == pytest.approx(wanted)
+        assert target_colors("a.mp4")[0] == pytest.approx(wanted)
 
     def test_a_cover_is_not_the_picture(self):
         ffmpeg(f"{PATTERN.format(1)} -frames:v 1 cover.jpg")
@@ -142,7 +142,10 @@ class TestSampled(InClipFolder):
             "whole.mp4", [PAN[0][..., ::-1]] * 50 + PAN[:10], options={"sc_threshold": "0"}
         )
         ffmpeg("-ss 2 -i whole.mp4 -c copy a.mp4")
-        assert lent("a.mp4") == (pytest.approx(np.mean(PAN[:10], axis=(0, 1, 2)), abs=3), "")
+        assert target_colors("a.mp4") == (
+            pytest.approx(np.mean(PAN[:10], axis=(0, 1, 2)), abs=3),
+            "",
+        )
 
     @pytest.mark.parametrize("blank", [0, 255, (20, 40, 200)], ids=str)
     @pytest.mark.parametrize("bars", [0, 16])
@@ -159,7 +162,7 @@ class TestSampled(InClipFolder):
     def test_blank_frames_and_fades_are_left_out(self, shares, blank, bars):
         frames = [share * PAN[0] + (1 - share) * np.array(blank) for share in shares]
         write_frames("a.mp4", np.pad(np.uint8(frames), [(0, 0), (bars, bars), (0, 0), (0, 0)]))
-        mean, notes = lent("a.mp4")
+        mean, notes = target_colors("a.mp4")
         assert mean == pytest.approx(PAN[0].mean(axis=(0, 1)), abs=4)
         assert BLANKS in notes and ("bars" in notes) == bool(bars)
 
@@ -175,7 +178,7 @@ class TestSampled(InClipFolder):
     )
     def test_these_are_picture(self, frames):
         write_frames("a.mp4", frames)
-        assert lent("a.mp4") == (pytest.approx(np.mean(frames, axis=(0, 1, 2)), abs=4), "")
+        assert target_colors("a.mp4") == (pytest.approx(np.mean(frames, axis=(0, 1, 2)), abs=4), "")
 
     @pytest.mark.parametrize(
         ("name", "options"),

@@ -183,16 +183,16 @@ class TestStopping(InClipFolder):
     def test_advance_may_raise(self, share):
         ffmpeg(f"{PATTERN.format(1)} {TONE.format(1)} a.mp4")
         Path("out.mp4").write_text("older")
-        told = []
+        reported = []
 
         def advance(done):
-            told.append(done)
+            reported.append(done)
             if done >= share:
                 raise LookupError
 
         with pytest.raises(LookupError):
             save("a.mp4", "out.mp4", advance)
-        assert told == sorted(told) and told[-1] == pytest.approx(share, abs=0.05)
+        assert reported == sorted(reported) and reported[-1] == pytest.approx(share, abs=0.05)
         assert {path.name for path in Path().iterdir()} == {"a.mp4", "out.mp4", "same.cube"}
         assert Path("out.mp4").read_text() == "older"
 

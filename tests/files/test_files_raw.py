@@ -121,7 +121,7 @@ def test_canons_tags_lie_in_boxes(tmp_path):
     )
     whole = box(b"ftyp", b"crx \0\0\0\1crx isom") + box(b"moov", canon) + box(b"mdat", bytes(99))
     (tmp_path / "a.cr3").write_bytes(whole)
-    tags.adopt(decoded := Decoded(SCENE), whole, None)
+    tags.load(decoded := Decoded(SCENE), whole, None)
     write_picture(decoded, tmp_path / "out.jpg")
     for found in tags_of(tmp_path / "a.cr3"), tags_of(tmp_path / "out.jpg"):
         assert (found["EXIF:Model"], found["EXIF:ISO"]) == ("Canon EOS R", 640)

@@ -7,7 +7,7 @@ from clip_tools import InClipFolder, shown, write_frames
 from PIL import Image
 from skimage import color, data
 
-from colorot.video.fades import Level
+from colorot.video.fades import FrameStats
 from colorot.video.shots import find_shots
 from colorot.video.tracking import track
 
@@ -70,7 +70,7 @@ def worst_error(first, second):
 def steadied(frames):
     """In the light of the first frame. All frames must form one shot."""
     smalls = (cv2.resize(e, (128, 72), interpolation=cv2.INTER_AREA) / 255 for e in frames)
-    (shot,) = find_shots(track((Level.of(k / 25, e), e) for k, e in enumerate(smalls)))
+    (shot,) = find_shots(track((FrameStats.of(k / 25, e), e) for k, e in enumerate(smalls)))
     maps = np.linalg.solve(shot.corrections[0], shot.corrections)
     found = [cv2.transform(e / 255, m[:3]) for e, m in zip(frames, maps, strict=True)]
     return 255 * np.clip(found, 0, 1)

@@ -9,18 +9,22 @@ from av import VideoFrame
 from av.container import InputContainer
 from av.video.stream import VideoStream
 
-from colorot.files.clips.packets import DAMAGED, Clock, Packet, opened, stamp
+from colorot.files.clips.packets import DAMAGED, Clock, Packet, opened, timestamp
 from colorot.files.clips.timeline import Keyframe, Timeline
 from colorot.files.errors import StrPath, UnusableError
 
-WORTH_A_SEEK = 4  # frames; fewer are decoded sooner than the file is opened anew
+WORTH_A_SEEK = 4  # frames to skip; fewer are quicker to decode than to seek past
 
 
 class Decoder:
-    """Starts at the first keyframe that it is given. Each frame's `pts` is later than the last."""
+    """Decodes packets from the first keyframe on, and gives the frames strictly rising times.
+
+    AVI stores no presentation times. There, `lag` is how much later than its packet a frame comes
+    out.
+    """
 
     def __init__(self, video: VideoStream, lag: int = 0) -> None:
-        self._video, self._is_counted = video, video.container.format.name == "avi"
+        self._video, self._is_avi = video, video.container.format.name == "avi"
         self._start: int | None = None
         self._last: int | None = None
         self._step, self._lag = 1, lag
@@ -29,15 +33,13 @@ class Decoder:
         if self._start is None:
             if not packet.is_keyframe:
                 return
-            self._start = stamp(packet) or 0
+            self._start = timestamp(packet) or 0
         for frame in self._video.decode(packet):
             if frame.is_corrupt:
                 raise UnusableError(DAMAGED)
             time = frame.pts
-            if self._is_counted or time is None:
-                if (
-                    self._last is None and not self._lag
-                ):  # a decoder that reorders gives its frames late
+            if self._is_avi or time is None:
+                if self._last is None and not self._lag:  # B-frames delay the output
                     self._lag = (frame.dts or 0) - self._start
                 time = None if frame.dts is None else frame.dts - self._lag
             if self._last is None:
@@ -50,31 +52,35 @@ class Decoder:
             yield frame
 
 
-def all_frames(path: StrPath, is_rough: bool = False) -> Generator[VideoFrame]:
-    """Rough frames are quicker, and show damage as well as exact ones."""
+def all_frames(path: StrPath, skip_deblocking: bool = False) -> Generator[VideoFrame]:
+    """Decode the whole clip. Without deblocking, that is quicker and still finds any damage."""
     with opened(path) as (container, video):
-        if is_rough:
+        if skip_deblocking:
             video.codec_context.options["skip_loop_filter"] = "all"
         yield from _decoded(video, map(Clock(container).set, container.demux()))
 
 
 def frames_at(path: StrPath, timeline: Timeline, times: Iterable[int]) -> Generator[VideoFrame]:
-    """One for each of these rising times. Only what leads up to them is decoded."""
-    reach, frame = round(WORTH_A_SEEK / timeline.rate / timeline.tick), None
+    """The frame at each of these rising times. Only the frames that they depend on are decoded."""
+    reach, frame = round(WORTH_A_SEEK / timeline.rate / timeline.time_base), None
     with ExitStack() as stack:
         for time in times:
             if frame is None or timeline.keyframe_before(time).time > (frame.pts or 0) + reach:
                 stack.close()
                 frames = stack.enter_context(closing(_frames_toward(path, timeline, time)))
                 frame = next(frames)
-            # The last packets may hold no frame of their own.
+            # The clip may end before `time`, if its last packets hold no frame.
             while (frame.pts or 0) < time and (later := next(frames, None)) is not None:
                 frame = later
             yield frame
 
 
 def _frames_toward(path: StrPath, timeline: Timeline, time: int) -> Generator[VideoFrame]:
-    """From that time or before. After some keyframes, the first whole frame comes later."""
+    """Frames in order, starting at `time` or earlier.
+
+    In an open GOP, the first whole frame comes after the keyframe. Then an earlier keyframe is
+    tried.
+    """
     keyframe = timeline.keyframe_before(time)
     while keyframe.time > timeline.keyframes[0].time:
         with opened(path) as (container, video):
@@ -84,7 +90,7 @@ def _frames_toward(path: StrPath, timeline: Timeline, time: int) -> Generator[Vi
                 video, map(Clock(container, keyframe.shift).set, packets), timeline.lag
             )
             first = next(frames, None)
-            # An AVI's frame that comes only after the last packet has no time of its own.
+            # In an AVI, a frame that the decoder gives only at the end has no reliable time.
             if first and (first.pts or 0) <= time and (first.dts or not timeline.lag):
                 yield first
                 yield from frames
@@ -96,21 +102,21 @@ def _frames_toward(path: StrPath, timeline: Timeline, time: int) -> Generator[Vi
 def _seek(
     container: InputContainer, video: VideoStream, keyframe: Keyframe
 ) -> Iterator[Packet] | None:
-    """The packets from that keyframe on, unless the file's index misses it."""
-    if (place := keyframe.place) is None:
+    """The packets from that keyframe on, or None if seeking does not reach it."""
+    if (offset := keyframe.offset) is None:
         return None
     try:
         if container.format.name == "mpegts":  # which has no index, and whose clock may jump
-            container.seek(place, unsupported_byte_offset=True)
+            container.seek(offset, unsupported_byte_offset=True)
         else:
             container.seek(keyframe.time, stream=video)
     except av.FFmpegError:
         return None
     packets = dropwhile(
-        lambda packet: packet.stream is not video or (packet.pos or 0) < place, container.demux()
+        lambda packet: packet.stream is not video or (packet.pos or 0) < offset, container.demux()
     )
     first = next(packets, None)
-    return chain([first], packets) if first is not None and first.pos == place else None
+    return chain([first], packets) if first is not None and first.pos == offset else None
 
 
 def _decoded(video: VideoStream, packets: Iterable[Packet], lag: int = 0) -> Iterator[VideoFrame]:

@@ -8,7 +8,8 @@ from colorot.files.errors import StrPath, UnusableError
 from colorot.files.pictures.formats import RAW_SUFFIXES, open_input, sniff
 
 WRITTEN = {".mp4": "mp4", ".m4v": "mp4", ".mov": "mov", ".mkv": "matroska", ".webm": "webm"}
-# A playlist would make FFmpeg open other files, so the container is never left to its guess.
+# Containers are recognized here and never left to FFmpeg's guess, since a playlist would make
+# FFmpeg open other files.
 _SIGNATURES = {
     "mov": rb".{4}(ftyp(?!crx )|moov|mdat|wide)",
     "matroska": rb"\x1a\x45\xdf\xa3",
@@ -19,7 +20,7 @@ _SIGNATURES = {
 
 
 def container_of(path: StrPath) -> str | None:
-    """FFmpeg's name for it, if the file is a clip."""
+    """FFmpeg's name for the file's container, or None if the file is not a clip."""
     with suppress(OSError, UnusableError), open_input(path) as file:
         head = file.read(1024)
         if sniff(head[:64]) is None and Path(path).suffix.lower() not in RAW_SUFFIXES:

@@ -13,17 +13,19 @@ from colorot.arrays import Floats32, Indices, Pixels
 from colorot.color.tables.lookup import EVERY_COLOR, TableArrays, add_mapped
 from colorot.color.tables.table import Table, table_arrays
 from colorot.files.clips.cropping import Crop
-from colorot.files.clips.layout import Layout, Turn
+from colorot.files.clips.layout import Layout, Orientation
 from colorot.native import CORES, compiled, inlined, spread
 
 _BAND_ROWS = 16
-_FAINT = 1 / 255  # a color no further outside 0..1 may be there by rounding alone
+_ROUNDING = 1 / 255  # a color this close to the range 0..1 is outside it only by rounding
 
 
 def frame_colors(frame: VideoFrame, layout: Layout) -> Floats32:
-    """(H, W, 3) in 0..1."""
+    """The frame's RGB values, (H, W, 3) in 0..1."""
     colors = np.empty((3, frame.height * frame.width), np.float32)
-    _unpack(*layout.planes(frame), layout.shifts, layout.to_colors(), 0, colors, _room(frame.width))
+    _unpack(
+        *layout.planes(frame), layout.shifts, layout.to_colors(), 0, colors, _scratch(frame.width)
+    )
     return colors.clip(0, 1, out=colors).T.reshape(frame.height, frame.width, 3)
 
 
@@ -61,26 +63,26 @@ def map_frame(
         is_bar[box] = False
 
     def map_bands(part: int, parts: int) -> None:
-        room = _room(width)
+        scratch = _scratch(width)
         for top in range(part * _BAND_ROWS, height, parts * _BAND_ROWS):
             before, after = np.zeros((2, 3, min(_BAND_ROWS, height - top) * width), np.float32)
-            _unpack(*reading, top, before, room)
+            _unpack(*reading, top, before, scratch)
             _map_unbounded(arrays, before, after)
             if is_bar is not None:
                 np.copyto(after, before, where=is_bar[top : top + _BAND_ROWS].ravel())
-            _pack(*writing, 2**new.bits - 1, top, after, room)
+            _pack(*writing, 2**new.bits - 1, top, after, scratch)
 
     spread(map_bands, CORES)
     return result
 
 
-def turned(frame: VideoFrame, layout: Layout, turn: Turn) -> VideoFrame:
-    """The layout's blocks of chroma must be square, if the axes are swapped."""
-    result = VideoFrame(*turn.sized((frame.width, frame.height)), layout.format)
+def oriented(frame: VideoFrame, layout: Layout, orientation: Orientation) -> VideoFrame:
+    """The frame rotated or mirrored. If its axes are swapped, it must not be 4:2:2."""
+    result = VideoFrame(*orientation.sized((frame.width, frame.height)), layout.format)
     for plane, old, new in zip(
         frame.planes, layout.planes(frame), layout.planes(result), strict=True
     ):
-        upright = turn(old[: plane.height, : plane.width])
+        upright = orientation(old[: plane.height, : plane.width])
         new[: upright.shape[0], : upright.shape[1]] = upright
     return result
 
@@ -97,8 +99,8 @@ def cropped(frame: VideoFrame, layout: Layout, crop: Crop) -> VideoFrame:
     return result
 
 
-def _room(width: int) -> Floats32:
-    """Two rows, each with one more place for the last block of an odd width."""
+def _scratch(width: int) -> Floats32:
+    """Scratch space of two rows. The extra value is for the last chroma block of an odd width."""
     return np.empty((2, width + 1), np.float32)
 
 
@@ -127,7 +129,10 @@ def _average(
 
 
 def _map_unbounded(table: TableArrays, colors: Floats32, mapped: Floats32) -> None:
-    """Cameras record colors beyond 0..1. There the table runs on, mirrored in its edge."""
+    """Look up colors that may lie outside 0..1, as cameras record them.
+
+    The table is extrapolated there, by point reflection about its edge.
+    """
     inside, places = np.empty_like(colors), np.empty(colors.shape[1], np.intp)
     places = places[: _bring_inside(colors, inside, np.zeros_like(colors[0]), places)]
     add_mapped(table, inside, inside, 0.0, 1.0, EVERY_COLOR, mapped)
@@ -141,7 +146,7 @@ def _map_unbounded(table: TableArrays, colors: Floats32, mapped: Floats32) -> No
 
 @compiled
 def _bring_inside(colors: Floats32, inside: Floats32, excess: Floats32, places: Indices) -> int:
-    """Lists the colors that had to move, and gives their number."""
+    """Clip the colors into `inside`, list the changed ones in `places`, and count them."""
     for channel in range(3):
         line, kept = colors[channel], inside[channel]
         for k in range(len(line)):
@@ -150,7 +155,7 @@ def _bring_inside(colors: Floats32, inside: Floats32, excess: Floats32, places: 
     found = 0
     for k in range(len(excess)):
         places[found] = k
-        found += excess[k] > _FAINT
+        found += excess[k] > _ROUNDING
     return found
 
 
@@ -163,9 +168,9 @@ def _unpack(
     matrix: Floats32,
     top: int,
     colors: Floats32,
-    room: Floats32,
+    scratch: Floats32,
 ) -> None:
-    blue, red, width = room[0], room[1], room.shape[1] - 1
+    blue, red, width = scratch[0], scratch[1], scratch.shape[1] - 1
     for row in range(colors.shape[1] // width):
         luma, half = lumas[top + row], (top + row) >> shifts[0]
         if row == 0 or (top + row) & shifts[0] == 0:
@@ -189,9 +194,9 @@ def _pack(
     most: int,
     top: int,
     colors: Floats32,
-    room: Floats32,
+    scratch: Floats32,
 ) -> None:
-    sums, width = room[0], room.shape[1] - 1
+    sums, width = scratch[0], scratch.shape[1] - 1
     rows = colors.shape[1] // width
     for number, plane in enumerate((lumas, blues, reds)):
         down, across = shifts if number else (0, 0)
@@ -221,7 +226,7 @@ def _pack(
 
 @inlined
 def _within(value: Any, most: int) -> Any:
-    """Unlike `min` and `max`, this makes vector code."""
+    """Clip to 0..most. Unlike `min` and `max`, this form lets the compiler vectorize the loop."""
     low, high = np.float32(0), np.float32(most)
     value = value if value > low else low
     return value if value < high else high

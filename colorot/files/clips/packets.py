@@ -1,4 +1,4 @@
-"""Opening a clip, and its packets on one unbroken clock."""
+"""Opening a clip, and giving its packets continuous timestamps."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,7 +12,7 @@ from av.stream import Disposition, Stream
 from av.video.stream import VideoStream
 
 from colorot.files.clips.formats import container_of
-from colorot.files.errors import StrPath, UnusableError, blaming
+from colorot.files.errors import StrPath, UnusableError, naming_file
 
 Packet: TypeAlias = "av.Packet[Any]"
 
@@ -25,7 +25,7 @@ _TOLERANT: dict[str, Any] = {"metadata_errors": "replace"} if av.__version__ < "
 @contextmanager
 def opened(path: StrPath) -> Iterator[tuple[InputContainer, VideoStream]]:
     with (
-        faults_of(path, DAMAGED),
+        ffmpeg_errors(path, DAMAGED),
         Path(path).open("rb") as file,
         av.open(file, "r", container_of(path), **_TOLERANT) as container,
     ):
@@ -45,17 +45,17 @@ def is_cover(stream: Stream) -> bool:
     return bool(stream.disposition & Disposition.attached_pic)
 
 
-def stamp(packet: Packet) -> int | None:
-    """When it is shown. AVI only counts frames, and FFmpeg's guess at more is often wrong."""
+def timestamp(packet: Packet) -> int | None:
+    """The packet's presentation time. For AVI, which stores none, its decoding time."""
     is_counted = packet.pts is None or packet.stream.container.format.name == "avi"
     return packet.dts if is_counted else packet.pts
 
 
 class Clock:
-    """Closes the jumps where transport streams were joined, by the same amount in each track."""
+    """Removes the jumps in time where transport streams were joined, equally in all tracks."""
 
     def __init__(self, container: InputContainer, shift: Fraction = Fraction(0)) -> None:
-        self.joints: list[Fraction] = []  # in seconds
+        self.jumps: list[Fraction] = []  # in seconds
         self._may_jump = container.format.name == "mpegts"
         self._first_shift = self._newest_shift = shift
         self._shifts: dict[int, Fraction] = {}
@@ -68,23 +68,27 @@ class Clock:
     def set(self, packet: Packet) -> Packet:
         if not self._may_jump or packet.dts is None or packet.pts is None:
             return packet
-        track, tick, shift = packet.stream.index, packet.time_base, self.shift(packet.stream)
-        step = packet.dts * tick + shift - self._latest.get(track, packet.dts * tick + shift)
+        track, time_base, shift = packet.stream.index, packet.time_base, self.shift(packet.stream)
+        step = (
+            packet.dts * time_base + shift - self._latest.get(track, packet.dts * time_base + shift)
+        )
         if packet.stream.type in ("video", "audio") and not 0 <= step <= LONGEST_GAP:
-            if shift == self._newest_shift:  # the first track to get there
-                self._newest_shift = self._end - packet.pts * tick
-                self.joints.append(self._end)
+            if shift == self._newest_shift:  # this track is the first to reach the jump
+                self._newest_shift = self._end - packet.pts * time_base
+                self.jumps.append(self._end)
             shift = self._shifts[track] = self._newest_shift
-        packet.pts, packet.dts = (each + round(shift / tick) for each in (packet.pts, packet.dts))
-        self._latest[track] = packet.dts * tick
-        self._end = max(self._end, (packet.pts + (packet.duration or 0)) * tick)
+        packet.pts, packet.dts = (
+            each + round(shift / time_base) for each in (packet.pts, packet.dts)
+        )
+        self._latest[track] = packet.dts * time_base
+        self._end = max(self._end, (packet.pts + (packet.duration or 0)) * time_base)
         return packet
 
 
 @contextmanager
-def faults_of(path: StrPath, cause: str) -> Iterator[None]:
-    """What FFmpeg raises becomes a refusal. `{}` in the cause stands for its own words."""
-    with blaming(path):
+def ffmpeg_errors(path: StrPath, cause: str) -> Iterator[None]:
+    """Turn FFmpeg's errors into a `FileError`. A `{}` in `cause` gets FFmpeg's message."""
+    with naming_file(path):
         try:
             yield
         except av.FFmpegError as error:

@@ -1,4 +1,4 @@
-"""A clip's facts, and its frames' colors."""
+"""A clip's size, color tags and timing, and access to its frames."""
 
 from collections.abc import Generator, Iterable
 from contextlib import closing
@@ -15,7 +15,7 @@ from colorot.files.clips.cropping import Crop, read_crop
 from colorot.files.clips.decoding import all_frames, frames_at
 from colorot.files.clips.formats import container_of
 from colorot.files.clips.frames import cropped
-from colorot.files.clips.layout import Layout, Turn
+from colorot.files.clips.layout import Layout, Orientation
 from colorot.files.clips.packets import DAMAGED, opened
 from colorot.files.clips.structure import is_whole
 from colorot.files.clips.timeline import Timeline, read_timeline
@@ -27,7 +27,7 @@ from colorot.files.pictures.samples import rescale
 
 
 @dataclass(frozen=True)
-class Facts:
+class ClipInfo:
     path: Path
     stored_size: tuple[int, int]
     crop: Crop | None  # the part of each stored frame that players show
@@ -35,9 +35,9 @@ class Facts:
     primaries: int
     curve: int
     display_matrix: list[int] | None
-    pixel_shape: Fraction  # width over height
+    pixel_aspect: Fraction  # width over height
     timeline: Timeline
-    losses: tuple[str, ...]  # a line for each thing in the picture track that no result keeps
+    losses: tuple[str, ...]  # a note for each property of the video that a result cannot keep
 
     @property
     def size(self) -> tuple[int, int]:
@@ -49,13 +49,14 @@ class Facts:
         return self.curve in HDR_CURVES
 
     @property
-    def turn(self) -> Turn:
-        return Turn.of(self.display_matrix)
+    def orientation(self) -> Orientation:
+        return Orientation.of(self.display_matrix)
 
     def shown(self, colors: Floats32 | Pixels) -> Decoded:
-        """Stored colors (H, W, 3) as a still with the clip's tags would be read.
+        """Interpret stored colors (H, W, 3) by the clip's color tags, as those of a photo would be.
 
-        HDR also goes to sRGB's primaries, since few players take wide ones without HDR.
+        HDR is tone-mapped, and converted to sRGB's primaries, since few players handle wide ones
+        without HDR.
         """
         decoded = Decoded(rescale(colors, np.uint16))
         apply_code_points(decoded, self.primaries, self.curve)
@@ -66,7 +67,7 @@ class Facts:
 
     def normalized(self, frame: VideoFrame) -> VideoFrame:
         """A decoded frame in the clip's layout and size, with the container's crop applied."""
-        frame = self.layout.adopt(frame, self.stored_size)
+        frame = self.layout.convert(frame, self.stored_size)
         return cropped(frame, self.layout, self.crop) if self.crop else frame
 
     def frames(self, numbers: Iterable[int]) -> Generator[VideoFrame]:
@@ -75,20 +76,20 @@ class Facts:
         with closing(frames_at(self.path, self.timeline, times)) as frames:
             yield from map(self.normalized, frames)
 
-    def every_frame(self, is_rough: bool = False) -> Generator[VideoFrame]:
-        """Going through them refuses the damage that only decoding shows."""
-        with closing(all_frames(self.path, is_rough)) as frames:
+    def every_frame(self, skip_deblocking: bool = False) -> Generator[VideoFrame]:
+        """All frames in order. This raises on damage that only decoding reveals."""
+        with closing(all_frames(self.path, skip_deblocking)) as frames:
             yield from map(self.normalized, frames)
 
 
-def read_facts(path: StrPath) -> Facts:
+def read_clip_info(path: StrPath) -> ClipInfo:
     """Goes through every packet, so that a clip that is cut short is refused before any work."""
     with opened(path) as (container, video):
         check_size(video.codec_context.width, video.codec_context.height, MAX_PIXELS)
         with Path(path).open("rb") as file:
-            is_sound = is_whole(file, container_of(path) or "", bool(container.duration))
+            is_valid = is_whole(file, container_of(path) or "", bool(container.duration))
         with closing(all_frames(path)) as frames:
-            first = next(frames, None) if is_sound else None
+            first = next(frames, None) if is_valid else None
         if first is None:
             raise UnusableError(DAMAGED)
         timeline = read_timeline(container, video, first)
@@ -96,7 +97,7 @@ def read_facts(path: StrPath) -> Facts:
         with Path(path).open("rb") as file:
             crop = read_crop(file, container_of(path) or "", video.id, size)
         matrix = first.side_data.get("DISPLAYMATRIX")
-        return Facts(
+        return ClipInfo(
             Path(path),
             size,
             crop,
@@ -116,7 +117,8 @@ def _losses(video: VideoStream, first: VideoFrame, timeline: Timeline) -> tuple[
     has_alpha = any(part.is_alpha for part in first.format.components) or (
         tags.get("alpha_mode", "0") != "0"
     )
-    is_stereo = any(bytes(extras.get("STEREO3D") or b"")[:4])  # its kind, where 0 is flat
+    # The first field is the type, and 0 is 2D.
+    is_stereo = any(bytes(extras.get("STEREO3D") or b"")[:4])
     found = {
         "transparency (alpha) is dropped": has_alpha,
         "interlaced frames are written as whole frames": first.interlaced_frame,

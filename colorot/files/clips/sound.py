@@ -1,4 +1,4 @@
-"""Sound that a container's players do not take, converted to what they do."""
+"""Converting audio to a codec that players accept in the result's container."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -13,13 +13,14 @@ from colorot.files.clips.tracks import Track, codec_of
 
 _ENCODERS = {"mp4": "aac", "mov": "aac", "webm": "libopus", "matroska": "flac"}
 _TITLES = {"aac": "AAC", "libopus": "Opus", "flac": "FLAC"}
-# By the number of channels: layouts that players know. FFmpeg mixes up those of 5.0 in Opus.
+# The channel layout for each number of channels, among those that players know. 5.0 is avoided,
+# because FFmpeg mixes up its channels in Opus.
 _LAYOUTS = {1: "mono", 2: "stereo", 3: "5.1", 4: "5.1", 5: "5.1", 6: "5.1", 7: "7.1", 8: "7.1"}
-BITS_A_CHANNEL = 128_000  # a second; with much less, FFmpeg's AAC encoder can be heard
+BITS_A_CHANNEL = 128_000  # per second; with much less, FFmpeg's AAC encoder has audible artifacts
 USUAL_RATE, PLAYED_RATES = 48_000, (44_100, 48_000)
 
 
-class Sound(Track):
+class ConvertedAudio(Track):
     def __init__(self, output: OutputContainer, source: AudioStream, origin: Fraction) -> None:
         super().__init__(origin)
         encoder, channels = _ENCODERS[output.format.name], source.codec_context.channels
@@ -48,7 +49,8 @@ class Sound(Track):
             assert isinstance(frame, AudioFrame)
             frame = frame if frame.layout.nb_channels in _LAYOUTS else _first_two(frame)
             if (form := (frame.format.name, frame.layout.name, frame.rate)) != self._form:
-                yield from self._encode(None)  # broadcasts change their channels on the way
+                # Flush, since a broadcast can change its channels midway.
+                yield from self._encode(None)
                 self._form, self._resampler = form, self._new_resampler()
             if frame.pts is not None:
                 frame.pts = self._from_origin(frame.pts, packet.time_base)
@@ -58,7 +60,7 @@ class Sound(Track):
             yield from self.stream.encode(None)
 
     def _new_resampler(self) -> AudioResampler:
-        """It fills gaps with silence, so that the sound stays in step."""
+        """A resampler that fills gaps with silence, so that the sound stays in sync."""
         options = {"async": "1", "min_hard_comp": "0.02"}
         if self._next is not None:
             options["first_pts"] = str(self._next)
@@ -76,7 +78,7 @@ class Sound(Track):
 
 
 def _first_two(frame: AudioFrame) -> AudioFrame:
-    """Where there are more channels than any layout has, these hold the mix."""
+    """The first two channels. In a track with more than eight, those hold the stereo mix."""
     channels = frame.layout.nb_channels
     if frame.format.is_planar:
         samples = frame.to_ndarray()[:2].copy()

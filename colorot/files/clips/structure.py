@@ -1,6 +1,6 @@
-"""Whether a file holds all that its own structure promises.
+"""Checking that a clip is not cut short, by the sizes that its container states.
 
-FFmpeg reads on past what is missing, and times cannot tell a lost end from a held last frame.
+FFmpeg ignores a missing end, and by timestamps alone that looks like a last frame that is held.
 """
 
 import os
@@ -20,37 +20,40 @@ def is_whole(file: BinaryIO, container: str, states_length: bool) -> bool:
 
 
 def _boxes_fit(file: BinaryIO, size: int) -> bool:
-    """Phones append data of their own, so only the boxes that hold frames count."""
-    place = 0
-    while place + 8 <= size:
-        file.seek(place)
+    """Whether the MP4 boxes with frames are whole. The rest may be data that a phone added."""
+    offset = 0
+    while offset + 8 <= size:
+        file.seek(offset)
         head = file.read(16)
         length = int.from_bytes(head[:4])
         length = int.from_bytes(head[8:]) if length == 1 else length
-        if length < 8 or place + length > size:
+        if length < 8 or offset + length > size:
             return length < 8 or head[4:8] not in (b"mdat", b"moof")
-        place += length
+        offset += length
     return True
 
 
 def _elements_fit(file: BinaryIO, size: int, states_length: bool) -> bool:
-    """A live recording states no length, and may stop anywhere."""
-    place, end = 0, size
-    while place < end:
-        file.seek(place)
+    """Whether Matroska's elements are whole.
+
+    A live recording states no length, and may end anywhere.
+    """
+    offset, end = 0, size
+    while offset < end:
+        file.seek(offset)
         head = file.read(12).ljust(12, b"\x81")
         start = 9 - head[0].bit_length()
         name = int.from_bytes(head[:start])
         if start > 4 or (name < _SECTION and name not in _BESIDE_BLOCKS):
-            return place + start > size and not states_length
+            return offset + start > size and not states_length
         width = 9 - head[start].bit_length()
         unknown = (1 << 7 * width) - 1
         length = int.from_bytes(head[start : start + width]) & unknown
-        place += start + width
+        offset += start + width
         if name == _SEGMENT and length != unknown:
-            end = place + length
+            end = offset + length
         if name not in (_SEGMENT, _CLUSTER):
-            place += length
-        if max(place, end) > size:
+            offset += length
+        if max(offset, end) > size:
             return not states_length
-    return place == end
+    return offset == end

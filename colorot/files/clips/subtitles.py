@@ -1,4 +1,4 @@
-"""Subtitles in another container's form of plain text."""
+"""Converting text subtitles to the plain-text codec of the result's container."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -13,14 +13,14 @@ from colorot.files.clips.tracks import Track, codec_of
 TEXT_CODECS = "subrip", "ass", "ssa", "webvtt", "mov_text", "text"
 _CODECS = {"mp4": "mov_text", "mov": "mov_text", "webm": "webvtt", "matroska": "subrip"}
 _TICK = Fraction(1, 1000)
-# An encoder of text does not open without a style, which it takes in ASS's form.
+# FFmpeg's subtitle encoders do not open without a style header in ASS format.
 _STYLE = (
     b"[Script Info]\nScriptType: v4.00+\n[V4+ Styles]\n"
     b"Format: Name, Fontname, Fontsize, PrimaryColour\nStyle: Default,Arial,16,&Hffffff\n"
 )
 
 
-class Subtitles(Track):
+class ConvertedSubtitles(Track):
     def __init__(self, output: OutputContainer, source: SubtitleStream, origin: Fraction) -> None:
         super().__init__(origin)
         self._codec = _CODECS[output.format.name]

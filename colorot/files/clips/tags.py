@@ -13,7 +13,7 @@ _PLACE_KEY = re.compile(
     r"|xmp|exif|(?<![a-z])(lat|lon|lng|alt)(?![a-z])",
     re.IGNORECASE,
 )
-# A pair of degrees, as decimals or with a compass point, under whatever name.
+# Matches a latitude and longitude, as decimals or with compass points, in a tag of any name.
 _PLACE_VALUE = re.compile(
     r"\d\.\d{2,}[^\d.]{1,16}\d{1,5}\.\d{2,}|[+-]\d{2}[\d.]*[+-]\d{3}|\d\W{0,3}[NS]\b.{1,24}\b[EW]\b"
 )

@@ -1,4 +1,4 @@
-"""The tracks beside the picture: copied where a container's players take them, else converted."""
+"""Audio and subtitle tracks: copied if players accept them in the container, or else converted."""
 
 import io
 import re
@@ -13,8 +13,8 @@ from av.stream import Stream
 
 from colorot.files.clips.packets import Packet
 
-# What players take from each container, which is less than FFmpeg would put there.
-_PLAYED = {
+# The codecs that players accept in each container. FFmpeg would write more than these.
+_PLAYABLE = {
     "mp4": "aac|mp3|mov_text|dvd_subtitle",
     "mov": r"aac|mp3|alac|e?ac3|pcm_(u8|[sf]\d+[lb]e|alaw|mulaw)|mov_text",
     "webm": "opus|vorbis|webvtt",
@@ -27,8 +27,11 @@ def codec_of(stream: Stream) -> str:
 
 
 def can_copy(stream: Stream, container: str) -> bool:
-    """Some codecs are refused only when the header is written, so one is written."""
-    if not re.fullmatch(_PLAYED[container], codec_of(stream)):
+    """Whether the stream can be copied.
+
+    FFmpeg refuses some codecs only when it writes the header, so a trial header is written.
+    """
+    if not re.fullmatch(_PLAYABLE[container], codec_of(stream)):
         return False
     try:
         with av.open(io.BytesIO(), "w", container) as trial:
@@ -40,7 +43,7 @@ def can_copy(stream: Stream, container: str) -> bool:
 
 
 class Track(ABC):
-    """Turns the source's packets, the empty last one too, into those of an output stream."""
+    """Turns a source stream's packets into the output's. The last packet is empty, for flushing."""
 
     stream: Any
 
@@ -51,11 +54,11 @@ class Track(ABC):
     @abstractmethod
     def packets(self, packet: Packet) -> Iterator[Packet]: ...
 
-    def _from_origin(self, time: int, tick: Fraction) -> int:
-        return time - round(self._origin / tick)
+    def _from_origin(self, time: int, time_base: Fraction) -> int:
+        return time - round(self._origin / time_base)
 
 
-class Copy(Track):
+class CopiedTrack(Track):
     def __init__(self, output: OutputContainer, source: Stream, origin: Fraction) -> None:
         super().__init__(origin)
         self.stream = output.add_stream_from_template(source, opaque=True)
@@ -67,11 +70,12 @@ class Copy(Track):
         if not packet.size or time is None:
             return
         time = self._from_origin(time, packet.time_base)
-        if time + (packet.duration or 0) < 0 and not self._is_mov:  # which alone can hide it
+        # Only MP4 can hide a packet before the start.
+        if time + (packet.duration or 0) < 0 and not self._is_mov:
             return
         if packet.is_discard and time > 0:
             return
-        if self._last is not None:  # recorders stumble, and only Matroska takes a time twice
+        if self._last is not None:  # some recorders repeat a time, which only Matroska allows
             time = max(time, self._last + self._is_mov)
         packet.pts = packet.dts = self._last = time
         packet.stream = self.stream

@@ -1,4 +1,4 @@
-"""A clip with every frame changed, and its times, sound and tags as near to the old as can be."""
+"""Writing a clip with recolored frames, and with the source's timing, audio and tags."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
@@ -17,37 +17,41 @@ from colorot.files.clips.decoding import Decoder
 from colorot.files.clips.encoding import Encoding
 from colorot.files.clips.formats import output_container
 from colorot.files.clips.layout import Layout
-from colorot.files.clips.packets import Clock, Packet, faults_of, is_cover, opened
-from colorot.files.clips.reading import Facts
-from colorot.files.clips.sound import Sound
-from colorot.files.clips.subtitles import TEXT_CODECS, Subtitles
+from colorot.files.clips.packets import Clock, Packet, ffmpeg_errors, is_cover, opened
+from colorot.files.clips.reading import ClipInfo
+from colorot.files.clips.sound import ConvertedAudio
+from colorot.files.clips.subtitles import TEXT_CODECS, ConvertedSubtitles
 from colorot.files.clips.tags import kept_tags
-from colorot.files.clips.tracks import Copy, Track, can_copy, codec_of
-from colorot.files.errors import StrPath, blaming, message
+from colorot.files.clips.tracks import CopiedTrack, Track, can_copy, codec_of
+from colorot.files.errors import StrPath, message, naming_file
 
-# Gives a frame anew, in a layout and cropped to a size.
-Change = Callable[[VideoFrame, Layout, tuple[int, int]], VideoFrame]
+# Takes a frame, and returns its recolored copy in the given layout, cropped to the given size.
+FrameMapper = Callable[[VideoFrame, Layout, tuple[int, int]], VideoFrame]
 
 
 def write_clip(
-    facts: Facts, path: StrPath, prepare: Callable[[], Change], force: bool, location: bool
+    info: ClipInfo, path: StrPath, prepare: Callable[[], FrameMapper], force: bool, location: bool
 ) -> tuple[str, ...]:
-    """Gives a line for each thing that was dropped or converted.
+    """Write the clip, and return a note for each thing that was dropped or converted.
 
     `prepare` may take long, so it is called only once the output has accepted all tracks.
     """
-    with blaming(path):
+    with naming_file(path):
         container = output_container(path)
         check_replaceable(path, force)
-    with _created(path, container, force) as output, opened(facts.path) as (source, video):
-        timeline, encoding = facts.timeline, Encoding.of(facts, codec_of(video), container)
+    with _created(path, container, force) as output, opened(info.path) as (source, video):
+        timeline, encoding = info.timeline, Encoding.of(info, codec_of(video), container)
         with _writing(path):
             picture = encoding.add_to(output, video)
             picture.metadata.update(kept_tags(video.metadata, location))
             tracks, dropped = _add_tracks(output, source, video, timeline.origin, location)
-            _describe(output, source, timeline.origin, location)
+            _copy_tags_and_chapters(output, source, timeline.origin, location)
             output.start_encoding()
-        change, decoder, origin = prepare(), Decoder(video), round(timeline.origin / timeline.tick)
+        change, decoder, origin = (
+            prepare(),
+            Decoder(video),
+            round(timeline.origin / timeline.time_base),
+        )
 
         def encoded(frame: VideoFrame | None) -> Iterator[Packet]:
             for packet in picture.encode(frame):
@@ -61,15 +65,15 @@ def write_clip(
         for packet in map(Clock(source).set, source.demux()):
             if packet.stream is video:
                 for old in decoder.frames(packet):
-                    frame = facts.normalized(old)
+                    frame = info.normalized(old)
                     new = encoding.finished(change(frame, encoding.layout, encoding.cropped))
-                    new.pts, new.time_base = (old.pts or 0) - origin, timeline.tick
+                    new.pts, new.time_base = (old.pts or 0) - origin, timeline.time_base
                     write(encoded(new))
             elif packet.stream.index in tracks:
                 write(tracks[packet.stream.index].packets(packet))
         write(encoded(None))
     converted = [note for track in tracks.values() for note in track.notes]
-    notes = dict.fromkeys([*facts.losses, *encoding.notes, *converted, *dropped])
+    notes = dict.fromkeys([*info.losses, *encoding.notes, *converted, *dropped])
     return tuple(message(path, note) for note in notes)
 
 
@@ -80,7 +84,7 @@ def _add_tracks(
     origin: Fraction,
     location: bool,
 ) -> tuple[dict[int, Track], list[str]]:
-    """By the source's stream, and a line for each that is dropped."""
+    """The output's tracks by their source stream's index, and a note for each dropped stream."""
     tracks, dropped = {}, []
     for stream in source.streams:
         if stream is video:
@@ -106,13 +110,13 @@ def _track_for(output: OutputContainer, stream: Stream, origin: Fraction) -> Tra
     if isinstance(stream, AudioStream) and not (stream.channels and stream.sample_rate):
         return None  # a broadcast may announce sound that never comes
     if can_copy(stream, output.format.name):
-        return Copy(output, stream, origin)
+        return CopiedTrack(output, stream, origin)
     if isinstance(stream, AudioStream):
-        return Sound(output, stream, origin)
-    return Subtitles(output, stream, origin) if codec_of(stream) in TEXT_CODECS else None
+        return ConvertedAudio(output, stream, origin)
+    return ConvertedSubtitles(output, stream, origin) if codec_of(stream) in TEXT_CODECS else None
 
 
-def _describe(
+def _copy_tags_and_chapters(
     output: OutputContainer, source: InputContainer, origin: Fraction, location: bool
 ) -> None:
     output.metadata.update(kept_tags(source.metadata, location))
@@ -128,11 +132,11 @@ def _describe(
 
 @contextmanager
 def _created(path: StrPath, container: str, force: bool) -> Iterator[OutputContainer]:
-    """The draft is opened here, since PyAV leaves its own open after some faults."""
+    """Open the output as a draft. PyAV is given an open file, as it leaks its own on errors."""
     options = {"movflags": "+faststart+use_metadata_tags"} if container in ("mp4", "mov") else {}
     # Unbuffered and by its full name, because `faststart` opens it a second time.
     with (
-        blaming(path),
+        naming_file(path),
         drafting(path, force) as draft,
         open(str(draft.absolute()), "wb", buffering=0) as file,  # noqa: PTH123
     ):
@@ -149,5 +153,5 @@ def _created(path: StrPath, container: str, force: bool) -> Iterator[OutputConta
 
 
 def _writing(path: StrPath) -> AbstractContextManager[None]:
-    """So that the output's faults are not blamed on the clip that is being read."""
-    return faults_of(path, "the clip could not be written ({})")
+    """Report errors under the output's name, and not under that of the clip that is being read."""
+    return ffmpeg_errors(path, "the clip could not be written ({})")

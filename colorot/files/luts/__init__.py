@@ -8,7 +8,7 @@ import numpy as np
 from colorot.checks import ArgumentError, check_number
 from colorot.color.tables.table import Table, resample
 from colorot.files.atomic import check_replaceable, write_whole
-from colorot.files.errors import StrPath, UnusableError, blaming, message
+from colorot.files.errors import StrPath, UnusableError, message, naming_file
 from colorot.files.luts.cube import decode_cube, encode_cube
 from colorot.files.luts.hald import decode_hald, encode_hald
 from colorot.files.luts.lightroom import decode_profile, encode_profile, is_xml
@@ -16,14 +16,14 @@ from colorot.files.luts.lightroom_block import MAX_NODES
 from colorot.files.luts.saved import SavedLook
 from colorot.files.pictures.formats import HEAD_BYTES, open_input, sniff
 
-# Nodes an axis: by default, and at most.
+# For each format, the default and the largest number of nodes on an axis.
 SIZES = {".cube": (33, 129), ".png": (64, 256), ".xmp": (MAX_NODES, MAX_NODES)}
 _TEXT_HEAD_BYTES = 4096  # blank lines may come before a profile's first tag
 
 
 def read_look(path: StrPath, *, name: str | None = None) -> SavedLook:
     """Read a look in any format. `name` stands for the path in refusals and notes."""
-    with blaming(name or path), open_input(path) as file:
+    with naming_file(name or path), open_input(path) as file:
         if is_xml(file.read(_TEXT_HEAD_BYTES)):
             file.seek(0)
             look = decode_profile(file)
@@ -33,7 +33,7 @@ def read_look(path: StrPath, *, name: str | None = None) -> SavedLook:
 
 def read_table(path: StrPath, *, name: str | None = None) -> Table:
     """Read a .cube file or a Hald PNG. `name` stands for the path in refusals."""
-    with blaming(name or path), open_input(path) as file:
+    with naming_file(name or path), open_input(path) as file:
         picture_format = sniff(file.read(HEAD_BYTES))
         file.seek(0)
         if picture_format is None:
@@ -58,7 +58,7 @@ def write_table(
     shape = table.values.shape
     if shape != (*shape[:1] * 3, 3) or not np.isfinite(table.values).all():
         raise ValueError(f"expected finite values of shape (N, N, N, 3), got shape {shape}")
-    with blaming(path):
+    with naming_file(path):
         suffix, name = table_suffix(path), Path(path).stem
         check_replaceable(path, force)
         if suffix == ".xmp":
@@ -75,7 +75,7 @@ def sized_for(table: Table, path: StrPath, size: int | None) -> Table:
 
 
 def table_size(path: StrPath, size: int | None, argument: str = "size") -> int:
-    with blaming(path):
+    with naming_file(path):
         usual, largest = SIZES[suffix := table_suffix(path)]
     size = usual if size is None else size
     check_number(argument, size, least=2, most=largest, whole=True)

@@ -26,9 +26,11 @@ _MAX_VALUE = 1e37  # From Adobe's specification.
 @dataclass
 class _Header:
     sizes: dict[str, int] = field(default_factory=dict)  # by "1D" and "3D"
-    lows: dict[str, Color] = field(default_factory=dict)  # the same, and "" for the file's input
+    # By "1D" and "3D", and by "" for DOMAIN_MIN and DOMAIN_MAX.
+    lows: dict[str, Color] = field(default_factory=dict)
     highs: dict[str, Color] = field(default_factory=dict)
-    lines: dict[str, int] = field(default_factory=dict)  # where those were given
+    # The line number at which each domain was given.
+    lines: dict[str, int] = field(default_factory=dict)
 
     @property
     def rows(self) -> int:
@@ -39,7 +41,7 @@ class _Header:
         return " with ".join(f"LUT_{kind}_SIZE {size}" for kind, size in self.sizes.items())
 
     def domain(self, kind: str) -> tuple[Color, Color]:
-        """If the first table's is given in both ways, the later line counts."""
+        """A table's input range. If DOMAIN and INPUT_RANGE both set it, the later line counts."""
         names = [kind, ""] if kind == min(self.sizes) else [kind]
         low, high, line = (0.0, 0.0, 0.0), (1.0, 1.0, 1.0), 0
         for name in sorted(self.lines.keys() & names, key=self.lines.__getitem__):
@@ -85,10 +87,10 @@ def decode_cube(file: BinaryIO) -> Table:
 
 
 def _as_table(header: _Header, rows: Floats32) -> Table:
-    """The curves' rows come first."""
+    """In a file with both a 1D and a 3D table, the rows of the 1D table come first."""
     curves, nodes = np.split(rows, [header.sizes.get("1D", 0)])
     shaper = Shaper(curves, *header.domain("1D")) if len(curves) else None
-    if not len(nodes):  # a table that changes nothing, over all that can be shown
+    if not len(nodes):  # only a 1D table: pair it with the 3D identity
         return as_table(node_colors(2))._replace(shaper=shaper)
     values = nodes.reshape(*[header.sizes["3D"]] * 3, 3).swapaxes(0, 2)  # red changed fastest
     return Table(values.copy(), *header.domain("3D"), shaper)

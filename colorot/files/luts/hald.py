@@ -44,7 +44,7 @@ def decode_hald(file: BinaryIO) -> Table:
 
 
 def is_table(pixels: Pixels) -> bool:
-    """Whether a picture is surely one: in both orders, red starts anew at each tile's edge."""
+    """Whether a picture is surely a Hald or tiled table, in which red jumps at each tile's edge."""
     height, width, _ = pixels.shape
     if width != height or _LEVELS_BY_SIDE.get(width, 0) < _LOWEST_TILED:
         return False
@@ -69,13 +69,13 @@ def encode_hald(table: Table) -> bytes:
 
 
 def _roughness(values: Pixels) -> float:
-    """Along green and blue, since red runs alike in both orders."""
+    """The squared steps along green and blue. Red runs the same way in Hald and in tiled order."""
     some = values[:: max(1, len(values) // 8)]
     return float(sum(np.square(np.diff(some, axis=axis)).mean() for axis in (1, 2)))
 
 
 def _is_photo(values: Pixels) -> bool:
-    """A step in green is a long way across the PNG: smooth in a table, a jump in a photo."""
+    """Neighbors in green lie far apart in the PNG, so they are alike only in a real table."""
     stride = max(1, len(values) // 16)
     along_red = np.abs(np.diff(values[:, ::stride, ::stride], axis=0)).sum(axis=0).mean()
     along_green = np.abs(np.diff(values[::stride, :, ::stride], axis=1)).sum(axis=1).mean()

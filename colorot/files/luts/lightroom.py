@@ -47,7 +47,7 @@ def decode_profile(file: BinaryIO) -> SavedLook:
         raise UnusableError(f"too large: the limit for a profile is {MAX_BYTES // 10**6} MB")
     settings = rdf.values_in(rdf.parse(data), _SETTINGS)
     single = {name: values[0] for name, values in settings.items()}
-    # By name, since some converters write fingerprints that are not the table's.
+    # The table is found by its name alone, since some converters write wrong fingerprints.
     text = single.get(f"Table_{single.get('RGBTable')}")
     if text is None:
         raise UnusableError(_why_no_table(single))

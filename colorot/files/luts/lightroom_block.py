@@ -83,7 +83,7 @@ def from_text(text: str) -> bytes:
 
 
 def _identity(size: int, dimensions: int) -> NDArray[np.int64]:
-    """(nodes, 3), blue changing fastest."""
+    """The identity table in 16-bit levels, as (nodes, 3) with blue changing fastest."""
     levels = (np.arange(size, dtype=np.int64) * 65535 + size // 2) // (size - 1)
     indices = np.indices((size,) * dimensions).reshape(dimensions, -1).T
     return np.broadcast_to(levels[indices], (len(indices), 3))

@@ -20,9 +20,10 @@ PRIMARIES = (
     color_tags.REC_2020,
 )
 CURVES = (1.0, color_tags.srgb_light, 1.8, 2.2, color_tags.rec709_light)
-CONVERTED_SIZE = 64  # nodes an axis in another RGB space; with fewer, the gamut's edge shows
+CONVERTED_SIZE = 64  # nodes on each axis of a converted table; with fewer, the gamut's edge shows
 _ALL_COLORS = (0.3127, 0.3290, 0.7347, 0.2653, 0.0, 1.0, 0.0001, -0.077)  # ACES's primaries
-_LEVELS = np.linspace(0.1, 0.9, 9)  # below these, profiles of one space differ in their toes
+# The gray levels compared; in darker ones, profiles of one space differ.
+_LEVELS = np.linspace(0.1, 0.9, 9)
 # Beyond these, two profiles give colors that differ by more than about half an 8-bit level.
 _PRIMARY_SLACK, _CURVE_SLACK = 2e-3, 2e-3
 
@@ -45,9 +46,9 @@ def name_space(profile: bytes | None) -> NamedSpace | None:
         return _SRGB
     grays, primaries = measure_profile(profile, _LEVELS)
     for space in map(NamedSpace._make, product(range(len(PRIMARIES)), range(len(CURVES)))):
-        own_grays, own_primaries = _measured(space)
-        is_curve = abs(grays ** (1 / 2.2) - own_grays ** (1 / 2.2)).max() < _CURVE_SLACK
-        if is_curve and abs(primaries - own_primaries).max() < _PRIMARY_SLACK:
+        named_grays, named_primaries = _measured(space)
+        is_curve = abs(grays ** (1 / 2.2) - named_grays ** (1 / 2.2)).max() < _CURVE_SLACK
+        if is_curve and abs(primaries - named_primaries).max() < _PRIMARY_SLACK:
             return space
     return None
 
@@ -62,30 +63,33 @@ def space_around(profile: bytes) -> NamedSpace:
 
 
 def is_same_space(first: bytes | None, second: bytes | None) -> bool:
-    """Every maker has a profile of its own for sRGB or Display P3."""
+    """Compares what the profiles do, since every maker has its own file for sRGB or Display P3."""
     return first == second or (name_space(first) or first) == (name_space(second) or second)
 
 
 def convert_table(
     table: Table,
-    own: bytes | None,
-    other: bytes | None,
+    from_profile: bytes | None,
+    to_profile: bytes | None,
     keeps_outside: bool = False,
     size: int = CONVERTED_SIZE,
 ) -> Table:
-    """The same look for colors in another profile.
+    """Convert a table from the RGB space of `from_profile` to that of `to_profile`.
 
-    What lies outside its own gamut is clipped, or with `keeps_outside` added back afterward.
+    Colors outside the first gamut are clipped. With `keeps_outside`, what was clipped is added back
+    after the look-up.
     """
     nodes: Pixels = node_colors(size).astype(np.float32)
-    inside = convert_pixels(nodes, other, own)
+    inside = convert_pixels(nodes, to_profile, from_profile)
     mapped = look_up(table, inside)
     if not keeps_outside:
-        return as_table(convert_pixels(mapped, own, other))
+        return as_table(convert_pixels(mapped, from_profile, to_profile))
     linear = color_tags.make_profile(_ALL_COLORS, 1.0)
-    outside = convert_pixels(nodes, other, linear) - convert_pixels(inside, own, linear)
-    light = (convert_pixels(mapped, own, linear) + outside).clip(0, 1)
-    return as_table(convert_pixels(light, linear, other))
+    outside = convert_pixels(nodes, to_profile, linear) - convert_pixels(
+        inside, from_profile, linear
+    )
+    light = (convert_pixels(mapped, from_profile, linear) + outside).clip(0, 1)
+    return as_table(convert_pixels(light, linear, to_profile))
 
 
 @cache

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 
 def boxes(data: bytes, start: int, stop: int) -> Iterator[tuple[bytes, int, int]]:
-    """The kind of each box, and the span of its content."""
+    """Yield each box's four-letter type, and the start and end of its content."""
     while start + 8 <= min(stop, len(data)):
         (size, kind), header = struct.unpack_from(">I4s", data, start), 8
         if size == 1:

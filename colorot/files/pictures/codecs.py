@@ -5,7 +5,7 @@ from typing import Any
 
 from colorot.files.pictures.formats import RAW
 
-# Each has `decode_` and, but for RAW, `encode_` before the format's name in lower case.
+# Each module has a function such as `decode_jpeg` and, except for RAW, one such as `encode_jpeg`.
 MODULES = {
     "JPEG": "jpeg",
     "PNG": "png",

@@ -51,7 +51,11 @@ def rec709_light(code: Pixels) -> Pixels:
 def make_profile(
     chromaticities: Chromaticities, curve: float | Callable[[Pixels], Pixels] | None = None
 ) -> bytes | None:
-    """With a gamma, a curve from codes to light, or else sRGB's. None when that is sRGB itself."""
+    """An ICC profile, or None for sRGB itself.
+
+    `curve` is a gamma, or a function from encoded values to linear light. The default is sRGB's
+    curve.
+    """
     curve = curve or srgb_light
     if curve is srgb_light and np.allclose(chromaticities, SRGB, atol=1e-3):
         return None

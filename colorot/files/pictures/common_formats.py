@@ -31,8 +31,8 @@ QUALITY = 95
 def decode_webp(file: BinaryIO, max_pixels: int) -> Decoded:
     with open_header(WebPImagePlugin.WebPImageFile, file, max_pixels) as image:
         decoded = decode_image(image)
-        exif.adopt(decoded, image.info.get("exif"))
-        xmp.adopt(decoded, image.info.get("xmp"))
+        exif.load(decoded, image.info.get("exif"))
+        xmp.load(decoded, image.info.get("xmp"))
     decoded.lossless = _is_lossless_webp(file)
     return decoded
 

@@ -1,4 +1,4 @@
-"""A picture as the codecs take and give it."""
+"""`Decoded`: a picture's pixels and metadata, as the decoders return and the encoders take them."""
 
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -19,15 +19,16 @@ _WIDEST_PIXEL = 8  # anamorphic lenses squeeze by up to 2; far more is a wrong t
 
 Resolution = tuple[float, float]
 ColorModel = Literal["gray", "rgb", "cmyk", "lab"]
-Texts = tuple[tuple[str, str], ...]  # each with its keyword
-Place = dict[int, tuple[float, ...] | bytes]  # GeoTIFF's tags
+Texts = tuple[tuple[str, str], ...]  # pairs of a keyword and a text
+GeoTags = dict[int, tuple[float, ...] | bytes]  # GeoTIFF's tags
 
 
 class Gains(NamedTuple):
     """What a gain map's levels mean."""
 
     channels: Floats  # (1 or 3, 5): least and most stops, gamma, and the offsets of SDR and HDR
-    headroom: tuple[float, float]  # the screen's stops at which the map starts, and applies in full
+    # The screen's headroom in stops at which the map starts and is full.
+    headroom: tuple[float, float]
     in_base_space: bool = True  # or else it applies in the space of the map's own profile
 
 
@@ -37,8 +38,8 @@ class GainMap(NamedTuple):
 
 
 class NoData(NamedTuple):
-    value: float  # what a TIFF of the same pixels would declare
-    samples: NDArray[np.bool_]  # (H, W, 1 or 3): those that had it
+    value: float  # the sample value that means "no data"
+    samples: NDArray[np.bool_]  # true for the samples that have that value
 
     @property
     def where(self) -> NDArray[np.bool_]:
@@ -60,11 +61,12 @@ class Decoded:
     bit_depth: int | None = None  # in the file, such as 10 for uint16 pixels from a HEIC
     lossless: bool = False  # whether it was a lossless WebP, so that a WebP result is one too
     notes: list[str] = field(default_factory=list)  # a line for each thing that reading dropped
-    xmp: bytes | None = None  # like `exif`, only what stays true of a result
+    # Like `exif`, reduced to the fields that are still true after recoloring.
+    xmp: bytes | None = None
     iptc: bytes | None = None
-    text: Texts = ()  # PNG's
+    text: Texts = ()  # PNG's text chunks
     gain_map: GainMap | None = None
-    place: Place = field(default_factory=dict)
+    geotags: GeoTags = field(default_factory=dict)
     no_data: NoData | None = None
     quality: int | None = None  # for a lossy encoder, in place of its default
 

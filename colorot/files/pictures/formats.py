@@ -42,7 +42,7 @@ BY_SUFFIX = {suffix: known for known in FORMATS.values() for suffix in known.suf
 HEAD_BYTES = 64
 
 RAW = "RAW"
-RAW_RESULT = ".tif"  # which keeps its 16 bits, and which every editor opens
+RAW_RESULT = ".tif"  # the default for a RAW source: it keeps 16 bits, and every editor opens it
 RAW_SUFFIXES = frozenset(
     {".3fr", ".arw", ".cr2", ".cr3", ".crw", ".dcr", ".dng", ".erf", ".fff", ".iiq", ".kdc"}
     | {".mef", ".mos", ".mrw", ".nef", ".nrw", ".orf", ".pef", ".raf", ".rw2", ".rwl", ".sr2"}
@@ -55,7 +55,7 @@ _RAW_SIGNATURE = (
 
 
 def open_input(path: StrPath) -> BinaryIO:
-    """Open a file that has something in it. A pipe is refused, since opening one can hang."""
+    """Open a regular file that is not empty. A pipe is refused, since opening one can hang."""
     status = Path(path).stat()
     if stat.S_ISDIR(status.st_mode):
         raise UnusableError("this is a folder, not a file")

@@ -33,7 +33,7 @@ _AVIF_SPEED = 8
 _SRGB_PRIMARIES, _SRGB_CURVE, _BT601_MATRIX = 1, 13, 6
 _ITEM_LIST_BYTES = 1 << 16
 _QUARTER_TURN = re.compile(rb"\0\0\0\x09irot[\1\3]")  # the box for a rotation by 90 or 270 degrees
-_ASPECT_SLACK = 0.05  # beyond it, a gain map does not lie as its picture does
+_ASPECT_SLACK = 0.05  # a gain map whose aspect ratio differs by more is rotated wrongly
 
 
 def decode_heic(file: BinaryIO, max_pixels: int) -> Decoded:
@@ -42,13 +42,13 @@ def decode_heic(file: BinaryIO, max_pixels: int) -> Decoded:
     decoded = _from_samples(_samples_of(image), image.info["bit_depth"])
     if image.premultiplied_alpha:
         decoded.pixels = unpremultiply(decoded.pixels)
-    _adopt_color(decoded, image.info)
-    _adopt_gain_map(decoded, image, file, max_pixels)
+    _load_color(decoded, image.info)
+    _load_gain_map(decoded, image, file, max_pixels)
     _note_zeroed_end(decoded, file, image.info)
     aspect = image.info.get("pixel_aspect_ratio", (1, 1))  # of the pixels before their rotation
     decoded.pixel_aspect = pixel_aspect(*aspect[:: -1 if _QUARTER_TURN.search(_head(file)) else 1])
-    xmp.adopt(decoded, image.info.get("xmp"))
-    exif.adopt(decoded, image.info.get("exif"))
+    xmp.load(decoded, image.info.get("xmp"))
+    exif.load(decoded, image.info.get("exif"))
     # libheif has applied the container's rotation, of which the EXIF tag is only a copy.
     decoded.orientation = 1
     if len(container) > 1:
@@ -59,7 +59,7 @@ def decode_heic(file: BinaryIO, max_pixels: int) -> Decoded:
 
 
 def decode_avif(file: BinaryIO, max_pixels: int) -> Decoded:
-    # Only libheif's binding tells the bit depth and nclx tag, but it ships no AV1 decoder.
+    # Only pillow-heif reports the bit depth and the nclx tag, but it has no AV1 decoder.
     info = _open_container(file, max_pixels).info
     file.seek(0)
     with open_header(AvifImagePlugin.AvifImageFile, file, max_pixels) as image:
@@ -70,17 +70,17 @@ def decode_avif(file: BinaryIO, max_pixels: int) -> Decoded:
             file.seek(0)
             is_animated = image.info["further_frames"]
             check_size(image.width, image.height * getattr(image, "n_frames", 1), max_pixels)
-            # Asked for one frame, this decoder makes room for one and then writes them all.
+            # All frames are decoded. Asked for one, this decoder allocates one and then writes all.
             frames = imagecodecs.avif_decode(file.read())
             decoded = _from_samples(frames[0].copy() if is_animated else frames, info["bit_depth"])
             if is_animated:
                 decoded.notes.append(FURTHER_FRAMES)
-    _adopt_color(decoded, info)
-    _adopt_gain_map(decoded, None, file, max_pixels)
+    _load_color(decoded, info)
+    _load_gain_map(decoded, None, file, max_pixels)
     _note_zeroed_end(decoded, file, info)
     decoded.pixel_aspect = pixel_aspect(*info.get("pixel_aspect_ratio", (1, 1)))
-    xmp.adopt(decoded, info.get("xmp"))
-    exif.adopt(decoded, info.get("exif") or block)  # Pillow's copy may have moved the maker note
+    xmp.load(decoded, info.get("xmp"))
+    exif.load(decoded, info.get("exif") or block)  # Pillow's copy may have moved the maker note
     with exif.tolerating_damage(decoded):
         decoded.orientation = exif.orientation_in(exif.parse(block or b""))
     return decoded
@@ -180,8 +180,8 @@ def _note_zeroed_end(decoded: Decoded, file: BinaryIO, info: dict[str, Any]) -> 
         decoded.notes.append(ZEROED)
 
 
-def _adopt_gain_map(decoded: Decoded, heic: Any, file: BinaryIO, max_pixels: int) -> None:
-    """`heic` is libheif's picture, or None in an AVIF file."""
+def _load_gain_map(decoded: Decoded, heic: Any, file: BinaryIO, max_pixels: int) -> None:
+    """Read any gain map. `heic` is pillow-heif's image, or None for an AVIF file."""
     head = _head(file)
     if not any(mark in head for mark in (b"tmap", *GAIN_MAP_MARKS)):
         return
@@ -201,25 +201,25 @@ def _standard_map(decoded: Decoded, heic: Any, data: bytes, max_pixels: int) -> 
     container = _open_container(io.BytesIO(copy), max_pixels)
     samples = imagecodecs.avif_decode(copy) if heic is None else _samples_of(container)
     levels = rescale(_from_samples(samples, container.info["bit_depth"]).color, np.uint8)
-    return GainMap(gain_map.encoded(_lying_as(decoded, levels)), gains)
+    return GainMap(gain_map.encoded(_checked_shape(decoded, levels)), gains)
 
 
 def _apple_map(decoded: Decoded, heic: Any, data: bytes, max_pixels: int) -> GainMap:
     stored = heic.get_aux_image(heic.info["aux"][apple.KIND][0])
     check_size(stored.size[0], stored.size[1], max_pixels)
-    levels = _lying_as(decoded, np.atleast_3d(_samples_of(stored))[..., 0])
-    return apple.restated(levels, data, heic.info.get("exif"))
+    levels = _checked_shape(decoded, np.atleast_3d(_samples_of(stored))[..., 0])
+    return apple.to_iso(levels, data, heic.info.get("exif"))
 
 
-def _lying_as(decoded: Decoded, levels: Pixels) -> Pixels:
-    """libheif turns a map by its own rotation, which a careless editor leaves behind."""
+def _checked_shape(decoded: Decoded, levels: Pixels) -> Pixels:
+    """Refuse a map that is not oriented like its picture, as after an editor rotated only one."""
     down, across = np.divide(levels.shape[:2], decoded.pixels.shape[:2])
     if abs(down / across - 1) > _ASPECT_SLACK:
         raise ValueError("the map has another shape than its picture")
     return levels
 
 
-def _adopt_color(decoded: Decoded, info: dict[str, Any]) -> None:
+def _load_color(decoded: Decoded, info: dict[str, Any]) -> None:
     decoded.profile = info.get("icc_profile")
     if not decoded.profile and (nclx := info.get("nclx_profile")):
         primaries, curve = nclx["color_primaries"], nclx["transfer_characteristics"]

@@ -1,4 +1,4 @@
-"""JPEG: the pixels, and what lies before and behind them."""
+"""JPEG: the pixels, the metadata, and further pictures in the file, such as a gain map."""
 
 import io
 import re
@@ -35,8 +35,9 @@ from colorot.files.pictures.quiet import quiet_pillow
 _MP_ENTRIES = 0xB002
 _JFIF_ABSOLUTE_UNITS = (1, 2)
 _START = b"\xff\xd8\xff"
-_HEADER_BYTES = 1 << 16  # of a further picture, in which its marks are sought
-_MOST_PICTURES = 16  # a map comes early; later starts are chance, in a motion photo's clip
+_HEADER_BYTES = 1 << 16  # how much of a further picture is searched for a gain map's marks
+# Start markers that are tried; later ones are chance bytes in a motion photo's clip.
+_MOST_PICTURES = 16
 _SAMSUNG_CLIP, _SAMSUNG_ENDING = b"MotionPhoto_Data", b"SEFT"
 
 
@@ -49,17 +50,17 @@ def decode_jpeg(file: BinaryIO, max_pixels: int) -> Decoded:
             decoded.resolution = exif.plausible(*image.info["dpi"])
         else:  # densities without a unit; a wide pixel has a low density across
             decoded.pixel_aspect = pixel_aspect(*image.info.get("jfif_density", (1, 1))[::-1])
-        exif.adopt(decoded, image.info.get("exif"))
-        adopt_credits(decoded, data)
-        _adopt_further_pictures(decoded, image, data, max_pixels)
+        exif.load(decoded, image.info.get("exif"))
+        load_credits(decoded, data)
+        _load_further_pictures(decoded, image, data, max_pixels)
     if data.endswith(_SAMSUNG_ENDING) and _SAMSUNG_CLIP in data:
         decoded.notes.append(MOTION_CLIP)
     return decoded
 
 
-def adopt_credits(decoded: Decoded, jpeg: bytes) -> None:
-    xmp.adopt(decoded, *segments.xmp_packets(jpeg))
-    iptc.adopt(decoded, b"".join(segments.PHOTOSHOP.bodies(jpeg)))
+def load_credits(decoded: Decoded, jpeg: bytes) -> None:
+    xmp.load(decoded, *segments.xmp_packets(jpeg))
+    iptc.load(decoded, b"".join(segments.PHOTOSHOP.bodies(jpeg)))
 
 
 def encode_jpeg(picture: Decoded) -> bytes:
@@ -109,7 +110,7 @@ def _decode_unended(data: bytes, max_pixels: int) -> Decoded:
     return found[0]
 
 
-def _adopt_further_pictures(
+def _load_further_pictures(
     decoded: Decoded, image: JpegImagePlugin.JpegImageFile, data: bytes, max_pixels: int
 ) -> None:
     entries = []

@@ -11,10 +11,10 @@ _COEFFICIENTS = range(64)
 
 
 def ended_copies(data: bytes) -> Iterator[bytes]:
-    """The file up to its last scan, twice, with different filler before an end marker.
+    """Two copies of the file up to its last scan, with different filler before an end marker.
 
-    A decoder makes up missing pixels without a word, so the copies decode alike only if none is
-    missing. There are no copies if a whole scan is.
+    A decoder fills in missing pixels from the filler, so the copies decode alike only if no pixel
+    is missing. If a whole scan is missing, no copy is yielded.
     """
     if scan := _last_scan(data):
         restart = 0xD0 + len(_RESTART.findall(data, *scan)) % 8

@@ -15,7 +15,7 @@ _MARKER = re.compile(rb"\xff+([^\x00\xff])")
 _NOTE = "http://ns.adobe.com/xmp/note/"
 
 
-class Kind(NamedTuple):
+class SegmentType(NamedTuple):
     marker: int
     label: bytes
 
@@ -32,17 +32,21 @@ class Kind(NamedTuple):
 
     def pieces(self, body: bytes, header_bytes: int = 0) -> Iterator[tuple[int, bytes]]:
         """Each part that fits a segment, with its offset."""
-        room = MAX_BODY - len(self.label) - header_bytes
-        return ((at, body[at : at + room]) for at in range(0, len(body), room))
+        space_left = MAX_BODY - len(self.label) - header_bytes
+        return ((at, body[at : at + space_left]) for at in range(0, len(body), space_left))
 
 
-EXIF = Kind(0xE1, b"Exif\0\0")
-XMP = Kind(0xE1, b"http://ns.adobe.com/xap/1.0/\0")
-MORE_XMP = Kind(0xE1, b"http://ns.adobe.com/xmp/extension/\0")
-PHOTOSHOP = Kind(0xED, b"Photoshop 3.0\0")
-ISO_GAIN = Kind(0xE2, b"urn:iso:std:iso:ts:21496:-1\0")
-INDEX = Kind(0xE2, b"MPF\0")
-_JFIF, _PROFILE, _ADOBE = Kind(0xE0, b"JFIF\0"), Kind(0xE2, b"ICC_PROFILE\0"), Kind(0xEE, b"Adobe")
+EXIF = SegmentType(0xE1, b"Exif\0\0")
+XMP = SegmentType(0xE1, b"http://ns.adobe.com/xap/1.0/\0")
+MORE_XMP = SegmentType(0xE1, b"http://ns.adobe.com/xmp/extension/\0")
+PHOTOSHOP = SegmentType(0xED, b"Photoshop 3.0\0")
+ISO_GAIN = SegmentType(0xE2, b"urn:iso:std:iso:ts:21496:-1\0")
+INDEX = SegmentType(0xE2, b"MPF\0")
+_JFIF, _PROFILE, _ADOBE = (
+    SegmentType(0xE0, b"JFIF\0"),
+    SegmentType(0xE2, b"ICC_PROFILE\0"),
+    SegmentType(0xEE, b"Adobe"),
+)
 
 
 def leading_segments(
@@ -51,7 +55,7 @@ def leading_segments(
     exif: bytes,
     profile: bytes,
 ) -> bytes:
-    """JFIF, then any EXIF, which comes with its label, and any ICC profile."""
+    """The JFIF, EXIF and ICC segments. `exif` already starts with its label."""
     dots = [round(each) for each in resolution or (0, 0)]
     unit, across, down = (1, *dots) if 0 < min(dots) <= max(dots) < 2**16 else (0, 1, 1)
     if pixel_aspect:
@@ -70,7 +74,10 @@ def leading_segments(
 
 
 def xmp_packets(jpeg: bytes) -> list[bytes]:
-    """A piece of extended XMP starts with a digest (32 bytes), the whole length and its offset."""
+    """The main XMP packets, and last the extended one, joined from its pieces.
+
+    Each piece starts with a digest of 32 bytes, the whole length, and its own offset.
+    """
     pieces = sorted(MORE_XMP.bodies(jpeg), key=lambda piece: piece[36:40])
     packets = XMP.bodies(jpeg)
     named = (piece for piece in pieces if any(piece[:32] in packet for packet in packets))
@@ -83,21 +90,21 @@ def xmp_segments(properties: list[Element]) -> bytes:
         return b""
     if len(packet := rdf.wrapped(rdf.serialize(properties))) + len(XMP.label) <= MAX_BODY:
         return XMP.segment(packet)
-    room, own, others = MAX_BODY - len(XMP.label), list[Element](), list[Element]()
+    space_left, main, overflow = MAX_BODY - len(XMP.label), list[Element](), list[Element]()
     for size, _, each in sorted((len(rdf.serialize([e])), k, e) for k, e in enumerate(properties)):
-        room -= size  # with its envelope, which leaves room for the digest
-        (own if room > 500 else others).append(each)
-    more = rdf.serialize(others)
+        space_left -= size  # each size includes an XML envelope, which leaves space for the digest
+        (main if space_left > 500 else overflow).append(each)
+    more = rdf.serialize(overflow)
     digest = hashlib.md5(more, usedforsecurity=False).hexdigest().upper()
-    own.append(rdf.simple(rdf.Name.of(_NOTE, "HasExtendedXMP", "xmpNote"), digest))
-    return XMP.segment(rdf.wrapped(rdf.serialize(own))) + b"".join(
+    main.append(rdf.simple(rdf.Name.of(_NOTE, "HasExtendedXMP", "xmpNote"), digest))
+    return XMP.segment(rdf.wrapped(rdf.serialize(main))) + b"".join(
         MORE_XMP.segment(digest.encode() + len(more).to_bytes(4) + at.to_bytes(4) + piece)
         for at, piece in MORE_XMP.pieces(more, 40)
     )
 
 
 def insertion_point(jpeg: bytes) -> int:
-    """After JFIF and EXIF, which have to come first."""
+    """The offset for new segments: after JFIF and EXIF, which have to come first."""
     leading = (end for _, start, end in spans(jpeg) if _is_among(jpeg, start, (_JFIF, EXIF)))
     return max(leading, default=len(_START))
 
@@ -107,8 +114,8 @@ def with_segments(jpeg: bytes, segments: bytes) -> bytes:
     return jpeg[:at] + segments + jpeg[at:]
 
 
-def bare(jpeg: bytes) -> bytes:
-    """With only what decoding needs."""
+def without_metadata(jpeg: bytes) -> bytes:
+    """The first picture in the file, without any metadata that decoding does not need."""
     kept, rest = [_START], len(_START)
     for marker, start, rest in spans(jpeg):
         if marker < _JFIF.marker or _is_among(jpeg, start, (_JFIF, _PROFILE, _ADOBE)):
@@ -117,7 +124,7 @@ def bare(jpeg: bytes) -> bytes:
     return b"".join([*kept, head, end])
 
 
-def _is_among(jpeg: bytes, start: int, kinds: Iterable[Kind]) -> bool:
+def _is_among(jpeg: bytes, start: int, kinds: Iterable[SegmentType]) -> bool:
     return any(jpeg[start + 1] == k.marker and jpeg.startswith(k.label, start + 4) for k in kinds)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from colorot.arrays import Pixels, white
 from colorot.color.pixels import from_labels
-from colorot.files.errors import StrPath, UnusableError, blaming, message
+from colorot.files.errors import StrPath, UnusableError, message, naming_file
 from colorot.files.pictures.decoded import CORRUPT, MAX_PIXELS, Decoded
 from colorot.files.pictures.profiles import to_rgb
 from colorot.files.pictures.reading import decode
@@ -23,7 +23,7 @@ def read_mask(path: StrPath, *, max_pixels: int = MAX_PIXELS, name: str | None =
     In a cut-out, what is opaque is selected whatever its color. Profiles are ignored,
     because the numbers are weights.
     """
-    with blaming(name or path):
+    with naming_file(name or path):
         decoded = decode(path, max_pixels)
         for note in {CORRUPT, ZEROED}.intersection(decoded.notes):  # no other note concerns a mask
             logging.getLogger("colorot").warning(message(name or path, note))

@@ -22,17 +22,17 @@ _INCHES_PER_METER = 1 / 0.0254
 
 
 def decode_png(file: BinaryIO, max_pixels: int) -> Decoded:
-    """The samples as stored, with the color space that the file names applied."""
+    """The samples as stored, with a profile for the color space that the file names."""
     decoded, listed = _decode(file, max_pixels)
     chunks = dict(listed)
-    _adopt_color_space(decoded, chunks)
+    _load_color_space(decoded, chunks)
     if len(density := chunks.get(b"pHYs", b"")) == 9 and density[8] == 1:
         across, down = (_dots_per_inch(dots) for dots in struct.unpack(">II", density[:8]))
         decoded.resolution = exif.plausible(across, down)
     elif len(density) == 9:  # densities without a unit; a wide pixel has a low density across
         decoded.pixel_aspect = pixel_aspect(*struct.unpack(">II", density[:8])[::-1])
     texts = (each for each in listed if each[0] in png_text.KINDS)
-    png_text.adopt(decoded, texts, chunks.get(b"eXIf"))
+    png_text.load(decoded, texts, chunks.get(b"eXIf"))
     if int.from_bytes(chunks.get(b"acTL", b"")[:4]) > 1:
         decoded.notes.append(FURTHER_FRAMES)
     return decoded
@@ -92,7 +92,7 @@ def _chunk(kind: bytes, body: bytes) -> bytes:
     return len(body).to_bytes(4) + kind + body + zlib.crc32(kind + body).to_bytes(4)
 
 
-def _adopt_color_space(decoded: Decoded, chunks: dict[bytes, bytes]) -> None:
+def _load_color_space(decoded: Decoded, chunks: dict[bytes, bytes]) -> None:
     """The chunks are tried in the order of precedence that the PNG standard gives them."""
     if len(code_points := chunks.get(b"cICP", b"")) == 4:
         if code_points[3] == 0:
@@ -115,7 +115,7 @@ def _adopt_color_space(decoded: Decoded, chunks: dict[bytes, bytes]) -> None:
 
 
 def _widen_range(decoded: Decoded) -> None:
-    """From video's levels, 16 to 235 at 8 bits."""
+    """Expand video's limited range, which is 16 to 235 at 8 bits, to the full range."""
     dtype = decoded.pixels.dtype
     levels = np.arange(white(dtype) + 1) / 256 ** (dtype.itemsize - 1)
     table = rescale(((levels - 16) / 219)[None], dtype)[0]

@@ -54,7 +54,7 @@ def measure_profile(
 
 
 def widest_profile(profiles: Iterable[bytes | None]) -> bytes | None:
-    """The one whose primaries span most."""
+    """The profile with the largest gamut."""
 
     def volume(profile: bytes | None) -> float:
         return abs(float(np.linalg.det(measure_profile(profile, np.ones(1))[1])))

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from colorot.files.errors import StrPath, UnusableError, blaming, codec_failure_means, message
+from colorot.files.errors import StrPath, UnusableError, codec_failure_means, message, naming_file
 from colorot.files.pictures.codecs import codec
 from colorot.files.pictures.decoded import MAX_PIXELS, Decoded
 from colorot.files.pictures.formats import HEAD_BYTES, RAW, identify, open_input
@@ -21,17 +21,17 @@ def read_picture(
     `name` is for an uploaded file, and stands for the path in refusals and notes. The files next
     to an upload are not its owner's, so no sidecar is looked for then.
     """
-    with blaming(name or path):
+    with naming_file(name or path):
         decoded = decode(path, max_pixels)
         if decoded.format == RAW and name is None:
-            sidecar.adopt(decoded, path)
+            sidecar.load(decoded, path)
         pixels, decoded.profile, color_notes = to_rgb(decoded)
         decoded.pixels = upright(pixels, decoded.orientation)
         if decoded.gain_map:
-            decoded.gain_map = gain_map.turned(decoded.gain_map, decoded.orientation)
+            decoded.gain_map = gain_map.oriented(decoded.gain_map, decoded.orientation)
         if decoded.no_data:
-            turned = upright(decoded.no_data.samples, decoded.orientation)
-            decoded.no_data = decoded.no_data._replace(samples=turned)
+            oriented = upright(decoded.no_data.samples, decoded.orientation)
+            decoded.no_data = decoded.no_data._replace(samples=oriented)
     if decoded.resolution and decoded.orientation >= 5:
         decoded.resolution = decoded.resolution[1], decoded.resolution[0]
     if decoded.pixel_aspect and decoded.orientation >= 5:

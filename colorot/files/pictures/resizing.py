@@ -1,4 +1,4 @@
-"""A smaller picture, with all that counts in pixels scaled along."""
+"""Shrinking a picture, together with the metadata that is measured in pixels."""
 
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ from colorot.files.pictures.samples import rescale, resized
 
 
 def at_most(picture: Decoded, side: int) -> Decoded:
-    """A picture that is no longer than that stays as it is."""
+    """Shrink the picture so that its long side is at most `side`. It is never enlarged."""
     old, no_data = picture.pixels.shape[:2], picture.no_data
     if (shape := fitted(old, side)) == old:
         return picture
@@ -32,7 +32,7 @@ def at_most(picture: Decoded, side: int) -> Decoded:
         pixels=pixels,
         xmp=xmp.scaled(picture.xmp, across, down),
         gain_map=picture.gain_map and gain_map.scaled(picture.gain_map, across, down),
-        place=geotiff.scaled(picture.place, across, down),
+        geotags=geotiff.scaled(picture.geotags, across, down),
         no_data=no_data and resized_no_data(no_data, shape),
     )
 

@@ -56,17 +56,17 @@ def decode_tiff(file: BinaryIO, max_pixels: int) -> Decoded:
             # Whole numbers may have been stretched to their type's range, or through a palette.
             level = decoded.pixels[np.unravel_index(where.argmax(), where.shape)][0]
             decoded.no_data = decoded.no_data._replace(value=float(level))
-        _adopt_exif(decoded, file, tiff, page.offset)
-        adopt_tiff_credits(decoded, page)
-        decoded.place = geotiff.place_of(page)
-    if decoded.place and decoded.orientation != 1:
-        decoded.place = {}
+        _load_exif(decoded, file, tiff, page.offset)
+        load_tiff_credits(decoded, page)
+        decoded.geotags = geotiff.read_geotags(page)
+    if decoded.geotags and decoded.orientation != 1:
+        decoded.geotags = {}
         decoded.notes.append("the place on the map is dropped, since the picture is turned upright")
     return decoded
 
 
 def holds_sensor_data(file: BinaryIO) -> bool:
-    """Most RAW files are TIFFs that start with a preview."""
+    """Whether this TIFF is really a camera RAW file, whose first page is only a preview."""
     with suppress(Exception), tifffile.TiffFile(file) as tiff:  # damage is left to the decoder
         first = tiff.pages.first
         kinds = {getattr(page, "photometric", 0) for page in (first, *(first.pages or ()))}
@@ -76,7 +76,7 @@ def holds_sensor_data(file: BinaryIO) -> bool:
     return False
 
 
-def adopt_tiff_credits(decoded: Decoded, page: Any) -> None:
+def load_tiff_credits(decoded: Decoded, page: Any) -> None:
     def stored(code: int) -> bytes | None:
         """As bytes, whatever type the tag declares."""
         if (tag := page.tags.get(code)) is None:
@@ -84,9 +84,9 @@ def adopt_tiff_credits(decoded: Decoded, page: Any) -> None:
         page.parent.filehandle.seek(tag.valueoffset)
         return bytes(page.parent.filehandle.read(tag.valuebytecount))
 
-    xmp.adopt(decoded, stored(Base.XMLPacket))
-    iptc.adopt(decoded, stored(Base.IPTCNAA))
-    iptc.adopt(decoded, stored(Base.ImageResources))
+    xmp.load(decoded, stored(Base.XMLPacket))
+    iptc.load(decoded, stored(Base.IPTCNAA))
+    iptc.load(decoded, stored(Base.ImageResources))
 
 
 def encode_tiff(picture: Decoded) -> bytes:
@@ -99,7 +99,7 @@ def encode_tiff(picture: Decoded) -> bytes:
         software = exif.as_bytes(tags.get(Base.Software, False))
     # tifffile cannot write EXIF directories, so it leaves pointers that are filled in below.
     extra_tags += [(_POINTER_NAMES[tag], "I", 1, _PLACEHOLDER_OFFSET, True) for tag in directories]
-    extra_tags += _credit_tags(picture) + geotiff.tags_for(picture.place)
+    extra_tags += _credit_tags(picture) + geotiff.tags_for(picture.geotags)
     pixels = picture.pixels
     if picture.no_data:
         pixels, declaration = geotiff.marked(pixels, picture.no_data)
@@ -170,7 +170,8 @@ def _interpret(decoded: Decoded, page: Any) -> None:
 
     decoded.no_data = no_data = geotiff.find_no_data(samples[..., :stored_channels], page)
     if no_data and samples.dtype.kind in "if" and _is_off_scale(no_data.value, samples):
-        samples[no_data.where, :stored_channels] = 0  # so that they bring no note on clipping
+        # So that the no-data value causes no note about clipping.
+        samples[no_data.where, :stored_channels] = 0
     bits = int(np.max(page.bitspersample))
     if page.photometric == PHOTOMETRIC.PALETTE:
         palette = page.colormap.T
@@ -225,7 +226,7 @@ def _full_range(samples: Pixels, bits: int, notes: list[str]) -> Pixels:
     return np.asarray(np.clip(samples, 0, 1, out=samples), np.float32)
 
 
-def _adopt_exif(decoded: Decoded, file: BinaryIO, tiff: tifffile.TiffFile, offset: int) -> None:
+def _load_exif(decoded: Decoded, file: BinaryIO, tiff: tifffile.TiffFile, offset: int) -> None:
     tags = Image.Exif()
     tags.endian, tags.bigtiff = tiff.byteorder, tiff.is_bigtiff
     with exif.tolerating_damage(decoded):
@@ -235,7 +236,7 @@ def _adopt_exif(decoded: Decoded, file: BinaryIO, tiff: tifffile.TiffFile, offse
         if tiff.is_shaped or tiff.is_imagej or tiff.is_ome:
             # This description is the old file's layout, and would mislead readers of ours.
             tags.pop(Base.ImageDescription, None)
-        exif.adopt_tags(decoded, tags)
+        exif.load_tags(decoded, tags)
 
 
 def _descriptive_tags(tags: Image.Exif) -> list[Any]:

@@ -1,4 +1,4 @@
-"""TIFF's luma and chroma, and its own levels for black and white."""
+"""TIFFs that store YCbCr, or that state their own levels for black and white."""
 
 from typing import Any
 
@@ -25,7 +25,7 @@ def decode_subsampled(data: bytes, page: Any) -> Pixels:
 
 
 def to_full_rgb(color: Pixels, page: Any, bits: int) -> None:
-    """In place, for samples that have been scaled from `bits` to their type's range."""
+    """Convert to full-range RGB in place. The samples must already fill their type's range."""
     is_luma, top = _is_luma_chroma(page), 2**bits - 1
     usual = np.array([0, top, *[(top + 1) // 2 * is_luma, top] * 2], float)
     levels = _fractions(page, _REFERENCE, usual)

@@ -1,11 +1,11 @@
-"""From pixels to a file, saying what the chosen format cannot hold."""
+"""From pixels to a file, with a note for each thing that the chosen format cannot hold."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from colorot.files.atomic import check_replaceable, write_whole
-from colorot.files.errors import StrPath, UnusableError, blaming, codec_failure_means, message
+from colorot.files.errors import StrPath, UnusableError, codec_failure_means, message, naming_file
 from colorot.files.pictures import jpeg_segments
 from colorot.files.pictures.codecs import codec
 from colorot.files.pictures.decoded import GAIN_MAP, Decoded
@@ -28,7 +28,7 @@ def write_picture(
 ) -> tuple[str, ...]:
     """Write in the format that the extension names; return a line for each thing it dropped."""
     _check_pixels(picture)
-    with blaming(path):
+    with naming_file(path):
         target = output_format(path)
         check_replaceable(path, force)
         picture = replace(picture if location else without_location(picture), quality=quality)
@@ -92,8 +92,8 @@ def _losses(picture: Decoded, target: Format) -> list[str]:
         notes.append(f"the credits and keywords (XMP, IPTC) are dropped in {target.name}")
     if target.name != "JPEG" and picture.gain_map:
         notes.append(f"{GAIN_MAP} (a JPEG would keep the map)")
-    if target.name != "TIFF" and (picture.place or picture.no_data):
-        lost = "place on the map" if picture.place else "no-data value"
+    if target.name != "TIFF" and (picture.geotags or picture.no_data):
+        lost = "place on the map" if picture.geotags else "no-data value"
         notes.append(f"the {lost} is dropped in {target.name}; a TIFF would keep it")
     if picture.pixel_aspect and target.name not in ("JPEG", "PNG", "HEIC"):
         ratio = "{}:{}".format(*picture.pixel_aspect)

@@ -18,8 +18,8 @@ _HEADROOM = re.compile(rb"HDRGainMapHeadroom(?:>|=[\"'])\s*([\d.]+)")
 _NOTE_START, _HEADROOM_TAG, _GAIN_TAG = b"Apple iOS\0", 33, 48
 
 
-def restated(levels: Pixels, file: bytes, exif_block: bytes | None) -> GainMap:
-    """From the map's 8-bit gray levels. `file` holds its XMP somewhere."""
+def to_iso(levels: Pixels, file: bytes, exif_block: bytes | None) -> GainMap:
+    """Convert Apple's 8-bit gray map to an ISO one. `file` is searched for the headroom in XMP."""
     found = _HEADROOM.search(file)
     headroom = float(found[1]) if found else 2 ** _stops_in_maker_note(exif_block or b"")
     if not 1 < headroom < 2**16:
@@ -30,7 +30,7 @@ def restated(levels: Pixels, file: bytes, exif_block: bytes | None) -> GainMap:
 
 
 def _stops_in_maker_note(exif_block: bytes) -> float:
-    """By the formula that Apple documents."""
+    """The headroom in stops, from two maker note tags, by Apple's documented formula."""
     with quiet_pillow():
         note = exif.parse(exif_block).get_ifd(IFD.Exif)[Base.MakerNote]
     if not note.startswith(_NOTE_START):

@@ -1,4 +1,4 @@
-"""A gain map's picture. It stays the JPEG that it was, unless it has to be turned or scaled."""
+"""A gain map's pixels. Its JPEG is encoded again only if it is rotated, scaled or made gray."""
 
 import io
 from collections.abc import Callable
@@ -22,7 +22,7 @@ def encoded(levels: Pixels, profile: bytes | None = None) -> bytes:
     return save(image, "JPEG", quality=_QUALITY, subsampling="4:4:4", icc_profile=profile)
 
 
-def turned(gain_map: GainMap, orientation: int) -> GainMap:
+def oriented(gain_map: GainMap, orientation: int) -> GainMap:
     if orientation == 1:
         return gain_map
     return _changed(gain_map, lambda levels: upright(levels, orientation))
@@ -65,7 +65,7 @@ def recolored(gain_map: GainMap, before: Pixels, after: Pixels) -> GainMap:
 
 
 def levels_of(jpeg: bytes, max_pixels: int) -> tuple[Pixels, bytes | None]:
-    """With the profile of the space in which they are to be applied."""
+    """The map's levels, and the profile of the RGB space in which they apply."""
     with open_header(JpegImagePlugin.JpegImageFile, io.BytesIO(jpeg), max_pixels) as image:
         decoded = decode_image(image)
     if decoded.model == "cmyk":

@@ -70,7 +70,7 @@ def as_xmp(gains: Gains) -> list[Element]:
 
 def _checked(gains: Gains) -> Gains:
     numbers = np.append(gains.channels, gains.headroom)
-    is_sound = len(gains.channels) in (1, 3) and (abs(numbers) < 2**31 / _DENOMINATOR - 1).all()
-    if not (is_sound and gains.channels[:, 2].min() > 0 and gains.headroom[0] <= gains.headroom[1]):
+    is_valid = len(gains.channels) in (1, 3) and (abs(numbers) < 2**31 / _DENOMINATOR - 1).all()
+    if not (is_valid and gains.channels[:, 2].min() > 0 and gains.headroom[0] <= gains.headroom[1]):
         raise ValueError("numbers out of range")
     return gains

@@ -19,19 +19,24 @@ Span = tuple[int, int]
 
 
 def find(data: bytes) -> tuple[bytes, Gains]:
-    """That copy, and what the map's levels mean. Raises if there is no sound map."""
+    """A copy of the file whose primary item is the gain map, and the map's parameters.
+
+    Raises if the file has no valid map.
+    """
     start, end = next((a, b) for kind, a, b in boxes(data, 0, len(data)) if kind == b"meta")
     parts = {kind: (a, b) for kind, a, b in boxes(data, start + _FULL, end)}
     entries = dict(_entries(data, parts[b"iinf"]))
-    joint = next(item for item, (_, at) in entries.items() if data.startswith(b"tmap", at))
-    base, gain = _inputs(data, parts[b"iref"], joint)
+    tone_map = next(item for item, (_, at) in entries.items() if data.startswith(b"tmap", at))
+    base, gain = _inputs(data, parts[b"iref"], tone_map)
     primary = slice(parts[b"pitm"][0] + _FULL, parts[b"pitm"][1])
     if int.from_bytes(data[primary]) != base:
         raise ValueError("the map belongs to another picture")
     copy = bytearray(data)
     copy[primary] = gain.to_bytes(primary.stop - primary.start)
     copy[entries[gain][0]] &= ~_HIDDEN
-    return bytes(copy), from_iso(_content(data, parts, joint)[1:])  # after the item's own version
+    return bytes(copy), from_iso(
+        _content(data, parts, tone_map)[1:]
+    )  # after the item's own version
 
 
 def _entries(data: bytes, span: Span) -> Iterator[tuple[int, Span]]:
@@ -51,7 +56,7 @@ def _inputs(data: bytes, span: Span, item: int) -> list[int]:
 
 
 def _content(data: bytes, parts: dict[bytes, Span], item: int) -> bytes:
-    """The item's first extent, which is all of so short a one."""
+    """The item's bytes. Only the first extent is read, since so short an item has no more."""
     table = io.BytesIO(data[slice(*parts[b"iloc"])])
 
     def number(size: int) -> int:
@@ -66,14 +71,14 @@ def _content(data: bytes, parts: dict[bytes, Span], item: int) -> bytes:
     )
     width, index_size = 4 if version == 2 else 2, index_size if version else 0
     for _ in range(number(width)):
-        own, method, _, base = (
+        item_id, method, _, base = (
             number(width),
             number(2 * bool(version)),
             number(2),
             number(base_size),
         )
         count = number(2)
-        if own == item:
+        if item_id == item:
             _, offset, length = number(index_size), number(offset_size), number(length_size)
             start = base + offset + (parts[b"idat"][0] if method == _IN_ITEM_DATA else 0)
             return data[start : start + length]

@@ -15,22 +15,26 @@ _PRIMARY = 0x030000
 
 
 def read(jpeg: bytes, exif_block: bytes | None, max_pixels: int) -> GainMap | None:
-    """From the further picture that is marked as a map. None if it is damaged or of no use."""
+    """Read the file's second JPEG as a gain map. None if it is damaged or of an unknown kind."""
     with suppress(Exception):  # whatever is wrong with the map must not cost the picture
         levels, _ = levels_of(jpeg, max_pixels)
         for body in segments.ISO_GAIN.bodies(jpeg):
             with suppress(Exception):
-                return GainMap(segments.bare(jpeg), gains.from_iso(body))
+                return GainMap(segments.without_metadata(jpeg), gains.from_iso(body))
         for packet in segments.XMP.bodies(jpeg):
             with suppress(Exception):
-                return GainMap(segments.bare(jpeg), gains.from_xmp(rdf.parse(packet)))
+                return GainMap(segments.without_metadata(jpeg), gains.from_xmp(rdf.parse(packet)))
             if apple.KIND.encode() in packet or b"HDRGainMapVersion" in packet:
-                return apple.restated(levels[..., 0], packet, exif_block)
+                return apple.to_iso(levels[..., 0], packet, exif_block)
     return None
 
 
 def attached(base: bytes, properties: list[Element], gain_map: GainMap) -> bytes:
-    """The whole file. `base` has no XMP yet, since its properties share a packet with the map's."""
+    """The JPEG `base` with the gain map appended.
+
+    `base` must have no XMP yet, since its `properties` go into one packet with those that announce
+    the map.
+    """
     described = segments.xmp_segments(gains.as_xmp(gain_map.gains))
     described += segments.ISO_GAIN.segment(gains.as_iso(gain_map.gains))
     second = segments.with_segments(gain_map.jpeg, described)

@@ -1,1 +1,1 @@
-"""What a file says about its picture, and the part of it that stays true of a result."""
+"""Reading a picture's metadata, and keeping the part that is still true after recoloring."""

@@ -1,4 +1,4 @@
-"""EXIF: what it says about the pixels, and the part of it that stays true of a result."""
+"""EXIF: reading orientation and resolution, and keeping the tags that stay true of a result."""
 
 import struct
 from collections.abc import Iterator, Mapping
@@ -47,16 +47,16 @@ def parse(block: bytes) -> Image.Exif:
     return tags
 
 
-def adopt(decoded: Decoded, block: bytes | None) -> None:
+def load(decoded: Decoded, block: bytes | None) -> None:
     """Take orientation, resolution and the tags worth keeping from an EXIF block."""
     if block:
         with tolerating_damage(decoded):
-            adopt_tags(decoded, parse(block), block)
+            load_tags(decoded, parse(block), block)
 
 
 @contextmanager
 def tolerating_damage(decoded: Decoded) -> Iterator[None]:
-    """Damaged EXIF, for which Pillow has no single error, costs a note and not the picture."""
+    """Turn any error into a note about damaged EXIF. Pillow raises many kinds for it."""
     with quiet_pillow(), suppress(Exception):
         yield
         return
@@ -67,8 +67,8 @@ def orientation_in(tags: Image.Exif) -> int:
     return int(tags[Base.Orientation]) if tags.get(Base.Orientation) in range(1, 9) else 1
 
 
-def adopt_tags(decoded: Decoded, tags: Image.Exif, block: bytes = b"") -> None:
-    """A TIFF file's tags are in no block of their own."""
+def load_tags(decoded: Decoded, tags: Image.Exif, block: bytes = b"") -> None:
+    """Take what is worth keeping from parsed tags. `block` is their source, or empty for a TIFF."""
     decoded.orientation = orientation_in(tags)
     decoded.resolution = decoded.resolution or _resolution(tags)
 
@@ -85,14 +85,14 @@ def adopt_tags(decoded: Decoded, tags: Image.Exif, block: bytes = b"") -> None:
     decoded.exif = _serialize(kept, tags, block) if kept else None
 
 
-def adopt_directories(decoded: Decoded, main: Directory, camera: Directory, gps: Directory) -> None:
-    """For tags from several places, without a maker note."""
+def load_directories(decoded: Decoded, main: Directory, camera: Directory, gps: Directory) -> None:
+    """Keep tags that were collected from several places in a RAW file, and have no maker note."""
     kept = _kept(decoded, main, camera, gps)
     decoded.exif = _serialize(kept, Image.Exif(), b"") if kept else None
 
 
 def without_location(block: bytes | None) -> bytes | None:
-    """The maker note goes too: many hold a position or a town, each in a form of its own."""
+    """The block without GPS tags. The maker note goes too, since many hold a position or a town."""
     with quiet_pillow():
         tags = parse(block or b"")
         main: Directory = {**tags, **subdirectories(tags)}
@@ -178,8 +178,8 @@ def _kept(
         decoded.profile = adobe_rgb()
     kept = _writable({tag: main[tag] for tag in DESCRIPTIVE_TAGS if tag in main}, None)
     for pointer, values in ((IFD.Exif, camera), (IFD.GPSInfo, gps)):
-        if sound := _writable(values, pointer):
-            kept[pointer] = sound
+        if valid := _writable(values, pointer):
+            kept[pointer] = valid
     return kept
 
 
@@ -214,13 +214,13 @@ def _directories(main: Directory, order: bytes, offset: int) -> bytes:
 
 
 def _writable(values: Directory, pointer: int | None) -> Directory:
-    """The tags that can be written back: one of the wrong type must not cost all the others."""
-    sound = {}
+    """The tags that Pillow can write. One tag of a wrong type would make it fail on all."""
+    valid = {}
     for tag, value in values.items():
         with suppress(Exception):
             directory_bytes({tag: value}, pointer, b"II", _HEADER_BYTES)
-            sound[tag] = value
-    return sound
+            valid[tag] = value
+    return valid
 
 
 def _resolution(tags: Image.Exif) -> Resolution | None:

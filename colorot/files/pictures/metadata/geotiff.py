@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from colorot.arrays import Pixels, white
-from colorot.files.pictures.decoded import NoData, Place
+from colorot.files.pictures.decoded import GeoTags, NoData
 from colorot.files.pictures.samples import bands
 
 _SCALE, _TIE_POINTS, _MATRIX, _KEYS, _NUMBERS, _TEXT = 33550, 33922, 34264, 34735, 34736, 34737
@@ -16,24 +16,24 @@ _TYPES |= {_KEYS: "H", _TEXT: "s"}
 _PIXEL_IS_POINT = [1025, 0, 1, 2]
 
 
-def place_of(page: Any) -> Place:
-    place: Place = {}
+def read_geotags(page: Any) -> GeoTags:
+    geotags: GeoTags = {}
     for code, kind in _TYPES.items():
         if (tag := page.tags.get(code)) is None:
             continue
         with suppress(ValueError, TypeError, OverflowError):
             if kind == "s":  # as stored, since the keys point into it by offsets
                 page.parent.filehandle.seek(tag.valueoffset)
-                place[code] = page.parent.filehandle.read(tag.count).rstrip(b"\0")
+                geotags[code] = page.parent.filehandle.read(tag.count).rstrip(b"\0")
             else:
-                place[code] = tuple(np.array(tag.value, kind).ravel().tolist())
-    return place
+                geotags[code] = tuple(np.array(tag.value, kind).ravel().tolist())
+    return geotags
 
 
-def scaled(place: Place, across: float, down: float) -> Place:
-    """The same ground under a picture with that many times as many columns and rows."""
-    tags = {code: np.array(value) for code, value in place.items() if _TYPES[code] != "s"}
-    factors, keys = np.array([across, down]), list(place.get(_KEYS, ()))
+def scaled(geotags: GeoTags, across: float, down: float) -> GeoTags:
+    """The tags for a picture that is scaled by these factors, and covers the same ground."""
+    tags = {code: np.array(value) for code, value in geotags.items() if _TYPES[code] != "s"}
+    factors, keys = np.array([across, down]), list(geotags.get(_KEYS, ()))
     # Coordinates count from the first pixel's corner, or else from its center.
     origin = 0.5 * any(keys[at : at + 4] == _PIXEL_IS_POINT for at in range(4, len(keys), 4))
     if len(tags.get(_SCALE, ())) >= 2:
@@ -45,14 +45,15 @@ def scaled(place: Place, across: float, down: float) -> Place:
         matrix = tags[_MATRIX].reshape(4, 4)
         matrix[:, 3] += matrix[:, :2] @ (origin / factors - origin)
         matrix[:, :2] /= factors
-    if len(model := tags.get(_SENSOR_MODEL, np.empty(0))) == 92:  # rows first, and from centers
+    # RPCs list rows first, and count from pixel centers.
+    if len(model := tags.get(_SENSOR_MODEL, np.empty(0))) == 92:
         model[2:4] = (model[2:4] + 0.5) * factors[::-1] - 0.5
         model[7:9] *= factors[::-1]
-    return place | {code: tuple(values.tolist()) for code, values in tags.items()}
+    return geotags | {code: tuple(values.tolist()) for code, values in tags.items()}
 
 
 def find_no_data(color: Pixels, page: Any) -> NoData | None:
-    """From the samples as stored."""
+    """Find the samples that have the declared no-data value. They must not have been rescaled."""
     try:
         value = float(str(page.tags.valueof(_NO_DATA)).replace(",", "."))
     except ValueError:
@@ -66,13 +67,13 @@ def find_no_data(color: Pixels, page: Any) -> NoData | None:
 
 
 def marked(pixels: Pixels, no_data: NoData) -> tuple[Pixels, Any]:
-    """A copy in which only what had no data has that value, and the tag that declares it."""
+    """A copy in which exactly the no-data pixels have the no-data value, and the tag for it."""
     value, full = no_data.value, white(pixels.dtype)
     is_level = 0 <= value <= full and float(value).is_integer()
     if pixels.dtype.kind == "f":
         with np.errstate(over="ignore"):
             value = float(np.float32(value))
-        # Not the very next number, since readers compare floats with some slack.
+        # Other samples move well away from the value, since readers compare floats loosely.
         beside = value + (1e-6 if value < 0.5 else -1e-6)
     elif not is_level and not no_data.where.any():
         return pixels, _declaration(value)
@@ -88,10 +89,10 @@ def marked(pixels: Pixels, no_data: NoData) -> tuple[Pixels, Any]:
     return pixels, _declaration(value)
 
 
-def tags_for(place: Place) -> list[Any]:
+def tags_for(geotags: GeoTags) -> list[Any]:
     return [
         (code, _TYPES[code], 0 if isinstance(value, bytes) else len(value), value, True)
-        for code, value in place.items()
+        for code, value in geotags.items()
         if value
     ]
 

@@ -14,8 +14,8 @@ _PLACE = (26, 27, 90, 92, 95, 100, 101)
 _RESOURCE, _IPTC_RESOURCE = b"8BIM", 0x0404
 
 
-def adopt(decoded: Decoded, data: bytes | None) -> None:
-    """From bare records, or from Photoshop's resources."""
+def load(decoded: Decoded, data: bytes | None) -> None:
+    """Keep the credits in `data`, which holds either IPTC records or Photoshop's resources."""
     if data:
         records = _unwrapped(data) if data.startswith(_RESOURCE) else data
         decoded.iptc = decoded.iptc or _only(records, lambda number: number not in _STALE)
@@ -44,12 +44,12 @@ def _only(records: bytes, is_kept: Callable[[int], bool]) -> bytes | None:
         for tag, _, whole in _datasets(records)
         if tag == _CHARACTER_SET or (tag[0] == _CONTENT and is_kept(tag[1]))
     ]
-    says_something = any(tag not in (_CHARACTER_SET, _VERSION) for tag, _ in kept)
-    return b"".join(whole for _, whole in kept) if says_something else None
+    has_content = any(tag not in (_CHARACTER_SET, _VERSION) for tag, _ in kept)
+    return b"".join(whole for _, whole in kept) if has_content else None
 
 
 def _datasets(data: bytes) -> Iterator[tuple[tuple[int, int], bytes, bytes]]:
-    """Each one's record and number, its value, and all its bytes; up to any damage."""
+    """Yield each dataset's record and number, its value, and all its bytes. Stops at any damage."""
     at = 0
     while at + 5 <= len(data) and data[at] == _MARK:
         start, size = at + 5, int.from_bytes(data[at + 3 : at + 5])

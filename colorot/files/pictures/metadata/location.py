@@ -13,5 +13,5 @@ def without_location(picture: Decoded) -> Decoded:
         xmp=xmp.without_location(picture.xmp),
         iptc=iptc.without_location(picture.iptc),
         text=png_text.without_location(picture.text),
-        place={},
+        geotags={},
     )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from PIL import Image
 from PIL.ExifTags import IFD, Base
 
-# These count their offsets from their own start.
+# These makers' notes count their offsets from their own start, so they may move.
 _MOVABLE = (b"Nikon\0\x02", b"FUJIFILM", b"OLYMPUS\0", b"OM SYSTEM", b"Apple iOS", b"PENTAX \0")
 _JPEG_START = b"\xff\xd8\xff"
 _PADDING_KEPT = 1024

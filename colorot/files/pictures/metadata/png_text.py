@@ -17,8 +17,8 @@ _STALE = re.compile(rf"[\w-]+:.*|{_HEX}.*|Signature|Orientation", re.DOTALL)
 _PLACE = re.compile(r"gps|geo|locat|latitude|longitude|position|coordinates|city|country", re.I)
 
 
-def adopt(decoded: Decoded, chunks: Iterable[tuple[bytes, bytes]], block: bytes | None) -> None:
-    """`block` is the EXIF chunk, if there is one."""
+def load(decoded: Decoded, chunks: Iterable[tuple[bytes, bytes]], block: bytes | None) -> None:
+    """Read the texts, and the metadata in them. `block` is the EXIF chunk, if there is one."""
     texts = list(_texts(chunks))
     by_keyword = dict(texts)
 
@@ -28,9 +28,9 @@ def adopt(decoded: Decoded, chunks: Iterable[tuple[bytes, bytes]], block: bytes 
             return bytes.fromhex(by_keyword[_HEX + kind].lstrip().split("\n", 2)[2])
         return None
 
-    exif.adopt(decoded, block or from_hex("exif") or from_hex("APP1"))
-    xmp.adopt(decoded, by_keyword.get(_XMP, "").encode() or from_hex("xmp"))
-    iptc.adopt(decoded, from_hex("iptc") or from_hex("8bim"))
+    exif.load(decoded, block or from_hex("exif") or from_hex("APP1"))
+    xmp.load(decoded, by_keyword.get(_XMP, "").encode() or from_hex("xmp"))
+    iptc.load(decoded, from_hex("iptc") or from_hex("8bim"))
     decoded.text = tuple(each for each in texts if not _STALE.fullmatch(each[0]))
 
 
@@ -59,15 +59,16 @@ def inflate(data: bytes, most: int = MAX_INFLATED_BYTES) -> bytes:
 
 
 def _texts(chunks: Iterable[tuple[bytes, bytes]]) -> Iterator[tuple[str, str]]:
-    room = MAX_INFLATED_BYTES
+    space_left = MAX_INFLATED_BYTES
     for kind, body in chunks:
         keyword, _, text = body.partition(b"\0")
         is_packed = kind == b"zTXt" or (kind == b"iTXt" and text.startswith(b"\1"))
         if kind != b"tEXt":  # past the method, and in iTXt a language and a translated keyword
             text = text[1:] if kind == b"zTXt" else text[2:].split(b"\0", 2)[-1]
         if is_packed:
-            text = inflate(text, room)
-            room = room - len(text) if text else 0  # a broken stream may have inflated as much
+            text = inflate(text, space_left)
+            # A broken stream may have used up the whole limit.
+            space_left = space_left - len(text) if text else 0
         # Many programs put UTF-8 where the standard asks for Latin-1.
         words = decode_xml(text) if keyword == _XMP.encode() else decode_text(text)
         if 0 < len(keyword) < 80 and (words := words.replace("\0", "")):

@@ -12,14 +12,14 @@ RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 _XML = "http://www.w3.org/XML/1998/namespace"
 # Real packets nest about ten deep. Beyond these, a small file could exhaust the stack or memory.
 _MAX_DEPTH, _MAX_ELEMENTS = 64, 500_000
-# As `xml.sax.saxutils` would escape, which imports an HTTP client and TLS.
+# The escapes of `xml.sax.saxutils`, which is not used because it imports an HTTP client and TLS.
 _IN_TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
 _ILLEGAL = re.compile(r"[\x00-\x08\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _IN_QUOTES = _IN_TEXT | str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
 
 
 class Name(str):
-    """A name as "{namespace}local" that recalls its prefix, since many readers go by that."""
+    """A name as "{namespace}local". It keeps its prefix, since many readers depend on that."""
 
     namespace: str
     local: str
@@ -50,7 +50,7 @@ def parse(packet: bytes) -> list[Element]:
 
 
 def values_in(properties: Iterable[Element], namespace: str) -> dict[str, list[str]]:
-    """By local name: a property's text, or that of each item in its list."""
+    """The properties of one namespace by local name, each as a list of its texts."""
     return {
         name_of(each).local: [
             (item.text or "").strip() for item in each.findall(f"*/{{{RDF}}}li") or [each]
@@ -111,7 +111,7 @@ def serialize(properties: Iterable[Element]) -> bytes:
 
 
 def wrapped(xml: bytes) -> bytes:
-    """As a picture file holds it, between the marks that scanners look for."""
+    """Add the `xpacket` wrapper, by which programs find XMP in a picture file."""
     start = '<?xpacket begin="\ufeff" id="W5M0MpCehiHzreSzNTczkc9d"?>\n'
     return start.encode() + xml + b'<?xpacket end="w"?>'
 

@@ -22,7 +22,7 @@ def sidecars_of(path: StrPath) -> list[Path]:
     return found
 
 
-def adopt(decoded: Decoded, path: StrPath) -> None:
+def load(decoded: Decoded, path: StrPath) -> None:
     """A sidecar is newer than the RAW file, so its properties replace the embedded ones."""
     for sidecar in sidecars_of(path):
         try:

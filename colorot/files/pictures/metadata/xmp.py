@@ -69,7 +69,7 @@ _EQUIVALENTS = (
 _CAMERA = "http://ns.google.com/photos/1.0/camera/"
 
 
-def adopt(decoded: Decoded, *packets: bytes | None) -> None:
+def load(decoded: Decoded, *packets: bytes | None) -> None:
     properties = []
     for packet in filter(None, packets):
         try:
@@ -93,7 +93,7 @@ def without_location(packet: bytes | None) -> bytes | None:
 
 
 def scaled(packet: bytes | None, across: float, down: float) -> bytes | None:
-    """A panorama's place on its sphere is counted in pixels."""
+    """The packet for a scaled picture. A panorama's position on its sphere is given in pixels."""
     properties = properties_of(packet)
     for each in properties:
         if found := _PANORAMA_PIXELS.fullmatch(_label(each)):
@@ -106,7 +106,7 @@ def scaled(packet: bytes | None, across: float, down: float) -> bytes | None:
 def packet_for(
     picture: Decoded, *, holds_iptc: bool = False, holds_text: bool = False
 ) -> bytes | None:
-    """The XMP to write. It takes in the credits that the format has no other place for."""
+    """The XMP to write. It also gets the IPTC and PNG credits that the format cannot hold."""
     properties = properties_of(picture.xmp)
     present = {_label(each) for each in properties}
     records = {} if holds_iptc else iptc.texts(picture.iptc)

@@ -22,7 +22,7 @@ _SIDE = 400  # larger copies take long to align, and give the same colors
 _COLOR_SIDE = 64  # in a larger copy, noise and demosaicing give a gray scene false color
 _PAIRS = 2**15  # with fewer, small things of a rare color go unmatched
 _ASPECT_SLACK = 0.03  # cameras crop a preview by up to this much
-_LEAST_SPREAD = 2 / 255  # a preview with less is a blank that stands in for one
+_LEAST_SPREAD = 2 / 255  # a preview with less contrast is a blank placeholder
 
 
 def match_preview(pixels: Pixels, preview: Pixels) -> str | None:
@@ -49,16 +49,16 @@ def _overlap(pixels: Pixels, preview: Pixels) -> Overlap | None:
 
 
 def _table(overlap: Overlap) -> Table | None:
-    own = as_pixels(overlap.source.clip(0, 1))
-    places = sample_pixels(own, overlap.weights, _PAIRS, "source")
-    return fit_pairs(own[places], overlap.target[places].clip(0, 1))[0]
+    source = as_pixels(overlap.source.clip(0, 1))
+    places = sample_pixels(source, overlap.weights, _PAIRS, "source")
+    return fit_pairs(source[places], overlap.target[places].clip(0, 1))[0]
 
 
 def _same_framing(pixels: Pixels, preview: Pixels) -> Overlap | None:
-    """For fog or a sky, which have no detail to align."""
+    """Pair the pixels by position alone, for fog or a sky, which have no detail to align."""
     aspects = [each.shape[0] / each.shape[1] for each in (pixels, preview)]
     if abs(aspects[0] / aspects[1] - 1) > _ASPECT_SLACK:
         return None
-    other = working_copy(preview, _SIDE // 5)[..., :3]  # so small that a crop hardly shifts it
-    own = resize(working_copy(pixels, _SIDE), other.shape)[..., :3]
-    return Overlap(own, other, np.ones(own.shape[:2], np.float32))
+    target = working_copy(preview, _SIDE // 5)[..., :3]  # so small that a crop hardly shifts it
+    source = resize(working_copy(pixels, _SIDE), target.shape)[..., :3]
+    return Overlap(source, target, np.ones(source.shape[:2], np.float32))

@@ -27,7 +27,7 @@ _CUT = "the camera RAW file is cut short or damaged"
 _LIBRAW_LINES = re.compile(rb"^unknown file: (data corrupted|Unexpected end of file)")
 _ORIENTATIONS = (1, 2, 4, 3, 5, 8, 6, 7)  # EXIF's, by LibRaw's "flip"
 _PREVIEW_SIDE = 400  # the match uses no more, so decoding more is wasted
-_LEAST_PREVIEW_SIDE = 64  # a smaller one has too few colors that are not mixtures
+_LEAST_PREVIEW_SIDE = 64  # in a smaller preview, most pixels are mixtures of several colors
 _SRGB_CURVE, _ADOBE_CURVE = (2.4, 12.92), (563 / 256, 0)
 
 
@@ -62,7 +62,8 @@ def decode_raw(file: BinaryIO, max_pixels: int) -> Decoded:
 
 
 def _check_sizes(sizes: Any, max_pixels: int) -> None:
-    stretch = max(sizes.pixel_aspect, 1 / sizes.pixel_aspect)  # which makes its pixels square
+    # LibRaw stretches the picture by this, to make square pixels.
+    stretch = max(sizes.pixel_aspect, 1 / sizes.pixel_aspect)
     check_size(round(sizes.width * stretch), sizes.height, max_pixels)
     if sizes.raw_width * sizes.raw_height > 2 * max_pixels:  # with the margins that are cut off
         check_size(sizes.raw_width, sizes.raw_height, max_pixels)
@@ -96,7 +97,7 @@ def _develop(raw: Any, data: bytes, max_pixels: int) -> Decoded:
     orientation = _ORIENTATIONS[raw.sizes.flip % 8]
     jpeg, preview = _preview(raw, max_pixels)
     decoded = Decoded(np.empty((0, 0, 3), np.uint16))
-    tags.adopt(decoded, data, jpeg)
+    tags.load(decoded, data, jpeg)
 
     def developed(**options: Any) -> Pixels:
         pixels = raw.postprocess(use_camera_wb=True, output_bps=16, **options)
@@ -113,7 +114,8 @@ def _develop(raw: Any, data: bytes, max_pixels: int) -> Decoded:
         if problem is None:
             decoded.profile = profile or decoded.profile
             return decoded
-    is_adobe = decoded.profile == adobe_rgb()  # as the EXIF that it keeps says
+    # The pixels must fit the color space that the kept EXIF names.
+    is_adobe = decoded.profile == adobe_rgb()
     decoded.pixels = developed(
         gamma=_ADOBE_CURVE if is_adobe else _SRGB_CURVE,
         output_color=spaces.Adobe if is_adobe else spaces.sRGB,
@@ -123,7 +125,7 @@ def _develop(raw: Any, data: bytes, max_pixels: int) -> Decoded:
 
 
 def _preview(raw: Any, max_pixels: int) -> tuple[bytes | None, Decoded | None]:
-    """Its file, if it is a JPEG, and its pixels, if they are of use."""
+    """The preview's JPEG data and its pixels. Each is None if it is missing or unusable."""
     jpeg = preview = None
     with suppress(Exception):  # missing, of an unknown kind or damaged
         stored = raw.extract_thumb().data

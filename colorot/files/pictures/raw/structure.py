@@ -1,4 +1,4 @@
-"""What a RAW file's container says of its own layout, which LibRaw does not tell."""
+"""The layout of a RAW file's container, which LibRaw does not expose."""
 
 import io
 import re
@@ -23,8 +23,8 @@ _FUJI_EXTENTS = 84  # where the offsets and lengths of its preview, tags and sam
 
 
 def declared_length(data: bytes) -> int | None:
-    """The least length of the whole file, or None if its container does not say."""
-    with suppress(Exception):  # a damaged container says nothing
+    """The length that the file must at least have, or None if its container states none."""
+    with suppress(Exception):  # a damaged container states no length
         if data[4:8] == b"ftyp":
             return max(end for _, _, end in boxes(data, 0, len(data)))
         if data.startswith(b"FUJIFILM"):
