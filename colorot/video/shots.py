@@ -10,6 +10,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import median_filter
 
 from colorot.arrays import Floats, Indices
 from colorot.video.drift import Flags
@@ -106,10 +107,11 @@ def _shot(records: np.ndarray, start: float) -> Shot:
     # interpolated across the frames in which it is hidden.
     travel = np.minimum.accumulate(records["travel"][::-1])[::-1].astype(np.float64)
     is_seen = records["travel"] - travel < OCCLUDED
-    is_held = _is_changing_subject(records) | (np.diff(travel, prepend=travel[0]) > FASTEST_TRAVEL)
-    steps = np.where(is_held[:, None, None], np.eye(4), records["drift"])
-    measured = np.array(list(accumulate(steps[1:], np.matmul, initial=np.eye(4))))
-    corrections = _smoothed(_interpolated(seconds, seconds[is_seen], measured[is_seen]), seconds)
+    is_too_fast = np.diff(travel, prepend=travel[0]) > FASTEST_TRAVEL
+    measured = _accumulated(records["drift"], is_too_fast)
+    measured = _with_trend_held(measured, seconds, _is_changing_subject(records))
+    measured = _interpolated(seconds, seconds[is_seen], measured[is_seen])
+    corrections = _smoothed(measured, seconds)
     corrections = _in_best_light(records, _without_buildup(corrections, travel))
     moved = travel[-1] - travel[0]
     count = min(round(FEWEST_SAMPLES * (1 + moved)), MOST_SAMPLES)
@@ -118,10 +120,33 @@ def _shot(records: np.ndarray, start: float) -> Shot:
     )
 
 
+def _accumulated(steps: Floats, is_skipped: Flags) -> Floats:
+    """From each frame's map to the previous frame, its map to the first frame."""
+    steps = np.where(is_skipped[:, None, None], np.eye(4), steps)
+    return np.array(list(accumulate(steps[1:], np.matmul, initial=np.eye(4))))
+
+
+def _with_trend_held(corrections: Floats, seconds: Floats, is_held: Flags) -> Floats:
+    """Stop the slow change of the corrections in these frames, and keep their quick changes.
+
+    A change of subject can pass for slow drift, but not for flicker. That is taken as each
+    channel's gain against a running median, which follows a dissolve's ramp better than a mean.
+    """
+    if not is_held.any():
+        return corrections
+    reach = max(round(AROUND * (len(seconds) - 1) / (seconds[-1] - seconds[0])), 1)
+    grays = _grays(corrections)
+    gains = grays / median_filter(grays, (2 * reach + 1, 1), mode="nearest")
+    flicker = np.column_stack([gains, np.ones(len(gains))])[:, None]
+    trend = corrections / flicker
+    steps = np.asarray(np.linalg.solve(np.roll(trend, 1, axis=0), trend), np.float64)
+    return np.asarray(_accumulated(steps, is_held) * flicker)
+
+
 def _is_changing_subject(records: np.ndarray) -> Flags:
     """The frames in which most of the view is being replaced in place, as in a dissolve.
 
-    Drift cannot be told from the change of subject there, so the correction is held.
+    Strong parallax counts too. Slow drift cannot be told from the change of subject there.
     """
     seconds = records["second"]
     replaced = np.minimum.accumulate(records["replaced"][::-1])[::-1]

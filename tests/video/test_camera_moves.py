@@ -89,12 +89,18 @@ def test_a_whip_pan_is_no_cut():
     assert worst_error(steadied(frames), frames) < 1
 
 
-def test_a_dissolve_is_no_drift():
+def test_a_dissolve_is_no_drift_but_flicker_in_it_is_damped():
     share = np.interp(TIME, [0.3, 0.7], [0, 1]).reshape(-1, 1, 1, 1)
     frames = (1 - share) * filmed(300 + 0 * TIME, 560, 500) + share * filmed(
         300 + 0 * TIME, 200, 500
     )
     assert worst_error(steadied(frames), frames) < 1.5
+    flickering = frames * np.resize([1, 0.8, 0.9], COUNT).reshape(-1, 1, 1, 1)
+    before, after = (
+        np.diff(each.mean(axis=(1, 2, 3)) / frames.mean(axis=(1, 2, 3)))[12:28].std()
+        for each in (flickering, steadied(flickering))
+    )
+    assert after < before / 2
 
 
 def test_errors_do_not_add_up_in_a_long_pan():
