@@ -2,7 +2,7 @@
 
 import os
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -10,19 +10,38 @@ from typing import Literal
 
 from colorot.files.atomic import check_folder, check_replaceable
 from colorot.files.clips.formats import WRITTEN, container_of, output_container
-from colorot.files.errors import FileError, StrPath, UnusableError, blaming, message
-from colorot.files.luts import table_suffix
+from colorot.files.errors import FileError, StrPath, UnusableError, message, naming_file
+from colorot.files.luts import read_look, table_suffix
 from colorot.files.pictures.formats import (
     BY_SUFFIX,
     HEAD_BYTES,
     RAW_RESULT,
     RAW_SUFFIXES,
+    identify,
+    open_input,
     output_format,
     sniff,
 )
+from colorot.files.pictures.metadata.sidecar import sidecars_of
 
 # Cameras put these JPEG thumbnails beside their videos.
 _SIDECAR_SUFFIXES = (".thm",)
+_MOST_NAMED = 5  # subfolders in one note; more would not fit a line
+
+
+def kind_of(source: StrPath) -> Literal["picture", "clip"]:
+    """Judged by the file's first bytes. A file that is neither is refused."""
+    if container_of(source):
+        return "clip"
+    with naming_file(source), open_input(source) as file:
+        identify(file.read(HEAD_BYTES), Path(source).suffix)
+    return "picture"
+
+
+def sidecars_among(sources: Iterable[Path]) -> list[Path]:
+    """The RAW sources' XMP sidecars, which are inputs too. Saved looks do not count as sidecars."""
+    raws = (source for source in sources if source.suffix.lower() in RAW_SUFFIXES)
+    return [each for raw in raws for each in sidecars_of(raw) if not _is_look(each)]
 
 
 def check_output(
@@ -33,7 +52,7 @@ def check_output(
     kind: Literal["picture", "clip", "look"] = "picture",
 ) -> None:
     """Refuse an output that could not be written, or that would destroy something."""
-    with blaming(path):
+    with naming_file(path):
         if kind == "look":
             table_suffix(path)
         elif kind == "clip":
@@ -48,7 +67,7 @@ def check_output(
 
 def check_output_folder(folder: Path) -> None:
     """Refuse a folder for several results that is not one, or that could not be made."""
-    with blaming(folder):
+    with naming_file(folder):
         if folder.suffix.lower() in (*BY_SUFFIX, *WRITTEN) and not folder.is_dir():
             raise UnusableError("several inputs need a folder as the output, not a picture's name")
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
@@ -58,29 +77,47 @@ def check_output_folder(folder: Path) -> None:
 
 
 def expand_inputs(paths: Iterable[StrPath]) -> list[Path]:
-    """Put the pictures directly in each folder in its place. Other paths pass unchecked."""
+    """Replace each folder by the pictures that lie directly in it. Other paths are not checked."""
     expanded = []
     for path in map(Path, paths):
         if not os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a forbidden path
             expanded.append(path)
             continue
-        with blaming(path):
+        with naming_file(path):
             pictures = [entry for entry in path.iterdir() if _is_picture(entry)]
             if not pictures:
                 advice = "; name each clip itself" * any(map(container_of, path.iterdir()))
+                advice = advice or "; name each subfolder itself" * bool(_subfolders(path))
                 raise UnusableError(f"the folder holds no pictures{advice}")
         expanded += sorted(pictures, key=lambda entry: (_folded(entry.name), entry.name))
     return expanded
 
 
-def output_paths(inputs: Iterable[StrPath], folder: StrPath) -> list[Path]:
-    """One path in `folder` for each input, all distinct even where letter case is ignored."""
+def skipped_subfolders(paths: Sequence[StrPath], output: StrPath | None) -> Iterator[str]:
+    """A note for each input folder with subfolders that are neither inputs nor the output."""
+    named = {Path(path).resolve() for path in paths if os.path.isdir(path)}  # noqa: PTH112
+    results = [] if output is None else [Path(output).resolve(), *Path(output).resolve().parents]
+    for folder in map(Path, filter(os.path.isdir, paths)):
+        skipped = [e.name for e in _subfolders(folder) if e.resolve() not in {*named, *results}]
+        if skipped:
+            names = ", ".join(skipped[:_MOST_NAMED])
+            names += f" and {len(skipped) - _MOST_NAMED} more" * (len(skipped) > _MOST_NAMED)
+            yield message(folder, f"its subfolders are skipped ({names}); name each to include it")
+
+
+def output_paths(
+    inputs: Iterable[StrPath], folder: StrPath, suffix: str | None = None
+) -> list[Path]:
+    """One path in `folder` for each input, all distinct even where letter case is ignored.
+
+    With a `suffix`, such as ".jpg", all get that one.
+    """
     sources = [Path(source) for source in inputs]
-    wanted = [_writable_name(source) for source in sources]
+    wanted = [_writable_name(source, suffix) for source in sources]
     reserved = {_folded(name.name) for name in wanted}
     taken: set[str] = set()
     outputs = {}
-    # A file that can keep its name comes before a twin in another format that would take it.
+    # Files that keep their name go first, so that a.jpg stays a.jpg, and a.NEF becomes a-2.jpg.
     for at in sorted(range(len(sources)), key=lambda at: wanted[at].name != sources[at].name):
         name, chosen = wanted[at], wanted[at].name
         if _folded(chosen) in taken:
@@ -93,13 +130,16 @@ def output_paths(inputs: Iterable[StrPath], folder: StrPath) -> list[Path]:
 
 
 def by_stem(folder: StrPath) -> Callable[[Path], Path]:
-    """What finds the folder's picture or clip with a source's stem, in any letter case."""
-    with blaming(folder):
+    """Return a function that finds the folder's picture or clip with a source's stem.
+
+    Letter case is ignored. A RAW file is taken only if there is no other.
+    """
+    with naming_file(folder):
         found = [
             entry for entry in Path(folder).iterdir() if _is_picture(entry) or container_of(entry)
         ]
 
-    def partner(source: Path) -> Path:
+    def find_target(source: Path) -> Path:
         alike = [entry for entry in found if _folded(entry.stem) == _folded(source.stem)]
         alike = [entry for entry in alike if entry.suffix.lower() not in RAW_SUFFIXES] or alike
         alike = [entry for entry in alike if entry.name == source.name] or alike
@@ -108,13 +148,25 @@ def by_stem(folder: StrPath) -> Callable[[Path], Path]:
             raise FileError(message(source, f"{folder} holds {many} named {source.stem}"))
         return alike[0]
 
-    return partner
+    return find_target
 
 
 def _same_file(first: StrPath, second: StrPath) -> bool:
     with suppress(OSError):
         return Path(first).samefile(second)
     return False
+
+
+def _is_look(path: Path) -> bool:
+    with suppress(FileError):
+        read_look(path)
+        return True
+    return False
+
+
+def _subfolders(folder: Path) -> list[Path]:
+    visible = (entry for entry in folder.iterdir() if not entry.name.startswith("."))
+    return sorted(filter(os.path.isdir, visible))
 
 
 def _is_picture(path: Path) -> bool:
@@ -129,7 +181,10 @@ def _is_picture(path: Path) -> bool:
     return False
 
 
-def _writable_name(source: Path) -> Path:
+def _writable_name(source: Path, suffix: str | None) -> Path:
+    if suffix:  # what follows the dot in "scan.001" is part of the name
+        has_extension = source.suffix.lower() in (*BY_SUFFIX, *RAW_SUFFIXES, ".mpo")
+        return Path((source.stem if has_extension else source.name) + suffix)
     if container_of(source):
         return Path(source.name if source.suffix.lower() in WRITTEN else f"{source.stem}.mkv")
     if source.suffix.lower() in BY_SUFFIX:

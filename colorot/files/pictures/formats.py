@@ -42,19 +42,20 @@ BY_SUFFIX = {suffix: known for known in FORMATS.values() for suffix in known.suf
 HEAD_BYTES = 64
 
 RAW = "RAW"
-RAW_RESULT = ".tif"  # which keeps its 16 bits, and which every editor opens
+RAW_RESULT = ".tif"  # the default for a RAW source: it keeps 16 bits, and every editor opens it
 RAW_SUFFIXES = frozenset(
     {".3fr", ".arw", ".cr2", ".cr3", ".crw", ".dcr", ".dng", ".erf", ".fff", ".iiq", ".kdc"}
     | {".mef", ".mos", ".mrw", ".nef", ".nrw", ".orf", ".pef", ".raf", ".rw2", ".rwl", ".sr2"}
     | {".srf", ".srw", ".x3f"}
 )
+_CLIP_SUFFIXES = (".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".mxf", ".ts", ".mts", ".m2ts")
 _RAW_SIGNATURE = (
     rb"II\*\0.{4}CR\x02|.{4}ftypcrx |II.{4}HEAPCCDR|FUJIFILMCCD-RAW|IIR[OS]|MMOR|IIU\0|FOVb|\0MRM"
 )
 
 
 def open_input(path: StrPath) -> BinaryIO:
-    """Open a file that has something in it. A pipe is refused, since opening one can hang."""
+    """Open a regular file that is not empty. A pipe is refused, since opening one can hang."""
     status = Path(path).stat()
     if stat.S_ISDIR(status.st_mode):
         raise UnusableError("this is a folder, not a file")
@@ -77,6 +78,8 @@ def identify(head: bytes, suffix: str) -> str:
     named_raw = suffix.lower() in RAW_SUFFIXES and (found is None or found.name == "TIFF")
     if named_raw or re.match(_RAW_SIGNATURE, head, re.DOTALL):
         return RAW
+    if found is None and suffix.lower() in _CLIP_SUFFIXES:
+        raise UnusableError("this is not a picture; if it is a clip, its start is damaged")
     if found is None:
         raise UnusableError(f"not a picture in a known format ({', '.join(FORMATS)}, camera RAW)")
     return found.name

@@ -1,6 +1,7 @@
 """HEIC through libheif and AVIF through libavif. Both are HEIF containers."""
 
 import io
+import re
 from contextlib import suppress
 from typing import Any, BinaryIO
 
@@ -11,18 +12,28 @@ from PIL import AvifImagePlugin
 
 from colorot.arrays import Pixels
 from colorot.files.pictures import color_tags
+from colorot.files.pictures.boxes import boxes
 from colorot.files.pictures.common_formats import GAIN_MAP_MARKS, decode_image, open_header, save
-from colorot.files.pictures.decoded import FURTHER_FRAMES, GAIN_MAP, Decoded, GainMap, check_size
+from colorot.files.pictures.decoded import (
+    FURTHER_FRAMES,
+    GAIN_MAP,
+    Decoded,
+    GainMap,
+    check_size,
+    pixel_aspect,
+)
 from colorot.files.pictures.hdr import apple, gain_map, in_heif
 from colorot.files.pictures.metadata import exif, xmp
 from colorot.files.pictures.samples import rescale, unpremultiply
+from colorot.files.pictures.zeroed import ZEROED, ends_in_zeros
 
 _HEIC_QUALITY = 80
 _AVIF_QUALITY = 90
 _AVIF_SPEED = 8
 _SRGB_PRIMARIES, _SRGB_CURVE, _BT601_MATRIX = 1, 13, 6
 _ITEM_LIST_BYTES = 1 << 16
-_ASPECT_SLACK = 0.05  # beyond it, a gain map does not lie as its picture does
+_QUARTER_TURN = re.compile(rb"\0\0\0\x09irot[\1\3]")  # the box for a rotation by 90 or 270 degrees
+_ASPECT_SLACK = 0.05  # a gain map whose aspect ratio differs by more is rotated wrongly
 
 
 def decode_heic(file: BinaryIO, max_pixels: int) -> Decoded:
@@ -31,10 +42,13 @@ def decode_heic(file: BinaryIO, max_pixels: int) -> Decoded:
     decoded = _from_samples(_samples_of(image), image.info["bit_depth"])
     if image.premultiplied_alpha:
         decoded.pixels = unpremultiply(decoded.pixels)
-    _adopt_color(decoded, image.info)
-    _adopt_gain_map(decoded, image, file, max_pixels)
-    xmp.adopt(decoded, image.info.get("xmp"))
-    exif.adopt(decoded, image.info.get("exif"))
+    _load_color(decoded, image.info)
+    _load_gain_map(decoded, image, file, max_pixels)
+    _note_zeroed_end(decoded, file, image.info)
+    aspect = image.info.get("pixel_aspect_ratio", (1, 1))  # of the pixels before their rotation
+    decoded.pixel_aspect = pixel_aspect(*aspect[:: -1 if _QUARTER_TURN.search(_head(file)) else 1])
+    xmp.load(decoded, image.info.get("xmp"))
+    exif.load(decoded, image.info.get("exif"))
     # libheif has applied the container's rotation, of which the EXIF tag is only a copy.
     decoded.orientation = 1
     if len(container) > 1:
@@ -45,7 +59,7 @@ def decode_heic(file: BinaryIO, max_pixels: int) -> Decoded:
 
 
 def decode_avif(file: BinaryIO, max_pixels: int) -> Decoded:
-    # Only libheif's binding tells the bit depth and nclx tag, but it ships no AV1 decoder.
+    # Only pillow-heif reports the bit depth and the nclx tag, but it has no AV1 decoder.
     info = _open_container(file, max_pixels).info
     file.seek(0)
     with open_header(AvifImagePlugin.AvifImageFile, file, max_pixels) as image:
@@ -56,15 +70,17 @@ def decode_avif(file: BinaryIO, max_pixels: int) -> Decoded:
             file.seek(0)
             is_animated = image.info["further_frames"]
             check_size(image.width, image.height * getattr(image, "n_frames", 1), max_pixels)
-            # Asked for one frame, this decoder makes room for one and then writes them all.
+            # All frames are decoded. Asked for one, this decoder allocates one and then writes all.
             frames = imagecodecs.avif_decode(file.read())
             decoded = _from_samples(frames[0].copy() if is_animated else frames, info["bit_depth"])
             if is_animated:
                 decoded.notes.append(FURTHER_FRAMES)
-    _adopt_color(decoded, info)
-    _adopt_gain_map(decoded, None, file, max_pixels)
-    xmp.adopt(decoded, info.get("xmp"))
-    exif.adopt(decoded, info.get("exif") or block)  # Pillow's copy may have moved the maker note
+    _load_color(decoded, info)
+    _load_gain_map(decoded, None, file, max_pixels)
+    _note_zeroed_end(decoded, file, info)
+    decoded.pixel_aspect = pixel_aspect(*info.get("pixel_aspect_ratio", (1, 1)))
+    xmp.load(decoded, info.get("xmp"))
+    exif.load(decoded, info.get("exif") or block)  # Pillow's copy may have moved the maker note
     with exif.tolerating_damage(decoded):
         decoded.orientation = exif.orientation_in(exif.parse(block or b""))
     return decoded
@@ -98,6 +114,7 @@ def encode_heic(picture: Decoded) -> bytes:
         save_nclx_profile=picture.profile is None,
         exif=exif.block_for(picture, for_resolution=True) or None,
         xmp=xmp.packet_for(picture),
+        pixel_aspect_ratio=picture.pixel_aspect,
     )
     return buffer.getvalue()
 
@@ -148,10 +165,24 @@ def _samples_of(image: Any) -> Pixels:
     return np.asarray(image)[:, : image.size[0]].copy()
 
 
-def _adopt_gain_map(decoded: Decoded, heic: Any, file: BinaryIO, max_pixels: int) -> None:
-    """`heic` is libheif's picture, or None in an AVIF file."""
+def _head(file: BinaryIO) -> bytes:
+    """The start of the file, which lists its items and their properties."""
     file.seek(0)
-    head = file.read(_ITEM_LIST_BYTES).partition(b"mdat")[0]
+    return file.read(_ITEM_LIST_BYTES).partition(b"mdat")[0]
+
+
+def _note_zeroed_end(decoded: Decoded, file: BinaryIO, info: dict[str, Any]) -> None:
+    file.seek(0)
+    data = file.read()
+    ends = [end for kind, _, end in boxes(data, 0, len(data)) if kind == b"mdat"]
+    block = info.get("exif") or b""  # it may lie last, and end in padding of its own
+    if ends and ends_in_zeros(data, ends[-1], len(block) if block.strip(b"\0") else 0):
+        decoded.notes.append(ZEROED)
+
+
+def _load_gain_map(decoded: Decoded, heic: Any, file: BinaryIO, max_pixels: int) -> None:
+    """Read any gain map. `heic` is pillow-heif's image, or None for an AVIF file."""
+    head = _head(file)
     if not any(mark in head for mark in (b"tmap", *GAIN_MAP_MARKS)):
         return
     file.seek(0)
@@ -170,25 +201,25 @@ def _standard_map(decoded: Decoded, heic: Any, data: bytes, max_pixels: int) -> 
     container = _open_container(io.BytesIO(copy), max_pixels)
     samples = imagecodecs.avif_decode(copy) if heic is None else _samples_of(container)
     levels = rescale(_from_samples(samples, container.info["bit_depth"]).color, np.uint8)
-    return GainMap(gain_map.encoded(_lying_as(decoded, levels)), gains)
+    return GainMap(gain_map.encoded(_checked_shape(decoded, levels)), gains)
 
 
 def _apple_map(decoded: Decoded, heic: Any, data: bytes, max_pixels: int) -> GainMap:
     stored = heic.get_aux_image(heic.info["aux"][apple.KIND][0])
     check_size(stored.size[0], stored.size[1], max_pixels)
-    levels = _lying_as(decoded, np.atleast_3d(_samples_of(stored))[..., 0])
-    return apple.restated(levels, data, heic.info.get("exif"))
+    levels = _checked_shape(decoded, np.atleast_3d(_samples_of(stored))[..., 0])
+    return apple.to_iso(levels, data, heic.info.get("exif"))
 
 
-def _lying_as(decoded: Decoded, levels: Pixels) -> Pixels:
-    """libheif turns a map by its own rotation, which a careless editor leaves behind."""
+def _checked_shape(decoded: Decoded, levels: Pixels) -> Pixels:
+    """Refuse a map that is not oriented like its picture, as after an editor rotated only one."""
     down, across = np.divide(levels.shape[:2], decoded.pixels.shape[:2])
     if abs(down / across - 1) > _ASPECT_SLACK:
         raise ValueError("the map has another shape than its picture")
     return levels
 
 
-def _adopt_color(decoded: Decoded, info: dict[str, Any]) -> None:
+def _load_color(decoded: Decoded, info: dict[str, Any]) -> None:
     decoded.profile = info.get("icc_profile")
     if not decoded.profile and (nclx := info.get("nclx_profile")):
         primaries, curve = nclx["color_primaries"], nclx["transfer_characteristics"]
