@@ -18,6 +18,8 @@ BENCHMARKS = {
     "answers": "transfers whose right answer is known, beside MKL",
     "regions": "whether each thing gets the color of its like",
     "looks": "whether a target's look is copied, and not its things",
+    "harm": "how often auto gives a picture that nobody would show",
+    "vision": "which photos count as alike, and what a tap selects",
     "views": "false shared views among unrelated photos",
     "skin": "what keep_skin holds and what it lets move",
     "quality": "the finished pictures against other tools'",

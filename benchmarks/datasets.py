@@ -35,6 +35,16 @@ class Pair(NamedTuple):
         return x, y
 
 
+def unrelated_pairs(data: Path) -> list[tuple[Rgb, Rgb]]:
+    """Each ordinary photo with two others."""
+    photos = [read_rgb(path) for path in sorted(data.glob("plain/*.jpg"))]
+    return [
+        (photo, photos[(number + step) % len(photos)])
+        for number, photo in enumerate(photos)
+        for step in (5, 17)
+    ]
+
+
 def photo_pairs(data: Path) -> list[Pair]:
     folder = data / "photos"
     with (folder / "pairs.csv").open(newline="", encoding="utf-8") as file:

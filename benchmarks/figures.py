@@ -40,10 +40,10 @@ def _show_auto() -> None:
     rows = [
         {
             "Your photo": photo,
-            "Reference": lender,
-            "Result": colorot.transfer(photo, lender, match="auto"),
+            "Reference": target,
+            "Result": colorot.transfer(photo, target, match="auto"),
         }
-        for photo, lender in ((person, data.rocket()), (bike, data.coffee()))
+        for photo, target in ((person, data.rocket()), (bike, data.coffee()))
     ]
     save_sheet(rows, ASSETS / "before-after.jpg")
 

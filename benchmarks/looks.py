@@ -18,7 +18,8 @@ STRANGER = 7  # places further on in the folder
 TARGETS = {  # the most error, and the least that is taken
     ("shoot", "grade"): (4.8, 0.8),
     ("strangers", "grade"): (9.0, 0.55),
-    ("strangers", "auto"): (15, 0.6),
+    ("shoot", "auto"): (4.8, 0.8),
+    ("strangers", "auto"): (11.5, 0.55),
 }
 
 
@@ -54,8 +55,8 @@ def _trials(
     """Source, target and right answer. A shoot is the two halves of one photo."""
     start = STRANGER % len(photos)
     for photo, stranger, film in zip(photos, photos[start:] + photos[:start], cycle(films)):
-        source, lender = np.array_split(photo, 2, axis=1) if kind == "shoot" else (photo, stranger)
-        yield source, film.apply(lender, smooth=0), film.apply(source, smooth=0)
+        source, other = np.array_split(photo, 2, axis=1) if kind == "shoot" else (photo, stranger)
+        yield source, film.apply(other, smooth=0), film.apply(source, smooth=0)
 
 
 def _score(*pictures: Rgb) -> tuple[float, float]:

@@ -60,8 +60,8 @@ def _matches(source: Rgb, target: Rgb, scene_limit: float | None, rounds: int) -
     shot = np.array(Image.fromarray(source[:, len(source[0]) // 4 :] // 2).reduce(2))
     rows = []
     cases = ("scene", "palette", shot, scene_limit), ("content", "palette", target, 3)
-    for kind, peer, lender, most in *cases, ("auto", "content", target, 1.3):
-        works = [partial(colorot.transfer, source, lender, match=each) for each in (peer, kind)]
+    for kind, peer, reference, most in *cases, ("auto", "content", target, 1.3):
+        works = [partial(colorot.transfer, source, reference, match=each) for each in (peer, kind)]
         base, times = take_turns(works, rounds)
         target_ratio = Target(most=most) if most else None
         rows.append(
@@ -79,8 +79,8 @@ def _matches(source: Rgb, target: Rgb, scene_limit: float | None, rounds: int) -
 
 def _command(photo: Image.Image, target: Path, folder: Path, rounds: int) -> None:
     small, large = (_Transfer(photo, growth, target, folder) for growth in (1, GROWTH))
-    content = _Transfer(photo, 1, target, folder, "--match", "content")
-    content.run()
+    auto = _Transfer(photo, 1, target, folder, "--match", "auto")
+    auto.run()
     base, times = take_turns((small.run, large.run), rounds)
     ratio = median_ratio(times, base)
     report.compare(
@@ -92,7 +92,7 @@ def _command(photo: Image.Image, target: Path, folder: Path, rounds: int) -> Non
         "Peak memory of the command",
         [
             Row(small.name, small.gigabytes, "GB"),
-            Row(f"{small.name}, content", content.gigabytes, "GB", target=Target(most=1)),
+            Row(f"{small.name}, auto", auto.gigabytes, "GB", target=Target(most=0.7)),
             Row(large.name, large.gigabytes, "GB", target=Target(most=3)),
         ],
     )

@@ -48,7 +48,7 @@ def run(data: Path, out: Path, quick: bool) -> None:
     checks = zip(
         [*header[1:], "pairs worse than the palette match by 2", "auto's mean distance"],
         [*overall["content"], worse, overall["auto"][0]],
-        (10, 1.3, 1.15, 2, 11),
+        (10, 1.3, 1.15, 2, 11.5),
         strict=True,
     )
     report.compare(

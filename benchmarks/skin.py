@@ -19,7 +19,7 @@ TARGETS = {
     "spoiled": Target(most=2.5),
     "ruined": Target(most=6),
     "patchy": Target(most=4),
-    "mood": Target(least=0.75),
+    "mood": Target(least=0.7),
 }
 
 

@@ -24,6 +24,7 @@ from colorot.ot.solution import Step
 from colorot.pipeline import fit_look, summarize, summarize_set
 from colorot.settings import Controls, check_settings
 from colorot.swatches import from_text
+from colorot.vision.model import loader
 
 _SOLVER_FLAGS = ("cost", "gamma_f", "q", "p", "backend")
 _SHARED_VIEW_MATCHES = ("scene", "auto")  # the others need no search for the target in a clip
@@ -67,10 +68,14 @@ class Transfer:
 
     def run(self) -> int:
         arguments = self._arguments
-        if not self._find_target:
-            self._target, _ = together(
-                partial(self._target_summary, self._targets), self._read_first
-            )
+        # The model is loaded on the main thread, where Ctrl-C can end a download.
+        needs_model = self._finds_faces or (MATCHES[arguments.match].compares and self._targets)
+        load_model = loader.weights if needs_model else lambda: None
+        if self._find_target:
+            load_model()
+        else:
+            summarize_target = partial(self._target_summary, self._targets)
+            _, self._target, _ = together(load_model, summarize_target, self._read_first)
         if arguments.together:
             self._shared = self._fit_together()
         status = self._batch.run(self._start_job)

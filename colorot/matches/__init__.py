@@ -16,15 +16,16 @@ class Kind(NamedTuple):
     hint: str  # under that title, and in `--help`
     takes_swatches: bool = False
     takes_sets: bool = True  # several pictures, or the frames of a clip, on either side
+    compares: bool = False  # it compares the two pictures with the vision model
     chooses: bool = False  # it chooses among the other matches, and whether to keep skin
 
 
 MATCHES = {
-    "auto": Kind("Auto", "chooses for you", takes_swatches=True, chooses=True),
-    "grade": Kind("Style only", "things keep their colors", takes_swatches=True),
+    "auto": Kind("Auto", "chooses for you", takes_swatches=True, compares=True, chooses=True),
+    "grade": Kind("Style only", "things keep their colors", takes_swatches=True, compares=True),
     "palette": Kind("All colors", "in the reference's proportions", takes_swatches=True),
     "scene": Kind("Same scene", "by a shared view"),
-    "content": Kind("Match regions", "sky to sky, wall to wall", takes_sets=False),
+    "content": Kind("Match regions", "sky to sky, wall to wall", takes_sets=False, compares=True),
 }
 DEFAULT = "palette"
 

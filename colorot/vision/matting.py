@@ -21,8 +21,8 @@ NEAR, FAR = 0.006, 0.03
 LEAST_CONTRAST = 0.04, 0.1
 # The same for the share of a side's pixels that have the other side's color, as sky between leaves.
 GAPS = 0.002, 0.008
-# Only a side whose colors deviate by less than this share of the contrast can show through gaps. The
-# color of a busy side turns up anywhere by chance, which would leave specks around a car.
+# Only a side whose colors deviate by less than this share of the contrast can show through gaps.
+# The color of a busy side turns up anywhere by chance, which would leave specks around a car.
 PLAIN = 0.17
 TOE = 0.3  # a color this far on the way to the other side is still pure; less lets noise through
 

@@ -48,7 +48,7 @@ def _photo_between_rows(is_page: Pixels) -> Box | None:
     photo = is_page[rows, columns]
     if photo.size < max(SMALLEST * is_page.size, 16):
         return None
-    # JPEG's ringing spoils the page right beside the photo, so the page is read a little further out.
+    # JPEG's ringing spoils the page right beside the photo, so it is read further out.
     edges = (rows.start - margin, rows.start + 1), (rows.stop + margin - 1, rows.stop - 2)
     straight = min(
         (is_page[out, columns] & ~is_page[inner, columns]).mean() for out, inner in edges

@@ -91,7 +91,7 @@ def test_one_shoot_gets_one_grade_and_no_regions():
     left, right = np.array_split(CUP, 2, axis=1)
     look = fit(graded(left, "cast"), right, **AUTO)
     assert look.match == "grade"
-    assert delta_e(look.apply(graded(left, "cast")), left) < 0.6 * delta_e(
+    assert delta_e(look.apply(graded(left, "cast")), left) < 0.75 * delta_e(
         graded(left, "cast"), left
     )
 

@@ -27,11 +27,12 @@ def test_the_shipped_face_vector_is_what_its_script_makes():
 
 
 @pytest.mark.parametrize("tone", [(1, 1, 1), (0.42, 0.33, 0.28)], ids=["light", "dark"])
-@pytest.mark.parametrize("factor", [1, 0.25], ids=["large", "smaller than a patch"])
+@pytest.mark.parametrize("factor", [1, 0.28], ids=["large", "smaller than a patch"])
 def test_a_face_gives_its_own_color(tone, factor):
-    photo, head = np.tile(data.rocket(), (2, 2, 1))[:600, :900], PERSON[HEAD] * np.array(tone)
-    head = scaled(head.astype(np.uint8)[:, ::-1], factor)
-    photo[150 : 150 + len(head), 440 : 440 + head.shape[1]] = head
+    photo, person = scaled(data.rocket(), 1.5).copy(), PERSON.copy()
+    person[HEAD] = person[HEAD] * np.array(tone)
+    person = scaled(person[:, ::-1], factor)
+    photo[-len(person) :, 180 : 180 + len(person)] = person
     found, cheeks = faces_in(photo), PERSON[CHEEKS].mean(axis=(0, 1)) * tone
     assert len(found)
     assert abs(found / found.sum(axis=1, keepdims=True) - cheeks / cheeks.sum()).max() < 0.04

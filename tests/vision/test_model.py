@@ -150,7 +150,10 @@ class TestWithoutIt:
         assert len(caplog.messages) == 1 and "vision model is missing" in caplog.text
 
     def test_skin_is_kept_by_its_usual_colors(self):
-        look, cheeks = colorot.fit(self.PERSON, "blue-hour", points=256), np.s_[59:65, 99:126]
+        look, cheeks = (
+            colorot.fit(self.PERSON, ["#013", "#3060a0", "#C0E0FF"], points=256),
+            np.s_[59:65, 99:126],
+        )
         free, kept = (look.apply(self.PERSON, keep_skin=share)[cheeks] for share in (0, 1))
         redness = [(each @ [1, 0, -1]).mean() for each in (self.PERSON[cheeks], kept, free)]
         assert redness[1] > 0.7 * redness[0] > redness[2]

@@ -75,7 +75,7 @@ def test_a_tap_selects_a_thing_of_many_colors_and_more_taps_add_and_take_away():
     photo = data.stereo_motorcycle()[0]
     places = {
         "tank": (0.55, 0.4),
-        "wheel": (0.27, 0.72),
+        "wheel": (0.8, 0.62),
         "floor": (0.5, 0.95),
         "shelf": (0.85, 0.12),
     }

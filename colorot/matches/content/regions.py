@@ -7,7 +7,7 @@ import numpy as np
 from scipy.cluster.hierarchy import fcluster, ward
 
 from colorot.arrays import Floats, Floats32, Pixels
-from colorot.color.cells import fitted
+from colorot.color.cells import fitted, gaussian_blur
 from colorot.vision.similarity import Comparison
 from colorot.vision.smoothing import Smoother, as_lab, color_vote, normalized, resize
 
@@ -15,17 +15,18 @@ ROUGH_SIDE, SMALL_SIDE = (
     240,
     144,
 )  # of the copies for finding areas and for merging; larger is slower
-REGIONS = 7  # at most; with the target's unused part, they fill the eight lanes of one vector
+# With more regions, or with less blur (in patches) before they are found, two shots of one burst
+# are divided differently, and come out in different colors.
+REGIONS, FEATURE_BLUR = 5, 0.7
 SMALLEST = 0.02  # a region with less of the picture is merged into a neighbor
 # Patches are clustered by their own features and, with these weights, by their own color and by the
 # features and the color of their matches in the target.
-COLOR_WEIGHT, MATCHED_FEATURES_WEIGHT, MATCHED_COLOR_WEIGHT = 0.3, 0.7, 0.3
+COLOR_WEIGHT, MATCHED_FEATURES_WEIGHT, MATCHED_COLOR_WEIGHT = 0.3, 0.3, 0.1
 # The reach of edge-aware smoothing, as shares of the long side; less leaves the patch grid visible.
 REACH, TARGET_REACH, SEAM_REACH = 0.17, 0.11, 0.2
 EDGE, SEAM_EDGE = 1.1, 1.2  # the step in CIELAB that stops that smoothing
-MOST_SEAM = 0.15  # two regions are merged if smoothing carries this much of the smaller across
+MOST_SEAM = 0.25  # two regions are merged if smoothing carries this much of the smaller across
 SAME_COLORS_BONUS = 1.5  # how much sooner two regions are merged if they have the same colors
-BLUR = 0
 UNUSED = 0.2  # a target patch that gives less than this share of its mass belongs to no region
 
 
@@ -52,10 +53,8 @@ def _clusters(comparison: Comparison) -> Floats:
         [MATCHED_FEATURES_WEIGHT * target_features, MATCHED_COLOR_WEIGHT * comparison.target.colors]
     )
     vectors = np.hstack([features, COLOR_WEIGHT * source.colors, matched])
-    if BLUR:
-        vectors = np.stack(
-            [cv2.GaussianBlur(v.reshape(source.shape), (0, 0), BLUR).ravel() for v in vectors.T], 1
-        )
+    planes = gaussian_blur(vectors.T.reshape(-1, *source.shape), FEATURE_BLUR)
+    vectors = planes.reshape(len(planes), -1).T
     is_visible = source.mass > 0
     if is_visible.sum() <= REGIONS:
         return np.ones((len(vectors), 1))
