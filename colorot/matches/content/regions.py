@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import cv2
 import numpy as np
-from scipy.cluster.hierarchy import fcluster, ward
+from scipy.cluster.hierarchy import average, fcluster, ward
 
 from colorot.arrays import Floats, Floats32, Pixels
 from colorot.color.cells import fitted, gaussian_blur
+from colorot.vision.patches import unit
 from colorot.vision.similarity import Comparison
 from colorot.vision.smoothing import Smoother, as_lab, color_vote, normalized, resize
 
@@ -18,6 +19,9 @@ ROUGH_SIDE, SMALL_SIDE = (
 # With more regions, or with less blur (in patches) before they are found, two shots of one burst
 # are divided differently, and come out in different colors.
 REGIONS, FEATURE_BLUR = 5, 0.7
+# Clusters whose mean features have this cosine are one kind of thing, and get one map. With a higher
+# value, a lake or a sofa is cut in two at random; with a lower one, a town merges with its sky.
+SAME_KIND = 0.7
 SMALLEST = 0.02  # a region with less of the picture is merged into a neighbor
 # Patches are clustered by their own features and, with these weights, by their own color and by the
 # features and the color of their matches in the target.
@@ -64,7 +68,10 @@ def _clusters(comparison: Comparison) -> Floats:
         members = np.eye(REGIONS)[labels] * source.mass[:, None]
         centers = members.T @ vectors / (members.sum(axis=0)[:, None] + 1e-12)
         labels = ((centers**2).sum(axis=1) - 2 * vectors @ centers.T).argmin(axis=1)
-    return np.asarray(np.eye(REGIONS)[labels] * (is_visible[:, None] + 1e-3))
+    means = unit((np.eye(REGIONS)[labels].T * source.mass) @ source.features)
+    distances = (1 - means @ means.T).clip(0)[np.triu_indices(REGIONS, 1)]
+    kinds = fcluster(average(distances), 1 - SAME_KIND, "distance") - 1
+    return np.asarray(np.eye(kinds.max() + 1)[kinds[labels]] * (is_visible[:, None] + 1e-3))
 
 
 def _from_patches(shares: Pixels, grid: tuple[int, int], picture: Floats32) -> Floats32:
