@@ -21,8 +21,8 @@ NEAR, FAR = 0.006, 0.03
 LEAST_CONTRAST = 0.04, 0.1
 # The same for the share of a side's pixels that have the other side's color, as sky between leaves.
 GAPS = 0.002, 0.008
-# Only a side whose colors deviate by less than this share of the contrast can show through gaps.
-# The color of a busy side turns up anywhere by chance, which would leave specks around a car.
+# Gaps are looked for only where one side is plain, as a sky is: its colors deviate by less than
+# this share of the contrast. Two busy sides share colors by chance, which would leave specks.
 PLAIN = 0.17
 TOE = 0.3  # a color this far on the way to the other side is still pure; less lets noise through
 
@@ -62,7 +62,7 @@ def _rules(
     other = np.where(chosen[..., None], outside, inside).reshape(-1, 3)[cells]
     is_core = (cores[0] | cores[1]).ravel()[cells]
     is_gap = is_core & (np.linalg.norm(colors - other, axis=1) < 0.2 * contrast.ravel()[cells])
-    is_gap &= (np.where(chosen, spread_out, spread_in) < PLAIN * contrast).ravel()[cells]
+    is_gap &= (np.minimum(spread_in, spread_out) < PLAIN * contrast).ravel()[cells]
     gaps, every = (
         blurred(np.bincount(cells, each, chosen.size).reshape(chosen.shape), 2 * NEAR)
         for each in (is_gap, None)

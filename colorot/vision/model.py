@@ -21,7 +21,7 @@ REPOSITORY, FILE = "facebook/dinov2-small", "model.safetensors"
 REVISION = "ed25f3a31f01632728cabb09d1542f84ab7b0056"
 SHA256 = "ae1e99fcefd534ed978cdeb8326f08030c96e28b7a81ffcbc98a857c84d14be1"
 BYTES = 88_249_960
-PATIENCE = 4.0  # seconds for the hub's first answer; more keeps someone who is offline waiting
+PATIENCE = 5.0  # seconds for the hub's first answer; more keeps someone who is offline waiting
 
 _CONSEQUENCE = (
     "Without it, photos count as unrelated, the content match is the palette match, and skin and"
@@ -63,11 +63,10 @@ class Loader:
         From then on, `weights` waits for no download, and gives None until that has ended.
         """
         self._is_in_background = True
-        if _named_folder() or _cached_path().is_file():
-            self._load()
-        else:
-            self.status = Status(downloaded=0.0)
-            threading.Thread(target=self._load, daemon=True).start()
+        thread = threading.Thread(target=self._load, daemon=True)
+        thread.start()
+        while thread.is_alive() and self.status.downloaded is None:
+            thread.join(0.01)
 
     def _load(self) -> None:
         with self._lock:
@@ -80,8 +79,10 @@ class Loader:
                 self._weights = load_file(path)
                 self.status = Status(path)
             except ModelError as cause:
-                self.status = Status(note=f"The vision model is missing: {cause}. {_CONSEQUENCE}")
-                logging.getLogger("colorot").warning(self.status.note)
+                # The cause may name paths, which a server's visitors should not see.
+                self.status = Status(note=f"The vision model is missing. {_CONSEQUENCE}")
+                log = logging.getLogger("colorot")
+                log.warning("The vision model is missing: %s. %s", cause, _CONSEQUENCE)
 
     def _on_progress(self, share: float) -> None:
         self.status = Status(downloaded=share)
@@ -99,6 +100,7 @@ def _verified_path(on_progress: Callable[[float], None]) -> Path:
         return path
     if (path := _cached_path()).is_file() and _is_intact(path):
         return path
+    on_progress(0.0)
     if not _is_intact(path := _download(on_progress, replaces=path.exists())):
         raise ModelError("the download arrived damaged")
     return path

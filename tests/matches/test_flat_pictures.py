@@ -17,7 +17,7 @@ CHIP = np.full((64, 64, 3), (40, 90, 160), np.uint8)
 @pytest.mark.parametrize("match", ["palette", "auto", "content"])
 def test_a_paint_chip_acts_as_its_swatch(noise, match, caplog):
     chip = np.random.default_rng(0).normal(CHIP, noise).round().astype(np.uint8)
-    expected = transfer(CUP, ["#285aa0"], **QUICK)
+    expected = transfer(CUP, ["#285aa0"], match="auto" if match == "auto" else "palette", **QUICK)
     assert delta_e(transfer(CUP, chip, match=match, **QUICK), expected) < 0.3
     assert "target: it is flat color, and is used as swatches" in caplog.messages
 

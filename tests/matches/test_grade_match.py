@@ -114,7 +114,7 @@ def test_no_match_needs_torch():
     code = (
         "import sys; sys.modules['torch'] = None; import colorot; from skimage import data;"
         "a = data.coffee()[::2, ::2];"
-        "print(*(colorot.fit(a[:, :150], a[:, 150:], match=m).match for m in ('grade', 'auto')))"
+        "print(*(colorot.fit(a[:, :150], a[:, 150:], match=m).match for m in ('auto', 'content')))"
     )
     printed = subprocess.run([sys.executable, "-c", code], check=True, capture_output=True).stdout
     assert printed.split() == [b"grade", b"content"]

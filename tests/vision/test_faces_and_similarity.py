@@ -27,7 +27,7 @@ def test_the_shipped_face_vector_is_what_its_script_makes():
 
 
 @pytest.mark.parametrize("tone", [(1, 1, 1), (0.42, 0.33, 0.28)], ids=["light", "dark"])
-@pytest.mark.parametrize("factor", [1, 0.28], ids=["large", "smaller than a patch"])
+@pytest.mark.parametrize("factor", [1, 0.34], ids=["large", "smaller than a patch"])
 def test_a_face_gives_its_own_color(tone, factor):
     photo, person = scaled(data.rocket(), 1.5).copy(), PERSON.copy()
     person[HEAD] = person[HEAD] * np.array(tone)

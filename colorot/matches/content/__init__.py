@@ -28,7 +28,7 @@ FITTED_POINTS = 256  # the same for the fits that span all regions; more only co
 # Below this similarity, regions would be paired with things that are nothing like them.
 LEAST_SIMILARITY = 0.33
 # Across this range of similarity, the photos become one picture, for which one table is exact.
-SAME_PICTURE = 0.9, 0.95
+SAME_PICTURE = 0.96, 0.98
 _CUT_SHORT = "the solve stopped before the regions were matched; the palette match is used"
 
 

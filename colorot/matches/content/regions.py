@@ -19,8 +19,8 @@ ROUGH_SIDE, SMALL_SIDE = (
 # With more regions, or with less blur (in patches) before they are found, two shots of one burst
 # are divided differently, and come out in different colors.
 REGIONS, FEATURE_BLUR = 5, 0.7
-# Clusters whose mean features have this cosine are one kind of thing, and get one map. With a higher
-# value, a lake or a sofa is cut in two at random; with a lower one, a town merges with its sky.
+# Clusters whose mean features have this cosine are one kind of thing, and get one map. With a
+# higher value, a lake or a sofa is cut in two at random; with less, a town merges with its sky.
 SAME_KIND = 0.7
 SMALLEST = 0.02  # a region with less of the picture is merged into a neighbor
 # Patches are clustered by their own features and, with these weights, by their own color and by the
