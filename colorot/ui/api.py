@@ -20,6 +20,8 @@ from colorot.ui.recolor.downloads import store_picture
 from colorot.ui.saving import Saving
 from colorot.ui.studio import Studio
 
+_DOWNLOADING = "The vision model is still being downloaded, so this result was made without it."
+
 
 def add_api(studio: Studio) -> None:
     def transfer(
@@ -43,9 +45,13 @@ def add_api(studio: Studio) -> None:
             options = {"cost": cost, "gamma_f": gamma_f, "q": q, "p": p}
             studio.check(points, options, match)
             picks = _pick("source", source), _pick("target", target)
-            path, report = studio.solvers.submit(
-                lambda: _transfer(studio, *picks, controls, points, match, options)
-            ).result()
+
+            def work() -> tuple[Path, str]:
+                studio.warm.wait()
+                with studio.for_one_job() as snapshot:
+                    return _transfer(snapshot, *picks, controls, points, match, options)
+
+            path, report = studio.solvers.submit(work).result()
         except Exception as error:
             raise gr.Error(explain(error), print_exception=False) from None
         return FileData(path=str(path), orig_name=path.name), report
@@ -70,7 +76,6 @@ def _transfer(
     options: dict[str, Any],
 ) -> tuple[Path, str]:
     storage, limits = studio.storage, studio.limits
-    studio.warm.wait()
     # Summarized first, so that only one full-size picture is held at a time.
     reference = summarize(studio.picture(target, keep=False), "target", points)
     picture = studio.picture(source, keep=False)
@@ -80,6 +85,8 @@ def _transfer(
     result = look.apply(picture, **asdict(controls))
     name = f"{source.stem}-colorot{download_suffix(picture)}"
     path, notes = store_picture(storage, result, name, Saving())
+    if studio.model.path is None:
+        notes.append(studio.model.note or _DOWNLOADING)
     assert look.solution is not None
     report = outcome_of(look, kind, controls), proof(look.solution)
     return path, "\n".join([*report, *result.notes, *report_of(look).notes, *notes])

@@ -24,6 +24,7 @@ from colorot.ui.recolor.job import recolor, reference, tile
 from colorot.ui.recolor.offers import offer_matches, offer_palettes
 from colorot.ui.recolor.results import kept_result
 from colorot.ui.studio import Studio
+from colorot.vision.model import Status, loader
 
 Handler = Callable[[Studio, Recipe, dict[str, Any], Job], None]
 
@@ -70,6 +71,8 @@ async def _answer(studio: Studio, request: Request) -> Response:
         if job := studio.jobs.get(str(sent.get("ticket"))):
             job.is_stopped = True
         return JSONResponse({"done": True})
+    if name == "model":
+        return JSONResponse({"model": _described(loader.status), "done": True})
     try:
         handler, recipe = _HANDLERS[name], Recipe.parse(sent)
         studio.check(recipe.points, recipe.options, recipe.match)
@@ -83,7 +86,9 @@ async def _answer(studio: Studio, request: Request) -> Response:
     def work(job: Job) -> None:
         studio.require(recipe.picks)
         studio.wait_until_warm(job)
-        handler(studio, recipe, sent, job)
+        with studio.for_one_job() as snapshot:
+            job.update(model=_described(snapshot.model))
+            handler(snapshot, recipe, sent, job)
 
     async def lines() -> AsyncIterator[str]:
         ticket = secrets.token_hex(16)
@@ -99,3 +104,8 @@ async def _answer(studio: Studio, request: Request) -> Response:
             del studio.jobs[ticket]
 
     return StreamingResponse(lines(), headers=_NO_BUFFERING, media_type="application/x-ndjson")
+
+
+def _described(model: Status) -> dict[str, Any]:
+    """What the page shows of the vision model. Its path on the server is left out."""
+    return {"downloaded": model.downloaded, "note": model.note}

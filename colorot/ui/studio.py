@@ -1,10 +1,11 @@
 """What all pages and API callers of one server share."""
 
+import copy
 import gc
 import threading
 import time
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -27,6 +28,7 @@ from colorot.ui.picks import Loaded, Opened, Pick, Whole
 from colorot.ui.reels import Reel
 from colorot.ui.warm_up import warm_first_picture, warm_the_rest
 from colorot.vision.cache import forget
+from colorot.vision.model import loader
 from colorot.vision.selection import feathered, select
 
 
@@ -39,13 +41,35 @@ class Studio:
         self.painters = Workers(limits)  # a repaint or a zoom does not wait behind solves
         self.jobs: dict[str, Job] = {}  # by their tickets
         self.warm = threading.Event()
+        self.model = loader.status  # as it was when this studio's cache was last checked
         self._decoders = Decoders(limits)
+        self._lock = threading.Lock()
 
     def start(self, sweep_sessions: Callable[[], None]) -> None:
+        loader.load_in_background()
         for task in self._decoders.start, lambda: self._tidy(sweep_sessions):
             threading.Thread(target=task, daemon=True).start()
         # A daemon that the exit finds inside OpenCV aborts the process.
         threading.Thread(target=self._warm_up, daemon=False).start()
+
+    @contextmanager
+    def for_one_job(self) -> Iterator["Studio"]:
+        """A copy that keeps today's cache for the length of a job.
+
+        When the vision model arrives, the cache is replaced, since it holds results made without
+        the model. A job that is running then still writes to the old one, which nobody else reads.
+        """
+        with self._lock:
+            earlier, self.model = self.model, loader.status
+            if self.model.path != earlier.path:
+                self.memory = Memory(self.limits)
+                forget(everything=True)
+            snapshot = copy.copy(self)
+        try:
+            yield snapshot
+        finally:
+            if loader.status.path != snapshot.model.path:
+                forget(everything=True)
 
     def check(self, points: int, options: dict[str, Any], match: str) -> None:
         check_match(match)

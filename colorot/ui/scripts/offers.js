@@ -16,6 +16,10 @@ const sourceKey = () => JSON.stringify(photoIn("source"));
 
 export function mountOffers() {
   watch(
+    () => [state.revision],
+    () => (made = {}),
+  );
+  watch(
     () => [pairKey()],
     () => forget("matches"),
   );

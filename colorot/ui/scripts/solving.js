@@ -23,6 +23,14 @@ const orderKey = () => JSON.stringify(order());
 
 export function mountSolving() {
   watch(() => [orderKey()], follow);
+  watch(
+    () => [state.revision],
+    () => {
+      if (!state.revision) return;
+      pauseOffers();
+      run();
+    },
+  );
   watch(() => [state.masking], offerMore);
   watch(() => [state.reference, state.palette, state.photos], openAlone);
 }
@@ -78,6 +86,8 @@ async function run(afresh = false) {
   const known = ROLES.filter(isKnown);
   const last = await request("recolor", { ...sent, known, afresh }, signal, (all, news) => {
     for (const role of ROLES) if (news[role]) learn(sent[role], role, news[role]);
+    // During a download, model.js asks for the status, so that it sees the download end.
+    if (news.model && typeof state.model.downloaded !== "number") update({ model: news.model });
     if (!all.done) update({ result: { ...shown, ...all, source: sent.source } });
   });
   if (!last) return;

@@ -29,6 +29,8 @@
  * @property {Frame} matches
  * @property {Frame} palettes
  * @property {Partial<Record<Role | "result", {text: string, failed?: boolean}>>} notes
+ * @property {{downloaded?: number | null, note?: string | null}} model The vision model's download, or why it failed.
+ * @property {number} revision Rises when the vision model arrives, which makes all results out of date.
  * @property {boolean} isOffline
  * @property {boolean} isSaving
  * @property {number} moment Of a clip: the frame on view, as a share of its length.
@@ -60,6 +62,8 @@ const noNews = () => ({
   matches: {},
   palettes: {},
   notes: {},
+  model: {},
+  revision: 0,
   isOffline: false,
   uploaded: null,
   isSaving: false,
@@ -111,7 +115,7 @@ export const photoIn = (role) =>
   role === "source" ? (state.photos[state.shown] ?? null) : state.reference;
 
 /** @param {Photo} photo @param {Role} role */
-export const photoKey = (photo, role) => JSON.stringify([role, photo]);
+export const photoKey = (photo, role) => JSON.stringify([role, photo, state.revision]);
 
 /** @param {Role} role @param {Photo} photo */
 export function replacePhoto(role, photo) {
