@@ -1,11 +1,9 @@
 """The whole page."""
 
-import ctypes
 import inspect
-import platform
-import signal
 import tempfile
-import threading
+import time
+from contextlib import ExitStack
 from importlib.resources import files
 from typing import Any
 from urllib.parse import quote
@@ -15,6 +13,7 @@ from starlette.middleware import Middleware
 
 from colorot.ui.api import add_api
 from colorot.ui.explore.tab import add_explore_tab
+from colorot.ui.hosting import process
 from colorot.ui.hosting.guard import Guard
 from colorot.ui.hosting.limits import DESKTOP, MEGABYTE, Limits
 from colorot.ui.hosting.sessions import SessionSweeper
@@ -25,6 +24,7 @@ from colorot.ui.widgets import importing, static, view
 
 _STYLES = ("frame.css", "photos.css", "result.css", "controls.css", "charts.css", "screens.css")
 _API_CALLS = 40
+_STOP_SECONDS = 3  # for running work to end; compiling or an API call can take far longer
 
 
 class Page(gr.Blocks):
@@ -32,6 +32,7 @@ class Page(gr.Blocks):
 
     def __init__(self, limits: Limits) -> None:
         self.studio = Studio(limits)
+        self._launching = ExitStack()
         super().__init__(title="colorot", analytics_enabled=False, fill_width=True)
         with self:
             view(static("header.html").format(icon=static("icon.svg")), importing("main"))
@@ -48,13 +49,9 @@ class Page(gr.Blocks):
     def launch(self, **options: Any) -> Any:  # type: ignore[override]
         limits, storage = self.studio.limits, self.studio.storage
         tempfile.tempdir = str(storage.folder)  # so that half-finished uploads are swept too
-        if threading.current_thread() is threading.main_thread():
-            for name in {"SIGINT", "SIGTERM", "SIGHUP"} & signal.Signals.__members__.keys():
-                if signal.getsignal(signal.Signals[name]) != signal.SIG_IGN:  # as under nohup
-                    signal.signal(signal.Signals[name], self._shut_down)
-        self.studio.start(SessionSweeper(self).sweep)
+        process.handle_stop_signals(storage.remove)
         if limits is not DESKTOP:
-            _return_freed_memory()
+            process.return_freed_memory()
         # Gradio serves the icon only as /favicon.ico, which under a sub-path is another site's.
         icon = f'<link rel="icon" href="data:image/svg+xml,{quote(static("icon.svg"))}">'
         defaults = {
@@ -75,7 +72,32 @@ class Page(gr.Blocks):
                 "routes": studio_routes(self.studio),
             },
         }
-        return super().launch(**defaults | options)
+        self._launching.enter_context(process.without_proxies())
+        try:
+            launched = super().launch(**defaults | options)
+            self._finish_launch()
+        except KeyboardInterrupt:
+            process.exit_now(storage.remove, 130)
+        finally:
+            self._launching.close()
+        return launched
+
+    def block_thread(self) -> None:
+        """Serve until a signal comes, and then end all work before Python begins to shut down."""
+        try:
+            self._finish_launch()
+            while self.is_running:
+                time.sleep(0.1)
+        except KeyboardInterrupt:
+            self.studio.abandon_jobs()
+            self.server.close()  # type: ignore[no-untyped-call]
+            if not self.studio.stop(_STOP_SECONDS):
+                process.exit_now(self.studio.storage.remove, 0)
+
+    def _finish_launch(self) -> None:
+        """Gradio's `launch` either returns or calls `block_thread`, so both of them come here."""
+        self._launching.close()
+        self.studio.start(SessionSweeper(self).sweep)
 
     async def preprocess_data(
         self, block_fn: Any, inputs: list[Any], *rest: Any, **more: Any
@@ -85,23 +107,10 @@ class Page(gr.Blocks):
         defaults = [each.default for each in left if each.default is not each.empty]
         return await super().preprocess_data(block_fn, [*inputs, *defaults], *rest, **more)
 
-    def _shut_down(self, *_: object) -> None:
-        """End as on Ctrl-C, whatever the signal: only an orderly exit deletes the photos."""
-        self.studio.abandon_jobs()  # or the exit would wait for their solves
-        raise KeyboardInterrupt
-
 
 def _style_sheet() -> str:
     """Nested so as to outrank Gradio's rules. Its own `css` does that too, but mangles `:is`."""
     return f"html:not(#none) {{{''.join(map(static, _STYLES))}}}"
-
-
-def _return_freed_memory() -> None:
-    """glibc keeps freed pictures in a heap that fragments and grows; other systems need nothing."""
-    if platform.libc_ver()[0] == "glibc":
-        trim_threshold, mmap_threshold = -1, -3  # the options' numbers in malloc.h
-        ctypes.CDLL(None).mallopt(trim_threshold, 2**24)
-        ctypes.CDLL(None).mallopt(mmap_threshold, 2**23)
 
 
 def _small_print(limits: Limits) -> str:

@@ -30,10 +30,12 @@ class Pick:
     id: str = ""  # the page's, which outlasts an upload
     is_lost: bool = False  # the browser could not read it
     moment: float = MIDDLE  # of a clip: the frame on view, as a share of its length
+    file_name: str = field(default="", repr=False)  # exact, whereas `name` is made printable
 
     @classmethod
     def parse(cls, sent: dict[str, Any]) -> "Pick":
-        name = "".join(c if c.isprintable() else " " for c in str(sent["name"]))[-200:]
+        file_name = str(sent["name"])[-255:]
+        name = "".join(c if c.isprintable() else " " for c in file_name)
         strokes = tuple(
             Stroke(
                 bool(each["selects"]),
@@ -46,6 +48,7 @@ class Pick:
             raise ValueError("The mask has too many strokes. Clear it, and paint fewer.")
         upload = str(sent["upload"]) if sent.get("upload") else None
         pick = cls(name, upload, id=str(sent.get("id"))[:64], is_lost=bool(sent.get("isLost")))
+        pick = replace(pick, file_name=file_name)
         if not strokes:
             return pick
         is_inverted, feather = bool(sent.get("inverted")), _share(sent.get("feather", 0))

@@ -44,13 +44,34 @@ class Studio:
         self.model = loader.status  # as it was when this studio's cache was last checked
         self._decoders = Decoders(limits)
         self._lock = threading.Lock()
+        self._stopping = threading.Event()
+        # Not a daemon: one that the exit finds inside OpenCV aborts the process.
+        self._warming = threading.Thread(target=self._warm_up, daemon=False)
 
     def start(self, sweep_sessions: Callable[[], None]) -> None:
+        """Get the vision model, and begin the background work. A second call does nothing."""
+        if self._warming.ident is not None:
+            return
         loader.load_in_background()
         for task in self._decoders.start, lambda: self._tidy(sweep_sessions):
             threading.Thread(target=task, daemon=True).start()
-        # A daemon that the exit finds inside OpenCV aborts the process.
-        threading.Thread(target=self._warm_up, daemon=False).start()
+        self._warming.start()
+
+    def stop(self, seconds: float) -> bool:
+        """End the jobs and the warm-up. Returns whether they all ended in that time."""
+
+        def wait() -> None:
+            self.solvers.shut_down()
+            self.painters.shut_down()
+            if self._warming.is_alive():
+                self._warming.join()
+
+        self._stopping.set()
+        self.abandon_jobs()
+        waiting = threading.Thread(target=wait, daemon=True)
+        waiting.start()
+        waiting.join(seconds)
+        return not waiting.is_alive()
 
     @contextmanager
     def for_one_job(self) -> Iterator["Studio"]:
@@ -182,8 +203,7 @@ class Studio:
             warm_the_rest(self._wait_for_a_pause)
 
     def _wait_for_a_pause(self) -> None:
-        while threading.main_thread().is_alive():
-            time.sleep(0.2)
+        while threading.main_thread().is_alive() and not self._stopping.wait(0.2):
             if not self.jobs:
                 return
         raise RuntimeError("the server is shutting down")

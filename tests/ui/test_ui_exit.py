@@ -1,7 +1,14 @@
-"""A server that is stopped ends cleanly."""
+"""A server starts behind a proxy, and ends cleanly when it is stopped."""
 
+import signal
 import subprocess
 import sys
+import time
+
+import httpx
+import pytest
+
+from benchmarks import serving
 
 ENDS_WHILE_WARMING_UP = """
 import threading, time
@@ -28,3 +35,57 @@ def test_an_exit_during_the_warm_up_neither_aborts_nor_hangs():
     command = [sys.executable, "-c", ENDS_WHILE_WARMING_UP]
     ended = subprocess.run(command, capture_output=True, text=True, timeout=120, check=False)
     assert (ended.returncode, ended.stderr) == (0, "")
+
+
+# The warm-up stands for work that cannot be stopped, such as compiling.
+NEVER_ENDS_ITS_WORK = """
+import os, signal, time
+from colorot.ui import page, server, studio
+
+def work_forever():
+    print("working, with no_proxy =", repr(os.environ["no_proxy"]), flush=True)
+    time.sleep(600)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+studio.warm_first_picture, page._STOP_SECONDS = work_forever, float(os.environ["PATIENCE"])
+server.serve("127.0.0.1", None, False, False)
+"""
+
+
+def wait_for_line(server, words):
+    while words not in server.log.read_text():
+        assert server.process.poll() is None, server.log.read_text()
+        time.sleep(0.05)
+
+
+def assert_ends_quietly(server, status):
+    assert server.process.wait(60) == status
+    lines = server.log.read_text().splitlines()
+    assert [line for line in lines if "Traceback" in line or "Exception" in line] == []
+    assert list(server.folder.glob("colorot*")) == []
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send these signals")
+@pytest.mark.parametrize(("signals", "patience", "status"), [(1, "0.1", 0), (2, "600", 130)])
+def test_it_starts_behind_a_dead_proxy_and_ends_in_the_middle_of_work(signals, patience, status):
+    proxy = f"http://127.0.0.1:{serving.free_port()}"
+    settings = dict.fromkeys(("http_proxy", "HTTP_PROXY", "all_proxy", "https_proxy"), proxy)
+    settings |= {"no_proxy": "", "NO_PROXY": "", "PATIENCE": patience}
+    with serving.server(["-c", NEVER_ENDS_ITS_WORK], **settings) as server:
+        wait_for_line(server, "colorot is at")
+        wait_for_line(server, "no_proxy = ''")  # the model's download still gets the proxy
+        assert httpx.get(server.url, trust_env=False, timeout=60).is_success
+        for _ in range(signals):
+            server.process.send_signal(signal.SIGINT)
+            time.sleep(0.3)  # two signals that come together count as one
+        assert_ends_quietly(server, status)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send these signals")
+def test_it_ends_quietly_just_after_a_first_result_with_more_under_way():
+    sent = serving.recipe({"name": "rocket.jpg"}, {"name": "coffee.png"}) | {"match": "auto"}
+    with serving.server() as server, httpx.Client(base_url=server.url, timeout=120) as http:
+        assert '"after"' in http.post("/studio/recolor", json=sent).text
+        with http.stream("POST", "/studio/palettes", json=sent):
+            server.process.terminate()
+            assert_ends_quietly(server, 0)

@@ -130,10 +130,12 @@ def test_stop_keeps_the_last_stage_and_a_new_setting_replaces_a_running_solve(pa
 
 
 def test_bad_file_is_named_as_text_and_the_next_good_one_works(page, photos):
-    name = "<img src=x onerror=alert(1)> $(cat) 猫.png"
+    name = "<img src=x onerror=alert(1)> $(cat)  猫\u202f\u3000.png"
     content = photos[0].read_bytes()
     add(page, {"name": name, "mimeType": "image/png", "buffer": content[:5000]}, photos[1])
-    expect(page.locator("#source .note")).to_contain_text(f"{name}: the PNG file is cut short")
+    expect(page.locator("#source .note")).to_contain_text(
+        "(1)> $(cat) 猫 .png: the PNG file is cut short"
+    )
     page.set_input_files(
         "#source input", {"name": name, "mimeType": "image/png", "buffer": content}
     )

@@ -37,7 +37,10 @@ class Storage:
         self.folder.mkdir(0o700)
         # Gradio keeps uploads here, and serves nothing from elsewhere.
         os.environ["GRADIO_TEMP_DIR"] = str(self.folder)
-        atexit.register(_remove, self.folder, self._lock)
+        atexit.register(self.remove)
+
+    def remove(self) -> None:
+        _remove(self.folder, self._lock)
 
     def upload(self, path: object) -> Path:
         """The file that a caller names, if it is one of the uploads. Using it keeps it longer."""

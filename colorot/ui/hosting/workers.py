@@ -34,6 +34,10 @@ class Workers:
         future.add_done_callback(lambda _: self._places.release())
         return future
 
+    def shut_down(self) -> None:
+        """Drop the jobs that are waiting, and return when the running ones have ended."""
+        self._pool.shutdown(cancel_futures=True)
+
 
 class Job:
     """Work that a page watches. It never waits for the page, and ends if nobody is watching."""

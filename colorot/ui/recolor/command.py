@@ -59,4 +59,4 @@ def command_line(recipe: Recipe, result: Result, own_suffix: str) -> str:
 
 def _path(pick: Pick) -> str:
     """A name that starts with a hyphen would be read as a flag."""
-    return f"./{pick.name}" if pick.name.startswith("-") else pick.name
+    return f"./{pick.file_name}" if pick.file_name.startswith("-") else pick.file_name
