@@ -57,7 +57,8 @@ def convergence_chart(steps: Sequence[Step]) -> str:
             plot.line([(left + k * pace, height) for k, height in enumerate(heights)], style)
     for (coarse, fine), edge in zip(pairwise(stages), edges[1:], strict=False):
         if fine[0].points != coarse[0].points:
-            plot.mark(edge, f"{fine[0].points:,} points")
+            is_last = fine[0].points == stages[-1][0].points  # the word fits only once
+            plot.mark(edge, f"{fine[0].points:,}{' points' * is_last}")
     return plot.svg()
 
 

@@ -3,12 +3,13 @@
 from importlib.resources import files
 from pathlib import Path
 
-# Your photo, and another photo or a palette to take colors from.
+# Each is a source, and a reference photo or a palette. The page opens on the first. Kept work can
+# name any photo that was ever listed here, so none may be taken out.
 EXAMPLES = (
-    ("rocket.jpg", "coffee.png"),
-    ("astronaut.png", "teal-orange"),
     ("motorcycle_left.png", "neon-night"),
-    ("chelsea.png", "autumn"),
+    ("astronaut.png", "golden-hour"),
+    ("rocket.jpg", "teal-orange"),
+    ("chelsea.png", "coffee.png"),
 )
 
 

@@ -64,8 +64,8 @@ class Pick:
     @property
     def stem(self) -> str:
         """Part of a result's name, safe on any file system."""
-        stem = re.sub(r'[\\/:*?"<>|%#]', "_", self.name.rpartition(".")[0] or self.name)
-        return stem.encode()[:90].decode(errors="ignore").strip(" .-") or "photo"
+        stem = re.sub("[%#]", "_", self.name.rpartition(".")[0] or self.name)  # which break URLs
+        return file_stem(stem, 90) or "photo"
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,6 +133,12 @@ class Opened:
             "tile": data_url(self.tiny),
             "tint": None if self.small_mask is None else tint_url(self.small_mask, PREVIEW_SIDE),
         }
+
+
+def file_stem(text: str, most_bytes: int) -> str:
+    """The text without what some file system refuses in a name. It may come out empty."""
+    stem = re.sub(r'[\\/:*?"<>|]', "_", "".join(c if c.isprintable() else " " for c in text))
+    return stem.encode()[:most_bytes].decode(errors="ignore").strip(" .-")
 
 
 def download_suffix(picture: Picture) -> str:

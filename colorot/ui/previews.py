@@ -12,7 +12,7 @@ from colorot.picture import Picture, in_srgb, profile_of, reduced
 
 PREVIEW_SIDE, TILE_SIDE = 1024, 256
 _SMALL_PROFILE_BYTES = 4096  # these go along: browsers apply them, and can show their gamut
-_TINT, _TINT_OPACITIES = (235, 40, 80), (0.5, 0.3)  # any denser, and edges cannot be judged
+_TINT, _TINT_OPACITIES = (235, 40, 80), (0.45, 0.3)  # any denser, and edges cannot be judged
 _STRIPES = 110  # along the picture; a plain tint would pass for a part of a warm look
 _OPTIONS: dict[str, dict[str, Any]] = {
     "jpeg": {"quality": 90, "subsampling": 0},
@@ -32,10 +32,10 @@ def data_url(picture: Picture, is_exact: bool = False) -> str:
 
 
 def tint_url(mask: Pixels, side: int) -> str:
-    """To lay over a picture: a tint on what the mask leaves out."""
+    """To lay over a picture: a tint on what the mask selects."""
     levels = reduced(Picture(mask), side).pixels
     rows, columns = np.ogrid[: levels.shape[0], : levels.shape[1]]
     is_stripe = (rows + columns) * _STRIPES // max(levels.shape) % 2 == 0
     tint = np.full((*levels.shape, 4), (*_TINT, 0), np.uint8)
-    tint[..., 3] = (255 - levels) * np.where(is_stripe, *_TINT_OPACITIES)
+    tint[..., 3] = levels * np.where(is_stripe, *_TINT_OPACITIES)
     return data_url(Picture(tint), is_exact=True)

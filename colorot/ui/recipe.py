@@ -7,7 +7,7 @@ from typing import Any
 from colorot.checks import check_choice
 from colorot.settings import Controls
 from colorot.swatches import PALETTES
-from colorot.ui.picks import MIDDLE, Pick
+from colorot.ui.picks import MIDDLE, Pick, file_stem
 from colorot.ui.saving import Saving
 
 
@@ -23,6 +23,7 @@ class Recipe:
     solver: tuple[tuple[str, Any], ...]
     controls: Controls = field(default_factory=Controls)
     saving: Saving = field(default_factory=Saving)
+    look_name: str = field(default="", repr=False, compare=False)  # as typed; it changes no pixel
 
     @classmethod
     def parse(cls, sent: dict[str, Any]) -> "Recipe":
@@ -40,6 +41,7 @@ class Recipe:
             tuple((name, solver[name]) for name in ("cost", "gamma_f", "q", "p", "backend")),
             Controls(**sent["controls"]),
             Saving.parse(sent.get("saving", {})),
+            file_stem(str(sent.get("lookName", "")), 200),
         )
 
     @property

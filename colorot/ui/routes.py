@@ -21,8 +21,9 @@ from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.closeups import closeup, selection
 from colorot.ui.recolor.downloads import download, download_clip, download_shoot
 from colorot.ui.recolor.job import recolor, reference, tile
-from colorot.ui.recolor.offers import offer_matches, offer_palettes
+from colorot.ui.recolor.quick import preview_small_copy
 from colorot.ui.recolor.results import kept_result
+from colorot.ui.recolor.thumbnails import match_thumbnails, palette_thumbnails
 from colorot.ui.studio import Studio
 from colorot.vision.model import Status, loader
 
@@ -30,10 +31,11 @@ Handler = Callable[[Studio, Recipe, dict[str, Any], Job], None]
 
 _HANDLERS: dict[str, Handler] = {
     "recolor": recolor,
+    "quick": preview_small_copy,
     "reference": reference,
     "tile": tile,
-    "matches": offer_matches,
-    "palettes": offer_palettes,
+    "matches": match_thumbnails,
+    "palettes": palette_thumbnails,
     "closeup": closeup,
     "selection": selection,
     "download": download,
@@ -79,7 +81,7 @@ async def _answer(studio: Studio, request: Request) -> Response:
     except (ValueError, TypeError, LookupError, AttributeError) as error:
         cause = str(error) if isinstance(error, ValueError) else _MALFORMED
         return JSONResponse({"status": cause, "failed": True, "done": True})
-    is_painting = name == "selection" or (
+    is_painting = name in ("selection", "quick") or (
         name in ("recolor", "closeup") and not sent.get("afresh") and kept_result(studio, recipe)
     )
 

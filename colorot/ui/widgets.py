@@ -50,9 +50,9 @@ def choice(name: str, label: str, info: str, choices: dict[str, str], value: str
 
 
 def add_schedule(tab: str) -> None:
-    growth = "How much γ grows from one stage to the next."
+    growth = "How much γ grows at each stage."
     slider(f"{tab}-q", "Growth q", growth, (1.05, 4, 0.01), Options.q)
-    tightening = "How exactly each stage is solved: to about 1 / γᵖ."
+    tightening = "Each stage is solved to about 1 / γᵖ."
     slider(f"{tab}-p", "Tightening p", tightening, (1, 2, 0.05), Options.p)
 
 

@@ -75,6 +75,7 @@ def page(shared):
     found = faults[:]
     faults.clear()
     page.keyboard.press("Escape")
+    page.evaluate("document.fullscreenElement && document.exitFullscreen()")
     page.click("#forget")
     page.evaluate("scrollTo(0, 0)")
     assert found == []

@@ -44,9 +44,14 @@ def status(page):
     return page.locator("#actions .status")
 
 
+def notice(page):
+    return page.locator("#notice p")
+
+
 def solved(page, words=""):
     """`words` are in the command for the result that is waited for."""
-    expect(command(page)).to_contain_text(words)
+    if words:
+        expect(command(page)).to_contain_text(words)
     expect(status(page)).to_contain_text("Done")
 
 
@@ -75,6 +80,11 @@ def drag(page, start, end):
     page.mouse.up()
 
 
+def tap(page, x, y):
+    box = page.locator("#result .after").bounding_box()
+    page.mouse.click(box["x"] + x * box["width"], box["y"] + y * box["height"])
+
+
 def open_brush(page, role):
     page.click(f"#{role} .mask")
     expect(page.locator("#brush")).to_be_visible()
@@ -97,7 +107,7 @@ def choose_match(page, name):
     solved(page)
 
 
-def all_offered(page):
+def all_thumbnails(page):
     """The palettes' tiles come after the matches'."""
     face = page.locator("[data-palette] .face").first
     expect(face).to_have_attribute("style", re.compile("data:image"))
@@ -106,6 +116,11 @@ def all_offered(page):
 def save_look(page, kind, folder):
     page.get_by_role("button", name="Save look").click()
     return download(page, kind, folder)
+
+
+def download_mask(page, role, folder):
+    page.get_by_label("Format and size").click()
+    return download(page, f"{role}-mask.png", folder)
 
 
 def download(page, button, folder):

@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 import pytest
-from page_steps import SMALL, arguments, as_file, download, save_look, shown, slide, solved
+from page_steps import SMALL, arguments, as_file, download, notice, save_look, shown, slide, solved
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -38,7 +38,7 @@ def test_scrub_try_a_look_and_download_what_the_command_makes(page, tmp_path, mo
     page.set_input_files(
         "#source input", as_file("cut.mov", (tmp_path / "a.mov").read_bytes()[:99])
     )
-    expect(page.locator("#source .note")).to_have_text(re.compile("^cut.mov: "))
+    expect(notice(page)).to_have_text(re.compile("^cut.mov: "))
     page.set_input_files("#source input", tmp_path / "a.mov")
     page.click("[data-palette=teal-orange]")
     slide(page, "strength", 0.8)
@@ -62,7 +62,7 @@ def test_scrub_try_a_look_and_download_what_the_command_makes(page, tmp_path, mo
     assert main(arguments(page)) == 0
     assert np.array_equal(frames_of(saved.name), graded)
     page.set_input_files("#target input", look := save_look(page, ".cube", tmp_path / "page"))
-    solved(page, f"apply {look.name} a.mov")
+    solved(page, f"apply '{look.name}' a.mov")
     saved = download(page, "Download the clip", tmp_path / "page")
     assert main(arguments(page)) == 0
     assert np.array_equal(frames_of(saved.name), frames_of(saved))
@@ -70,6 +70,7 @@ def test_scrub_try_a_look_and_download_what_the_command_makes(page, tmp_path, mo
 
 def test_a_long_download_shows_progress_and_stop_leaves_no_file(page, desktop, tmp_path):
     page.set_input_files("#source input", write_clip(tmp_path / "long.mp4", 3000, (320, 180)))
+    page.click("[data-palette=autumn]")
     solved(page, "long.mp4")
     downloads, earlier = [], set(desktop.files())
     page.once("download", downloads.append)

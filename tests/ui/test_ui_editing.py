@@ -1,20 +1,20 @@
 """The page as a photo editor: a first visit, undo, the original, adding and saving."""
 
 import zipfile
-from itertools import combinations
 
 import numpy as np
 from page_steps import (
     SMALL,
     add,
     add_small,
-    all_offered,
+    all_thumbnails,
     arguments,
     as_file,
     command,
     decoded,
     download,
     drag,
+    notice,
     open_brush,
     save_look,
     shown,
@@ -27,33 +27,48 @@ from playwright.sync_api import expect
 
 import colorot
 from colorot.cli import main
+from colorot.matches import MATCHES
 
 
 def test_a_first_visit_shows_an_example_and_ones_own_photo_takes_its_place(page):
-    solved(page, "rocket.jpg")
+    solved(page, "motorcycle_left.png --palette")
     for part in ".divider", "#convergence polyline.error >> nth=0":
         expect(page.locator(part)).to_be_visible()
     expect(page.locator(".proof")).to_contain_text("of the optimum")
     expect(status(page)).not_to_contain_text("optimum")
     expect(page.locator("#studio .primary:visible")).to_have_text(["Use your own photo"])
+    stage = page.locator(".stage").bounding_box()
+    page.locator(".example").last.click()
+    solved(page, "--target coffee.png")
     with page.expect_file_chooser() as asked:
         page.get_by_role("button", name="Use your own photo").click()
     asked.value.set_files(as_file("cat.png", SMALL[0]))
-    solved(page, "cat.png --target coffee.png")
-    expect(page.locator("#studio .primary:visible")).to_have_text(["Download full size"])
-    for palette in None, "autumn":
-        if palette:
-            page.click(f"[data-palette={palette}]")
-            solved(page, palette)
-        expect(page.locator("[data-match=grade]")).to_be_visible()
-        all_offered(page)
-        matches = page.locator(".match:visible")
-        expect(matches.first).to_have_attribute("aria-pressed", "true")
-        expect(matches.first).to_contain_text("Auto")
-        tiles = [tile_of(match) for match in matches.all()]
-        assert len(tiles) > 1 and all(tile.shape == SMALL[0].shape for tile in tiles)
-        assert min(abs(one - other).mean() for one, other in combinations(tiles, 2)) > 2
-    assert "palette" not in page.inner_text("#easel").lower()
+    expect(status(page)).to_have_text("No look yet.")  # the example's reference has gone with it
+    expect(page.locator("#studio .primary:visible")).to_have_text(["Add a reference photo"])
+    all_thumbnails(page)
+    assert tile_of(page.locator("[data-palette]").first).shape == SMALL[0].shape
+    assert page.locator(".stage").bounding_box() == stage
+
+    held = []
+    page.route("**/studio/matches", lambda route: held.append(route))
+    with page.expect_file_chooser() as asked:
+        page.locator("#invitation button").click()
+    with page.expect_request("**/studio/matches"):
+        asked.value.set_files(as_file("night.png", SMALL[1]))
+    expect(page.locator("#studio .primary:visible")).to_have_text(["Download full size", ""])
+    matches = page.locator(".match:visible")
+    expect(matches.locator("b")).to_have_text([kind.title for kind in MATCHES.values()])
+    expect(matches.first).to_have_attribute("aria-pressed", "true")
+    places = [match.bounding_box() for match in matches.all()]
+    held[-1].continue_()
+    page.unroute_all()
+    expect(page.locator("[data-match=scene]")).to_be_disabled()  # the two share no view
+    assert tile_of(page.locator("[data-match=grade]")).shape == SMALL[0].shape
+    assert [match.bounding_box() for match in matches.all()] == places
+    assert page.locator(".stage").bounding_box() == stage
+    expect(command(page)).to_be_hidden()
+    page.click("#command summary")
+    expect(command(page)).to_be_visible()
 
 
 def tile_of(match):
@@ -65,12 +80,12 @@ def test_undo_and_redo_cover_every_change_and_a_pull_is_one_step(page):
     states = [command(page).text_content()]
 
     def pull():
-        box = page.locator("#strength input").bounding_box()
+        box = page.locator("#strength [type=range]").bounding_box()
         page.mouse.move(box["x"] + 0.65 * box["width"], y := box["y"] + box["height"] / 2)
         page.mouse.down()
         page.mouse.move(box["x"] + box["width"] - 1, y, steps=5)
         page.mouse.up()
-        expect(page.locator("#strength .value")).to_have_text("150 %")
+        expect(page.locator("#strength .value")).to_have_value("150 %")
 
     def paint():
         open_brush(page, "source")
@@ -79,7 +94,7 @@ def test_undo_and_redo_cover_every_change_and_a_pull_is_one_step(page):
 
     for change, words in (
         (pull, "--strength 1.5"),
-        (lambda: page.get_by_label("Reset strength").click(), ".cube --match"),
+        (lambda: page.dblclick("#strength label"), ".cube --match"),
         (lambda: slide(page, "gamma", 7), "--gamma-f 128"),
         (paint, "--source-mask"),
         (lambda: page.click("[data-palette=sepia]"), "sepia"),
@@ -128,7 +143,7 @@ def test_a_download_has_the_chosen_format_size_and_quality_and_no_location(
     page.get_by_label("Format and size").click()
     for name, value in {"suffix": ".webp", "size": "1080", "quality": "70"}.items():
         page.select_option(f"#saving [name={name}]", value)
-    page.get_by_label("Leave out where it was taken").check()
+    page.get_by_label("Remove location").check()
     solved(page, ".webp --quality 70 --size 1080 --no-location")
     saved = download(page, "Download at 1080 px", tmp_path / "page")
     with Image.open(saved) as image:
@@ -164,7 +179,7 @@ def test_a_dropped_folder_is_a_shoot(page, tmp_path):
     (folder := tmp_path / "shoot/more").mkdir(parents=True)
     for path in folder.parent / "a.png", folder / "b.png":
         Image.fromarray(SMALL[0]).save(path)
-    for other in ".DS_Store", "a.xmp":
+    for other in ".DS_Store", "a.xmp", "notes.txt":
         (folder.parent / other).write_text("no photo")
     (tmp_path / "empty").mkdir()
     session = page.context.new_cdp_session(page)
@@ -177,9 +192,12 @@ def test_a_dropped_folder_is_a_shoot(page, tmp_path):
             )
 
     drop(tmp_path / "empty")
-    expect(page.locator("#source .note")).to_contain_text("no photo in that folder")
+    expect(notice(page)).to_contain_text("no photo in that folder")
     drop(folder.parent)
-    solved(page, "a.png --target coffee.png")
+    expect(notice(page)).to_have_text("Only the folder's photos were added, and not notes.txt.")
+    expect(page.locator("#shoot .strip button")).to_have_count(2)
+    page.click("[data-palette=autumn]")
+    solved(page, "a.png --palette autumn")
     with zipfile.ZipFile(download(page, "Download all", tmp_path)) as archive:
         assert archive.namelist() == ["a.png", "b.png"]
 
@@ -193,23 +211,24 @@ def test_a_file_that_is_deleted_before_its_upload_is_named(visit, desktop, tmp_p
     expect(status(page)).to_contain_text("No connection")
     (tmp_path / "gone.png").unlink()
     page.context.set_offline(False)
-    expect(page.locator("#source .note")).to_contain_text("gone.png: the browser cannot read")
+    expect(notice(page)).to_contain_text("gone.png: the browser cannot read")
     solved(page, "cat.png")
     page.reload()
     solved(page, "cat.png")
 
 
 def test_a_slow_upload_shows_its_progress(page):
-    solved(page)
+    page.click("[data-palette=autumn]")
+    solved(page, "autumn")
     session = page.context.new_cdp_session(page)
     session.send("Network.enable")
     slow = {"offline": False, "latency": 0, "downloadThroughput": -1, "uploadThroughput": 50_000}
     session.send("Network.emulateNetworkConditions", slow)
     noise = np.random.default_rng(0).integers(0, 256, (600, 600, 3), np.uint8)
-    page.set_input_files("#source input", as_file("big.png", noise))
+    page.set_input_files("#source input", as_file("big.tif", noise))  # which gets no small copy
     page.wait_for_function("document.querySelector('.wait progress').value > 0")
-    assert page.inner_text(".stage").startswith("Uploading big.png")
+    assert page.inner_text(".stage").startswith("Uploading big.tif")
     expect(status(page)).to_contain_text("Uploading…")
     expect(page.get_by_role("button", name="Add your photo")).to_be_hidden()
     session.send("Network.emulateNetworkConditions", slow | {"uploadThroughput": -1})
-    solved(page, "big.png")
+    solved(page, "big.tif")

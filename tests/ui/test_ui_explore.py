@@ -57,7 +57,7 @@ def test_runs_stay_for_comparison_and_download_as_csv(page, photos, tmp_path):
 
 def test_opened_first_it_runs_on_an_example_and_recolor_still_works(page):
     open_and_stop(page)
-    expect(page.locator("#explore .subject")).to_contain_text("rocket.jpg")
+    expect(page.locator("#explore .subject")).to_contain_text("motorcycle_left.png")
     page.get_by_role("tab", name="Recolor").click()
     slide(page, "gamma", 6)
     solved(page, "--gamma-f 64")

@@ -14,7 +14,7 @@ import psutil
 import pytest
 from gradio_client import Client, handle_file
 from gradio_client.exceptions import AppError
-from page_steps import add, as_file, begin_work, download, shown, slide, solved, status
+from page_steps import add, as_file, begin_work, download, notice, shown, slide, solved, status
 from PIL import Image
 from playwright.sync_api import expect
 from relay import relay
@@ -130,7 +130,7 @@ def test_no_server_file_is_read_and_no_url_is_fetched(public, photos):
             bait.accept()
 
 
-def test_oversized_requests_are_refused_and_a_clip_gets_its_command(public, visit, tmp_path):
+def test_oversized_requests_are_refused_and_so_is_a_clip(public, visit, tmp_path):
     too_big = {"files": ("big.jpg", bytes(41_000_000))}
     reply = httpx.post(f"{public.url}/gradio_api/upload", files=too_big)
     assert (reply.status_code, "up to 40 MB" in reply.text) == (413, True)
@@ -141,13 +141,13 @@ def test_oversized_requests_are_refused_and_a_clip_gets_its_command(public, visi
     expect(page.locator(".small-print")).to_contain_text("deleted 15 minutes after")
     (tmp_path / "big.jpg").write_bytes(too_big["files"][1])
     page.set_input_files("#source input", tmp_path / "big.jpg")
-    expect(page.locator("#source .note")).to_contain_text("up to 40 MB")
+    expect(notice(page)).to_contain_text("up to 40 MB")
     page.click("[data-palette=sepia]")
     page.set_input_files("#source input", as_file("my clip.MOV", b"frames"))
-    expect(page.locator("#actions .note")).to_contain_text(
-        "colorot transfer 'my clip.MOV' --palette sepia -o 'my clip-graded.mp4'"
-    )
-    solved(page, "rocket.jpg")
+    expect(notice(page)).to_contain_text("my clip.MOV: this server takes only photos")
+    expect(notice(page)).not_to_contain_text("colorot ")
+    solved(page)
+    expect(page.locator("#command")).to_have_count(0)
 
 
 def test_a_decoder_that_is_ended_costs_the_server_nothing(public, connect, photos):
@@ -261,6 +261,7 @@ def test_the_manuals_nginx_recipe_serves_two_replicas_under_a_sub_path(
         assert sorted(map(len, served)) == [1, 1]  # both are used, and each visitor stays on one
         page = visit(url)
         add(page, *photos)
+        expect(page.locator("#source .size")).to_have_text("1500 × 1000")
         solved(page)
         assert read_picture(download(page, "Download full size", tmp_path)).pixels.shape[1] == 1500
         assert Path(transfer(connect(url), *photos)[0]).is_file()

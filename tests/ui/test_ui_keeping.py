@@ -7,10 +7,13 @@ import numpy as np
 import pytest
 from page_steps import (
     KEPT,
+    SMALL,
     WORK,
     add_small,
+    as_file,
     begin_work,
     command,
+    notice,
     shown,
     slide,
     solved,
@@ -18,10 +21,12 @@ from page_steps import (
 from playwright.sync_api import expect
 
 VERSION_1 = json.loads((Path(__file__).parents[1] / "release/saved/kept-1.json").read_text("utf-8"))
+VERSION_2 = json.loads((Path(__file__).parents[1] / "release/saved/kept-2.json").read_text("utf-8"))
 STORE = """async ({ record, files }) => {
     const opening = indexedDB.open("colorot /", 1);
     await new Promise((done) => (opening.onsuccess = done));
     const store = opening.result.transaction("kept", "readwrite").objectStore("kept");
+    sessionStorage.clear(); // as in a tab that an earlier release has served
     store.put({ ...record, time: Date.now() }, "work");
     for (const [id, { name, base64 }] of Object.entries(files))
         store.put(new File([Uint8Array.from(atob(base64), (c) => c.charCodeAt(0))], name), id);
@@ -60,13 +65,13 @@ def test_a_reload_keeps_all_until_it_is_cleared_or_a_day_old(page):
     solved(page, same)
     expect(page.locator("#target .drop img:not(.tint)")).to_be_visible()
     page.click("#forget")
-    expect(page.locator("#invitation")).to_be_visible()
+    expect(page.locator("#actions .add")).to_be_visible()
     assert page.evaluate(KEPT)["files"] == 0
     add_small(page)
     reopen(page, hours_later=23)  # which is no change, and renews nothing
     solved(page, "cat.png")
     reopen(page, hours_later=25)
-    expect(page.locator("#invitation")).to_be_visible()
+    expect(page.locator("#actions .add")).to_be_visible()
     assert page.evaluate(KEPT)["files"] == 0
 
 
@@ -82,13 +87,51 @@ def test_a_tab_without_photos_leaves_anothers_alone_and_keeps_no_example(page):
     solved(other, "--strength 0.5")
     assert other.evaluate(KEPT)["files"] == 2
     reopen(other)
-    solved(other, "cat.png")
+    solved(other, "motorcycle_left.png")
+
+
+def test_each_tab_comes_back_to_its_own_work_and_a_new_one_to_the_latest(page):
+    add_small(page)
+    with page.expect_popup() as opened:  # which copies the session's storage, as a duplicate does
+        page.evaluate("void open(location.href)")
+    twin = opened.value
+    solved(twin, "cat.png")
+    twin.set_input_files("#source input", as_file("twin.png", SMALL[0]))
+    solved(twin, "twin.png")
+    reopen(page)
+    solved(page, "cat.png --target night.png")
+    slide(page, "strength", 0.5)
+    solved(page, "--strength 0.5")
+    reopen(twin)
+    solved(twin, "twin.png --target night.png")
+    expect(command(twin)).not_to_contain_text("--strength")
+    twin.close()
+    new = page.context.new_page()
+    new.goto(page.url)
+    solved(new, "cat.png --target night.png")
+    solved(new, "--strength 0.5")
+
+
+def test_version_2_takes_a_strength_for_one_photo_and_is_kept_as_version_3(page):
+    page.evaluate(STORE, VERSION_2)
+    reopen(page)
+    solved(page, "--strength 1.25")
+    page.set_input_files("#more-photos", as_file("more.png", SMALL[0]))
+    page.get_by_label("Strength for this photo only").check()
+    slide(page, "strength", 0.3)
+    solved(page, "--strength 0.3")
+    record = page.evaluate(KEPT)["record"]
+    assert (record["version"], [*record["work"]["strengths"].values()]) == (3, [0.3])
+    reopen(page)
+    solved(page, "--strength 0.3")
+    page.locator("#history .strip button").last.click()
+    solved(page, "person.jpg --target cup.jpg")
 
 
 @pytest.mark.parametrize("damage", [{"history": None}, {"photos": [7]}])
 def test_a_damaged_record_is_named_can_be_cleared_and_gives_way(page, damage):
     open_with(page, **damage)
-    expect(page.locator("#source .note")).to_contain_text("damaged")
+    expect(notice(page)).to_contain_text("damaged")
     assert page.evaluate(KEPT)["files"] == 3
     if "history" in damage:
         page.click("#forget")
@@ -106,7 +149,7 @@ def test_version_1_keeps_its_skin_its_draft_and_the_match_that_it_used(page):
     solved(page, "--keep-lightness 0.25 --keep-skin 1 --cost l1")  # no --match, so the palette's
     page.click("#brush .done")
     record = page.evaluate(KEPT)["record"]
-    assert record["version"] == 2
+    assert record["version"] == 3
     assert record["work"]["photos"][1] == work["photos"][1] | {
         "strokes": [stroke],
         "inverted": True,

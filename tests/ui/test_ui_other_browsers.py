@@ -48,12 +48,12 @@ def downloaded(driver, folder, is_saved):
 def test_add_compare_mask_download_and_reload(desktop, tmp_path, browser):
     with browser(tmp_path) as driver:
         driver.send("Navigate", url=desktop.url)
-        solved(driver, "rocket.jpg")
+        solved(driver, "motorcycle_left.png")
         for role, name, pixels in zip(("source", "target"), ("cat", "night"), SMALL, strict=True):
             Image.fromarray(pixels).save(tmp_path / f"{name}.png")
             driver.type(f"#{role} input", tmp_path / f"{name}.png")
             if browser is webkit and role == "source":
-                driver.wait_for(f"{part('#source .note')}.textContent.includes('{CANNOT_KEEP}')")
+                driver.wait_for(f"{part('#notice p')}.textContent.includes('{CANNOT_KEEP}')")
         whole = solved(driver, "cat.png --target night.png")
         assert abs(whole - SMALL[0]).mean() > 10
         driver.drag(".view", (0, -60), (150, -60))
@@ -71,7 +71,7 @@ def test_add_compare_mask_download_and_reload(desktop, tmp_path, browser):
             assert 0.01 < (np.asarray(image) != SMALL[0]).any(axis=2).mean() < 0.99
         is_private = CANNOT_KEEP in driver.value(f"{part('#kept')}.textContent")
         assert is_private == (browser is webkit)
-        assert driver.value(f"{part('#source .note')}.textContent") == ""  # it is said once
+        assert driver.value(f"{part('#notice p')}.textContent") == ""  # it is said once
         driver.send("Refresh")
-        again = solved(driver, "rocket.jpg" if is_private else "--source-mask")
+        again = solved(driver, "motorcycle_left.png" if is_private else "--source-mask")
         assert is_private or np.array_equal(again, masked)

@@ -12,7 +12,9 @@ from page_steps import (
     choose_match,
     command,
     download,
+    download_mask,
     drag,
+    notice,
     open_brush,
     save_look,
     shown,
@@ -67,7 +69,7 @@ def test_shown_command_gives_the_downloaded_files_with_masks_and_settings(
     for role in "source", "target":
         open_brush(page, role)
         drag(page, (0.1, 0.15), (0.3, 0.2))
-        page.get_by_label("Not this").check()
+        page.get_by_label("Subtract").check()
         drag(page, (0.3, 0.8), (0.8, 0.8))
         page.click("#brush .done")
         expect(command(page)).to_contain_text(f"--{role}-mask")
@@ -86,7 +88,7 @@ def test_shown_command_gives_the_downloaded_files_with_masks_and_settings(
         save_look(page, ".cube", tmp_path / "page"),
     )
     for role, photo in zip(("source", "target"), photos, strict=True):
-        download(page, f"{role}-mask.png", tmp_path)
+        download_mask(page, role, tmp_path)
         shutil.copy(photo, tmp_path)
     monkeypatch.chdir(tmp_path)
     assert main(arguments(page)) == 0
@@ -100,7 +102,7 @@ def test_shown_command_gives_the_downloaded_files_with_masks_and_settings(
 def test_controls_repaint_without_a_new_solve(page):
     solved(page)
     chart, before = page.inner_html("#convergence .chart"), shown(page, "#result .before")
-    assert abs(shown(page) - before).mean() > 20
+    assert abs(shown(page) - before).mean() > 10
     for value in 0.8, 0.5, 0.2, 0:
         slide(page, "strength", value)
     expect(command(page)).to_have_text(re.compile("--strength 0 --match auto$"))
@@ -113,7 +115,7 @@ def test_stop_keeps_the_last_stage_and_a_new_setting_replaces_a_running_solve(pa
     finished = page.get_attribute("#result .after", "src")
     slide(page, "gamma", 20)
     slide(page, "recolor-p", 2)
-    expect(page.locator("#result .after")).not_to_have_attribute("src", finished)  # a sketch
+    expect(page.locator("#result .after")).not_to_have_attribute("src", finished)  # a preview
     page.click("#actions .stop")
     expect(page.get_by_role("button", name="Run again")).to_be_focused()
     expect(status(page)).to_contain_text("Stopped early")
@@ -133,18 +135,16 @@ def test_bad_file_is_named_as_text_and_the_next_good_one_works(page, photos):
     name = "<img src=x onerror=alert(1)> $(cat)  猫\u202f\u3000.png"
     content = photos[0].read_bytes()
     add(page, {"name": name, "mimeType": "image/png", "buffer": content[:5000]}, photos[1])
-    expect(page.locator("#source .note")).to_contain_text(
-        "(1)> $(cat) 猫 .png: the PNG file is cut short"
-    )
+    expect(notice(page)).to_contain_text("(1)> $(cat) 猫 .png: the PNG file is cut short")
     page.set_input_files(
         "#source input", {"name": name, "mimeType": "image/png", "buffer": content}
     )
     solved(page)
-    expect(page.locator("#source .note")).to_be_hidden()
+    expect(notice(page)).to_be_hidden()
     assert shlex.split(command(page).text_content())[2] == name
     assert page.locator("img[src=x]").count() == 0
     page.set_input_files("#target input", {"name": "a.jpg", "mimeType": "", "buffer": b"no"})
-    expect(page.locator("#target .note")).to_contain_text("a.jpg: not a picture")
+    expect(notice(page)).to_contain_text("a.jpg: not a picture")
     expect(command(page)).to_contain_text("--target night.jpg")  # the good photo is kept
 
 
@@ -204,8 +204,8 @@ def test_numbers_out_of_range_and_a_busy_server_leave_the_page_working(page):
     solved(page, "--q 1.05")
     busy = {"status": "Sorry, the server is busy.", "failed": True, "done": True}
     page.route("**/studio/recolor", lambda route: route.fulfill(json=busy))
-    page.click("#swap")
+    page.click("[data-palette=sepia]")
     expect(status(page)).to_contain_text("busy")
     page.unroute_all()
     page.get_by_role("button", name="Run again").click()
-    solved(page, "transfer coffee.png")
+    solved(page, "--palette sepia")

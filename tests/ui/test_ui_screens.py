@@ -2,7 +2,7 @@
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from page_steps import SMALL, add, all_offered, as_file, open_brush, slide, solved
+from page_steps import SMALL, add, all_thumbnails, as_file, notice, open_brush, slide, solved
 from playwright.sync_api import expect
 from skimage import data
 
@@ -40,6 +40,24 @@ def test_a_laptop_shows_the_result_the_chart_and_the_solvers_settings(visit, des
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
 
 
+def test_the_picture_gets_most_of_the_window_side_by_side_and_the_full_screen(page):
+    page.set_viewport_size({"width": 1440, "height": 900})
+    solved(page)
+    before, after = page.locator("#result .before"), page.locator("#result .after")
+    page.wait_for_function("document.querySelector('#result .after').width >= 0.6 * 1440")
+    page.keyboard.press("y")
+    page.wait_for_function("document.querySelector('#result .after').width < 500")
+    left, right = before.bounding_box(), after.bounding_box()
+    assert left["x"] + left["width"] <= right["x"] and left["width"] == right["width"] > 400
+    expect(page.locator(".divider")).to_be_hidden()
+    page.get_by_label("Side by side").click()
+    page.get_by_label("Full screen").click()
+    page.wait_for_function("document.fullscreenElement?.clientWidth === innerWidth")
+    expect(page.locator(".layer:not(.old, .cover) .close")).to_be_visible()  # from the full size
+    page.keyboard.press("f")
+    page.wait_for_function("!document.fullscreenElement")
+
+
 def test_a_phone_shows_the_result_first_and_large(visit, desktop):
     page = visit(desktop.url, 390, 844, has_touch=True, is_mobile=True)
     add(page, as_file("a.png", PORTRAIT), as_file("b.png", data.rocket()))
@@ -47,8 +65,16 @@ def test_a_phone_shows_the_result_first_and_large(visit, desktop):
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     picture = page.locator("#result .after").bounding_box()
     assert picture["height"] > 420
-    for part in "#strength", "[data-palette=golden-hour]":
+    first_screen = (
+        ".stage",
+        ".tile.add-reference",
+        "[data-palette=golden-hour]",
+        ".split",
+        "#strength",
+    )
+    for part in first_screen:
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
+    expect(page.locator("#command")).to_be_hidden()
     boxes = [each.bounding_box() for each in page.locator("#studio button:visible").all()]
     assert min(min(box["width"], box["height"]) for box in boxes) >= 44
     swipe = {"x": 300, "y": 400, "yDistance": -200, "gestureSourceType": "touch"}
@@ -57,6 +83,13 @@ def test_a_phone_shows_the_result_first_and_large(visit, desktop):
         "aria-valuenow", "35"
     )
     assert "click" not in page.inner_text("#studio")
+    for scroll in 0, 700:
+        page.evaluate(f"scrollTo(0, {scroll})")
+        page.set_input_files("#target input", as_file(f"{scroll}.jpg", b"no"))
+        expect(notice(page)).to_contain_text(f"{scroll}.jpg: not a picture")
+        expect(notice(page)).to_be_in_viewport(ratio=1)
+        page.get_by_label("Close the message").tap()
+        expect(notice(page)).to_be_hidden()
 
 
 def test_on_a_small_phone_no_label_is_clipped_and_the_picture_stays_in_view(visit, desktop):
@@ -67,7 +100,7 @@ def test_on_a_small_phone_no_label_is_clipped_and_the_picture_stays_in_view(visi
         as_file("c.png", SMALL[1]),
     )
     solved(page, "a.png")
-    all_offered(page)
+    all_thumbnails(page)
     page.click("#more-toggle")
     sliders = page.locator("#studio [type=range]:visible").all()
     assert len(sliders) == 9

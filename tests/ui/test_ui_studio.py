@@ -7,18 +7,18 @@ import numpy as np
 import pytest
 from page_steps import (
     add,
-    all_offered,
+    all_thumbnails,
     arguments,
     as_file,
     choose_match,
     command,
     download,
+    download_mask,
     drag,
     open_brush,
     shown,
     slide,
     solved,
-    status,
 )
 from PIL import Image
 from playwright.sync_api import expect
@@ -54,7 +54,9 @@ def test_one_photo_is_enough_and_an_earlier_result_comes_back(page, photos, tmp_
     slide(page, "gamma", 10)
     solved(page, "--gamma-f 1024")
     assert download(page, "Download full size", tmp_path) != first
-    page.locator("#history").get_by_title("black white, cat, Auto, whole, γ = 256").click()
+    page.locator("#history").get_by_title(
+        re.compile("black white, cat, .*, whole, γ = 256")
+    ).click()
     solved(page, "--gamma-f 256")
     expect(page.locator("#gamma input[type=range]")).to_have_value("8")
     assert np.array_equal(shown(page), gray)
@@ -72,6 +74,9 @@ def test_a_saved_look_is_a_reference(page, photos, tmp_path, name):
     solved(page, f"apply {name} cat.png")
     assert ("only the table is used" in page.text_content("#target .note")) == name.endswith(".xmp")
     expect(page.locator("#matches")).to_be_hidden()
+    expect(page.locator("#loaded-look")).to_have_text("The look “look” is loaded.")
+    expect(page.locator("#target .size")).to_contain_text("Look loaded")
+    expect(page.locator("#target .hint")).to_be_hidden()
     expected = colorot.Look.load(tmp_path / name).apply(Picture.load(photos[0]))
     assert np.array_equal(
         Picture.load(download(page, "Download full size", tmp_path)).pixels, expected.pixels
@@ -86,16 +91,17 @@ def test_a_raw_file_comes_back_as_a_deep_tiff(page, photos, tmp_path):
     assert (path.suffix, Picture.load(path).pixels.dtype) == (".tif", np.uint16)
 
 
-def test_auto_finds_a_shared_view_at_once_and_else_shows_its_regions(page):
+def test_auto_finds_a_shared_view_at_once_and_content_shows_its_regions(page):
     left, right, _ = data.stereo_motorcycle()
     assert (
         pictures_when_done(page, as_file("a.png", left // 2), as_file("b.png", right[:, 100:])) == 1
     )
-    expect(status(page)).to_contain_text("shared view")
-    expect(page.locator("[data-match=scene]")).to_be_hidden()  # it is what Auto gave
-    expect(page.locator("#skin input")).to_be_disabled()
+    auto, scene = (page.locator(f"[data-match={name}] .face") for name in ("auto", "scene"))
+    assert auto.evaluate("(face) => face.url") == scene.evaluate("(face) => face.url")
+    expect(page.locator("#skin [type=range]")).to_be_disabled()
     page.set_input_files("#target input", as_file("c.png", right[:, ::-1]))
     solved(page, "c.png")
+    choose_match(page, "content")
     assert page.locator("#convergence polyline.part").count() > 9
     page.click(".show-regions")
     expect(page.locator(".regions img")).to_be_visible()
@@ -108,14 +114,14 @@ def test_skin_is_kept_at_once_when_there_is_a_face(page):
         )
         == 1
     )
-    assert 0.5 < float(page.input_value("#skin input")) < 1
-    expect(page.locator("[data-match=scene]")).to_be_hidden()
+    assert 0.5 < float(page.input_value("#skin [type=range]")) <= 1
+    expect(page.locator("[data-match=scene]")).to_be_disabled()
     choose_match(page, "palette")
     solved(page, "--keep-skin 1")
     protected = shown(page)
     page.click("[data-palette=sepia]")
-    expect(page.locator("#skin .value")).to_have_text("0 %")
-    page.click(".tile.own")
+    expect(page.locator("#skin .value")).to_have_value("0 %")
+    page.click(".tile.reference")
     solved(page, "--keep-skin 1")
     slide(page, "skin", 0)
     expect(command(page)).to_have_text(re.compile(r"\.cube$"))
@@ -138,7 +144,7 @@ def pictures_when_done(page, source, target):
     }""")
     page.set_input_files("#source input", source)
     solved(page, " a.png")
-    all_offered(page)
+    all_thumbnails(page)
     return page.evaluate("done.size")
 
 
@@ -155,8 +161,13 @@ def test_at_100_percent_the_screen_shows_the_downloads_pixels(
     # An earlier close-up may still be on its way, so wait for the one that fills the view.
     page.locator(".stage").press("ArrowRight")
     left, top, right, bottom = page.wait_for_function(CLOSEUP_IN_PLACE).json_value()
-    all_offered(page)
-    assert page.evaluate(CLOSEUP_IN_PLACE) == [left, top, right, bottom]  # the offers move nothing
+    all_thumbnails(page)
+    assert page.evaluate(CLOSEUP_IN_PLACE) == [
+        left,
+        top,
+        right,
+        bottom,
+    ]  # the thumbnails move nothing
     assert left > (1500 - (right - left)) / 2 + 10
     result = Picture.load(download(page, "Download full size", tmp_path)).pixels
     part = np.s_[top:bottom, left:right]
@@ -181,24 +192,24 @@ def test_strokes_select_up_to_edges_and_the_result_follows_each(page, photos, tm
     solved(page, "--source-mask")
     change, tint = abs(shown(page) - shown(page, "#result .before")), shown(page, "#result .tint")
     assert change[horse].mean() > 10 > 2 > change[~horse].mean()
-    assert tint[..., 3][~horse].mean() > 60 > 6 > tint[..., 3][horse].mean()
-    page.get_by_label("Not this").check()
+    assert tint[..., 3][horse].mean() > 60 > 6 > tint[..., 3][~horse].mean()
+    page.get_by_label("Subtract").check()
     drag(page, (0.1, 0.1), (0.4, 0.1))
     drag(page, (0.3, 0.42), (0.6, 0.42))
     page.click("#undo")
     page.click("#brush .invert")
     page.keyboard.press("Escape")  # which loses no stroke
     solved(page, "--source-mask")
-    with Image.open(download(page, "source-mask.png", tmp_path)) as mask:
+    with Image.open(download_mask(page, "source", tmp_path)) as mask:
         assert ((np.asarray(mask) > 127) == ~horse).mean() > 0.99
         soft = np.isin(mask, range(30, 225)).sum()
     open_brush(page, "source")
-    page.get_by_label("Feather").fill("0.5")
+    page.get_by_label("Feather", exact=True).fill("0.5")
     page.click("#brush .done")
-    with Image.open(download(page, "source-mask.png", tmp_path)) as mask:
+    with Image.open(download_mask(page, "source", tmp_path)) as mask:
         assert np.isin(mask, range(30, 225)).sum() > 5 * soft + 1000
     open_brush(page, "target")
-    expect(page.get_by_label("This", exact=True)).to_be_checked()
+    expect(page.get_by_label("Add", exact=True)).to_be_checked()
     expect(page.locator(".inset")).to_be_visible()
     page.keyboard.press("Escape")
     expect(page.locator("#brush")).to_be_hidden()
@@ -218,10 +229,10 @@ def test_a_shoot_keeps_the_reference_and_goes_on_past_a_bad_photo(
         page.get_by_role("button", name="Add photos").click()
     asked.value.set_files(shoot[2])
     solved(page, "b.png --target night.jpg")
-    expect(page.locator("#actions .primary:visible")).to_have_text(["Download all"])
+    expect(page.locator("#actions .primary:visible")).to_have_text(["Download all", ""])
     expect(page.locator("#actions .note")).to_contain_text("bad.png: not a picture")
     for is_together in False, True:
-        page.get_by_label("One look for all" if is_together else "Each by itself").check()
+        page.get_by_label("One look for all" if is_together else "Match each photo").check()
         solved(page, "--together" * is_together)
         with zipfile.ZipFile(download(page, "Download all", tmp_path)) as archive:
             assert archive.namelist() == ["a.png", "b.png"]

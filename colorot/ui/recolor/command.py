@@ -2,7 +2,7 @@
 
 import os
 import shlex
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
 from colorot.matches import DEFAULT
 from colorot.ot.options import Options
@@ -10,7 +10,6 @@ from colorot.settings import POINTS, Controls
 from colorot.ui.picks import Pick
 from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.results import Result
-from colorot.ui.saving import Saving
 
 _DEFAULTS = asdict(Controls()) | asdict(Options()) | {"points": POINTS, "match": DEFAULT}
 
@@ -19,14 +18,22 @@ def picture_name(recipe: Recipe, result: Result, own_suffix: str) -> str:
     return recipe.name(recipe.source.stem, recipe.saving.suffix or own_suffix, result.reached)
 
 
-def look_name(recipe: Recipe, result: Result, suffix: str) -> str:
-    stem = "shoot" if recipe.together else recipe.source.stem
-    return replace(recipe.of_all, saving=Saving()).name(stem, suffix, result.reached)
+def default_look_name(recipe: Recipe) -> str:
+    return f"{recipe.target.stem}-look" if recipe.target else palette_title(str(recipe.palette))
+
+
+def look_file_name(recipe: Recipe, suffix: str) -> str:
+    """Its stem is also the name inside the file, which Lightroom shows, so it carries no hash."""
+    return f"{recipe.look_name or default_look_name(recipe)}{suffix}"
+
+
+def palette_title(name: str) -> str:
+    return name.replace("-", " & " if name in ("teal-orange", "black-white") else " ").capitalize()
 
 
 def command_line(recipe: Recipe, result: Result, own_suffix: str) -> str:
     """Gives the downloads, if run beside the photos and the masks. Empty if no command can."""
-    picture, look = picture_name(recipe, result, own_suffix), look_name(recipe, result, ".cube")
+    picture, look = picture_name(recipe, result, own_suffix), look_file_name(recipe, ".cube")
     sources, defaults = recipe.together or [recipe.source], _DEFAULTS
     flags = asdict(result.controls(recipe.controls))
     is_saved = result.look.solution is None

@@ -1,6 +1,7 @@
 """What a visitor takes home: the full-size picture, a whole shoot, the look, and masks."""
 
 import os
+import re
 import zipfile
 from dataclasses import replace
 from itertools import count
@@ -17,7 +18,7 @@ from colorot.ui.hosting.workers import Job, explain
 from colorot.ui.picks import Pick, download_suffix
 from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.closeups import full_size
-from colorot.ui.recolor.command import look_name, picture_name
+from colorot.ui.recolor.command import look_file_name, picture_name
 from colorot.ui.recolor.results import Result, first_usable, result_of
 from colorot.ui.saving import Saving
 from colorot.ui.studio import Studio
@@ -51,10 +52,12 @@ def download(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> 
         name = picture_name(recipe, result, download_suffix(picture))
         path, notes = store_picture(studio.storage, picture, name, recipe.saving)
     elif kind in LOOKS:
-        path = studio.storage.new_path(look_name(recipe, result, kind))
+        path = studio.storage.new_path(look_file_name(recipe, kind))
         first, _ = first_usable(studio, recipe)
         controls = result.controls(recipe.controls)
         bake_look(result.look, studio.picture(first), studio.mask(first), controls).save(path)
+        # The name inside the file stays as typed, but these two signs would break its URL.
+        path = path.rename(path.with_name(re.sub("[%#]", "_", path.name)))
         notes = look_warnings(recipe, result)
     else:
         pick = {"source-mask": source, "target-mask": recipe.target}.get(kind)
@@ -65,7 +68,7 @@ def download(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> 
 
 
 def download_shoot(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> None:
-    """A zip of all `photos`, past any that fail."""
+    """A zip of all `photos`, past any that fail. `strengths` has one for each of them."""
     photos, notes, names = [Pick.parse(each) for each in sent["photos"]], [], set[str]()
     if len(photos) > studio.limits.shoot_photos:
         raise ValueError(
@@ -73,11 +76,12 @@ def download_shoot(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Jo
         )
     studio.require([*photos, *recipe.picks])
     stem = "shoot-one-look" if recipe.together else "shoot"
-    path = studio.storage.new_path(
-        replace(recipe, together=tuple(photos)).of_all.name(stem, ".zip")
-    )
+    strengths = sent.get("strengths") or [recipe.controls.strength] * len(photos)
+    controls = [replace(recipe.controls, strength=strength) for strength in strengths]
+    whole_shoot = replace(recipe, together=tuple(photos)).of_all
+    path = studio.storage.new_path(whole_shoot.name(stem, ".zip", strengths))
     with zipfile.ZipFile(path, "w") as archive:
-        for done, pick in enumerate(photos):
+        for done, (pick, adjusted) in enumerate(zip(photos, controls, strict=True)):
             job.send(
                 status=f"Making the zip: photo {done + 1} of {len(photos)}…",
                 progress=done / len(photos),
@@ -85,7 +89,8 @@ def download_shoot(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Jo
             job.check_stop()
             try:
                 studio.open(pick, "source", keep=False)
-                picture = full_size(studio, replace(recipe, source=pick), job, keep=False)
+                one_photo = replace(recipe, source=pick, controls=adjusted)
+                picture = full_size(studio, one_photo, job, keep=False)
                 name = _unused(pick.stem, recipe.saving.suffix or download_suffix(picture), names)
                 file, own_notes = store_picture(studio.storage, picture, name, recipe.saving)
             except (ValueError, MemoryError) as error:

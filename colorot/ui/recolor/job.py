@@ -7,17 +7,20 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
+
 from colorot.look import Look, protection_of, report_of
 from colorot.ot.solution import Step
-from colorot.picture import reduced
+from colorot.picture import Picture, reduced
 from colorot.ui.charts import gamma_label
 from colorot.ui.hosting.workers import Job
 from colorot.ui.picks import Opened, Pick
 from colorot.ui.previews import TILE_SIDE, data_url
 from colorot.ui.recipe import Recipe
-from colorot.ui.recolor.command import command_line
+from colorot.ui.recolor.command import command_line, default_look_name
 from colorot.ui.recolor.downloads import look_warnings
-from colorot.ui.recolor.results import Result, default_skin_for, result_of
+from colorot.ui.recolor.quick import quick_preview
+from colorot.ui.recolor.results import Result, default_skin_for, kept_result, result_of
 from colorot.ui.studio import Studio
 
 FIRST_PREVIEW_SECONDS = 0.5  # a quicker solve is better left to finish
@@ -25,33 +28,46 @@ PREVIEW_PAUSE = 10  # times as long as a preview took, so that the solver keeps 
 
 
 def recolor(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> None:
-    """`known` lists the roles whose facts the page has."""
+    """`known` lists the roles whose photos the page has been told about already.
+
+    With `needsPreview`, the page has no result to show yet, and gets a quick one first.
+    """
     job.update(status="Working…")
     for role, pick in ("source", recipe.source), ("target", recipe.target):
         if pick is not None and role not in sent.get("known", ()):
             job.send(**{role: _facts(studio, pick, role, job)})
     if recipe.target is None and recipe.palette is None:
-        job.update(status="Now choose a palette, or add a photo to take colors from.")
+        job.update(status="No look yet.")
         return
     source = studio.open(recipe.source, "source")
+    if sent.get("needsPreview") and kept_result(studio, recipe) is None:
+        job.send(after=quick_preview(studio, recipe, source), status="Refining…")
     previewer = _Previewer(source, recipe, job)
     try:
         result = result_of(studio, recipe, job, previewer.watch, bool(sent.get("afresh")))
     finally:
         previewer.finish()
     after = result.painted(source, recipe.controls)
-    skin = protection_of(result.look).skin
-    faces = source.summary.faces if skin is None else skin.faces
     job.update(
         after=data_url(after),
         before=None if source.seconds is None else source.facts["preview"],
         tile=data_url(reduced(after, TILE_SIDE)),
         command=command_line(recipe, result, source.suffix),
-        hasFace=len(faces) > 0 or result.default_skin > 0,
+        hasFace=_has_face(studio, recipe, result),
+        lookName=default_look_name(recipe),
         fittingSkin=result.default_skin,
         lookWarnings=look_warnings(recipe, result),
         **result.report,
     )
+
+
+def _has_face(studio: Studio, recipe: Recipe, result: Result) -> bool:
+    """Whether the photo shows a face anywhere, also outside its mask; or any photo of a set."""
+    skin = protection_of(result.look).skin
+    if result.default_skin > 0 or (skin is not None and len(skin.faces)):
+        return True
+    picks = recipe.source, recipe.source.unmasked
+    return any(len(studio.open(pick, "source").summary.faces) for pick in picks)
 
 
 def tile(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -> None:
@@ -74,7 +90,15 @@ def _facts(studio: Studio, pick: Pick, role: str, job: Job) -> dict[str, Any]:
         opened = studio.open(pick, role) if role == "source" else studio.open_reference(pick)
     if isinstance(opened, Opened):
         return opened.facts
-    return {"isLook": True, "notes": report_of(opened.look).notes}
+    chart = data_url(opened.look.apply(_color_chart()))
+    return {"isLook": True, "tile": chart, "notes": report_of(opened.look).notes}
+
+
+def _color_chart() -> Picture:
+    """Hues from left to right and tones from top to bottom. It stands for a saved look's photo."""
+    hues = np.linspace(0, 2 * np.pi, TILE_SIDE)[:, None] - np.array([0, 2, 4]) * np.pi / 3
+    tones = np.linspace(0.95, 0.05, TILE_SIDE // 2)[:, None, None]
+    return Picture((255 * (tones + 0.8 * tones * (1 - tones) * np.cos(hues))).astype(np.uint8))
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from colorot.arrays import Floats32
-from colorot.look import Look, memory_of, protection_of, report_of
+from colorot.look import Look, memory_of, protection_of, report_of, with_skin_of
 from colorot.matches import MATCHES
 from colorot.matches.summary import Summary
 from colorot.ot.solution import Solution, Status, Step
@@ -43,8 +43,12 @@ class Result:
         return replace(asked, keep_skin=skin, smooth=asked.smooth * self.can_smooth)
 
     def painted(self, opened: Opened, asked: Controls, picture: Picture | None = None) -> Picture:
-        controls = asdict(self.controls(asked))
-        return self.look.apply(picture or opened.small, mask=opened.small_mask, **controls)
+        """The look on the photo's preview, or on another small copy of the photo."""
+        look, controls, picture = self.look, self.controls(asked), picture or opened.small
+        if controls.keep_skin and protection_of(look).skin is None:
+            # Left to itself, the look would run the vision model again on each size of the photo.
+            look = with_skin_of(look, picture, opened.summary.skin)
+        return look.apply(picture, mask=opened.small_mask, **asdict(controls))
 
 
 def default_skin_for(look: Look, faces: Floats32) -> float:
@@ -146,7 +150,7 @@ def first_usable(studio: Studio, recipe: Recipe) -> tuple[Pick, Opened]:
 def _status(look: Look, solution: Solution) -> str:
     if not solution.converged:
         return "Stopped early, so this match is a rough one."
-    done = report_of(look).description or f"took {MATCHES[str(look.match)].title.lower()}"
+    done = report_of(look).description or MATCHES[str(look.match)].title.lower()
     return f"Done: {_in_the_pages_words(done)}"
 
 

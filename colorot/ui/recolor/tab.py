@@ -5,6 +5,7 @@ from html import escape
 
 import gradio as gr
 
+from colorot.files.pictures.formats import BY_SUFFIX, RAW_SUFFIXES
 from colorot.matches import MATCHES
 from colorot.ot.devices.faults import has_gpu
 from colorot.ot.options import Options
@@ -13,8 +14,9 @@ from colorot.settings import MOST_STRENGTH, POINTS, Controls
 from colorot.swatches import PALETTES, from_text
 from colorot.ui.charts import convergence_chart
 from colorot.ui.examples import EXAMPLES, example_path
-from colorot.ui.hosting.limits import Limits
+from colorot.ui.hosting.limits import DESKTOP, Limits
 from colorot.ui.previews import data_url
+from colorot.ui.recolor.command import palette_title
 from colorot.ui.recolor.downloads import LOOKS
 from colorot.ui.saving import FORMATS
 from colorot.ui.widgets import (
@@ -29,10 +31,10 @@ from colorot.ui.widgets import (
 
 _SHARE = 0, 1, 0.01
 _ADJUSTMENTS = {
-    "strength": ("Strength", MOST_STRENGTH, "How far your photo goes toward the match"),
-    "light": ("Light", 1, "How much of the new light and contrast it takes"),
-    "color": ("Color", 1, "How much of the new color it takes"),
-    "skin": ("Keep skin", 1, "How much of their own color people keep"),
+    "strength": ("Strength", MOST_STRENGTH, "How strongly the look is applied"),
+    "light": ("Light", 1, "How much the brightness and contrast change"),
+    "color": ("Color", 1, "How much the hue and saturation change"),
+    "skin": ("Keep skin", 1, "How much skin tones are protected"),
 }
 _DEVICES = {"auto": "Automatic", "cpu": "CPU", "keops": "GPU, KeOps", "torch": "GPU, torch"}
 
@@ -50,7 +52,7 @@ def add_recolor_tab(limits: Limits) -> None:
             view(static("adjust.html").format(rows=_adjustments()))
         with gr.Column(elem_id="solver"):
             view(static("chart.html").format(chart=convergence_chart([])))
-            info = "Higher is closer to the optimum, and slower."
+            info = "Higher is more exact, and slower."
             power_slider("gamma", "Precision γ_f", info, 2**4, 2**20, Options.gamma_f)
             add_schedule("recolor")
             view(
@@ -66,7 +68,7 @@ def add_recolor_tab(limits: Limits) -> None:
                     choice(
                         "device", "Device", "Automatic takes the faster.", _DEVICES, Options.backend
                     )
-    view(static("details.html"))
+    view(static("details.html").format(command=static("command.html") * (limits is DESKTOP)))
 
 
 def match_buttons() -> str:
@@ -103,7 +105,7 @@ def _photos(limits: Limits) -> str:
     palettes = "".join(
         f'<button class="tile" data-palette="{name}" aria-pressed="false">'
         f'<span class="face" style="background-image: {_gradient(name)}"></span>'
-        f"{_title(name)}</button>"
+        f"{palette_title(name)}</button>"
         for name in PALETTES
     )
     examples = "".join(
@@ -112,10 +114,15 @@ def _photos(limits: Limits) -> str:
         f"{_swatch(source)}{_swatch(target)}</button>"
         for source, target in EXAMPLES
     )
-    most = {"file": limits.upload_bytes, "photos": limits.shoot_photos, "shoot": limits.shoot_bytes}
-    most["clips"] = limits.takes_clips
+    accepted = {
+        "file": limits.upload_bytes,
+        "photos": limits.shoot_photos,
+        "shoot": limits.shoot_bytes,
+        "clips": limits.takes_clips,
+        "suffixes": sorted({*BY_SUFFIX, *RAW_SUFFIXES}),
+    }
     return static("photos.html").format(
-        palettes=palettes, examples=examples, limits=escape(json.dumps(most))
+        palettes=palettes, examples=examples, limits=escape(json.dumps(accepted))
     )
 
 
@@ -129,7 +136,3 @@ def _gradient(name: str) -> str:
     colors = from_text(name).colors
     stripes = (f"rgb{color} 0 {(k + 1) / len(colors):.0%}" for k, color in enumerate(colors))
     return f"linear-gradient(to top, {', '.join(stripes)})"
-
-
-def _title(name: str) -> str:
-    return name.replace("-", " & " if name in ("teal-orange", "black-white") else " ").capitalize()

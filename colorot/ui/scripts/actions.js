@@ -1,18 +1,19 @@
-// What lies under the picture: matches, a shoot's strip, the status, and what the solver did.
+// Around the picture: the matches, messages, the status, and the details of the solve.
 
 import { showClouds } from "./clouds.js";
-import { find, findAll, say, showImage, showStrip, showTile } from "./dom.js";
-import { canUse, firstMatch, hasMatches, isShoot, isTogether, matchOnView } from "./recipe.js";
+import { find, findAll, setText, showImage, showTile } from "./dom.js";
+import { canUse, hasMatches, hasReference, isTogether, matchOnView, recipe } from "./recipe.js";
 import { stopOrRunAgain } from "./solving.js";
-import { note, state, update, watch } from "./state.js";
+import { factsOf, state, update, watch } from "./state.js";
 
 const OFFLINE = "No connection to the server. Your work is kept, and goes on when it is back.";
 
 export function mountActions() {
   mountMatches();
-  mountShoot();
+  mountNotice();
   mountStatus();
   mountDetails();
+  if (find("#command")) mountCommand(); // a public server has none
 }
 
 function mountMatches() {
@@ -23,28 +24,38 @@ function mountMatches() {
   };
   toggle.onclick = () => showRegions(find(".regions").hidden);
   for (const button of buttons)
-    button.onclick = () => update({ match: button.dataset.match, isMatchChosen: true, notes: {} });
+    button.onclick = () =>
+      update({ match: button.dataset.match, isMatchChosen: true, notice: null });
   watch(
     () => [
       hasMatches(),
-      isTogether(),
       matchOnView(),
       state.matches,
       state.photos,
+      state.palette,
+      state.reference,
+      state.together,
       state.result.tile,
     ],
     () => {
-      find("#matches").hidden = !hasMatches() || !state.photos.length;
+      const hasPhoto = state.photos.length > 0;
+      find("#matches").hidden = !hasPhoto || !hasMatches();
+      find("#invitation").hidden = !hasPhoto || hasReference();
+      find("#loaded-look").hidden =
+        !hasPhoto || !hasReference() || !factsOf("target")?.isLook || hasMatches();
+      setText(
+        find("#loaded-look"),
+        `The look “${state.reference?.name.replace(/\.\w+$/, "")}” is loaded.`,
+      );
       for (const button of buttons) {
         const { match } = button.dataset;
         const isChosen = match === matchOnView();
-        showTile(
-          button,
-          state.matches[match] ?? (isChosen ? state.result.tile : undefined),
-          isChosen,
-        );
-        button.hidden =
-          !isChosen && match !== firstMatch() && !(state.matches[match] && canUse(match));
+        const tile = state.matches[match];
+        showTile(button, tile ?? (isChosen ? state.result.tile : undefined), isChosen);
+        // A tile is there before its thumbnail is, and stays if that is null, so nothing moves.
+        button.hidden = !canUse(match);
+        button.disabled = tile === null && !isChosen;
+        setText(find("small", button), tile === null ? "not for these photos" : button.title);
       }
     },
   );
@@ -58,33 +69,21 @@ function mountMatches() {
   );
 }
 
-function mountShoot() {
-  const ways = findAll("[name=shoot]");
-  for (const way of ways) way.onchange = () => update({ together: way.value === "together" });
+function mountNotice() {
+  const box = find("#notice");
+  find("button", box).onclick = () => update({ notice: null });
   watch(
-    () => [state.photos, state.shown, state.together, state.tiles, state.faults],
+    () => [state.notice],
     () => {
-      find("#shoot").hidden = !isShoot();
-      ways[Number(state.together)].checked = true;
-      showStrip(
-        find("#shoot .strip"),
-        state.photos.map(({ id, name }, shown) => ({
-          tile: state.tiles[id],
-          label: name,
-          isChosen: shown === state.shown,
-          fault: state.faults[id],
-          choose: () =>
-            state.faults[id]
-              ? note("result", state.faults[id], true)
-              : update({ shown, notes: {} }),
-        })),
-      );
+      box.hidden = !state.notice;
+      setText(find("p", box), state.notice?.text, state.notice?.failed);
+      if (state.notice) box.scrollIntoView({ block: "nearest" });
     },
   );
 }
 
-/** What the status tells in place of the result's. */
-function doing() {
+/** What the page itself is busy with. The status shows this in place of the result's status. */
+function activity() {
   if (state.isOffline) return OFFLINE;
   if (state.result.isRunning && state.uploaded !== null)
     return `Uploading… ${Math.floor(100 * state.uploaded)} %`;
@@ -100,35 +99,25 @@ function mountStatus() {
       state.isOffline,
       state.uploaded,
       state.isSaving,
-      state.notes.result,
-      state.faults,
+      state.errors,
       state.photos,
     ],
     () => {
       const { status, failed, isRunning, stopped, notes = [] } = state.result;
-      say(find(".status", card), doing() ?? status, failed && !doing());
+      setText(find(".status", card), activity() ?? status, failed && !activity());
       card.ariaBusy = String(Boolean(isRunning));
       // One button does both, so that the focus stays on it.
-      say(button, isRunning ? "Stop" : "Run again");
+      setText(button, isRunning ? "Stop" : "Run again");
       button.hidden = !(isRunning || stopped || failed || document.activeElement === button);
-      const faults = state.photos.flatMap(({ id }) => state.faults[id] ?? []);
-      const own = state.notes.result;
-      say(
-        find(".note", card),
-        own?.text ?? [...faults, ...notes].join("\n"),
-        own ? own.failed : faults.length > 0,
-      );
+      const errors = state.photos.flatMap(({ id }) => state.errors[id] ?? []);
+      setText(find(".note", card), [...errors, ...notes].join("\n"), errors.length > 0);
     },
   );
 }
 
 function mountDetails() {
-  const [chart, code] = [find("#convergence .chart"), find("#command code")];
+  const chart = find("#convergence .chart");
   const empty = chart.innerHTML;
-  find("#command .copy").onclick = () => {
-    getSelection()?.selectAllChildren(code);
-    navigator.clipboard?.writeText(code.textContent).catch(() => {}); // it stays selected anyway
-  };
   watch(
     () => [state.result.chart],
     () => {
@@ -139,13 +128,32 @@ function mountDetails() {
   watch(
     () => [state.result],
     () => {
-      const { after, command, clouds, isRunning, proof = "" } = state.result;
-      say(find("#convergence .proof"), proof);
-      find("#command .formats").hidden = !isTogether();
+      const { after, clouds, isRunning, proof = "" } = state.result;
+      setText(find("#convergence .proof"), proof);
       find("#details").hidden = !after;
-      say(code, isRunning ? "…" : command || "The command line has no way to use this mask.");
       if (!isRunning) find("#clouds").hidden = !clouds;
       if (clouds) showClouds(clouds);
+    },
+  );
+}
+
+function mountCommand() {
+  const code = find("#command code");
+  find("#command .copy").onclick = () => {
+    getSelection()?.selectAllChildren(code);
+    navigator.clipboard?.writeText(code.textContent).catch(() => {}); // it stays selected anyway
+  };
+  watch(
+    () => [state.result, state.strengths],
+    () => {
+      const [{ command, isRunning }, { source, target }] = [state.result, recipe()];
+      const hasStrengths = isTogether() && state.photos.some(({ id }) => id in state.strengths);
+      const line = hasStrengths
+        ? "One command cannot give each photo its own strength."
+        : command || "The command line has no way to use this mask.";
+      setText(code, isRunning ? "…" : line);
+      find("#command .formats").hidden = !isTogether();
+      find("#command .masks").hidden = !command || !(source?.strokes || target?.strokes);
     },
   );
 }

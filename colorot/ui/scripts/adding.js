@@ -1,8 +1,8 @@
 // What becomes of files and examples that are added.
 
-import { find, randomId } from "./dom.js";
+import { find, findAll, randomId } from "./dom.js";
 import { isShoot } from "./recipe.js";
-import { choices, noWork, note, photoIn, state, update } from "./state.js";
+import { noWork, notify, photoIn, state, update } from "./state.js";
 import { amend } from "./undoing.js";
 import { files } from "./uploads.js";
 
@@ -10,6 +10,8 @@ import { files } from "./uploads.js";
 
 const CLIP = /\.(mp4|m4v|mov|mkv|webm|avi|mts|m2ts|mxf)$/i;
 const LOOK = /\.(cube|xmp)$/i;
+const NO_CLIPS =
+  "this server takes only photos. Save a look from a still of the clip, and use that in your video editor.";
 
 /** What stood in each place before, for a bad file to give way to. @type {Partial<Record<Role, Partial<Choices>>>} */
 const replaced = {};
@@ -17,7 +19,7 @@ const replaced = {};
 /** A chosen match stays for other photos. @param {Partial<Choices>} changes */
 export function choose(changes) {
   const match = state.isMatchChosen ? state.match : noWork().match;
-  update({ match, masking: null, notes: {}, ...changes });
+  update({ match, masking: null, notice: null, ...changes });
 }
 
 /** @param {string} name @returns {Photo} */
@@ -25,52 +27,63 @@ export const example = (name) => ({ id: name, name, isExample: true });
 
 /** What an example's button stands for. @param {HTMLElement} button @returns {Partial<Choices>} */
 export function exampleOn({ dataset: { source = "", target = "" } }) {
-  const lender = target.includes(".")
+  const look = target.includes(".")
     ? { reference: example(target), palette: null }
-    : { palette: target };
-  return { photos: [example(source)], shown: 0, ...lender };
+    : { reference: state.reference?.isExample ? null : state.reference, palette: target };
+  return { photos: [example(source)], shown: 0, ...look };
 }
 
 export const firstExample = () => exampleOn(find(".example"));
 
-/** A folder is a shoot. Its clips, and the sidecars of its RAW files, are not. @param {File[]} found @param {Role} [role] */
+const limits = () => JSON.parse(find(".pickers").dataset.limits);
+
+/** A folder's photos become a shoot, and its other files are left out. @param {File[]} found @param {Role} [role] */
 export function addFolder(found, role = "source", isJoining = false) {
-  const photos = found.filter(({ name }) => !CLIP.test(name) && !LOOK.test(name));
-  if (photos.length) addFiles(photos, role, isJoining);
-  else note(role, "There is no photo in that folder.", true);
+  const { suffixes } = limits();
+  const isPhoto = (/** @type {File} */ { name }) =>
+    suffixes.includes(name.toLowerCase().match(/\.\w+$/)?.[0]);
+  if (!found.some(isPhoto)) return notify("There is no photo in that folder.", true);
+  addFiles(found.filter(isPhoto), role, isJoining);
+  // The sidecars of RAW files are expected beside them, and are not worth a message.
+  const others = found
+    .filter((file) => !isPhoto(file) && !/\.xmp$/i.test(file.name))
+    .map(({ name }) => name);
+  const more = others.length > 3 ? ` and ${others.length - 3} more` : "";
+  if (others.length && !state.notice?.failed)
+    notify(`Only the folder's photos were added, and not ${others.slice(0, 3).join(", ")}${more}.`);
 }
 
 /**
  * @param {File[]} dropped
- * @param {Role} [role] The place that they were dropped on.
+ * @param {Role} [role] The card that they were dropped on.
  * @param {boolean} isJoining Whether the photos that are there stay, as a shoot.
  */
 export function addFiles(dropped, role, isJoining = false) {
-  const limits = JSON.parse(find(".pickers").dataset.limits);
+  const most = limits();
   const clip = dropped.find((file) => CLIP.test(file.name));
   const stills = dropped.filter((file) => !CLIP.test(file.name));
-  // A clip is graded by itself, so beside one a photo can only lend its colors.
-  if (clip && limits.clips && !isJoining && dropped.length > 1 && role !== "target") {
+  // A clip cannot be part of a shoot, so a photo that comes with one is taken as its reference.
+  if (clip && most.clips && !isJoining && dropped.length > 1 && role !== "target") {
     if (stills.length) addFiles([stills[0]], "target");
     addFiles([clip], "source");
     if (dropped.length > 1 + Math.min(stills.length, 1))
-      note("source", `A clip cannot be part of a shoot, so only ${clip.name} is graded.`);
+      notify(`A clip cannot be part of a shoot, so only ${clip.name} is graded.`);
     return;
   }
-  const taken = limits.clips && !isJoining ? dropped : stills;
-  const tooLarge = taken.filter((file) => file.size > limits.file);
+  const taken = most.clips && !isJoining ? dropped : stills;
+  const tooLarge = taken.filter((file) => file.size > most.file);
   const usable = taken.filter((file) => !tooLarge.includes(file));
   const photos = usable.filter((file) => !LOOK.test(file.name));
   let reference = usable.find((file) => LOOK.test(file.name));
-  const hasOwn = state.photos.some((photo) => !photo.isExample);
+  const hasUsersPhoto = state.photos.some((photo) => !photo.isExample);
   if (role === "target") reference ??= photos[0];
-  // With no place named, a second photo is the reference if there is none.
+  // Dropped on neither card, a second photo becomes the reference if there is none yet.
   else if (
     !role &&
     !clip &&
     !reference &&
     (state.reference?.isExample ?? true) &&
-    photos.length === (hasOwn ? 1 : 2)
+    photos.length === (hasUsersPhoto ? 1 : 2)
   )
     reference = photos.pop();
   const staying = isJoining ? state.photos : [];
@@ -79,46 +92,80 @@ export function addFiles(dropped, role, isJoining = false) {
     role === "target"
       ? []
       : photos.filter(
-          (file, k) => staying.length + k < limits.photos && (bytes += file.size) <= limits.shoot,
+          (file, k) => staying.length + k < most.photos && (bytes += file.size) <= most.shoot,
         );
   if (reference) {
     replaced.target = { reference: state.reference, palette: state.palette };
     choose({ reference: asPhoto(reference), palette: null });
   }
   if (sources.length) {
-    replaced.source = { photos: state.photos, shown: state.shown };
-    choose({ photos: [...staying, ...sources.map(asPhoto)], shown: staying.length });
+    const { photos: before, shown, palette, reference: earlier, strengths } = state;
+    const dropsLook = withoutExamplesLook();
+    const look = Object.fromEntries(
+      Object.entries({ palette, reference: earlier }).filter(([name]) => name in dropsLook),
+    );
+    replaced.source = { photos: before, shown, strengths, ...look };
+    choose({
+      ...dropsLook,
+      photos: [...staying, ...sources.map(asPhoto)],
+      shown: staying.length,
+      strengths: isJoining ? strengths : {},
+    });
   }
   const refusals = tooLarge.map(
-    ({ name }) => `${name}: sorry, this server takes files of up to ${limits.file / 1e6} MB.`,
+    ({ name }) => `${name}: sorry, this server takes files of up to ${most.file / 1e6} MB.`,
   );
   if (role === "target" && usable.length > 1)
     refusals.push(`Only ${reference?.name} is used here.`);
   if (role !== "target" && sources.length < photos.length) {
     refusals.push(
-      `This server takes shoots of up to ${limits.photos} photos and ${limits.shoot / 1e6} MB, so ${photos[sources.length].name} and those after it are left out.`,
+      `This server takes shoots of up to ${most.photos} photos and ${most.shoot / 1e6} MB, so ${photos[sources.length].name} and those after it are left out.`,
     );
   }
-  if (refusals.length) note(role ?? "source", refusals.join("\n"), true);
-  if (clip && isJoining) note("source", `${clip.name}: a clip cannot be part of a shoot.`, true);
-  else if (clip && !limits.clips)
-    note("result", `Clips are graded on the command line:\n${clipCommand(clip.name, role)}`);
+  if (clip && isJoining) refusals.push(`${clip.name}: a clip cannot be part of a shoot.`);
+  else if (clip && !most.clips) refusals.push(`${clip.name}: ${NO_CLIPS}`);
+  if (refusals.length) notify(refusals.join("\n"), true);
 }
 
-/** A bad photo of a shoot is passed over; any other gives way to the one before it. @param {Role} role @param {string} fault */
-export function giveWay(role, fault) {
+/** The user's photo inherits no reference or palette that merely came with an example. @returns {Partial<Choices>} */
+function withoutExamplesLook() {
+  const photo = photoIn("source");
+  const isExamplesPalette = findAll(".example").some(
+    ({ dataset }) =>
+      photo?.isExample && dataset.source === photo.name && dataset.target === state.palette,
+  );
+  return {
+    ...(state.reference?.isExample ? { reference: null } : {}),
+    ...(isExamplesPalette ? { palette: null } : {}),
+  };
+}
+
+/** Take the photo on view out of the shoot, or off the page if it is the only one. */
+export function removePhoto() {
+  delete replaced.source; // if only a bad file is left, the photos before it must not come back
+  const photos = state.photos.filter((_, k) => k !== state.shown);
+  choose({ photos, shown: Math.max(Math.min(state.shown, photos.length - 1), 0) });
+}
+
+/**
+ * Deal with a file that the server cannot use. In a shoot it is marked, and the next good photo is
+ * shown. Otherwise the photo that it replaced comes back.
+ * @param {Role} role @param {string} error
+ */
+export function rejectPhoto(role, error) {
   const photo = photoIn(role);
   if (!photo) return;
+  if (photo.strokes?.length) return; // the mask is at fault, and the user can correct it
   if (role === "source" && isShoot()) {
-    update({ faults: { ...state.faults, [photo.id]: fault } });
-    const next = state.photos.findIndex(({ id }) => !state.faults[id]);
+    if (state.errors[photo.id]) return; // the user has chosen it again, to read why or to remove it
+    update({ errors: { ...state.errors, [photo.id]: error } });
+    const next = state.photos.findIndex(({ id }) => !state.errors[id]);
     if (next >= 0) update({ shown: next });
     return;
   }
-  if (photo.strokes?.length) return; // then the mask is at fault, and can be mended
   amend(replaced[role] ?? (role === "source" ? { photos: [] } : { reference: null }));
   delete replaced[role];
-  note(role, fault, true);
+  notify(error, true);
 }
 
 /** @param {File} file @returns {Photo} */
@@ -126,25 +173,4 @@ function asPhoto(file) {
   const id = randomId();
   files.set(id, file);
   return { id, name: file.name, ...(CLIP.test(file.name) ? { isClip: true } : {}) };
-}
-
-/** @param {string} name @param {Role} [role] */
-function clipCommand(name, role) {
-  const { palette, reference, settings } = choices();
-  if (role === "target")
-    return `colorot transfer ${quoted(photoIn("source")?.name ?? "photo.jpg")} --target ${quoted(name)} -o result.jpg`;
-  const rest = `-o ${quoted(name.replace(CLIP, "-graded.mp4"))}${settings.strength === 1 ? "" : ` --strength ${settings.strength}`}`;
-  const lender = reference?.name ?? "still.jpg";
-  if (!palette && LOOK.test(lender))
-    return `colorot apply ${quoted(lender)} ${quoted(name)} ${rest}`;
-  return `colorot transfer ${quoted(name)} ${palette ? `--palette ${palette}` : `--target ${quoted(lender)}`} ${rest}`;
-}
-
-/** For the visitor's own shell. @param {string} name */
-function quoted(name) {
-  const path = name.replace(/^-/, "./-");
-  if (/^[\w./-]+$/.test(path)) return path;
-  return navigator.userAgent.includes("Windows")
-    ? `"${path}"`
-    : `'${path.replaceAll("'", "'\\''")}'`;
 }

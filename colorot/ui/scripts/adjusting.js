@@ -1,39 +1,59 @@
-// The photo's own sliders: strength, light, color and skin.
+// The sliders that adjust a result: strength, light, color and skin.
 
 import { defaults } from "./controls.js";
-import { find, findAll, say } from "./dom.js";
-import { state, update, watch } from "./state.js";
+import { find, findAll } from "./dom.js";
+import { isShoot, strengthOf } from "./recipe.js";
+import { bindSlider } from "./sliders.js";
+import { photoIn, state, update, watch } from "./state.js";
 
-const USUAL = { strength: 1, light: 1, color: 1, skin: null }; // null leaves it to the match
+const DEFAULTS = { strength: 1, light: 1, color: 1, skin: null }; // null lets the match choose
+
+const photoId = () => photoIn("source")?.id ?? "";
+const hasPhotoStrength = () => photoId() in state.strengths;
 
 export function mountAdjusting() {
-  Object.assign(defaults, USUAL);
-  update({ settings: { ...USUAL, ...state.settings } });
-  for (const row of findAll(".adjustment")) mountRow(row);
+  Object.assign(defaults, DEFAULTS);
+  update({ settings: { ...DEFAULTS, ...state.settings } });
+  for (const row of findAll("#adjust .adjustment")) mountRow(row);
+  mountPhotoStrength();
 }
 
 /** @param {HTMLElement} row */
 function mountRow(row) {
-  const [{ id }, range, reset] = [row, find("input", row), find(".reset", row)];
-  const set = (/** @type {any} */ value) =>
-    update({ settings: { ...state.settings, [id]: value } });
-  range.oninput = () => set(range.valueAsNumber);
-  reset.onclick = () => {
-    set(defaults[id]);
-    range.focus({ preventScroll: true });
-  };
+  const { id } = row;
+  const show = bindSlider(row, (value) => {
+    if (id === "strength" && hasPhotoStrength()) setPhotoStrength(value ?? DEFAULTS.strength);
+    else update({ settings: { ...state.settings, [id]: value ?? defaults[id] } });
+  });
+  const setting = () => (id === "strength" ? strengthOf(photoIn("source")) : state.settings[id]);
   watch(
-    () => [state.settings[id], state.result.fittingSkin, state.result.hasFace],
+    () => [setting(), state.result.fittingSkin, state.result.hasFace],
     () => {
       const { fittingSkin = 0, hasFace } = state.result;
-      const value = Number(state.settings[id] ?? fittingSkin);
-      range.value = value;
-      range.style.setProperty("--filled", `${(100 * value) / range.max}%`);
-      range.disabled = id === "skin" && !hasFace;
-      const idle = hasFace === false ? "no face" : "–";
-      range.ariaValueText = range.disabled ? idle : `${Math.round(100 * value)} %`;
-      say(find(".value", row), range.ariaValueText);
-      reset.disabled = state.settings[id] === defaults[id];
+      const withoutFace = hasFace === false ? "no face" : "–";
+      show(Number(setting() ?? fittingSkin), id === "skin" && !hasFace ? withoutFace : undefined);
     },
   );
+}
+
+/** The box that lets one photo of a shoot keep a strength apart from the others'. */
+function mountPhotoStrength() {
+  const box = find("#photo-strength input");
+  find("#strength").after(find("#photo-strength"));
+  box.onchange = () => setPhotoStrength(box.checked ? strengthOf(photoIn("source")) : null);
+  watch(
+    () => [isShoot(), hasPhotoStrength()],
+    () => {
+      find("#photo-strength").hidden = !isShoot() && !hasPhotoStrength();
+      box.checked = hasPhotoStrength();
+    },
+  );
+}
+
+/** @param {number | null} strength With null, the photo on view follows the shoot again. */
+function setPhotoStrength(strength) {
+  const strengths = { ...state.strengths };
+  if (strength === null) delete strengths[photoId()];
+  else strengths[photoId()] = strength;
+  update({ strengths });
 }

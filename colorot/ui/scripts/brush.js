@@ -1,6 +1,7 @@
-// Painting a mask. The page keeps strokes; the server makes a selection of them that follows edges.
+// Making a mask. The page keeps the taps and strokes, and the server selects what lies under them.
 
-import { clamp, find, findAll, say } from "./dom.js";
+import { clamp, find, findAll, setText } from "./dom.js";
+import { bindSlider } from "./sliders.js";
 import { isKnown, photoIn, replacePhoto, state, update, watch } from "./state.js";
 
 /** @import { Drag } from "./gestures.js" */
@@ -9,14 +10,15 @@ import { isKnown, photoIn, replacePhoto, state, update, watch } from "./state.js
 
 const ADVICE = {
   source:
-    "Paint a stroke on what should change, and one on what should not. The tinted part stays as it is.",
-  target:
-    "Paint a stroke on what lends its colors, and one on what does not. The tinted part is left out.",
+    "Tap the sky, a person or a thing to select it, or paint over it. Only the red part changes.",
+  target: "Tap or paint the part to take colors from. Only the red part is used.",
 };
 const SPACING = 4; // pixels between a stroke's points
+const TAP_PIXELS = 8; // a press that moves less than this is a tap, which is a stroke of one point
+const DEFAULT_SIZE = 14;
 
 /** @type {Stroke | null} */
-let underHand = null;
+let strokeInProgress = null;
 
 const part = (/** @type {string} */ selector) => find(selector, find("#brush"));
 const tool = () => part("[name=tool]:checked")?.value;
@@ -54,13 +56,16 @@ export function mountBrush(viewer) {
   const [view, outline] = [viewer.element, find(".outline")];
   part(".invert").onclick = () => change({ inverted: !masked()?.inverted });
   part(".clear").onclick = () => change({ strokes: [] });
-  part(".feather").oninput = () => change({ feather: part(".feather").valueAsNumber });
+  const showFeather = bindSlider(part(".feather"), (feather) => change({ feather: feather ?? 0 }));
+  const showSize = bindSlider(part(".size"), (size) => showSize(size ?? DEFAULT_SIZE), "px");
+  showSize(DEFAULT_SIZE);
+  if (matchMedia("(pointer: fine)").matches) part("[value=erase]").parentElement.append(" (Alt)");
   part(".tinted").onchange = () => view.classList.toggle("untinted", !part(".tinted").checked);
   part(".done").onclick = close;
   part(".switch").onchange = () => view.classList.toggle("brushing", tool() !== "move");
   document.addEventListener("keydown", (event) => event.key === "Escape" && close());
   view.addEventListener("pointermove", (event) => {
-    const [frame, size] = [view.getBoundingClientRect(), `${2 * part(".size").value}px`];
+    const [frame, size] = [view.getBoundingClientRect(), `${2 * part("#size-range").value}px`];
     outline.hidden = !state.masking || tool() === "move";
     const [left, top] = [`${event.clientX - frame.left}px`, `${event.clientY - frame.top}px`];
     Object.assign(outline.style, { left, top, width: size, height: size });
@@ -77,7 +82,11 @@ export function mountBrush(viewer) {
   );
   watch(
     () => [masked(), state.facts, state.result.failed],
-    () => showMask(viewer),
+    () => {
+      const photo = masked();
+      showFeather(photo?.feather ?? 0, photo?.strokes?.length ? undefined : "–");
+      showMask(viewer);
+    },
   );
 }
 
@@ -85,13 +94,12 @@ export function mountBrush(viewer) {
 function showMask(viewer) {
   const [role, photo, { failed, status }] = [state.masking, masked(), state.result];
   if (!role || !photo) return;
-  const { strokes = [], inverted = false, feather = 0 } = photo;
-  for (const name of [".invert", ".clear", ".feather"]) part(name).disabled = !strokes.length;
+  const { strokes = [], inverted = false } = photo;
+  for (const name of [".invert", ".clear"]) part(name).disabled = !strokes.length;
   part(".invert").ariaPressed = String(inverted);
-  part(".feather").value = feather;
-  say(part(".aside"), failed ? status : ADVICE[role], failed);
+  setText(part(".aside"), failed ? status : ADVICE[role], failed);
   // Once the tint shows what a stroke selects, the stroke would only hide the result.
-  if (isKnown(role)) drawStroke(viewer, underHand);
+  if (isKnown(role)) drawStroke(viewer, strokeInProgress);
 }
 
 /** @param {Viewer} viewer @param {Stroke | null} stroke */
@@ -116,22 +124,24 @@ export function beginStroke(viewer, start) {
   if (!photo || tool() === "move" || start.shiftKey) return undefined;
   const rounded = (/** @type {number} */ share) => Number(clamp(share, 0, 1).toFixed(4));
   const radius = rounded(
-    part(".size").value / viewer.scale / Math.max(viewer.width, viewer.height),
+    part("#size-range").value / viewer.scale / Math.max(viewer.width, viewer.height),
   );
+  const isAdding = (tool() === "select") !== start.altKey;
   /** @type {Stroke} */
-  const stroke = { selects: (tool() === "select") !== Boolean(photo.inverted), radius, points: [] };
+  const stroke = { selects: isAdding !== Boolean(photo.inverted), radius, points: [] };
   let last = start;
   const add = (/** @type {PointerEvent} */ event) => {
     stroke.points.push(viewer.placeOf((last = event)).map(rounded));
-    drawStroke(viewer, (underHand = stroke));
+    drawStroke(viewer, (strokeInProgress = stroke));
   };
   add(start);
   return {
-    move: (event) =>
-      Math.hypot(event.clientX - last.clientX, event.clientY - last.clientY) > SPACING &&
-      add(event),
+    move: (event) => {
+      const distance = Math.hypot(event.clientX - last.clientX, event.clientY - last.clientY);
+      if (distance > (last === start ? TAP_PIXELS : SPACING)) add(event);
+    },
     end: (isCancelled) => {
-      underHand = null;
+      strokeInProgress = null;
       if (isCancelled) drawStroke(viewer, null);
       else change({ strokes: [...(masked()?.strokes ?? []), stroke] });
     },

@@ -59,6 +59,9 @@ export async function bindControls(ids) {
       if (!isWriting) update({ settings: { ...state.settings, [id]: read(id, event.target) } });
     };
     find(`#${id}`).addEventListener("input", listen, { capture: true });
+    find(`#${id} [type=range]`)?.addEventListener("dblclick", () =>
+      update({ settings: { ...state.settings, [id]: defaults[id] } }),
+    );
     watch(
       () => [state.settings[id]],
       () => {

@@ -16,7 +16,7 @@ export function make(tag, className = "", text = "") {
 }
 
 /** A screen reader would announce even the same text again. @param {HTMLElement} element */
-export function say(element, text = "", failed = false) {
+export function setText(element, text = "", failed = false) {
   if (element.textContent !== text) element.textContent = text;
   element.classList.toggle("failed", failed);
 }
@@ -40,17 +40,17 @@ export function showTile(button, url, isChosen) {
 /**
  * Fill a strip with tiles. Those that are there stay, and so does the focus.
  * @param {HTMLElement} strip
- * @param {{tile?: string, label: string, tip?: string, isChosen: boolean, fault?: string, choose: () => void}[]} entries
+ * @param {{tile?: string, label: string, tip?: string, isChosen: boolean, error?: string, choose: () => void}[]} entries
  */
 export function showStrip(strip, entries) {
   while (strip.children.length > entries.length) strip.lastElementChild?.remove();
-  entries.forEach(({ tile, label, tip, isChosen, fault, choose }, k) => {
+  entries.forEach(({ tile, label, tip, isChosen, error, choose }, k) => {
     const button = strip.children[k] ?? strip.appendChild(make("button", "tile"));
     if (!button.children.length) button.append(make("span", "face"), make("span", "caption"));
     showTile(/** @type {HTMLElement} */ (button), tile, isChosen);
-    say(find(".caption", button), label);
-    button.classList.toggle("failed", Boolean(fault));
-    Object.assign(button, { onclick: choose, title: fault ?? tip ?? label });
+    setText(find(".caption", button), label);
+    button.classList.toggle("failed", Boolean(error));
+    Object.assign(button, { onclick: choose, title: error ?? tip ?? label });
   });
 }
 
@@ -58,6 +58,10 @@ export function showStrip(strip, entries) {
 export function saveAs(href, download) {
   Object.assign(make("a"), { href, download }).click();
 }
+
+/** Whether a key press goes into a field, and so is no shortcut. @param {KeyboardEvent} event */
+export const isTyping = ({ target }) =>
+  /** @type {Element} */ (target).matches("select, [type=number], [type=text]");
 
 export const randomId = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
 

@@ -1,12 +1,13 @@
 // The download buttons, and their options.
 
-import { find, findAll, saveAs, say } from "./dom.js";
-import { pauseOffers, resumeOffers } from "./offers.js";
-import { isClip, isShoot, order, recipe } from "./recipe.js";
+import { find, findAll, saveAs, setText } from "./dom.js";
+import { pauseThumbnails, resumeThumbnails } from "./thumbnails.js";
+import { hasReference, isClip, isShoot, order, recipe, strengthOf } from "./recipe.js";
 import { fileUrl, request } from "./server.js";
-import { note, state, update, watch } from "./state.js";
+import { notify, state, update, watch } from "./state.js";
 
 const LOSSLESS = [".png", ".tif"];
+const LATE_NOTE_MILLISECONDS = 8000;
 
 /** @type {Map<string, AbortController>} */
 const running = new Map();
@@ -16,31 +17,55 @@ export function mountDownloads() {
   for (const button of buttons) button.onclick = () => save(button);
   mountMenus();
   mountOptions();
+  mountLookName();
   watch(
     () => [state.result],
     () => {
       const [sent, { after, failed, isRunning, lookWarnings = [] }] = [recipe(), state.result];
       for (const button of [...buttons, ...findAll("#actions .opener")]) {
         const role = button.dataset.kind?.match(/(\w+)-mask/)?.[1];
-        button.disabled = (!after || Boolean(failed)) && !running.has(button.dataset.kind);
+        // A shoot can be downloaded while one of its bad files is on view.
+        const isForShoot =
+          button.matches("[data-kind=shoot], .options") &&
+          isShoot() &&
+          state.result.unusable === "source";
+        const isReady = isForShoot ? hasReference() : after && !failed;
+        button.disabled = !isReady && !running.has(button.dataset.kind);
         if (role) button.hidden = !sent[role]?.strokes?.length;
       }
-      if (!isRunning) say(find("#looks .warning"), lookWarnings.join("\n"));
+      if (!isRunning) setText(find("#looks .warning"), lookWarnings.join("\n"));
     },
   );
-  watch(() => [state.photos, state.saving], nameButtons);
+  watch(() => [state.photos, state.saving, hasReference()], nameButtons);
 }
 
-/** One of them is the main button, except on an example. */
+/** Download is the page's main button, except on an example and before there is a look. */
 function nameButtons() {
   const [one, all] = [find(".save[data-kind=picture]"), find(".save[data-kind=shoot]")];
   const size = state.saving.size ? `at ${state.saving.size} px` : "full size";
-  say(one, isShoot() ? "This photo" : `Download ${isClip() ? "the clip" : size}`);
+  setText(one, isShoot() ? "This photo" : `Download ${isClip() ? "the clip" : size}`);
   for (const option of findAll("#saving label:has(select)")) option.hidden = isClip();
   all.hidden = !isShoot();
-  const isMain = !isShoot() && !state.photos[0]?.isExample;
-  one.classList.toggle("primary", isMain);
-  one.classList.toggle("plain", !isMain);
+  const isMain = hasReference() && !state.photos[0]?.isExample;
+  for (const button of [one, all, find(".opener.options")]) {
+    const isPrimary = isMain && !(button === one && isShoot());
+    button.classList.toggle("primary", isPrimary);
+    button.classList.toggle("plain", !isPrimary);
+  }
+}
+
+function mountLookName() {
+  const field = find("#look-name");
+  field.oninput = () => update({ lookName: field.value });
+  // A name belongs to one look. Under the same name, the next one would replace it in Lightroom.
+  watch(
+    () => [state.palette ?? state.reference?.id],
+    () => update({ lookName: (field.value = "") }),
+  );
+  watch(
+    () => [state.result.lookName],
+    () => (field.placeholder = state.result.lookName ?? field.placeholder),
+  );
 }
 
 function mountMenus() {
@@ -91,7 +116,9 @@ function mountOptions() {
 function save({ dataset: { kind = "" } }) {
   if (running.has(kind)) return;
   if (kind === "picture" && isClip()) return saveSlowly("clip", order());
-  if (kind === "shoot") return saveSlowly(kind, { ...order(), photos: state.photos });
+  const { photos } = state;
+  if (kind === "shoot")
+    return saveSlowly(kind, { ...order(), photos, strengths: photos.map(strengthOf) });
   return fetchFile(kind, "download", { ...order(), kind });
 }
 
@@ -100,16 +127,16 @@ async function saveSlowly(route, message) {
   if (!find("#making").hidden) return;
   const [row, bar] = [find("#making"), find("#making progress")];
   find(".cancel", row).onclick = () => running.get(route)?.abort();
-  say(find("span", row), "Starting…");
+  setText(find("span", row), "Starting…");
   row.hidden = false;
   bar.value = 0;
-  pauseOffers();
+  pauseThumbnails();
   await fetchFile(route, route, message, ({ status, progress }) => {
     if (progress === undefined) return;
     bar.value = progress;
-    say(find("span", row), status);
+    setText(find("span", row), status);
   });
-  resumeOffers();
+  resumeThumbnails();
   row.hidden = true;
 }
 
@@ -125,7 +152,11 @@ async function fetchFile(kind, route, message, onFrame) {
   running.delete(kind);
   update({ isSaving: running.size > 0 });
   if (last?.file) saveAs(fileUrl(last.file), last.name);
-  if (last?.failed) note("result", last.status, true);
-  else if (last?.notes?.length) note("result", last.notes.join("\n"));
-  else update({ notes: { ...state.notes, result: undefined } });
+  const text = last?.failed ? last.status : last?.notes?.join("\n");
+  if (!text) return;
+  notify(text, last?.failed);
+  // If the photo was replaced during the download, its note must not stay over the new one.
+  if (last?.failed || state.photos.some(({ id }) => id === message.source.id)) return;
+  const { notice } = state;
+  setTimeout(() => state.notice === notice && update({ notice: null }), LATE_NOTE_MILLISECONDS);
 }

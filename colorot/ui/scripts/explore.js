@@ -2,8 +2,8 @@
 
 import { example } from "./adding.js";
 import { bindControls } from "./controls.js";
-import { drawn, find, findAll, make, saveAs, say } from "./dom.js";
-import { pauseOffers, resumeOffers } from "./offers.js";
+import { drawn, find, findAll, make, saveAs, setText } from "./dom.js";
+import { pauseThumbnails, resumeThumbnails } from "./thumbnails.js";
 import { hasReference, recipe } from "./recipe.js";
 import { request } from "./server.js";
 import { state } from "./state.js";
@@ -68,7 +68,8 @@ async function sweep() {
   const sent = { ...recipe(undefined, "explore"), together: [] };
   const { source, target } = find(".example").dataset;
   sent.source ??= example(source);
-  if (!hasReference()) sent.target = example(target);
+  if (!hasReference())
+    Object.assign(sent, target.includes(".") ? { target: example(target) } : { palette: target });
   const { methods, seconds, "warm-start": warm_start } = state.settings;
   const { q, p, cost, points, backend } = sent.solver;
   const settings = {
@@ -83,8 +84,8 @@ async function sweep() {
   };
   const earlier = runs.slice(-(MOST_RUNS - 4));
   const { signal } = (running = new AbortController());
-  pauseOffers(); // so that the times are fair
-  say(part(".subject"), `${settings.source} in the colors of ${settings.target}`);
+  pauseThumbnails(); // so that the times are fair
+  setText(part(".subject"), `${settings.source} in the colors of ${settings.target}`);
   show({ status: "Working…" });
   const message = {
     ...sent,
@@ -100,20 +101,20 @@ async function sweep() {
   });
   running = null;
   show({ status: last?.status ?? "Stopped.", failed: last?.failed });
-  resumeOffers();
+  resumeThumbnails();
 }
 
 /** @param {Frame} news */
 function show(news) {
   for (const chart of ["seconds", "passes"])
     if (news[chart]) part(`.${chart}`).innerHTML = news[chart];
-  if ("status" in news) say(part(".status"), news.status, news.failed);
+  if ("status" in news) setText(part(".status"), news.status, news.failed);
   if (news.strip) {
     strip = news.strip;
     showPictures();
   }
   find("#explore").ariaBusy = String(Boolean(running));
-  say(part(".run"), running ? "Stop" : "Run the sweep");
+  setText(part(".run"), running ? "Stop" : "Run the sweep");
   part(".clear").disabled = part(".export").disabled = Boolean(running) || !runs.length;
   showLegend();
 }

@@ -62,7 +62,7 @@ export function mountHistory() {
               ...earlier.choices,
               settings: { ...defaults, ...earlier.choices.settings },
               masking: null,
-              notes: {},
+              notice: null,
             }),
         })),
       );

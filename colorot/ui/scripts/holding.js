@@ -1,5 +1,7 @@
 // Holding a key or the picture shows the original.
 
+import { isTyping } from "./dom.js";
+
 const KEYS = ["o", "\\"];
 const HOLD_MILLISECONDS = 250; // any sooner, and a click or the start of a drag would flash
 const STILL_PIXELS = 6; // a resting finger wanders about this far
@@ -29,8 +31,12 @@ export function mountHolding(view) {
   for (const kind of ["pointerup", "pointercancel", "keyup", "blur"])
     window.addEventListener(kind, release);
   document.addEventListener("keydown", (event) => {
-    const isTyping = /** @type {Element} */ (event.target).matches("select, [type=number]");
-    if (KEYS.includes(event.key?.toLowerCase()) && !event.ctrlKey && !event.metaKey && !isTyping)
+    if (
+      KEYS.includes(event.key?.toLowerCase()) &&
+      !event.ctrlKey &&
+      !event.metaKey &&
+      !isTyping(event)
+    )
       show();
   });
 }

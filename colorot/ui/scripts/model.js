@@ -1,6 +1,6 @@
 // The server's vision model: the progress of its download, or the note on why it is missing.
 
-import { find, say } from "./dom.js";
+import { find, setText } from "./dom.js";
 import { request } from "./server.js";
 import { state, update, watch } from "./state.js";
 
@@ -18,7 +18,7 @@ export function mountModel() {
       find("progress", line).hidden = !isDownloading();
       find("progress", line).value = downloaded ?? 0;
       const percent = Math.floor(100 * (downloaded ?? 0));
-      say(
+      setText(
         find("span", line),
         note ??
           `Downloading the vision model, once: ${percent} %. Matches and masks improve with it.`,

@@ -1,11 +1,11 @@
 // The two photos' cards, with examples and palettes.
 
-import { addFiles, addFolder, choose, exampleOn } from "./adding.js";
+import { addFiles, addFolder, choose, exampleOn, removePhoto } from "./adding.js";
 import { openBrush } from "./brush.js";
-import { find, findAll, say, showImage, showTile } from "./dom.js";
+import { find, findAll, setText, showImage, showTile } from "./dom.js";
 import { filesInFolders } from "./folders.js";
 import { isClip, isShoot } from "./recipe.js";
-import { factsOf, note, photoIn, state, update, watch } from "./state.js";
+import { factsOf, notify, photoIn, state, update, watch } from "./state.js";
 
 /** @import { Role } from "./state.js" */
 
@@ -15,6 +15,8 @@ export function mountPickers() {
   mountPalettes();
   const more = find("#more-photos");
   for (const button of findAll(".add")) button.onclick = () => find("#source input").click();
+  for (const button of findAll(".add-reference"))
+    button.onclick = () => find("#target input").click();
   for (const button of findAll(".join")) button.onclick = () => more.click();
   more.onchange = () => {
     addFiles([...more.files], "source", true);
@@ -27,10 +29,10 @@ export function mountPickers() {
   watch(
     () => [state.photos, state.facts, state.reference],
     () => {
-      const hasOwn = state.photos.some((photo) => !photo.isExample);
-      find(".examples").hidden = hasOwn;
-      find("#invitation").hidden = hasOwn || !state.photos.length;
-      find("#source .join").hidden = !hasOwn || isClip();
+      const hasUsersPhoto = state.photos.some((photo) => !photo.isExample);
+      find(".examples").hidden = hasUsersPhoto;
+      find("#actions .add").hidden = hasUsersPhoto || !state.photos.length;
+      find("#source .join").hidden = !hasUsersPhoto || isClip();
       find("#swap").hidden = state.photos.length !== 1 || !factsOf("target")?.preview;
     },
   );
@@ -44,8 +46,7 @@ export function mountPickers() {
     if (!inFolders) return addFiles([...event.dataTransfer.files], role, isJoining);
     inFolders.then(
       (found) => addFolder(found, role, isJoining),
-      () =>
-        note(role ?? "source", "The browser cannot read that folder. Please add its photos.", true),
+      () => notify("The browser cannot read that folder. Please add its photos.", true),
     );
   };
   document.onpaste = (event) =>
@@ -62,19 +63,18 @@ function mountCard(role) {
     input.value = "";
   };
   part(".remove").onclick = () => {
-    const photos = state.photos.filter((_, k) => k !== state.shown);
-    choose(
-      role === "source" ? { photos, shown: Math.max(state.shown - 1, 0) } : { reference: null },
-    );
+    if (role === "source") removePhoto();
+    else choose({ reference: null });
     input.focus();
   };
   part(".mask").onclick = () => openBrush(role);
   card.ondragover = () => card.classList.add("over");
   card.ondragleave = card.ondrop = () => card.classList.remove("over");
   watch(
-    () => [photoIn(role), factsOf(role), state.notes[role], state.palette],
+    () => [photoIn(role), factsOf(role), state.palette, state.photos],
     () => {
-      const [photo, facts, own] = [photoIn(role), factsOf(role), state.notes[role]];
+      const [photo, facts] = [photoIn(role), factsOf(role)];
+      const isUnused = role === "target" && Boolean(state.palette);
       const isMasked = Boolean(photo?.strokes?.length);
       showImage(part("img"), facts?.tile);
       showImage(part(".tint"), isMasked ? facts?.tint : null);
@@ -82,37 +82,45 @@ function mountCard(role) {
       part(".mask").hidden = (!facts?.preview && !isMasked) || Boolean(photo?.isClip);
       part(".mask").classList.toggle("on", isMasked);
       part(".remove").hidden = part(".facts").hidden = !photo;
-      card.classList.toggle("unused", role === "target" && Boolean(state.palette));
+      card.classList.toggle("unused", isUnused);
+      card.classList.toggle("look", Boolean(facts?.isLook));
       const place =
         role === "source" && isShoot() ? `${state.shown + 1} of ${state.photos.length}: ` : "";
-      say(part(".name"), place + (photo?.name ?? ""));
-      say(part(".size"), facts?.isLook ? "a saved look" : facts?.size.join(" × "));
+      setText(part(".name"), place + (photo?.name ?? ""));
+      setText(
+        part(".size"),
+        facts?.isLook ? "✓ Look loaded" : facts?.isCopy ? "" : facts?.size.join(" × "),
+      );
       const notes = (facts?.notes ?? []).map((/** @type {string} */ text) =>
         text.replace(`${photo?.name}: `, "Note: "),
       );
-      say(part(".note"), own?.text ?? notes.join("\n"), own?.failed);
+      setText(part(".note"), isUnused ? "" : notes.join("\n"));
     },
   );
 }
 
 function mountPalettes() {
-  const [own, tiles] = [find(".tile.own"), findAll("[data-palette]")];
+  const [referenceTile, tiles] = [find(".tile.reference"), findAll("[data-palette]")];
   // On a narrow screen they belong right under the picture that they change.
   const [palettes, narrow] = [find(".palettes"), matchMedia("(max-width: 760px)")];
   const place = () =>
     narrow.matches && state.photos.length
-      ? find("#matches").before(palettes)
+      ? find("#actions").prepend(palettes)
       : find("#target").append(palettes);
   narrow.onchange = place;
   watch(() => [state.photos.length > 0], place);
-  own.onclick = () => update({ palette: null, notes: {} });
+  referenceTile.onclick = () => update({ palette: null, notice: null });
   for (const tile of tiles)
-    tile.onclick = () => update({ palette: tile.dataset.palette, notes: {} });
+    tile.onclick = () => update({ palette: tile.dataset.palette, notice: null });
   watch(
     () => [state.palette, state.palettes, state.reference, factsOf("target")],
     () => {
-      own.hidden = !state.reference;
-      showTile(own, factsOf("target")?.tile, !state.palette);
+      referenceTile.hidden = !state.reference;
+      setText(
+        find(".caption", referenceTile),
+        factsOf("target")?.isLook ? "Saved look" : "Reference",
+      );
+      showTile(referenceTile, factsOf("target")?.tile, !state.palette);
       for (const tile of tiles)
         showTile(
           tile,

@@ -30,6 +30,10 @@ export const matchOnView = () => (state.match && canUse(state.match) ? state.mat
 /** The library asks what is kept, and a slider shows what is taken. @param {unknown} share */
 export const rest = (share) => Number((1 - Number(share)).toFixed(2));
 
+/** @param {Photo | null} photo */
+export const strengthOf = (photo) =>
+  state.strengths[photo?.id ?? ""] ?? Number(state.settings.strength);
+
 /**
  * @param {Photo | null} source
  * @param {string} tab Whose solver settings count.
@@ -53,7 +57,7 @@ export function recipe(source = photoIn("source"), tab = "recolor") {
       backend: settings.device ?? "auto",
     },
     controls: {
-      strength: settings.strength,
+      strength: strengthOf(source),
       smooth: settings.smooth,
       keep_lightness: rest(settings.light),
       keep_color: rest(settings.color),
@@ -64,9 +68,10 @@ export function recipe(source = photoIn("source"), tab = "recolor") {
 
 /** With what changes the files or the frame on view, but no look. @returns {Frame} */
 export function order() {
-  const { saving, moment } = state;
+  const { saving, moment, lookName } = state;
   return {
     ...recipe(),
+    lookName,
     ...(isClip() ? { saving: { location: saving.location }, moment } : { saving }),
   };
 }

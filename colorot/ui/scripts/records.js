@@ -5,12 +5,13 @@ import { noWork } from "./state.js";
 
 /** @import { Work } from "./state.js" */
 
-export const VERSION = 2;
+export const VERSION = 3;
 
 /** Throws if it is damaged. @param {any} record @returns {Work} */
 export function workIn({ version = 1, work }) {
   if (version > VERSION) throw new Error("written by a later release");
-  const current = { ...noWork(), ...(version === 1 ? fromVersion1(work) : work) };
+  const second = version === 1 ? fromVersion1(work) : work;
+  const current = { ...noWork(), ...(version < 3 ? fromVersion2(second) : work) };
   for (const choices of [
     current,
     ...current.history.map((/** @type {any} */ each) => each.choices),
@@ -22,7 +23,7 @@ export function workIn({ version = 1, work }) {
 }
 
 /** @param {any} choices */
-function check({ photos, reference, shown, settings, palette, match }) {
+function check({ photos, reference, shown, settings, palette, match, strengths }) {
   const isPhoto = (/** @type {any} */ { id, name, strokes = [] }) =>
     typeof id === "string" &&
     typeof name === "string" &&
@@ -33,9 +34,19 @@ function check({ photos, reference, shown, settings, palette, match }) {
     (!reference || isPhoto(reference)) &&
     (!photos.length || photos[shown]) &&
     Object.keys(settings).length &&
+    Object.values(strengths).every(Number.isFinite) &&
     isName(palette) &&
     isName(match);
   if (!isWhole) throw new Error("the choices are damaged");
+}
+
+/** Up to version 2, all photos of a shoot had the same strength. @param {any} work */
+function fromVersion2({ history = [], ...work }) {
+  const upgraded = (/** @type {any} */ each) => ({
+    ...each,
+    choices: { ...each.choices, strengths: {} },
+  });
+  return { ...work, strengths: {}, history: history.map(upgraded) };
 }
 
 /** Strokes that were still a draft become the mask, as all strokes now do. @param {any} work */

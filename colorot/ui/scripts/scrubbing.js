@@ -1,6 +1,6 @@
 // Choosing the frame of a clip that is on view.
 
-import { find, say } from "./dom.js";
+import { find, setText } from "./dom.js";
 import { factsOf, state, update, watch } from "./state.js";
 
 export function mountScrubbing() {
@@ -15,7 +15,7 @@ export function mountScrubbing() {
       range.value = state.moment;
       range.style.setProperty("--filled", `${100 * state.moment}%`);
       range.ariaValueText = `${clock(state.moment * seconds)} of ${clock(seconds)}`;
-      say(find("#scrub .value"), range.ariaValueText);
+      setText(find("#scrub .value"), range.ariaValueText);
     },
   );
 }

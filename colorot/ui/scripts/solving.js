@@ -1,10 +1,12 @@
 // Keeping the picture on view in step with the state.
 
-import { giveWay } from "./adding.js";
-import { pauseOffers, resumeOffers } from "./offers.js";
+import { rejectPhoto } from "./adding.js";
+import { pauseThumbnails, resumeThumbnails } from "./thumbnails.js";
+import { quickPreview } from "./quick.js";
 import { hasReference, keyWithout, order, recipe } from "./recipe.js";
 import { request, stop } from "./server.js";
 import { factsOf, isKnown, photoIn, photoKey, state, update, watch } from "./state.js";
+import { described } from "./uploads.js";
 
 /** @import { Frame, Photo, Role } from "./state.js" */
 
@@ -27,11 +29,11 @@ export function mountSolving() {
     () => [state.revision],
     () => {
       if (!state.revision) return;
-      pauseOffers();
+      pauseThumbnails();
       run();
     },
   );
-  watch(() => [state.masking], offerMore);
+  watch(() => [state.masking], resumeIfIdle);
   watch(() => [state.reference, state.palette, state.photos], openAlone);
 }
 
@@ -59,7 +61,7 @@ function follow() {
   const isSameSource = state.result.source?.id === photoIn("source")?.id;
   [lookKey, photosKey] = [keyWithout("controls"), withoutSliders()];
   withdraw();
-  pauseOffers();
+  pauseThumbnails();
   if (!isSameSource) update({ result: {} });
   if (!areSamePhotos) return void run();
   running = new AbortController();
@@ -81,26 +83,48 @@ async function run(afresh = false) {
   const [sent, key] = [order(), orderKey()];
   if (!sent.source) return update({ result: {} });
   const { signal } = (running = new AbortController());
-  const shown = meanwhile();
-  update({ result: shown });
-  const known = ROLES.filter(isKnown);
-  const last = await request("recolor", { ...sent, known, afresh }, signal, (all, news) => {
-    for (const role of ROLES) if (news[role]) learn(sent[role], role, news[role]);
-    // During a download, model.js asks for the status, so that it sees the download end.
-    if (news.model && typeof state.model.downloaded !== "number") update({ model: news.model });
-    if (!all.done) update({ result: { ...shown, ...all, source: sent.source } });
-  });
+  update({ result: meanwhile() });
+  const isFirstView = !factsOf("source") || Boolean(factsOf("source")?.isCopy);
+  if (isFirstView) {
+    showQuickPreview(sent, signal);
+    await described(sent.source).catch(() => {}); // `request` tries again, and reports a failure
+    if (signal.aborted) return;
+  }
+  const [known, needsPreview] = [ROLES.filter(isKnown), isFirstView && !state.result.after];
+  const last = await request(
+    "recolor",
+    { ...sent, known, needsPreview, afresh },
+    signal,
+    (all, news) => {
+      for (const role of ROLES) if (news[role]) learn(sent[role], role, news[role]);
+      // During a download, model.js asks for the status, so that it sees the download end.
+      if (news.model && typeof state.model.downloaded !== "number") update({ model: news.model });
+      if (!all.done) update({ result: { ...state.result, ...all, source: sent.source } });
+    },
+  );
   if (!last) return;
   running = null;
   update({ result: { ...last, source: sent.source, key } });
-  if (last.unusable) return giveWay(last.unusable, last.status);
+  if (last.unusable) return rejectPhoto(last.unusable, last.status);
   if (key !== orderKey()) return void run();
-  offerMore();
+  resumeIfIdle();
 }
 
-function offerMore() {
+/** @param {Frame} sent @param {AbortSignal} signal */
+async function showQuickPreview(sent, signal) {
+  const stale = state.result.after; // the quick preview of an earlier look, if there is one
+  const quick = await quickPreview(sent, signal);
+  if (!quick?.source || running?.signal !== signal) return;
+  if (!factsOf("source")) {
+    const facts = { ...quick.source, isCopy: true, notes: [] };
+    learn({ id: sent.source.id, name: "the small copy" }, "source", facts);
+  }
+  if (state.result.after === stale) update({ result: { ...state.result, after: quick.after } });
+}
+
+function resumeIfIdle() {
   const { key, failed, stopped } = state.result;
-  if (key && !running && !failed && !stopped && !state.masking) resumeOffers();
+  if (key && !running && !failed && !stopped && !state.masking) resumeThumbnails();
 }
 
 /** A reference that no result needs now: it was added first, or rests behind a palette. */
@@ -109,7 +133,7 @@ async function openAlone() {
   if (!reference || isKnown("target") || (photoIn("source") && !state.palette)) return;
   const last = await request("reference", { ...recipe(reference), target: null, together: [] });
   if (last?.target) learn(reference, "target", last.target);
-  if (last?.failed && state.reference === reference) giveWay("target", last.status);
+  if (last?.failed && state.reference === reference) rejectPhoto("target", last.status);
 }
 
 /** @param {Photo} photo @param {Role} role @param {Frame} facts */

@@ -1,12 +1,13 @@
 // The stage shows the result before and after, or the photo whose mask is being painted.
 
 import { beginStroke, mountBrush } from "./brush.js";
-import { clamp, find, say, showImage } from "./dom.js";
+import { mountComparing } from "./comparing.js";
+import { clamp, find, setText, showImage } from "./dom.js";
 import { mountGestures } from "./gestures.js";
 import { mountHolding } from "./holding.js";
 import { order, recipe } from "./recipe.js";
 import { request } from "./server.js";
-import { factsOf, note, photoIn, state, watch } from "./state.js";
+import { factsOf, notify, photoIn, state, watch } from "./state.js";
 import { Viewer } from "./viewer.js";
 
 /** @import { Closeups } from "./viewer.js" */
@@ -52,6 +53,7 @@ export function mountStage() {
   };
   mountGestures(viewer, (event) => {
     if (state.masking) return beginStroke(viewer, event);
+    if (view.matches(".side-by-side")) return undefined;
     // A finger moves the divider only by its handle, or scrolling would drag it along.
     if (event.target !== handle && (viewer.zoom || event.pointerType === "touch")) return undefined;
     const start = split;
@@ -59,26 +61,38 @@ export function mountStage() {
   });
   mountBrush(viewer);
   mountHolding(view);
+  mountComparing(view);
   watch(
-    () => [state.masking, factsOf(roleOnStage()), state.result.after, state.result.key],
+    () => [
+      state.masking,
+      factsOf(roleOnStage()),
+      state.result.after,
+      state.result.key,
+      errorOnStage(),
+    ],
     () => show(viewer),
   );
-  watch(() => [photoIn("source"), state.uploaded, factsOf(roleOnStage())], showWait);
+  watch(
+    () => [photoIn("source"), state.uploaded, factsOf(roleOnStage()), errorOnStage()],
+    showWait,
+  );
 }
 
 const roleOnStage = () => state.masking ?? "source";
+const errorOnStage = () => (state.masking ? undefined : state.errors[photoIn("source")?.id ?? ""]);
 const resultOnStage = () => (roleOnStage() === "source" ? state.result.after : undefined);
 
 /** @param {Viewer} viewer */
 function show(viewer) {
   const [view, facts, after] = [viewer.element, factsOf(roleOnStage()), resultOnStage()];
-  view.hidden = !facts?.preview;
+  view.hidden = !facts?.preview || Boolean(errorOnStage());
   view.classList.toggle("alone", !after || Boolean(state.masking));
   showImage(find(".before", view), (after && state.result.before) || facts?.preview);
   showImage(find(".after", view), after ?? facts?.preview);
   showImage(find(".tint", view), state.masking && facts?.tint);
   showImage(find("#result .inset"), state.masking === "target" && state.result.after);
-  if (facts?.preview) viewer.show(facts.size, after && !state.result.key ? null : closeups);
+  const isProvisional = facts?.isCopy || (after && !state.result.key);
+  if (facts?.preview) viewer.show(facts.size, isProvisional ? null : closeups);
 }
 
 /** While there is no picture to show. */
@@ -89,10 +103,15 @@ function showWait() {
     state,
   ];
   find("#result .hint").hidden = !isEmpty || Boolean(photo);
-  find("#result .wait").hidden = !isEmpty || !photo;
+  find("#result .wait").hidden = !isEmpty || !photo || Boolean(errorOnStage());
+  find("#result .unreadable").hidden = !errorOnStage();
+  setText(find("#result .unreadable p"), errorOnStage(), true);
   find("#result .wait progress").hidden = uploaded === null;
   find("#result .wait progress").value = uploaded ?? 0;
-  say(find("#result .wait b"), `${uploaded === null ? "Opening" : "Uploading"} ${photo?.name}…`);
+  setText(
+    find("#result .wait b"),
+    `${uploaded === null ? "Opening" : "Uploading"} ${photo?.name}…`,
+  );
 }
 
 /** @type {Closeups} */
@@ -103,6 +122,6 @@ async function closeups(part, signal) {
     isTinted: Boolean(state.masking),
   };
   const last = await request(resultOnStage() ? "closeup" : "selection", sent, signal);
-  if (last?.failed) note("result", last.status, true);
+  if (last?.failed) notify(last.status, true);
   return last && [last.after ?? last.before, last.before, last.tint];
 }

@@ -17,18 +17,20 @@
  * @property {string | null} match Without one, the first on offer.
  * @property {boolean} isMatchChosen
  * @property {Settings} settings
+ * @property {Record<string, number>} strengths By a photo's id, for those that do not follow the shoot's.
  *
  * @typedef {{key: string, tile: string, label: string, traits: string[], choices: Choices}} Earlier
  * @typedef {Choices & {history: Earlier[], masking: Role | null, saving: Saving}} Work What outlasts a reload.
  *
  * @typedef {object} News What the server has said.
  * @property {Record<string, Frame>} facts By `photoKey`.
- * @property {Record<string, string>} faults By a photo's id.
+ * @property {Record<string, string>} errors By a photo's id.
  * @property {Record<string, string>} tiles By the id of a shoot's photo.
  * @property {Frame} result
  * @property {Frame} matches
  * @property {Frame} palettes
- * @property {Partial<Record<Role | "result", {text: string, failed?: boolean}>>} notes
+ * @property {{text: string, failed: boolean} | null} notice The message that is shown over the picture.
+ * @property {string} lookName As typed, for the look that is saved next.
  * @property {{downloaded?: number | null, note?: string | null}} model The vision model's download, or why it failed.
  * @property {number} revision Rises when the vision model arrives, which makes all results out of date.
  * @property {boolean} isOffline
@@ -48,6 +50,7 @@ export const noWork = () => ({
   palette: null,
   match: null,
   isMatchChosen: false,
+  strengths: {},
   history: [],
   masking: null,
   saving: { suffix: null, quality: null, size: null, location: true },
@@ -56,12 +59,13 @@ export const noWork = () => ({
 /** @returns {News} */
 const noNews = () => ({
   facts: {},
-  faults: {},
+  errors: {},
   tiles: {},
   result: {},
   matches: {},
   palettes: {},
-  notes: {},
+  notice: null,
+  lookName: "",
   model: {},
   revision: 0,
   isOffline: false,
@@ -107,7 +111,8 @@ export function watch(read, react) {
 /** @returns {Choices} */
 export function choices() {
   const { photos, shown, together, reference, palette, match, isMatchChosen, settings } = state;
-  return { photos, shown, together, reference, palette, match, isMatchChosen, settings };
+  const { strengths } = state;
+  return { photos, shown, together, reference, palette, match, isMatchChosen, settings, strengths };
 }
 
 /** @param {Role} role @returns {Photo | null} */
@@ -144,7 +149,7 @@ export function factsOf(role) {
   );
 }
 
-/** @param {Role | "result"} place @param {string} text */
-export function note(place, text, failed = false) {
-  update({ notes: { ...state.notes, [place]: { text, failed } } });
+/** Show a message over the picture, until it is closed or another photo or look is chosen. @param {string} text */
+export function notify(text, failed = false) {
+  update({ notice: { text, failed } });
 }

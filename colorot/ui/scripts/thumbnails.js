@@ -14,7 +14,7 @@ let made = {};
 const pairKey = () => keyWithout("controls", "solver", "match");
 const sourceKey = () => JSON.stringify(photoIn("source"));
 
-export function mountOffers() {
+export function mountThumbnails() {
   watch(
     () => [state.revision],
     () => (made = {}),
@@ -35,17 +35,17 @@ function forget(name) {
   update({ [name]: {} });
 }
 
-export function pauseOffers() {
+export function pauseThumbnails() {
   running?.abort();
   running = null;
 }
 
-export async function resumeOffers() {
+export async function resumeThumbnails() {
   if (running) return;
   const { signal } = (running = new AbortController());
   for (
     let next;
-    !signal.aborted && (next = offers().find(({ name, key }) => made[name] !== key));
+    !signal.aborted && (next = wanted().find(({ name, key }) => made[name] !== key));
   ) {
     await next.make(signal);
     if (!signal.aborted) made[next.name] = next.key;
@@ -54,11 +54,10 @@ export async function resumeOffers() {
 }
 
 /** @returns {{name: string, key: string, make: (signal: AbortSignal) => Promise<unknown>}[]} */
-function offers() {
+function wanted() {
   const source = photoIn("source");
   if (!source) return [];
   const controls = { keep_skin: state.settings.skin };
-  const tileKey = keyWithout("source");
   const match = canUse(matchOnView(), true, false) ? matchOnView() : firstMatch();
   const [matches, palettes, ...tiles] = [
     {
@@ -82,10 +81,11 @@ function offers() {
     },
     ...(isShoot() ? state.photos : []).map((photo) => ({
       name: photo.id,
-      key: tileKey + JSON.stringify(photo),
+      key: JSON.stringify(recipe(photo)),
       make: async (/** @type {AbortSignal} */ signal) => {
         const last = await request("tile", recipe(photo), signal);
-        if (last?.unusable) update({ faults: { ...state.faults, [photo.id]: last.status } });
+        if (last?.unusable && !photo.strokes)
+          update({ errors: { ...state.errors, [photo.id]: last.status } });
         if (last?.tile) update({ tiles: { ...state.tiles, [photo.id]: last.tile } });
       },
     })),

@@ -28,6 +28,7 @@ export function mountUndoing() {
     const key = event.key?.toLowerCase();
     if (!(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key)) return;
     if (!find("#result").offsetParent) return; // the other tab is open
+    if (event.target === find("#look-name")) return; // there the browser undoes typing
     event.preventDefault();
     if (key === "y" || event.shiftKey) travel(future, past);
     else travel(past, future);
@@ -63,7 +64,7 @@ function travel(from, to) {
   if (!step) return;
   to.push(present);
   const masked = state.masking && photoIn(state.masking)?.id;
-  update({ ...step, settings: { ...state.settings, ...step.settings }, notes: {} });
+  update({ ...step, settings: { ...state.settings, ...step.settings }, notice: null });
   if (state.masking && photoIn(state.masking)?.id !== masked) update({ masking: null });
   [present, isSliding] = [choices(), false];
   showButtons();

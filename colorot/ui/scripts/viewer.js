@@ -23,11 +23,13 @@ export class Viewer {
   /** @param {HTMLElement} element */
   constructor(element) {
     this.element = element;
-    new ResizeObserver(() => this.#moved()).observe(element);
+    /** Holds the result. It fills the element, or its right half in the side-by-side view. */
+    this.pane = find(".layer", element);
+    new ResizeObserver(() => this.#moved()).observe(this.pane);
   }
 
   get fitted() {
-    return Math.min(this.element.clientWidth / this.width, this.element.clientHeight / this.height);
+    return Math.min(this.pane.clientWidth / this.width, this.pane.clientHeight / this.height);
   }
 
   get scale() {
@@ -36,15 +38,17 @@ export class Viewer {
 
   /** The picture's left and top edge, on whole device pixels. */
   get corner() {
-    const frame = this.element.getBoundingClientRect();
+    const frame = this.pane.getBoundingClientRect();
     const sides = [
       [frame.width, this.width, frame.left],
       [frame.height, this.height, frame.top],
     ];
-    return sides.map(([room, length, start], k) => {
-      const spare = room - length * this.scale;
+    return sides.map(([available, length, start], k) => {
+      const spare = available - length * this.scale;
       const at =
-        spare >= 0 ? spare / 2 : clamp(room / 2 - this.center[k] * length * this.scale, spare, 0);
+        spare >= 0
+          ? spare / 2
+          : clamp(available / 2 - this.center[k] * length * this.scale, spare, 0);
       return Math.round((start + at) * devicePixelRatio) / devicePixelRatio - start;
     });
   }
@@ -60,7 +64,9 @@ export class Viewer {
 
   /** A pointer's place, as shares of the picture. @param {{clientX: number, clientY: number}} pointer */
   placeOf({ clientX, clientY }) {
-    const [frame, [left, top]] = [this.element.getBoundingClientRect(), this.corner];
+    const isOverBefore = clientX < this.pane.getBoundingClientRect().left;
+    const frame = (isOverBefore ? this.element : this.pane).getBoundingClientRect();
+    const [left, top] = this.corner;
     return [
       (clientX - frame.left - left) / this.scale / this.width,
       (clientY - frame.top - top) / this.scale / this.height,
@@ -91,7 +97,7 @@ export class Viewer {
   }
 
   #middle() {
-    const { left, top, width, height } = this.element.getBoundingClientRect();
+    const { left, top, width, height } = this.pane.getBoundingClientRect();
     return this.placeOf({ clientX: left + width / 2, clientY: top + height / 2 });
   }
 
@@ -118,12 +124,13 @@ export class Viewer {
     element.classList.toggle("zoomed", Boolean(this.zoom));
     element.classList.toggle("sharp", scale * devicePixelRatio >= 1);
     const percent = `${Math.round(100 * scale * devicePixelRatio)} %`;
-    find(".level", element).textContent = this.zoom ? `${percent} · Fit` : "View at 100 %";
+    find(".level", element).textContent = this.zoom ? `${percent} · Fit` : "100 %";
     this.onLayout();
   }
 
   async #sharpen() {
-    if (!this.zoom || !this.#closeups) {
+    // The preview is too small for a full screen, so there the whole picture is a close-up.
+    if (!(this.zoom || document.fullscreenElement) || !this.#closeups) {
       this.#box = [0, 0, 0, 0];
       return findAll(".close", this.element).forEach((image) => showImage(image, null));
     }
@@ -131,8 +138,8 @@ export class Viewer {
     const box = [
       Math.max(Math.floor(-left / scale), 0),
       Math.max(Math.floor(-top / scale), 0),
-      Math.min(Math.ceil((element.clientWidth - left) / scale), this.width),
-      Math.min(Math.ceil((element.clientHeight - top) / scale), this.height),
+      Math.min(Math.ceil((this.pane.clientWidth - left) / scale), this.width),
+      Math.min(Math.ceil((this.pane.clientHeight - top) / scale), this.height),
     ];
     const side = Math.ceil(Math.max(box[2] - box[0], box[3] - box[1]) * scale * devicePixelRatio);
     const urls = await this.#closeups(
