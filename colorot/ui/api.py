@@ -15,7 +15,7 @@ from colorot.pipeline import fit_look, summarize
 from colorot.report import proof
 from colorot.settings import POINTS, Controls
 from colorot.ui.hosting.workers import explain
-from colorot.ui.picks import Pick, download_suffix
+from colorot.ui.picks import PickedFile, download_suffix
 from colorot.ui.recolor.downloads import store_picture
 from colorot.ui.saving import Saving
 from colorot.ui.studio import Studio
@@ -59,24 +59,25 @@ def add_api(studio: Studio) -> None:
     api(transfer, api_name="transfer", concurrency_limit=None)
 
 
-def _pick(role: str, file: object) -> Pick:
+def _pick(role: str, file: object) -> PickedFile:
     path = file.get("path") if isinstance(file, dict) else None
     if not isinstance(path, str):
         raise ValueError(f"{role} must be an uploaded file; pass it through handle_file()")
-    return Pick.parse({"name": Path(path).name, "upload": path})
+    return PickedFile.parse({"name": Path(path).name, "upload": path})
 
 
 def _transfer(
     studio: Studio,
-    source: Pick,
-    target: Pick,
+    source: PickedFile,
+    target: PickedFile,
     controls: Controls,
     points: int,
     kind: str,
     options: dict[str, Any],
 ) -> tuple[Path, str]:
     storage, limits = studio.storage, studio.limits
-    # Summarized first, so that only one full-size picture is held at a time.
+    # The target is summarized before the source is read, so that only one full-size picture is in
+    # memory at a time.
     reference = summarize(studio.picture(target, keep=False), "target", points)
     picture = studio.picture(source, keep=False)
     look = fit_look(

@@ -9,7 +9,7 @@ from colorot.ui.plot import Axis, Plot, log_axis, superscript
 
 DRAWN_STEPS = 400
 RUN_COLORS = 9
-_LABEL_SHARE = 0.065  # of the chart's width, that a stage's label needs
+_LABEL_SHARE = 0.065  # the share of the chart's width that a stage's label needs
 _TIME_SHARE = 0.13
 
 Stages = list[list[Step]]
@@ -17,9 +17,9 @@ Dot = tuple[float, float, float, float]  # gamma_f, seconds, passes and gap
 
 
 def convergence_chart(steps: Sequence[Step]) -> str:
-    """Marginal error and its tolerance. Stages get about equal room, so time runs unevenly.
+    """Marginal error and its tolerance. Each stage gets about the same width, whatever its time.
 
-    Further solves, those of regions, are drawn thinly in the stages of the same gamma.
+    Secondary solves, such as those of regions, are drawn thinly in the stages of the same gamma.
     """
     starts = [
         k

@@ -28,7 +28,7 @@ _STOP_SECONDS = 3  # for running work to end; compiling or an API call can take 
 
 
 class Page(gr.Blocks):
-    """Blocks whose `launch` brings its own guard, limits and looks, whoever calls it."""
+    """Blocks whose `launch` adds the request guard, the limits and the styles, whoever calls it."""
 
     def __init__(self, limits: Limits) -> None:
         self.studio = Studio(limits)
@@ -102,14 +102,17 @@ class Page(gr.Blocks):
     async def preprocess_data(
         self, block_fn: Any, inputs: list[Any], *rest: Any, **more: Any
     ) -> Any:
-        """Gradio wants a value for every argument, but an older program knows fewer."""
+        """Fill in defaults for API callers that were written before an argument was added."""
         left = list(inspect.signature(block_fn.fn).parameters.values())[len(inputs) :]
         defaults = [each.default for each in left if each.default is not each.empty]
         return await super().preprocess_data(block_fn, [*inputs, *defaults], *rest, **more)
 
 
 def _style_sheet() -> str:
-    """Nested so as to outrank Gradio's rules. Its own `css` does that too, but mangles `:is`."""
+    """All styles, nested in a selector that outranks Gradio's rules.
+
+    Gradio's `css` option raises their specificity too, but it breaks selectors that use `:is`.
+    """
     return f"html:not(#none) {{{''.join(map(static, _STYLES))}}}"
 
 

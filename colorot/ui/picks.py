@@ -1,4 +1,4 @@
-"""A file that a visitor has picked, and the little that is kept of it."""
+"""A file that a visitor has picked, and the forms in which the server caches it."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -10,30 +10,30 @@ from colorot.look import Look, memory_of
 from colorot.matches.summary import Summary
 from colorot.picture import Picture, reduced, suffix_for
 from colorot.pipeline import summarize
+from colorot.ui.clips import UploadedClip
 from colorot.ui.previews import PREVIEW_SIDE, TILE_SIDE, data_url, tint_url
-from colorot.ui.reels import Reel
 from colorot.vision.selection import Stroke
 
 MOST_POINTS = 20_000  # in all of a mask's strokes
-MIDDLE = 0.5  # of a clip, whose first frame is often black
+MIDDLE = 0.5  # the frame of a clip that is shown first, since a clip often starts with black
 
 
 @dataclass(frozen=True)
-class Pick:
-    """An upload, or else the example of that name. The fields are the visitor's own text."""
+class PickedFile:
+    """An upload, or else the example of that name. The fields come from the browser, unchecked."""
 
     name: str
     upload: str | None = field(default=None, repr=False)
     strokes: tuple[Stroke, ...] = ()
     is_inverted: bool = False
     feather: float = 0.0
-    id: str = ""  # the page's, which outlasts an upload
+    id: str = ""  # given by the page; it stays the same when the file is uploaded again
     is_lost: bool = False  # the browser could not read it
     moment: float = MIDDLE  # of a clip: the frame on view, as a share of its length
     file_name: str = field(default="", repr=False)  # exact, whereas `name` is made printable
 
     @classmethod
-    def parse(cls, sent: dict[str, Any]) -> "Pick":
+    def parse(cls, sent: dict[str, Any]) -> "PickedFile":
         file_name = str(sent["name"])[-255:]
         name = "".join(c if c.isprintable() else " " for c in file_name)
         strokes = tuple(
@@ -54,11 +54,11 @@ class Pick:
         is_inverted, feather = bool(sent.get("inverted")), _share(sent.get("feather", 0))
         return replace(pick, strokes=strokes, is_inverted=is_inverted, feather=feather)
 
-    def at(self, moment: float = MIDDLE) -> "Pick":
+    def at(self, moment: float = MIDDLE) -> "PickedFile":
         return replace(self, moment=_share(moment))
 
     @property
-    def unmasked(self) -> "Pick":
+    def unmasked(self) -> "PickedFile":
         return replace(self, strokes=(), is_inverted=False, feather=0.0)
 
     @property
@@ -69,7 +69,7 @@ class Pick:
 
 
 @dataclass(frozen=True, eq=False)
-class Whole:
+class CachedPicture:
     """A picture as `Memory` keeps it."""
 
     picture: Picture
@@ -80,7 +80,7 @@ class Whole:
 
 
 @dataclass(frozen=True, eq=False)
-class Loaded:
+class CachedLook:
     """An uploaded look as `Memory` keeps it."""
 
     look: Look
@@ -91,7 +91,7 @@ class Loaded:
 
 
 @dataclass(frozen=True, eq=False)
-class Opened:
+class OpenedPhoto:
     small: Picture
     small_mask: Pixels | None
     summary: Summary
@@ -100,7 +100,7 @@ class Opened:
     seconds: float | None = None  # of a clip
 
     @classmethod
-    def of(cls, picture: Picture, mask: Pixels | None, points: int, role: str) -> "Opened":
+    def of(cls, picture: Picture, mask: Pixels | None, points: int, role: str) -> "OpenedPhoto":
         small_mask = None if mask is None else reduced(Picture(mask), PREVIEW_SIDE).pixels
         height, width, _ = picture.pixels.shape
         summary = summarize(picture, role, points, mask)
@@ -108,10 +108,10 @@ class Opened:
         return cls(small, small_mask, summary, suffix, (width, height))
 
     @classmethod
-    def of_frame(cls, frame: Picture, reel: Reel) -> "Opened":
+    def of_frame(cls, frame: Picture, clip: UploadedClip) -> "OpenedPhoto":
         height, width, _ = frame.pixels.shape
         small = reduced(frame, PREVIEW_SIDE)
-        return cls(small, None, reel.summary, reel.suffix, (width, height), reel.seconds)
+        return cls(small, None, clip.summary, clip.suffix, (width, height), clip.seconds)
 
     @property
     def nbytes(self) -> int:
@@ -120,17 +120,17 @@ class Opened:
         )
 
     @cached_property
-    def tiny(self) -> Picture:
+    def thumbnail(self) -> Picture:
         return reduced(self.small, TILE_SIDE)
 
     @cached_property
-    def facts(self) -> dict[str, Any]:
+    def info(self) -> dict[str, Any]:
         return {
             "size": self.size,
             "seconds": self.seconds,
             "notes": self.small.notes + self.summary.notes,
             "preview": data_url(self.small),
-            "tile": data_url(self.tiny),
+            "tile": data_url(self.thumbnail),
             "tint": None if self.small_mask is None else tint_url(self.small_mask, PREVIEW_SIDE),
         }
 

@@ -11,18 +11,21 @@ from colorot.arrays import Pixels
 from colorot.picture import Picture, in_srgb, profile_of, reduced
 
 PREVIEW_SIDE, TILE_SIDE = 1024, 256
-_SMALL_PROFILE_BYTES = 4096  # these go along: browsers apply them, and can show their gamut
-_TINT, _TINT_OPACITIES = (235, 40, 80), (0.45, 0.3)  # any denser, and edges cannot be judged
-_STRIPES = 110  # along the picture; a plain tint would pass for a part of a warm look
+# A profile up to this size is embedded, so that a browser can show its whole gamut.
+_SMALL_PROFILE_BYTES = 4096
+# A more opaque overlay would hide the edges that the user has to judge.
+_TINT, _TINT_OPACITIES = (235, 40, 80), (0.45, 0.3)
+# Stripes along the picture; an overlay without them could be mistaken for a warm look.
+_STRIPES = 110
 _OPTIONS: dict[str, dict[str, Any]] = {
     "jpeg": {"quality": 90, "subsampling": 0},
     "webp": {"quality": 90, "method": 0},
-    "png": {"compress_level": 1, "compress_type": 3},  # run lengths, which are quickest
+    "png": {"compress_level": 1, "compress_type": 3},  # run-length encoding is the quickest
 }
 
 
 def data_url(picture: Picture, is_exact: bool = False) -> str:
-    """An 8-bit picture inside its own address, so that no file of it lies on the server."""
+    """An 8-bit picture as a data URL, so that no preview is written to the server's disk."""
     if len(profile_of(picture) or b"") > _SMALL_PROFILE_BYTES:
         picture = in_srgb(picture)
     image, buffer = Image.fromarray(picture.pixels), io.BytesIO()

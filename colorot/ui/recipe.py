@@ -7,17 +7,18 @@ from typing import Any
 from colorot.checks import check_choice
 from colorot.settings import Controls
 from colorot.swatches import PALETTES
-from colorot.ui.picks import MIDDLE, Pick, file_stem
+from colorot.ui.picks import MIDDLE, PickedFile, file_stem
 from colorot.ui.saving import Saving
 
 
 @dataclass(frozen=True)
 class Recipe:
-    visitor: str = field(repr=False)  # a stopped solve is one visitor's, even of an example
-    source: Pick
-    target: Pick | None  # a photo or a saved look
+    # Keeps a solve that one visitor stopped early from being served to others.
+    visitor: str = field(repr=False)
+    source: PickedFile
+    target: PickedFile | None  # a photo or a saved look
     palette: str | None
-    together: tuple[Pick, ...]  # the sources that share one look, if any do
+    together: tuple[PickedFile, ...]  # the sources that share one look, if any do
     match: str
     points: int
     solver: tuple[tuple[str, Any], ...]
@@ -32,10 +33,10 @@ class Recipe:
             check_choice("palette", palette, list(PALETTES))
         return cls(
             str(sent["visitor"])[:64],
-            Pick.parse(sent["source"]).at(sent.get("moment", MIDDLE)),
-            Pick.parse(sent["target"]) if sent.get("target") and not palette else None,
+            PickedFile.parse(sent["source"]).at(sent.get("moment", MIDDLE)),
+            PickedFile.parse(sent["target"]) if sent.get("target") and not palette else None,
             palette,
-            tuple(map(Pick.parse, sent.get("together", ()))),
+            tuple(map(PickedFile.parse, sent.get("together", ()))),
             sent["match"],
             solver["points"],
             tuple((name, solver[name]) for name in ("cost", "gamma_f", "q", "p", "backend")),
@@ -49,21 +50,21 @@ class Recipe:
         return dict(self.solver)
 
     @property
-    def picks(self) -> list[Pick]:
+    def picks(self) -> list[PickedFile]:
         return [self.source, *([self.target] if self.target else []), *self.together]
 
     @property
     def look_key(self) -> "Recipe":
-        """Equal for all recipes with one look."""
-        return replace(self.of_all, controls=Controls(), saving=Saving())
+        """The look's cache key: this recipe without the parts that do not change the look."""
+        return replace(self.of_whole_set, controls=Controls(), saving=Saving())
 
     @property
-    def of_all(self) -> "Recipe":
+    def of_whole_set(self) -> "Recipe":
         """Equal for all photos that share one look, and for all frames of a clip."""
         return replace(self, source=(self.together[0] if self.together else self.source).at())
 
     def name(self, stem: str, suffix: str, variant: object = None) -> str:
-        """Different results get different names."""
+        """A download's file name, with a hash of the recipe so that different results differ."""
         tag = hashlib.sha256(
             repr((replace(self, source=self.source.at()), variant)).encode()
         ).hexdigest()[:6]

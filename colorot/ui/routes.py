@@ -1,6 +1,6 @@
 """The page's requests. Each is a job, whose frames come back as lines of JSON.
 
-Gradio's own events reload the page after a lost connection, and cannot be withdrawn.
+Gradio's own events reload the page after a lost connection, and cannot be cancelled.
 """
 
 import json
@@ -66,7 +66,8 @@ def studio_routes(studio: Studio) -> list[BaseRoute]:
 
 async def _answer(studio: Studio, request: Request) -> Response:
     name, sent = request.path_params["name"], await request.json()
-    # Another site's page may not send this type without asking first.
+    # Requiring JSON blocks requests from other sites, since a browser sends this content type
+    # across origins only after a CORS preflight.
     if request.headers.get("content-type") != "application/json" or not isinstance(sent, dict):
         return JSONResponse({"error": _MALFORMED}, 400)
     if name == "stop":
@@ -81,7 +82,7 @@ async def _answer(studio: Studio, request: Request) -> Response:
     except (ValueError, TypeError, LookupError, AttributeError) as error:
         cause = str(error) if isinstance(error, ValueError) else _MALFORMED
         return JSONResponse({"status": cause, "failed": True, "done": True})
-    is_painting = name in ("selection", "quick") or (
+    needs_no_solve = name in ("selection", "quick") or (
         name in ("recolor", "closeup") and not sent.get("afresh") and kept_result(studio, recipe)
     )
 
@@ -95,10 +96,11 @@ async def _answer(studio: Studio, request: Request) -> Response:
     async def lines() -> AsyncIterator[str]:
         ticket = secrets.token_hex(16)
         job = studio.jobs[ticket] = Job()
-        job.send(ticket=ticket)
+        # The model's status goes out before the job starts, since a first start warms up for long.
+        job.send(ticket=ticket, model=_described(loader.status))
         try:
             async with aclosing(
-                job.watch(studio.painters if is_painting else studio.solvers, work)
+                job.watch(studio.renderers if needs_no_solve else studio.solvers, work)
             ) as frames:
                 async for frame in frames:
                     yield json.dumps(frame) + "\n"

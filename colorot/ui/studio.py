@@ -18,14 +18,14 @@ from colorot.look import load_look
 from colorot.matches import check_match
 from colorot.picture import Picture, load_picture
 from colorot.settings import check_settings
+from colorot.ui.clips import UploadedClip
 from colorot.ui.examples import example_path
 from colorot.ui.hosting.decoders import Decoders
 from colorot.ui.hosting.limits import MEGABYTE, Limits
 from colorot.ui.hosting.memory import Memory
 from colorot.ui.hosting.storage import MissingError, Storage
 from colorot.ui.hosting.workers import Job, Workers
-from colorot.ui.picks import Loaded, Opened, Pick, Whole
-from colorot.ui.reels import Reel
+from colorot.ui.picks import CachedLook, CachedPicture, OpenedPhoto, PickedFile
 from colorot.ui.warm_up import warm_first_picture, warm_the_rest
 from colorot.vision.cache import forget
 from colorot.vision.model import loader
@@ -38,10 +38,11 @@ class Studio:
         self.storage = Storage(limits)
         self.memory = Memory(limits)
         self.solvers = Workers(limits)
-        self.painters = Workers(limits)  # a repaint or a zoom does not wait behind solves
+        # A separate pool, so that a slider or a zoom does not wait behind solves.
+        self.renderers = Workers(limits)
         self.jobs: dict[str, Job] = {}  # by their tickets
         self.warm = threading.Event()
-        self.model = loader.status  # as it was when this studio's cache was last checked
+        self.model = loader.status  # the vision model's status when the latest job began
         self._decoders = Decoders(limits)
         self._lock = threading.Lock()
         self._stopping = threading.Event()
@@ -62,7 +63,7 @@ class Studio:
 
         def wait() -> None:
             self.solvers.shut_down()
-            self.painters.shut_down()
+            self.renderers.shut_down()
             if self._warming.is_alive():
                 self._warming.join()
 
@@ -75,7 +76,7 @@ class Studio:
 
     @contextmanager
     def for_one_job(self) -> Iterator["Studio"]:
-        """A copy that keeps today's cache for the length of a job.
+        """A copy of the studio that keeps the same cache for the length of a job.
 
         When the vision model arrives, the cache is replaced, since it holds results made without
         the model. A job that is running then still writes to the old one, which nobody else reads.
@@ -98,7 +99,7 @@ class Studio:
         if points > self.limits.points:
             raise ValueError(f"Sorry, this server takes up to {self.limits.points:,} points.")
 
-    def require(self, picks: Sequence[Pick]) -> None:
+    def require(self, picks: Sequence[PickedFile]) -> None:
         """Refuse more than a shoot may hold, and name the uploads that are gone."""
         sizes, missing, limits = [], list[object](), self.limits
         for upload in {pick.upload for pick in picks} - {None}:
@@ -121,7 +122,7 @@ class Studio:
             job.check_stop()
             self.warm.wait(0.1)
 
-    def path(self, pick: Pick) -> Path:
+    def path(self, pick: PickedFile) -> Path:
         if pick.is_lost:
             raise ValueError(
                 f"{pick.name}: the browser cannot read this file. It may have been moved,"
@@ -129,28 +130,32 @@ class Studio:
             )
         return example_path(pick.name) if pick.upload is None else self.storage.upload(pick.upload)
 
-    def reel(self, pick: Pick, role: str = "source") -> Reel | None:
-        """If it is a clip, and this server takes them."""
+    def clip(self, pick: PickedFile, role: str = "source") -> UploadedClip | None:
+        """The file as a clip, or None if it is not one or this server takes no clips."""
         if not (self.limits.takes_clips and container_of(path := self.path(pick))):
             return None
-        make = partial(Reel, path, pick.name, self.limits.points, role)
-        return self.memory.keep(("reel", role, pick.at()), make)
+        make = partial(UploadedClip, path, pick.name, self.limits.points, role)
+        return self.memory.keep(("clip", role, pick.at()), make)
 
-    def picture(self, pick: Pick, keep: bool = True) -> Picture:
-        """At full size. Keep only what may be needed again, or a shoot would push all else out."""
+    def picture(self, pick: PickedFile, keep: bool = True) -> Picture:
+        """The picture at full size.
 
-        def read() -> Whole:
-            if reel := self.reel(pick):
-                return Whole(reel.frame_at(pick.moment))
+        Pass `keep=False` for one that is needed only once, or a shoot's photos would push
+        everything else out of the cache.
+        """
+
+        def read() -> CachedPicture:
+            if clip := self.clip(pick):
+                return CachedPicture(clip.frame_at(pick.moment))
             path = self.path(pick)
             if pick.upload is None:
-                return Whole(load_picture(path, name=pick.name))
+                return CachedPicture(load_picture(path, name=pick.name))
             reader = partial(load_picture, path, self.limits.pixels, pick.name)
-            return Whole(self._decoders.read(pick.name, reader))
+            return CachedPicture(self._decoders.read(pick.name, reader))
 
         return self.memory.keep(("whole", pick.unmasked), read, store=keep).picture
 
-    def mask(self, pick: Pick) -> Pixels | None:
+    def mask(self, pick: PickedFile) -> Pixels | None:
         if not pick.strokes:
             return None
 
@@ -163,26 +168,26 @@ class Studio:
 
         return self.memory.keep(("mask", pick), make)
 
-    def open(self, pick: Pick, role: str, keep: bool = True) -> Opened:
-        def make() -> Opened:
-            if reel := self.reel(pick, role):
-                return Opened.of_frame(reel.frame_at(pick.moment), reel)
+    def open(self, pick: PickedFile, role: str, keep: bool = True) -> OpenedPhoto:
+        def make() -> OpenedPhoto:
+            if clip := self.clip(pick, role):
+                return OpenedPhoto.of_frame(clip.frame_at(pick.moment), clip)
             mask = self.mask(pick)
             if mask is not None and not mask.any():
                 raise ValueError(f"The mask of {pick.name} selects nothing. Paint or clear it.")
-            return Opened.of(self.picture(pick, keep), mask, self.limits.points, role)
+            return OpenedPhoto.of(self.picture(pick, keep), mask, self.limits.points, role)
 
         return self.memory.keep((role, pick), make)
 
-    def open_reference(self, pick: Pick) -> Opened | Loaded:
-        def load() -> Loaded:
+    def open_reference(self, pick: PickedFile) -> OpenedPhoto | CachedLook:
+        def load() -> CachedLook:
             reader = partial(load_look, self.path(pick), pick.name)
-            return Loaded(self._decoders.read(pick.name, reader))
+            return CachedLook(self._decoders.read(pick.name, reader))
 
-        kept: Opened | Loaded | None = self.memory.get(("target", pick))
+        kept: OpenedPhoto | CachedLook | None = self.memory.get(("target", pick))
         if (
             kept is None
-            and not self.reel(pick, "target")
+            and not self.clip(pick, "target")
             and (
                 pick.name.lower().endswith((".cube", ".xmp")) or is_table(self.picture(pick).pixels)
             )
@@ -215,4 +220,5 @@ class Studio:
             self.memory.sweep()
             forget()
             sweep_sessions()
-            gc.collect()  # ended jobs lie in cycles, which hold on to their pictures
+            # Finished jobs are in reference cycles, which keep their pictures in memory.
+            gc.collect()

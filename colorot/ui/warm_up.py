@@ -1,4 +1,4 @@
-"""Compiling or loading every loop and network, so that no visitor's times include that."""
+"""Running each compiled loop and the vision model once, so that no visitor waits for that."""
 
 from collections.abc import Callable
 from functools import partial
@@ -27,7 +27,8 @@ def warm_the_rest(wait_for_a_pause: Callable[[], None]) -> None:
         partial(match, keep_skin=1),
         *(partial(match, match=name) for name in MATCHES),
         partial(select, portrait.pixels, [Stroke(True, 0.02, ((0.45, 0.2),))], False),
-        partial(match, gamma_f=2**6, p=4, keep_lightness=0.5),  # this p ends in float64 tiles
+        # Such a high p makes the solver use its float64 loops.
+        partial(match, gamma_f=2**6, p=4, keep_lightness=0.5),
     ]
     for step in steps:
         wait_for_a_pause()

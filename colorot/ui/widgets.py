@@ -40,7 +40,7 @@ def slider(
 
 
 def power_slider(name: str, label: str, info: str, low: int, high: int, value: float) -> gr.Slider:
-    """Moves the exponent; its label shows the real value."""
+    """A slider for powers of two. It moves the exponent, and its label shows the value."""
     return slider(name, label, info, (math.log2(low), math.log2(high), 1), math.log2(value))
 
 

@@ -43,7 +43,7 @@ import os, signal, time
 from colorot.ui import page, server, studio
 
 def work_forever():
-    print("working, with no_proxy =", repr(os.environ["no_proxy"]), flush=True)
+    print(f"working, with no_proxy = {os.environ['no_proxy']!r}", flush=True)  # in one write
     time.sleep(600)
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -53,8 +53,9 @@ server.serve("127.0.0.1", None, False, False)
 
 
 def wait_for_line(server, words):
+    deadline = time.monotonic() + 120
     while words not in server.log.read_text():
-        assert server.process.poll() is None, server.log.read_text()
+        assert server.process.poll() is None and time.monotonic() < deadline, server.log.read_text()
         time.sleep(0.05)
 
 

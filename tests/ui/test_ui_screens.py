@@ -30,7 +30,7 @@ def test_a_laptop_shows_the_result_the_chart_and_the_solvers_settings(visit, des
     assert page.evaluate("document.documentElement.scrollWidth") <= size[0]
     for part in (
         "#target",
-        "#easel",
+        "#workspace",
         "#adjust",
         "#convergence",
         "#gamma",

@@ -13,7 +13,7 @@ import pytest
 from colorot.ui.hosting.limits import PUBLIC
 from colorot.ui.hosting.memory import Memory
 from colorot.ui.hosting.workers import Job, Workers, explain
-from colorot.ui.picks import Pick
+from colorot.ui.picks import PickedFile
 from colorot.ui.studio import Studio
 
 
@@ -64,7 +64,7 @@ def uploads(studio, *sizes):
     for path, size in zip(paths, sizes, strict=True):
         path.write_bytes(bytes(size))
         os.utime(path, (0, 0))
-    return [Pick("photo.jpg", str(path)) for path in paths]
+    return [PickedFile("photo.jpg", str(path)) for path in paths]
 
 
 def test_a_request_keeps_its_uploads_and_names_those_that_are_gone(studio):

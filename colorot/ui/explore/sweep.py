@@ -33,12 +33,16 @@ WHITE_DISTANCE = 3  # the ΔE that the difference view shows as white
 @dataclass
 class Run:
     method: str
-    rows: list[list[float]] = field(default_factory=list)  # a dot, then its cost and lower bound
+    # For each solve: gamma_f, seconds, passes, gap, cost and lower bound.
+    rows: list[list[float]] = field(default_factory=list)
     ending: str = ""
 
 
 def sweep(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> None:
-    """`earlier` holds the rows of the curves that stay. The methods take turns."""
+    """Solve with each method in turn, at each gamma.
+
+    `sent["earlier"]` holds the rows of earlier sweeps, whose curves stay in the chart.
+    """
     check_choice("warm start", sent["warm_start"], WARM_STARTS)
     check_number("time limit", sent["seconds"], least=0, most=studio.limits.sweep_seconds)
     runs = [Run(method) for method in METHODS if method in sent["methods"]]
@@ -80,7 +84,7 @@ def sweep(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> Non
         measures = solution.seconds, solution.passes, solution.gap, solution.cost
         run.rows.append([gamma, *measures, solution.lower_bound])
         if gamma.bit_length() % 2 and gamma not in pictures:
-            deep = replace(source.tiny, pixels=source.tiny.pixels * np.uint16(257))
+            deep = replace(source.thumbnail, pixels=source.thumbnail.pixels * np.uint16(257))
             raw = look.apply(deep, mask=source.small_mask, smooth=0)
             pictures[gamma] = in_srgb(raw)
             job.update(strip=_strip(pictures))

@@ -1,4 +1,4 @@
-"""Reading uploads in worker processes, so that a decoder that dies costs one file and no more.
+"""Reading uploads in worker processes, so that a decoder's crash fails only that one file.
 
 This contains faults. It is no sandbox: a worker has the server's rights.
 """
@@ -20,7 +20,7 @@ from colorot.ui.hosting.limits import Limits
 
 Content = TypeVar("Content")
 
-THREADS = 2  # each one's stack and buffers count against a worker's memory
+THREADS = 2  # few, because each thread's stack and buffers count against a worker's memory limit
 _THREAD_COUNTS = (
     "OPENBLAS_NUM_THREADS",
     "OMP_NUM_THREADS",
@@ -40,12 +40,15 @@ class Decoders:
             self._idle.put(None)
 
     def start(self) -> None:
-        """So that the first visitor need not wait for the workers' imports."""
+        """Start the workers now, so that the first visitor need not wait for their imports."""
         for _ in range(self._limits.working):
             self.read("", int)
 
     def read(self, name: str, reader: Callable[[], Content]) -> Content:
-        """What `reader` gives or raises. It must be fit for pickling; `name` is the file's."""
+        """Call `reader` in a worker, and return or raise what it does.
+
+        `reader` must be picklable. `name` is the name of the file, for error messages.
+        """
         if self._limits.decode_seconds is None:
             return reader()
         worker = self._idle.get()
@@ -68,10 +71,12 @@ class Decoders:
             stdout=subprocess.PIPE,
             env=os.environ | settings,
             pipesize=2**20,
-            start_new_session=True,  # Ctrl-C is the server's; a worker ends with its input
+            # Ctrl-C must reach only the server. A worker exits when its stdin closes.
+            start_new_session=True,
         )
         assert worker.stdout
-        worker.stdout.read(1)  # its imports do not count against a file's time
+        # Wait for its imports, so that they do not count against the time limit.
+        worker.stdout.read(1)
         return worker
 
     def _ask(self, worker: subprocess.Popen[bytes], name: str, reader: Callable[[], Any]) -> Any:
@@ -91,7 +96,7 @@ class Decoders:
 
 
 def _send(value: object, pipe: IO[bytes]) -> None:
-    """Pixels go beside the pickle, so that they are not copied on the way."""
+    """Pickle a value into a pipe. Arrays are sent out of band, which saves copying them."""
     buffers: list[pickle.PickleBuffer] = []
     rest = pickle.dumps(value, protocol=5, buffer_callback=buffers.append)
     pickle.dump((rest, [buffer.raw().nbytes for buffer in buffers]), pipe)
@@ -114,7 +119,7 @@ def _serve(most_bytes: int) -> None:
     for name in MODULES:
         codec(name)
     replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # what a codec prints must not land among the replies
+    os.dup2(2, 1)  # send what a codec prints to stderr, or it would corrupt the replies
     if sys.platform == "linux":  # elsewhere this limit is missing or ignored
         import resource
 

@@ -17,8 +17,8 @@ from colorot.ui.hosting.limits import MEGABYTE, Limits
 from colorot.ui.hosting.storage import FULL, Storage
 
 ONLY_UPLOADS = "Only files uploaded to this server are read, not URLs or other paths."
-_JSON_BYTES = 2**20  # strokes and a shoot's names take room
-_FORM_BYTES = 2**16  # room for a form's headers around a file
+_JSON_BYTES = 2**20  # enough for a mask's strokes and the file names of a large shoot
+_FORM_BYTES = 2**16  # an allowance for the multipart headers around an uploaded file
 _FILE_ROUTE = re.compile(r"/gradio_api/(?:file[=/]|proxy=)(.*)", re.DOTALL)
 _EVENT_ROUTE = re.compile(
     r"/gradio_api/(queue/join|cancel|reset/?|(run|api|call)/[\w/-]+)$|/studio/\w+$"
@@ -88,7 +88,7 @@ class Guard:
         return replay
 
     def _check_object(self, found: dict[str, Any]) -> dict[str, Any]:
-        if "path" in found:  # Gradio's mark of a file
+        if "path" in found:  # Gradio treats any object with this key as a file
             self._check_file(found["path"])
         return found
 

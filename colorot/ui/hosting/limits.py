@@ -15,14 +15,14 @@ class Limits:
     points: int
     solve_seconds: float | None
     sweep_seconds: int  # for each method
-    keep_minutes: float  # files, pictures and matches, since their last use
+    keep_minutes: float  # how long files, pictures and matches are kept after their last use
     disk_bytes: int
     memory_bytes: int  # for pictures and matches that may be asked for again
     shoot_photos: int
     shoot_bytes: int
     decode_seconds: float | None = None  # with a limit, uploads are read in worker processes
     decode_bytes: int = 4000 * MEGABYTE
-    takes_clips: bool = False  # one can take a core for minutes
+    takes_clips: bool = False  # grading a clip can occupy a core for minutes
     working: int = 2
     waiting: int = 16
 

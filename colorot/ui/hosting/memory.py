@@ -1,6 +1,6 @@
-"""What the server keeps of its work, so that it need not do it again.
+"""The server's cache of decoded pictures, masks and results.
 
-A page holds its own state and sends all of it with each request, so nothing here is ever missed.
+A page sends all of its state with each request, so any entry can be dropped and made again.
 """
 
 import threading
@@ -31,18 +31,22 @@ class Memory:
         self._lock = threading.RLock()
 
     def get(self, key: Hashable) -> Any:
-        """None if it is not kept. Using it keeps it longer."""
+        """The cached value, or None. Reading a value restarts its time to live."""
         with self._lock:
             if (value := self._kept.get(key)) is not None:
                 self._kept[key] = value
             return value
 
     def put(self, key: Hashable, value: Sized) -> None:
-        with self._lock, suppress(ValueError):  # it is larger than all the room
+        # Raised for a value that is larger than the whole cache.
+        with self._lock, suppress(ValueError):
             self._kept[key] = value
 
     def keep(self, key: Hashable, make: Callable[[], Value], store: bool = True) -> Value:
-        """Two requests for one thing make it once. Without `store`, nothing new is kept."""
+        """The cached value, or else that of `make`, which is cached only if `store` is set.
+
+        Threads that ask for the same key at once share one call of `make`.
+        """
         if not store:
             return self.get(key) or make()
         with self._lock:

@@ -1,6 +1,6 @@
 """Clearing what Gradio keeps of an API caller's session, such as answers that nobody fetched.
 
-Gradio drops them only when it runs out of room, and has no public way to do so sooner.
+Gradio drops them only when it reaches its session limit, and has no public way to do so sooner.
 """
 
 import gradio as gr

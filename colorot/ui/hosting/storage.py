@@ -31,7 +31,8 @@ class Storage:
         parent.mkdir(parents=True, exist_ok=True)
         _clear_abandoned(parent)
         self.folder = parent / f"colorot-{secrets.token_hex(8)}"
-        # The system lets go of this however the server ends.
+        # The operating system releases this lock however the server ends, so the next server can
+        # tell that the folder is abandoned.
         self._lock = FileLock(f"{self.folder}.lock", thread_local=False)
         self._lock.acquire()
         self.folder.mkdir(0o700)
@@ -43,7 +44,10 @@ class Storage:
         _remove(self.folder, self._lock)
 
     def upload(self, path: object) -> Path:
-        """The file that a caller names, if it is one of the uploads. Using it keeps it longer."""
+        """The file that a caller names, if it is one of the uploads.
+
+        This postpones its deletion.
+        """
         with suppress(OSError, ValueError):
             # The text is checked first: on Windows, resolving a network path would connect to it.
             if isinstance(path, str) and path.startswith(str(self.folder)):
@@ -54,7 +58,7 @@ class Storage:
         raise MissingError([path])
 
     def new_path(self, name: str) -> Path:
-        """A place for a result, which nobody can guess."""
+        """A path for a result, in a new folder whose name nobody can guess."""
         if self.is_full():
             raise ValueError(FULL)
         folder = self.folder / secrets.token_hex(16)
@@ -84,9 +88,13 @@ class Storage:
 
 
 def _clear_abandoned(parent: Path) -> None:
-    """Only a server's own folder has a lock beside it, and only a dead server's lock is free."""
+    """Delete the folders of servers that died.
+
+    Each server holds a lock file beside its folder, so a lock that can be acquired marks a folder
+    that nobody uses.
+    """
     for path in parent.glob(f"colorot-{'[0-9a-f]' * 16}.lock"):
-        with suppress(OSError):  # it is held, or another user's
+        with suppress(OSError):  # a running server holds the lock, or it belongs to another user
             if path.with_suffix("").is_dir() and not path.is_symlink():
                 lock = FileLock(path, blocking=False)
                 lock.acquire()

@@ -1,4 +1,4 @@
-"""Heavy work runs here: a few jobs at a time, with a short line behind them."""
+"""Heavy work runs here: a few jobs at a time, with a short queue behind them."""
 
 import asyncio
 import logging
@@ -16,7 +16,8 @@ from colorot.ui.hosting.storage import MissingError
 Result = TypeVar("Result")
 Frame = dict[str, Any]
 
-# Each frame costs the browser time on the solver's cores, so after a lively start they thin out.
+# The pauses between a job's frames. Drawing a frame takes CPU time from a solver on the same
+# computer, so frames come less often after the first second.
 FRAME_SECONDS = (0.25, 0.25, 0.25, 0.25, 0.5)
 
 _log = logging.getLogger("colorot")
@@ -40,23 +41,27 @@ class Workers:
 
 
 class Job:
-    """Work that a page watches. It never waits for the page, and ends if nobody is watching."""
+    """Work whose progress is streamed to a page, as dictionaries that are called frames.
+
+    It never waits for the page, and it ends when the page disconnects.
+    """
 
     def __init__(self) -> None:
         self.is_stopped = self.is_abandoned = False
-        self.live: Callable[[], Frame] = dict  # what is worth making only when a frame is sent
-        self._news: Frame = {"status": "Waiting for a free solver…"}
+        # Makes costly fields, such as a chart, only when a frame is sent.
+        self.live: Callable[[], Frame] = dict
+        self._fields: Frame = {"status": "Waiting for a free solver…"}
         self._lock = threading.Lock()
         self._wake: Callable[[], object] = lambda: None
 
-    def update(self, **news: Any) -> None:
-        """For the next frame. News of the same name that has not been sent yet is replaced."""
+    def update(self, **fields: Any) -> None:
+        """Add fields to the next frame. An unsent field of the same name is replaced."""
         with self._lock:
-            self._news |= news
+            self._fields |= fields
 
-    def send(self, **news: Any) -> None:
+    def send(self, **fields: Any) -> None:
         """As `update`, and send that frame now."""
-        self.update(**news)
+        self.update(**fields)
         with suppress(RuntimeError):  # the server is shutting down
             self._wake()
 
@@ -70,7 +75,7 @@ class Job:
     async def watch(
         self, workers: Workers, work: Callable[["Job"], None]
     ) -> AsyncGenerator[Frame, None]:
-        """Start the work, and yield its news a few times a second. The last frame says `done`."""
+        """Start the work, and yield a frame a few times a second. The last one has `done`."""
         loop, woken = asyncio.get_running_loop(), asyncio.Event()
         self._wake = lambda: loop.call_soon_threadsafe(woken.set)
         try:
@@ -85,7 +90,7 @@ class Job:
                         await woken.wait()
                 woken.clear()
                 with self._lock:
-                    frame, self._news = self._news, {}
+                    frame, self._fields = self._fields, {}
                 yield self.live() | frame
                 if frame.get("done"):
                     return
@@ -107,7 +112,7 @@ class Job:
 
 
 def explain(error: Exception) -> str:
-    """What a visitor is told. Only refusals are shown; anything else goes to the log."""
+    """The message for the visitor. Errors in their input are shown, and all others only logged."""
     if isinstance(error, ValueError | TypeError | DeviceError):
         return str(error)
     if isinstance(error, MemoryError):

@@ -5,7 +5,7 @@ from typing import Any
 
 from colorot.picture import Picture, reduced
 from colorot.ui.hosting.workers import Job
-from colorot.ui.picks import Whole
+from colorot.ui.picks import CachedPicture
 from colorot.ui.previews import data_url, tint_url
 from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.results import result_of
@@ -17,20 +17,24 @@ Box = tuple[slice, slice]
 
 
 def full_size(studio: Studio, recipe: Recipe, job: Job, keep: bool = True) -> Picture:
-    """The pixels of the download."""
+    """The result at full size, exactly as it is downloaded."""
     result, source = result_of(studio, recipe, job), recipe.source
     look, controls = result.look, result.controls(recipe.controls)
 
-    def render() -> Whole:
+    def render() -> CachedPicture:
         picture = studio.picture(source, keep)
-        return Whole(look.apply(picture, mask=studio.mask(source), **asdict(controls)))
+        return CachedPicture(look.apply(picture, mask=studio.mask(source), **asdict(controls)))
 
     key = "result", look, source, controls
     return studio.memory.keep(key, render, store=keep).picture
 
 
 def closeup(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> None:
-    """Before and after. `box` is left, top, right and bottom; `side` is its length on screen."""
+    """Send a part of the picture, before and after.
+
+    In `sent`, `box` is its left, top, right and bottom in pixels, and `side` is the length of its
+    long side on the screen.
+    """
     selection(studio, recipe, sent, job)
     job.check_stop()
     job.update(after=_part_url(full_size(studio, recipe, job), *_box(sent)))

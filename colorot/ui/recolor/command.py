@@ -7,15 +7,15 @@ from dataclasses import asdict
 from colorot.matches import DEFAULT
 from colorot.ot.options import Options
 from colorot.settings import POINTS, Controls
-from colorot.ui.picks import Pick
+from colorot.ui.picks import PickedFile
 from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.results import Result
 
 _DEFAULTS = asdict(Controls()) | asdict(Options()) | {"points": POINTS, "match": DEFAULT}
 
 
-def picture_name(recipe: Recipe, result: Result, own_suffix: str) -> str:
-    return recipe.name(recipe.source.stem, recipe.saving.suffix or own_suffix, result.reached)
+def picture_name(recipe: Recipe, result: Result, source_suffix: str) -> str:
+    return recipe.name(recipe.source.stem, recipe.saving.suffix or source_suffix, result.reached)
 
 
 def default_look_name(recipe: Recipe) -> str:
@@ -31,9 +31,12 @@ def palette_title(name: str) -> str:
     return name.replace("-", " & " if name in ("teal-orange", "black-white") else " ").capitalize()
 
 
-def command_line(recipe: Recipe, result: Result, own_suffix: str) -> str:
-    """Gives the downloads, if run beside the photos and the masks. Empty if no command can."""
-    picture, look = picture_name(recipe, result, own_suffix), look_file_name(recipe, ".cube")
+def command_line(recipe: Recipe, result: Result, source_suffix: str) -> str:
+    """The command that writes the same files as the downloads, or "" if there is none.
+
+    It has to be run in the folder that holds the photos and the masks.
+    """
+    picture, look = picture_name(recipe, result, source_suffix), look_file_name(recipe, ".cube")
     sources, defaults = recipe.together or [recipe.source], _DEFAULTS
     flags = asdict(result.controls(recipe.controls))
     is_saved = result.look.solution is None
@@ -59,11 +62,12 @@ def command_line(recipe: Recipe, result: Result, own_suffix: str) -> str:
     for name, value in flags.items():
         if value != defaults[name]:
             words += [f"--{name.replace('_', '-')}", str(value).removesuffix(".0")]
-    if os.name == "nt":  # whose shells know only double quotes, which no file name there holds
+    # Windows shells take only double quotes, and its file names cannot contain them.
+    if os.name == "nt":
         return " ".join(w if shlex.quote(w) == w else f'"{w}"' for w in ["colorot", *words])
     return shlex.join(["colorot", *words])
 
 
-def _path(pick: Pick) -> str:
+def _path(pick: PickedFile) -> str:
     """A name that starts with a hyphen would be read as a flag."""
     return f"./{pick.file_name}" if pick.file_name.startswith("-") else pick.file_name

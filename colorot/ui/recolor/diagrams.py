@@ -1,4 +1,4 @@
-"""Pictures of a match itself: its clouds, and which region took from which."""
+"""Pictures of a match itself: its color clouds, and which regions were paired."""
 
 import base64
 from collections.abc import Sequence
@@ -30,7 +30,7 @@ _TINTS = np.array(
 
 
 def packed_clouds(clouds: Sequence[Floats]) -> list[str]:
-    """An even share of each cloud's points, as bytes."""
+    """About DRAWN_POINTS evenly spaced points of each cloud, as RGB bytes in base64."""
 
     def packed(cloud: Floats) -> str:
         drawn = cloud[:: max(len(cloud) // DRAWN_POINTS, 1)].clip(0, 1)
@@ -40,11 +40,11 @@ def packed_clouds(clouds: Sequence[Floats]) -> list[str]:
 
 
 def region_map(report: Report, source: Summary, target: Summary) -> str | None:
-    """Both photos in gray, side by side. A region and its like have one tint and one number."""
+    """Both photos in gray, side by side. Paired regions share a tint and a number."""
     if report.regions is None:
         return None
-    own, other = map(_tinted, (source, target), report.regions)
-    return data_url(Picture(np.hstack([own, np.full((HEIGHT, GAP, 3), 128, np.uint8), other])))
+    left, right = map(_tinted, (source, target), report.regions)
+    return data_url(Picture(np.hstack([left, np.full((HEIGHT, GAP, 3), 128, np.uint8), right])))
 
 
 def _tinted(summary: Summary, weights: Floats32) -> Pixels:

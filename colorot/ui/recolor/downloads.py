@@ -1,4 +1,4 @@
-"""What a visitor takes home: the full-size picture, a whole shoot, the look, and masks."""
+"""The downloads: the full-size picture, a whole shoot, the look, and masks."""
 
 import os
 import re
@@ -15,7 +15,7 @@ from colorot.look import bake_look, report_of
 from colorot.picture import Picture
 from colorot.ui.hosting.storage import Storage
 from colorot.ui.hosting.workers import Job, explain
-from colorot.ui.picks import Pick, download_suffix
+from colorot.ui.picks import PickedFile, download_suffix
 from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.closeups import full_size
 from colorot.ui.recolor.command import look_file_name, picture_name
@@ -68,8 +68,8 @@ def download(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> 
 
 
 def download_shoot(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> None:
-    """A zip of all `photos`, past any that fail. `strengths` has one for each of them."""
-    photos, notes, names = [Pick.parse(each) for each in sent["photos"]], [], set[str]()
+    """A zip of all `photos`, without any that fail. `strengths` has one for each of them."""
+    photos, notes, names = [PickedFile.parse(each) for each in sent["photos"]], [], set[str]()
     if len(photos) > studio.limits.shoot_photos:
         raise ValueError(
             f"Sorry, this server takes up to {studio.limits.shoot_photos} photos at once."
@@ -78,7 +78,7 @@ def download_shoot(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Jo
     stem = "shoot-one-look" if recipe.together else "shoot"
     strengths = sent.get("strengths") or [recipe.controls.strength] * len(photos)
     controls = [replace(recipe.controls, strength=strength) for strength in strengths]
-    whole_shoot = replace(recipe, together=tuple(photos)).of_all
+    whole_shoot = replace(recipe, together=tuple(photos)).of_whole_set
     path = studio.storage.new_path(whole_shoot.name(stem, ".zip", strengths))
     with zipfile.ZipFile(path, "w") as archive:
         for done, (pick, adjusted) in enumerate(zip(photos, controls, strict=True)):
@@ -92,13 +92,13 @@ def download_shoot(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Jo
                 one_photo = replace(recipe, source=pick, controls=adjusted)
                 picture = full_size(studio, one_photo, job, keep=False)
                 name = _unused(pick.stem, recipe.saving.suffix or download_suffix(picture), names)
-                file, own_notes = store_picture(studio.storage, picture, name, recipe.saving)
+                file, photo_notes = store_picture(studio.storage, picture, name, recipe.saving)
             except (ValueError, MemoryError) as error:
                 notes.append(explain(error))
                 continue
             archive.write(file, name)
             file.unlink()
-            notes += own_notes
+            notes += photo_notes
     if not names:
         raise ValueError(" ".join(notes) or "There is no photo.")
     job.update(file=str(path), name=path.name, notes=notes)
@@ -109,7 +109,7 @@ class _StopError(Exception):
 
 
 def download_clip(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -> None:
-    if (reel := studio.reel(recipe.source)) is None:
+    if (clip := studio.clip(recipe.source)) is None:
         raise ValueError("That is not a clip, or this server takes none.")
 
     def advance(share: float) -> None:
@@ -118,10 +118,10 @@ def download_clip(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -
         job.update(status=f"Making the clip: {100 * share:.0f} %", progress=share)
 
     result = result_of(studio, recipe, job)
-    path = studio.storage.new_path(picture_name(recipe, result, reel.suffix))
+    path = studio.storage.new_path(picture_name(recipe, result, clip.suffix))
     controls = result.controls(recipe.controls)
     try:
-        notes = reel.save(path, result.look, controls, recipe.saving.location, advance)
+        notes = clip.save(path, result.look, controls, recipe.saving.location, advance)
     except _StopError:
         raise StopIteration from None
     job.update(file=str(path), name=path.name, notes=notes)

@@ -14,7 +14,7 @@ from colorot.ot.solution import Step
 from colorot.picture import Picture, reduced
 from colorot.ui.charts import gamma_label
 from colorot.ui.hosting.workers import Job
-from colorot.ui.picks import Opened, Pick
+from colorot.ui.picks import OpenedPhoto, PickedFile
 from colorot.ui.previews import TILE_SIDE, data_url
 from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.command import command_line, default_look_name
@@ -23,19 +23,20 @@ from colorot.ui.recolor.quick import quick_preview
 from colorot.ui.recolor.results import Result, default_skin_for, kept_result, result_of
 from colorot.ui.studio import Studio
 
-FIRST_PREVIEW_SECONDS = 0.5  # a quicker solve is better left to finish
-PREVIEW_PAUSE = 10  # times as long as a preview took, so that the solver keeps the cores
+FIRST_PREVIEW_SECONDS = 0.5  # a solve that ends sooner than this shows no intermediate stage
+# The pause after a preview, as a multiple of its cost, so that previews slow the solver little.
+PREVIEW_PAUSE = 10
 
 
 def recolor(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> None:
-    """`known` lists the roles whose photos the page has been told about already.
+    """`known` lists the roles whose previews and sizes the page already has.
 
     With `needsPreview`, the page has no result to show yet, and gets a quick one first.
     """
     job.update(status="Working…")
     for role, pick in ("source", recipe.source), ("target", recipe.target):
         if pick is not None and role not in sent.get("known", ()):
-            job.send(**{role: _facts(studio, pick, role, job)})
+            job.send(**{role: _photo_info(studio, pick, role, job)})
     if recipe.target is None and recipe.palette is None:
         job.update(status="No look yet.")
         return
@@ -47,15 +48,15 @@ def recolor(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> N
         result = result_of(studio, recipe, job, previewer.watch, bool(sent.get("afresh")))
     finally:
         previewer.finish()
-    after = result.painted(source, recipe.controls)
+    after = result.render_preview(source, recipe.controls)
     job.update(
         after=data_url(after),
-        before=None if source.seconds is None else source.facts["preview"],
+        before=None if source.seconds is None else source.info["preview"],
         tile=data_url(reduced(after, TILE_SIDE)),
         command=command_line(recipe, result, source.suffix),
         hasFace=_has_face(studio, recipe, result),
         lookName=default_look_name(recipe),
-        fittingSkin=result.default_skin,
+        defaultSkin=result.default_skin,
         lookWarnings=look_warnings(recipe, result),
         **result.report,
     )
@@ -71,25 +72,28 @@ def _has_face(studio: Studio, recipe: Recipe, result: Result) -> bool:
 
 
 def tile(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -> None:
-    """One photo of a shoot, for the strip."""
-    with _blaming("source", job):
+    """The thumbnail of one photo of a shoot, for the filmstrip."""
+    with _marking_unusable("source", job):
         source = studio.open(recipe.source, "source", keep=False)
-    small = source.tiny
+    small = source.thumbnail
     if recipe.target or recipe.palette:
-        small = result_of(studio, recipe, job).painted(source, recipe.controls, small)
+        small = result_of(studio, recipe, job).render_preview(source, recipe.controls, small)
     job.update(tile=data_url(small))
 
 
 def reference(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -> None:
-    """One that no result needs now."""
-    job.update(target=_facts(studio, recipe.source, "target", job))
+    """Describe a reference that is not in use, so that its card can show it.
+
+    The page sends it as the recipe's source.
+    """
+    job.update(target=_photo_info(studio, recipe.source, "target", job))
 
 
-def _facts(studio: Studio, pick: Pick, role: str, job: Job) -> dict[str, Any]:
-    with _blaming(role, job):
+def _photo_info(studio: Studio, pick: PickedFile, role: str, job: Job) -> dict[str, Any]:
+    with _marking_unusable(role, job):
         opened = studio.open(pick, role) if role == "source" else studio.open_reference(pick)
-    if isinstance(opened, Opened):
-        return opened.facts
+    if isinstance(opened, OpenedPhoto):
+        return opened.info
     chart = data_url(opened.look.apply(_color_chart()))
     return {"isLook": True, "tile": chart, "notes": report_of(opened.look).notes}
 
@@ -102,7 +106,7 @@ def _color_chart() -> Picture:
 
 
 @contextmanager
-def _blaming(role: str, job: Job) -> Iterator[None]:
+def _marking_unusable(role: str, job: Job) -> Iterator[None]:
     try:
         yield
     except Exception:
@@ -113,7 +117,7 @@ def _blaming(role: str, job: Job) -> Iterator[None]:
 class _Previewer:
     """Shows the finished stages of a long solve, on a thread of its own."""
 
-    def __init__(self, source: Opened, recipe: Recipe, job: Job) -> None:
+    def __init__(self, source: OpenedPhoto, recipe: Recipe, job: Job) -> None:
         self._source, self._recipe, self._job = source, recipe, job
         self._due: float | None = None
         self._latest: Callable[[], Look] | None = None
@@ -137,7 +141,7 @@ class _Previewer:
     def _show(self, preview: Callable[[], Look]) -> None:
         began, look, source = time.monotonic(), preview(), self._source
         result = Result(look, {}, {}, default_skin_for(look, source.summary.faces))
-        after = data_url(result.painted(source, self._recipe.controls))
+        after = data_url(result.render_preview(source, self._recipe.controls))
         with self._lock:
             if not self._is_finished:
                 self._job.send(after=after)

@@ -6,7 +6,7 @@ from typing import Any
 from colorot.look import Look
 from colorot.pipeline import fit_look
 from colorot.ui.hosting.workers import Job
-from colorot.ui.picks import Opened
+from colorot.ui.picks import OpenedPhoto
 from colorot.ui.previews import data_url
 from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.results import Result, reference_of
@@ -23,10 +23,10 @@ def preview_small_copy(studio: Studio, recipe: Recipe, _: dict[str, Any], job: J
     source = studio.open(recipe.source, "source", keep=False)
     if recipe.target or recipe.palette:
         job.update(after=quick_preview(studio, recipe, source))
-    job.update(source=source.facts)
+    job.update(source=source.info)
 
 
-def quick_preview(studio: Studio, recipe: Recipe, source: Opened) -> str:
+def quick_preview(studio: Studio, recipe: Recipe, source: OpenedPhoto) -> str:
     """A data URL. It uses the palette match and keeps no skin, so it needs no vision model."""
     target = reference_of(studio, replace(recipe, points=POINTS))
     controls = replace(recipe.controls, keep_skin=0.0)
@@ -37,4 +37,4 @@ def quick_preview(studio: Studio, recipe: Recipe, source: Opened) -> str:
         look = fit_look(*pair, match="palette", points=POINTS, gamma_f=GAMMA, backend="cpu")
         if recipe.target and recipe.match != "palette":
             controls = replace(controls, strength=STAND_IN_STRENGTH * controls.strength)
-    return data_url(Result(look, {}, {}, 0.0).painted(source, controls))
+    return data_url(Result(look, {}, {}, 0.0).render_preview(source, controls))

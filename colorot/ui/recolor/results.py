@@ -18,7 +18,7 @@ from colorot.settings import Controls
 from colorot.swatches import from_text
 from colorot.ui.charts import convergence_chart
 from colorot.ui.hosting.workers import Job
-from colorot.ui.picks import Opened, Pick
+from colorot.ui.picks import OpenedPhoto, PickedFile
 from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.diagrams import packed_clouds, region_map
 from colorot.ui.studio import Studio
@@ -28,21 +28,27 @@ from colorot.ui.studio import Studio
 class Result:
     look: Look
     report: dict[str, Any]  # what the page shows beside the picture
-    reached: dict[str, float]  # the setting that makes a stopped solve again
-    default_skin: float  # for a visitor who leaves it open
-    can_smooth: bool = True  # a saved look goes onto a clip as it is
+    reached: dict[str, float]  # for a solve that was stopped, the gamma_f that reproduces it
+    default_skin: float  # the keep_skin that is used until the visitor sets one
+    can_smooth: bool = True  # False for a saved look on a clip, which is applied without smoothing
 
     @property
     def nbytes(self) -> int:
         return memory_of(self.look)
 
     def controls(self, asked: Controls) -> Controls:
-        """None stands for the look's own share of skin, as on the command line."""
+        """The controls to apply.
+
+        `keep_skin` is None where it equals the look's default, so that the shown command can leave
+        that flag out.
+        """
         share = self.default_skin if asked.keep_skin is None else asked.keep_skin
         skin = None if share == protection_of(self.look).keep_skin else share
         return replace(asked, keep_skin=skin, smooth=asked.smooth * self.can_smooth)
 
-    def painted(self, opened: Opened, asked: Controls, picture: Picture | None = None) -> Picture:
+    def render_preview(
+        self, opened: OpenedPhoto, asked: Controls, picture: Picture | None = None
+    ) -> Picture:
         """The look on the photo's preview, or on another small copy of the photo."""
         look, controls, picture = self.look, self.controls(asked), picture or opened.small
         if controls.keep_skin and protection_of(look).skin is None:
@@ -52,7 +58,10 @@ class Result:
 
 
 def default_skin_for(look: Look, faces: Floats32) -> float:
-    """The `keep_skin` that the page starts with: the look's source, or else all for any face."""
+    """The `keep_skin` that the page starts with.
+
+    It is the look's if that has chosen one, and otherwise 1 for a photo with a face.
+    """
     protection = protection_of(look)
     if protection.keep_skin or not protection.allows_skin:
         return protection.keep_skin
@@ -70,13 +79,16 @@ def result_of(
     kept = None if afresh else kept_result(studio, recipe)
     if kept is None:
         kept = _make(studio, recipe, job, watcher)
-        is_own = afresh or kept.reached or job.is_stopped
-        studio.memory.put(recipe.look_key if is_own else _shared(recipe), kept)
+        is_private = afresh or kept.reached or job.is_stopped
+        studio.memory.put(recipe.look_key if is_private else _shared(recipe), kept)
     return kept
 
 
 def _shared(recipe: Recipe) -> Recipe:
-    """A finished solve is the same for all, so the example that greets them is solved once."""
+    """The cache key for a finished solve.
+
+    It names no visitor, so that the opening example is solved only once for all of them.
+    """
     return replace(recipe.look_key, visitor="")
 
 
@@ -86,20 +98,25 @@ def reference_of(studio: Studio, recipe: Recipe) -> Summary | Look:
     if recipe.target is None:
         raise ValueError("Choose a palette, or add a photo to take colors from.")
     opened = studio.open_reference(recipe.target)
-    return opened.summary if isinstance(opened, Opened) else opened.look
+    return opened.summary if isinstance(opened, OpenedPhoto) else opened.look
 
 
 def _make(studio: Studio, recipe: Recipe, job: Job, watcher: Progress | None) -> Result:
     target, limit = reference_of(studio, recipe), studio.limits.solve_seconds
     if isinstance(target, Look):
-        told = {"status": "Done: the saved look is applied", "proof": "a saved look needs no solve"}
-        is_photo = bool(recipe.together) or studio.reel(recipe.source) is None
-        return Result(target, told | {"chart": convergence_chart([])}, {}, 0.0, is_photo)
+        fields = {
+            "status": "Done: the saved look is applied",
+            "proof": "a saved look needs no solve",
+            "chart": convergence_chart([]),
+        }
+        is_photo = bool(recipe.together) or studio.clip(recipe.source) is None
+        return Result(target, fields, {}, 0.0, is_photo)
     source = _source_summary(studio, recipe, job)
     steps: list[Step] = []
 
     def progress(step: Step, preview: Callable[[], Look] | None) -> None:
-        steps.append(replace(step, solution=None))  # a stage holds the solver's memory
+        # Keeping a step's solution would keep the solver's arrays alive.
+        steps.append(replace(step, solution=None))
         if watcher is not None:
             watcher(step, preview)
 
@@ -130,7 +147,7 @@ def _make(studio: Studio, recipe: Recipe, job: Job, watcher: Progress | None) ->
         "status": status,
         "proof": re.sub(r"(?<=\d) (?=s\b|%)", "\N{NO-BREAK SPACE}", proof(solution)),
         "stopped": job.is_stopped,
-        "notes": sorted(map(_in_the_pages_words, match_notes)),
+        "notes": sorted(map(_reworded_for_page, match_notes)),
         "chart": convergence_chart(steps),
         "clouds": packed_clouds([*report_of(look).clouds, solution.barycentric]),
         "regions": region_map(report_of(look), source, target),
@@ -139,8 +156,11 @@ def _make(studio: Studio, recipe: Recipe, job: Job, watcher: Progress | None) ->
     return Result(look, report, reached, default_skin_for(look, source.faces))
 
 
-def first_usable(studio: Studio, recipe: Recipe) -> tuple[Pick, Opened]:
-    """The photo that stands for a look, as it does on the command line."""
+def first_usable(studio: Studio, recipe: Recipe) -> tuple[PickedFile, OpenedPhoto]:
+    """The photo that a saved look is baked for: of a set, the first that can be read.
+
+    The command line makes the same choice.
+    """
     for pick in recipe.together:
         with suppress(ValueError):
             return pick, studio.open(pick, "source", keep=False)
@@ -151,11 +171,14 @@ def _status(look: Look, solution: Solution) -> str:
     if not solution.converged:
         return "Stopped early, so this match is a rough one."
     done = report_of(look).description or MATCHES[str(look.match)].title.lower()
-    return f"Done: {_in_the_pages_words(done)}"
+    return f"Done: {_reworded_for_page(done)}"
 
 
-def _in_the_pages_words(text: str) -> str:
-    """Here a palette is a set of swatches, and a match goes by its title."""
+def _reworded_for_page(text: str) -> str:
+    """Reword a library message with the titles that the page shows.
+
+    On the page, "palette" means a set of swatches, and not the match of that name.
+    """
     for name, kind in MATCHES.items():
         text = text.replace(f"the {name} match", f"“{kind.title}”")
     return text.replace("the target's", "the reference's")
@@ -167,7 +190,7 @@ def _source_summary(studio: Studio, recipe: Recipe, job: Job) -> Summary:
             job.send(status=f"Reading photo {number} of {len(recipe.together)}…")
             if job.is_stopped or job.is_abandoned:
                 return
-            with suppress(ValueError):  # the strip names a bad photo, and the rest go on
+            with suppress(ValueError):  # skip a bad photo, whose error the filmstrip shows
                 yield studio.open(pick, "source", keep=False).summary
 
     if not recipe.together:

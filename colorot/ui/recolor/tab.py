@@ -41,7 +41,7 @@ _DEVICES = {"auto": "Automatic", "cpu": "CPU", "keops": "GPU, KeOps", "torch": "
 
 def add_recolor_tab(limits: Limits) -> None:
     with gr.Row(elem_id="studio"):
-        with gr.Column(elem_id="easel"):
+        with gr.Column(elem_id="workspace"):
             view(static("result.html"))
             view(static("choices.html").format(matches=match_buttons()))
             view(static("actions.html").format(looks=_look_buttons(), formats=_format_options()))
@@ -72,7 +72,7 @@ def add_recolor_tab(limits: Limits) -> None:
 
 
 def match_buttons() -> str:
-    """The first is the page's default."""
+    """A button for each match. The first one is the page's default."""
     return "".join(
         f'<button class="match" data-match="{name}" data-takes-sets="{kind.takes_sets:d}"'
         f' data-takes-swatches="{kind.takes_swatches:d}" title="{kind.hint}" hidden>'

@@ -11,7 +11,7 @@ from colorot.matches.summary import Summary
 from colorot.pipeline import fit_look, summarize
 from colorot.swatches import PALETTES, from_text
 from colorot.ui.hosting.workers import Job
-from colorot.ui.picks import Whole
+from colorot.ui.picks import CachedPicture
 from colorot.ui.previews import data_url
 from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.results import Result, default_skin_for, reference_of, result_of
@@ -30,7 +30,11 @@ def match_thumbnails(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job
         with suppress(ArgumentError):  # this match takes no set, or no swatches
             result = result_of(studio, replace(recipe, match=name), job)
             is_usable = result.look.match == name or MATCHES[name].chooses
-            tile = result.painted(source, recipe.controls, source.tiny) if is_usable else None
+            tile = (
+                result.render_preview(source, recipe.controls, source.thumbnail)
+                if is_usable
+                else None
+            )
             job.send(**{name: tile and data_url(tile)})
 
 
@@ -38,13 +42,13 @@ def palette_thumbnails(studio: Studio, recipe: Recipe, _: dict[str, Any], job: J
     source = studio.open(recipe.source, "source")
     thinned = source.summary.thinned(PALETTE_POINTS)
 
-    def tile(name: str) -> Whole:
+    def tile(name: str) -> CachedPicture:
         target = summarize(from_text(name), "target", PALETTE_POINTS).thinned(PALETTE_POINTS)
         look = fit_look(
             thinned, target, match=recipe.match, points=PALETTE_POINTS, gamma_f=2**10, backend="cpu"
         )
         rough = Result(look, {}, {}, default_skin_for(look, source.summary.faces))
-        return Whole(rough.painted(source, recipe.controls, source.tiny))
+        return CachedPicture(rough.render_preview(source, recipe.controls, source.thumbnail))
 
     for name in PALETTES:
         job.check_stop()

@@ -4,7 +4,7 @@ import { showClouds } from "./clouds.js";
 import { find, findAll, setText, showImage, showTile } from "./dom.js";
 import { canUse, hasMatches, hasReference, isTogether, matchOnView, recipe } from "./recipe.js";
 import { stopOrRunAgain } from "./solving.js";
-import { factsOf, state, update, watch } from "./state.js";
+import { infoOf, state, update, watch } from "./state.js";
 
 const OFFLINE = "No connection to the server. Your work is kept, and goes on when it is back.";
 
@@ -42,7 +42,7 @@ function mountMatches() {
       find("#matches").hidden = !hasPhoto || !hasMatches();
       find("#invitation").hidden = !hasPhoto || hasReference();
       find("#loaded-look").hidden =
-        !hasPhoto || !hasReference() || !factsOf("target")?.isLook || hasMatches();
+        !hasPhoto || !hasReference() || !infoOf("target")?.isLook || hasMatches();
       setText(
         find("#loaded-look"),
         `The look “${state.reference?.name.replace(/\.\w+$/, "")}” is loaded.`,

@@ -1,4 +1,4 @@
-// What becomes of files and examples that are added.
+// Adding and removing photos, references and examples.
 
 import { find, findAll, randomId } from "./dom.js";
 import { isShoot } from "./recipe.js";
@@ -13,10 +13,16 @@ const LOOK = /\.(cube|xmp)$/i;
 const NO_CLIPS =
   "this server takes only photos. Save a look from a still of the clip, and use that in your video editor.";
 
-/** What stood in each place before, for a bad file to give way to. @type {Partial<Record<Role, Partial<Choices>>>} */
+/**
+ * For each role, the choices that the latest file replaced. They come back if it cannot be read.
+ * @type {Partial<Record<Role, Partial<Choices>>>}
+ */
 const replaced = {};
 
-/** A chosen match stays for other photos. @param {Partial<Choices>} changes */
+/**
+ * Change the photos. The match goes back to the default, unless the user has chosen one.
+ * @param {Partial<Choices>} changes
+ */
 export function choose(changes) {
   const match = state.isMatchChosen ? state.match : noWork().match;
   update({ match, masking: null, notice: null, ...changes });
@@ -25,7 +31,11 @@ export function choose(changes) {
 /** @param {string} name @returns {Photo} */
 export const example = (name) => ({ id: name, name, isExample: true });
 
-/** What an example's button stands for. @param {HTMLElement} button @returns {Partial<Choices>} */
+/**
+ * The photo and the look that an example's button loads.
+ * @param {HTMLElement} button
+ * @returns {Partial<Choices>}
+ */
 export function exampleOn({ dataset: { source = "", target = "" } }) {
   const look = target.includes(".")
     ? { reference: example(target), palette: null }
@@ -37,7 +47,11 @@ export const firstExample = () => exampleOn(find(".example"));
 
 const limits = () => JSON.parse(find(".pickers").dataset.limits);
 
-/** A folder's photos become a shoot, and its other files are left out. @param {File[]} found @param {Role} [role] */
+/**
+ * A folder's photos become a shoot, and its other files are left out.
+ * @param {File[]} found
+ * @param {Role} [role]
+ */
 export function addFolder(found, role = "source", isJoining = false) {
   const { suffixes } = limits();
   const isPhoto = (/** @type {File} */ { name }) =>
@@ -127,7 +141,10 @@ export function addFiles(dropped, role, isJoining = false) {
   if (refusals.length) notify(refusals.join("\n"), true);
 }
 
-/** The user's photo inherits no reference or palette that merely came with an example. @returns {Partial<Choices>} */
+/**
+ * The user's photo inherits no reference or palette that merely came with an example.
+ * @returns {Partial<Choices>}
+ */
 function withoutExamplesLook() {
   const photo = photoIn("source");
   const isExamplesPalette = findAll(".example").some(

@@ -27,11 +27,11 @@ function mountRow(row) {
   });
   const setting = () => (id === "strength" ? strengthOf(photoIn("source")) : state.settings[id]);
   watch(
-    () => [setting(), state.result.fittingSkin, state.result.hasFace],
+    () => [setting(), state.result.defaultSkin, state.result.hasFace],
     () => {
-      const { fittingSkin = 0, hasFace } = state.result;
+      const { defaultSkin = 0, hasFace } = state.result;
       const withoutFace = hasFace === false ? "no face" : "–";
-      show(Number(setting() ?? fittingSkin), id === "skin" && !hasFace ? withoutFace : undefined);
+      show(Number(setting() ?? defaultSkin), id === "skin" && !hasFace ? withoutFace : undefined);
     },
   );
 }

@@ -81,7 +81,7 @@ export function mountBrush(viewer) {
     },
   );
   watch(
-    () => [masked(), state.facts, state.result.failed],
+    () => [masked(), state.info, state.result.failed],
     () => {
       const photo = masked();
       showFeather(photo?.feather ?? 0, photo?.strokes?.length ? undefined : "–");
@@ -98,7 +98,7 @@ function showMask(viewer) {
   for (const name of [".invert", ".clear"]) part(name).disabled = !strokes.length;
   part(".invert").ariaPressed = String(inverted);
   setText(part(".aside"), failed ? status : ADVICE[role], failed);
-  // Once the tint shows what a stroke selects, the stroke would only hide the result.
+  // Once the overlay shows the selection, finished strokes are no longer drawn.
   if (isKnown(role)) drawStroke(viewer, strokeInProgress);
 }
 

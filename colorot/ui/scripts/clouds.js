@@ -65,7 +65,7 @@ export function showClouds(packed) {
     const levels = [...atob(text)].map((character) => character.charCodeAt(0));
     return Array.from({ length: levels.length / 3 }, (_, k) => levels.slice(3 * k, 3 * k + 3));
   });
-  setTimeout(drawClouds, 100); // the picture that came with them goes first
+  setTimeout(drawClouds, 100); // so that the browser draws the new picture first
 }
 
 export function mountClouds() {

@@ -3,7 +3,8 @@
 import { clamp, drawn, find, findAll } from "./dom.js";
 import { state, update, watch } from "./state.js";
 
-const POWERS = ["gamma", "recolor-points", "explore-points"]; // these move an exponent
+// These sliders hold the base-2 logarithm of their setting.
+const POWERS = ["gamma", "recolor-points", "explore-points"];
 const RECOLOR = ["gamma", "smooth", "recolor-q", "recolor-p", "recolor-points", "recolor-cost"];
 
 /** @type {import("./state.js").Settings} */

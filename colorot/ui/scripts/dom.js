@@ -15,7 +15,10 @@ export function make(tag, className = "", text = "") {
   return Object.assign(document.createElement(tag), { className, textContent: text });
 }
 
-/** A screen reader would announce even the same text again. @param {HTMLElement} element */
+/**
+ * Set an element's text only if it differs, since a screen reader announces every change.
+ * @param {HTMLElement} element
+ */
 export function setText(element, text = "", failed = false) {
   if (element.textContent !== text) element.textContent = text;
   element.classList.toggle("failed", failed);
@@ -38,7 +41,7 @@ export function showTile(button, url, isChosen) {
 }
 
 /**
- * Fill a strip with tiles. Those that are there stay, and so does the focus.
+ * Fill a strip with tiles. Existing buttons are reused, so that they keep the focus.
  * @param {HTMLElement} strip
  * @param {{tile?: string, label: string, tip?: string, isChosen: boolean, error?: string, choose: () => void}[]} entries
  */

@@ -2,7 +2,7 @@
 
 import { find, findAll, saveAs, setText } from "./dom.js";
 import { pauseThumbnails, resumeThumbnails } from "./thumbnails.js";
-import { hasReference, isClip, isShoot, order, recipe, strengthOf } from "./recipe.js";
+import { hasReference, isClip, isShoot, fullRecipe, recipe, strengthOf } from "./recipe.js";
 import { fileUrl, request } from "./server.js";
 import { notify, state, update, watch } from "./state.js";
 
@@ -115,14 +115,18 @@ function mountOptions() {
 /** @param {HTMLElement} button */
 function save({ dataset: { kind = "" } }) {
   if (running.has(kind)) return;
-  if (kind === "picture" && isClip()) return saveSlowly("clip", order());
+  if (kind === "picture" && isClip()) return saveSlowly("clip", fullRecipe());
   const { photos } = state;
   if (kind === "shoot")
-    return saveSlowly(kind, { ...order(), photos, strengths: photos.map(strengthOf) });
-  return fetchFile(kind, "download", { ...order(), kind });
+    return saveSlowly(kind, { ...fullRecipe(), photos, strengths: photos.map(strengthOf) });
+  return fetchFile(kind, "download", { ...fullRecipe(), kind });
 }
 
-/** With a bar and a way to stop. @param {string} route @param {import("./state.js").Frame} message */
+/**
+ * Make a long download, with a progress bar and a Stop button.
+ * @param {string} route
+ * @param {import("./state.js").Frame} message
+ */
 async function saveSlowly(route, message) {
   if (!find("#making").hidden) return;
   const [row, bar] = [find("#making"), find("#making progress")];

@@ -1,4 +1,4 @@
-// The Explore tab. Its curves are its own, and last as long as the page.
+// The Explore tab. Its curves are not part of the shared state, and are lost on a reload.
 
 import { example } from "./adding.js";
 import { bindControls } from "./controls.js";
@@ -84,7 +84,7 @@ async function sweep() {
   };
   const earlier = runs.slice(-(MOST_RUNS - 4));
   const { signal } = (running = new AbortController());
-  pauseThumbnails(); // so that the times are fair
+  pauseThumbnails(); // they would take CPU time from the solves that are being timed
   setText(part(".subject"), `${settings.source} in the colors of ${settings.target}`);
   show({ status: "Working…" });
   const message = {
@@ -94,23 +94,23 @@ async function sweep() {
     warm_start,
     earlier: earlier.map((run) => run.rows),
   };
-  const last = await request("sweep", message, signal, (_, news) => {
-    if (news.runs)
-      runs = [...earlier, ...news.runs.map((/** @type {Run} */ run) => ({ ...run, settings }))];
-    show(news);
+  const last = await request("sweep", message, signal, (_, frame) => {
+    if (frame.runs)
+      runs = [...earlier, ...frame.runs.map((/** @type {Run} */ run) => ({ ...run, settings }))];
+    show(frame);
   });
   running = null;
   show({ status: last?.status ?? "Stopped.", failed: last?.failed });
   resumeThumbnails();
 }
 
-/** @param {Frame} news */
-function show(news) {
+/** @param {Frame} frame */
+function show(frame) {
   for (const chart of ["seconds", "passes"])
-    if (news[chart]) part(`.${chart}`).innerHTML = news[chart];
-  if ("status" in news) setText(part(".status"), news.status, news.failed);
-  if (news.strip) {
-    strip = news.strip;
+    if (frame[chart]) part(`.${chart}`).innerHTML = frame[chart];
+  if ("status" in frame) setText(part(".status"), frame.status, frame.failed);
+  if (frame.strip) {
+    strip = frame.strip;
     showPictures();
   }
   find("#explore").ariaBusy = String(Boolean(running));
@@ -119,7 +119,7 @@ function show(news) {
   showLegend();
 }
 
-/** Each entry says only what sets its curve apart. */
+/** Each entry names only the settings in which the curves differ. */
 function showLegend() {
   const differing = Object.keys(WORDS).filter(
     (name) => new Set(runs.map((run) => run.settings[name])).size > 1,
@@ -128,19 +128,19 @@ function showLegend() {
     const entry = Object.assign(make("li"), { tabIndex: 0, title: ending });
     const words = differing.map((name) => WORDS[name](settings[name])).join(", ");
     entry.append(make("b", `key run${k % COLORS}`, method), make("span", "aside", words));
-    entry.onpointerenter = entry.onfocus = () => lift(k);
-    entry.onpointerleave = entry.onblur = () => lift(null);
+    entry.onpointerenter = entry.onfocus = () => highlight(k);
+    entry.onpointerleave = entry.onblur = () => highlight(null);
     return entry;
   });
   part(".legend").replaceChildren(...entries);
 }
 
 /** @param {number | null} number */
-function lift(number) {
+function highlight(number) {
   for (const mark of findAll("#explore .plot [class*=curve]")) {
-    const isOwn = mark.classList.contains(`curve${number}`);
-    mark.classList.toggle("lifted", isOwn);
-    mark.classList.toggle("faint", !isOwn && number !== null);
+    const isChosen = mark.classList.contains(`curve${number}`);
+    mark.classList.toggle("lifted", isChosen);
+    mark.classList.toggle("faint", !isChosen && number !== null);
   }
 }
 

@@ -1,7 +1,7 @@
 // The files of a drop, with those in its folders.
 
 /**
- * A drop gives its entries only at once, so this must be called before anything is awaited.
+ * A drop's entries can be read only during its event, so call this before any `await`.
  * @param {DataTransfer} drop
  * @returns {Promise<File[]> | null} Null if there is no folder in it.
  */
@@ -22,7 +22,10 @@ async function filesIn(entries) {
   return (await Promise.all(found)).flat();
 }
 
-/** A reader gives them a hundred at a time. @param {FileSystemDirectoryEntry} folder */
+/**
+ * All entries of a folder. A reader returns at most a hundred for each call.
+ * @param {FileSystemDirectoryEntry} folder
+ */
 async function childrenOf(folder) {
   const [reader, children] = [folder.createReader(), /** @type {FileSystemEntry[]} */ ([])];
   for (;;) {

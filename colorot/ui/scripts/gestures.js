@@ -12,7 +12,7 @@ const ARROWS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowD
 
 /**
  * @param {Viewer} viewer
- * @param {(event: PointerEvent) => Drag | undefined} begin A drag that it does not take pans.
+ * @param {(event: PointerEvent) => Drag | undefined} begin Starts a drag. If it returns nothing, the drag pans.
  */
 export function mountGestures(viewer, begin) {
   const view = viewer.element;

@@ -2,14 +2,17 @@
 
 import { defaults } from "./controls.js";
 import { find, showStrip } from "./dom.js";
-import { isTogether, keyWithout, matchOnView, order, recipe } from "./recipe.js";
-import { choices, ownPhotosIn, state, update, watch } from "./state.js";
+import { isTogether, keyWithout, matchOnView, fullRecipe, recipe } from "./recipe.js";
+import { choices, usersPhotosIn, state, update, watch } from "./state.js";
 
 const MOST = 12;
 
 const stem = (/** @type {string} */ name) => name.replace(/\.\w+$/, "");
 
-/** A result that differs only in its strength and the like takes the place of the last. @param {string} tile */
+/**
+ * Add the result on view. It replaces an entry that differs from it only in the sliders.
+ * @param {string} tile
+ */
 function remember(tile) {
   const key = keyWithout("controls");
   const { solver, source, target } = recipe();
@@ -40,10 +43,11 @@ export function mountHistory() {
     () => [state.result, state.masking],
     () => {
       const { tile, key } = state.result;
-      const isOwn = ownPhotosIn(state).some(
+      const isUsersPhoto = usersPhotosIn(state).some(
         ({ id }) => id === recipe().source?.id || id === recipe().target?.id,
       );
-      if (tile && isOwn && !state.masking && key === JSON.stringify(order())) remember(tile);
+      if (tile && isUsersPhoto && !state.masking && key === JSON.stringify(fullRecipe()))
+        remember(tile);
     },
   );
   watch(

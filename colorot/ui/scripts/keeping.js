@@ -4,15 +4,15 @@ import { firstExample } from "./adding.js";
 import { defaults } from "./controls.js";
 import { find, randomId, setText } from "./dom.js";
 import { VERSION, workIn } from "./records.js";
-import { choices, notify, noWork, ownPhotosIn, state, update, watch } from "./state.js";
+import { choices, notify, noWork, usersPhotosIn, state, update, watch } from "./state.js";
 import { forgetSteps } from "./undoing.js";
 import { files } from "./uploads.js";
 
 /** @import { Work } from "./state.js" */
 
 const KEEP_MILLISECONDS = 24 * 3600 * 1000;
-// Records have keys that start with this, and every other key is the id of a file. Before version 3,
-// all tabs shared one record with exactly this key.
+// Records have keys that start with this, and every other key is the id of a file. Before version
+// 3, all tabs shared one record with exactly this key.
 const WORK = "work";
 const RECORDS = IDBKeyRange.bound(WORK, `${WORK}\uffff`);
 const TAB = `colorot tab ${location.pathname}`; // in sessionStorage, the key of this tab's record
@@ -40,7 +40,7 @@ function openStore() {
 /** @param {Work} work */
 function idsIn(work) {
   const all = [work, ...work.history.map((earlier) => earlier.choices)];
-  return new Set(all.flatMap(ownPhotosIn).map((photo) => photo.id));
+  return new Set(all.flatMap(usersPhotosIn).map((photo) => photo.id));
 }
 
 /** @param {boolean} canKeep */
@@ -136,7 +136,10 @@ async function save(time) {
   for (const id of ids) if (!stored.has(id)) store.put(files.get(id), id);
 }
 
-/** Delete the files that no tab's record names, and return the ids of the rest. @param {IDBObjectStore} store */
+/**
+ * Delete the files that no tab's record names, and return the ids of the rest.
+ * @param {IDBObjectStore} store
+ */
 async function deleteUnusedFiles(store) {
   const [keys, records] = await Promise.all([
     answer(store.getAllKeys()),

@@ -29,9 +29,10 @@ const VIEWS = [
   "#details",
   "#forget",
 ];
-const HOST_PIXELS = 230; // of the screen's height, for the browser's bars and the host's header
+// The height that the browser's bars and the host's header take from the screen.
+const HOST_PIXELS = 230;
 
-// A host's frame grows with the page, so the viewport says nothing of the screen.
+// A host's iframe grows with its content, so there the viewport's height is not the screen's.
 if (window.top !== window.self) {
   const height = Math.min(Math.max(screen.availHeight - HOST_PIXELS, 560), 900);
   document.documentElement.style.setProperty("--screen", `${height}px`);

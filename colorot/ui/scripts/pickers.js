@@ -5,7 +5,7 @@ import { openBrush } from "./brush.js";
 import { find, findAll, setText, showImage, showTile } from "./dom.js";
 import { filesInFolders } from "./folders.js";
 import { isClip, isShoot } from "./recipe.js";
-import { factsOf, notify, photoIn, state, update, watch } from "./state.js";
+import { infoOf, notify, photoIn, state, update, watch } from "./state.js";
 
 /** @import { Role } from "./state.js" */
 
@@ -27,16 +27,17 @@ export function mountPickers() {
     choose({ photos: [state.reference], reference: state.photos[0], palette: null });
   for (const button of findAll(".example")) button.onclick = () => choose(exampleOn(button));
   watch(
-    () => [state.photos, state.facts, state.reference],
+    () => [state.photos, state.info, state.reference],
     () => {
       const hasUsersPhoto = state.photos.some((photo) => !photo.isExample);
       find(".examples").hidden = hasUsersPhoto;
       find("#actions .add").hidden = hasUsersPhoto || !state.photos.length;
       find("#source .join").hidden = !hasUsersPhoto || isClip();
-      find("#swap").hidden = state.photos.length !== 1 || !factsOf("target")?.preview;
+      find("#swap").hidden = state.photos.length !== 1 || !infoOf("target")?.preview;
     },
   );
-  // On the whole page, or a drop that just misses would make the browser leave it.
+  // Drops are taken on the whole page. Otherwise a drop beside a card would make the browser leave
+  // the page and open the file.
   document.ondragover = (event) => event.preventDefault();
   document.ondrop = (/** @type {any} */ event) => {
     event.preventDefault();
@@ -71,27 +72,27 @@ function mountCard(role) {
   card.ondragover = () => card.classList.add("over");
   card.ondragleave = card.ondrop = () => card.classList.remove("over");
   watch(
-    () => [photoIn(role), factsOf(role), state.palette, state.photos],
+    () => [photoIn(role), infoOf(role), state.palette, state.photos],
     () => {
-      const [photo, facts] = [photoIn(role), factsOf(role)];
+      const [photo, info] = [photoIn(role), infoOf(role)];
       const isUnused = role === "target" && Boolean(state.palette);
       const isMasked = Boolean(photo?.strokes?.length);
-      showImage(part("img"), facts?.tile);
-      showImage(part(".tint"), isMasked ? facts?.tint : null);
-      part(".hint").hidden = Boolean(facts?.tile);
-      part(".mask").hidden = (!facts?.preview && !isMasked) || Boolean(photo?.isClip);
+      showImage(part("img"), info?.tile);
+      showImage(part(".tint"), isMasked ? info?.tint : null);
+      part(".hint").hidden = Boolean(info?.tile);
+      part(".mask").hidden = (!info?.preview && !isMasked) || Boolean(photo?.isClip);
       part(".mask").classList.toggle("on", isMasked);
-      part(".remove").hidden = part(".facts").hidden = !photo;
+      part(".remove").hidden = part(".file-info").hidden = !photo;
       card.classList.toggle("unused", isUnused);
-      card.classList.toggle("look", Boolean(facts?.isLook));
+      card.classList.toggle("look", Boolean(info?.isLook));
       const place =
         role === "source" && isShoot() ? `${state.shown + 1} of ${state.photos.length}: ` : "";
       setText(part(".name"), place + (photo?.name ?? ""));
       setText(
         part(".size"),
-        facts?.isLook ? "✓ Look loaded" : facts?.isCopy ? "" : facts?.size.join(" × "),
+        info?.isLook ? "✓ Look loaded" : info?.isCopy ? "" : info?.size.join(" × "),
       );
-      const notes = (facts?.notes ?? []).map((/** @type {string} */ text) =>
+      const notes = (info?.notes ?? []).map((/** @type {string} */ text) =>
         text.replace(`${photo?.name}: `, "Note: "),
       );
       setText(part(".note"), isUnused ? "" : notes.join("\n"));
@@ -101,7 +102,7 @@ function mountCard(role) {
 
 function mountPalettes() {
   const [referenceTile, tiles] = [find(".tile.reference"), findAll("[data-palette]")];
-  // On a narrow screen they belong right under the picture that they change.
+  // On a narrow screen, the palettes move to right under the picture.
   const [palettes, narrow] = [find(".palettes"), matchMedia("(max-width: 760px)")];
   const place = () =>
     narrow.matches && state.photos.length
@@ -113,14 +114,14 @@ function mountPalettes() {
   for (const tile of tiles)
     tile.onclick = () => update({ palette: tile.dataset.palette, notice: null });
   watch(
-    () => [state.palette, state.palettes, state.reference, factsOf("target")],
+    () => [state.palette, state.palettes, state.reference, infoOf("target")],
     () => {
       referenceTile.hidden = !state.reference;
       setText(
         find(".caption", referenceTile),
-        factsOf("target")?.isLook ? "Saved look" : "Reference",
+        infoOf("target")?.isLook ? "Saved look" : "Reference",
       );
-      showTile(referenceTile, factsOf("target")?.tile, !state.palette);
+      showTile(referenceTile, infoOf("target")?.tile, !state.palette);
       for (const tile of tiles)
         showTile(
           tile,

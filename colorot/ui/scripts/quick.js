@@ -23,9 +23,11 @@ const copies = new Map();
  * @returns {Promise<Frame | undefined>} The server's answer, or nothing if no copy could be made.
  */
 export async function quickPreview(recipe, signal) {
+  // A reference that is a PNG may be a Hald table, which a copy would ruin.
+  const copiesTarget = recipe.target && !isKnown("target") && !/\.png$/i.test(recipe.target.name);
   const [source, target] = await Promise.all([
     smallCopy(recipe.source),
-    recipe.target && !isKnown("target") ? smallCopy(recipe.target) : null,
+    copiesTarget ? smallCopy(recipe.target) : null,
   ]);
   if (!source) return undefined;
   return request(

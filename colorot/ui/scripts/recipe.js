@@ -1,7 +1,7 @@
-// From the state to what the server is asked for.
+// Turning the state into a recipe, which is all that the server needs to make a result.
 
 import { find } from "./dom.js";
-import { factsOf, photoIn, state } from "./state.js";
+import { infoOf, photoIn, state } from "./state.js";
 
 /** @import { Frame, Photo } from "./state.js" */
 
@@ -11,7 +11,7 @@ export const isClip = () => Boolean(photoIn("source")?.isClip);
 const hasSet = () => isTogether() || isClip() || Boolean(!state.palette && state.reference?.isClip);
 export const hasReference = () => Boolean(state.palette ?? state.reference);
 export const hasMatches = () =>
-  Boolean(state.palette ?? (state.reference && !factsOf("target")?.isLook));
+  Boolean(state.palette ?? (state.reference && !infoOf("target")?.isLook));
 
 /** @param {string | null} match */
 export function canUse(match, hasSwatches = Boolean(state.palette), isSet = hasSet()) {
@@ -27,8 +27,11 @@ export function canUse(match, hasSwatches = Boolean(state.palette), isSet = hasS
 export const firstMatch = () => find("[data-match]").dataset.match;
 export const matchOnView = () => (state.match && canUse(state.match) ? state.match : firstMatch());
 
-/** The library asks what is kept, and a slider shows what is taken. @param {unknown} share */
-export const rest = (share) => Number((1 - Number(share)).toFixed(2));
+/**
+ * One minus a share. A slider shows how much changes, whereas the library takes how much is kept.
+ * @param {unknown} share
+ */
+export const complement = (share) => Number((1 - Number(share)).toFixed(2));
 
 /** @param {Photo | null} photo */
 export const strengthOf = (photo) =>
@@ -36,7 +39,7 @@ export const strengthOf = (photo) =>
 
 /**
  * @param {Photo | null} source
- * @param {string} tab Whose solver settings count.
+ * @param {string} tab The tab whose solver settings are used.
  * @returns {Frame}
  */
 export function recipe(source = photoIn("source"), tab = "recolor") {
@@ -59,15 +62,18 @@ export function recipe(source = photoIn("source"), tab = "recolor") {
     controls: {
       strength: strengthOf(source),
       smooth: settings.smooth,
-      keep_lightness: rest(settings.light),
-      keep_color: rest(settings.color),
+      keep_lightness: complement(settings.light),
+      keep_color: complement(settings.color),
       keep_skin: settings.skin,
     },
   };
 }
 
-/** With what changes the files or the frame on view, but no look. @returns {Frame} */
-export function order() {
+/**
+ * The recipe, with the options that affect only the saved files or a clip's frame on view.
+ * @returns {Frame}
+ */
+export function fullRecipe() {
   const { saving, moment, lookName } = state;
   return {
     ...recipe(),
@@ -76,7 +82,7 @@ export function order() {
   };
 }
 
-/** Equal for recipes that differ only in these parts. @param {string[]} parts */
+/** A key for the recipe that ignores these parts of it. @param {string[]} parts */
 export function keyWithout(...parts) {
   return JSON.stringify(Object.entries(recipe()).filter(([name]) => !parts.includes(name)));
 }

@@ -1,13 +1,17 @@
-// The kept record's versions. A record of any of them is read as today's work.
+// The format of the work that is kept in the browser, and migrations from its earlier versions.
 
-import { rest } from "./recipe.js";
+import { complement } from "./recipe.js";
 import { noWork } from "./state.js";
 
 /** @import { Work } from "./state.js" */
 
 export const VERSION = 3;
 
-/** Throws if it is damaged. @param {any} record @returns {Work} */
+/**
+ * The work in a record of any version. Throws if the record is damaged.
+ * @param {any} record
+ * @returns {Work}
+ */
 export function workIn({ version = 1, work }) {
   if (version > VERSION) throw new Error("written by a later release");
   const second = version === 1 ? fromVersion1(work) : work;
@@ -49,7 +53,10 @@ function fromVersion2({ history = [], ...work }) {
   return { ...work, strengths: {}, history: history.map(upgraded) };
 }
 
-/** Strokes that were still a draft become the mask, as all strokes now do. @param {any} work */
+/**
+ * Version 1 kept unconfirmed strokes apart, as a draft. They become the photo's mask.
+ * @param {any} work
+ */
 function fromVersion1({ draft, history, ...choices }) {
   const work = {
     ...choicesFromVersion1(choices),
@@ -69,7 +76,11 @@ function fromVersion1({ draft, history, ...choices }) {
   };
 }
 
-/** The names here are version 1's own, with the cases in which it overruled a choice. @param {any} choices */
+/**
+ * Rename version 1's settings. Where that version ignored the chosen match or the skin setting,
+ * store what it really used, so that the result stays the same.
+ * @param {any} choices
+ */
 function choicesFromVersion1({ settings: { keep, skin, ...settings }, ...choices }) {
   const isSet = choices.together && choices.photos.length > 1;
   const isOverruled = choices.palette || (isSet && choices.match === "content");
@@ -77,6 +88,6 @@ function choicesFromVersion1({ settings: { keep, skin, ...settings }, ...choices
   return {
     ...choices,
     ...(isOverruled ? { match: "palette", isMatchChosen: false } : {}),
-    settings: { ...settings, light: rest(keep), color: 1, skin: Number(skin && !isToned) },
+    settings: { ...settings, light: complement(keep), color: 1, skin: Number(skin && !isToned) },
   };
 }

@@ -1,15 +1,15 @@
 // Choosing the frame of a clip that is on view.
 
 import { find, setText } from "./dom.js";
-import { factsOf, state, update, watch } from "./state.js";
+import { infoOf, state, update, watch } from "./state.js";
 
 export function mountScrubbing() {
   const range = find("#scrub input");
   range.oninput = () => update({ moment: range.valueAsNumber });
   watch(
-    () => [factsOf("source")?.seconds, state.moment],
+    () => [infoOf("source")?.seconds, state.moment],
     () => {
-      const seconds = factsOf("source")?.seconds;
+      const seconds = infoOf("source")?.seconds;
       find("#scrub").hidden = !seconds;
       if (!seconds) return;
       range.value = state.moment;

@@ -3,7 +3,7 @@
 
 import { randomId } from "./dom.js";
 import { update } from "./state.js";
-import { checkAnswer, described, forgetUploads, Refusal, root } from "./uploads.js";
+import { checkAnswer, withUpload, forgetUploads, Refusal, root } from "./uploads.js";
 
 /** @import { Frame } from "./state.js" */
 
@@ -14,11 +14,11 @@ const visitor = randomId();
 export const fileUrl = (file) => `${root}/gradio_api/file=${encodeURIComponent(file)}`;
 
 /**
- * Run a job, and give its last frame merged into all before it; or nothing, if it was withdrawn.
+ * Run a job, and return all of its frames merged into one, or nothing, if it was cancelled.
  * @param {string} name
  * @param {Frame} message Its `source`, `target`, `together` and `photos` are uploaded first.
  * @param {AbortSignal} [signal]
- * @param {(all: Frame, news: Frame) => void} [onFrame]
+ * @param {(all: Frame, frame: Frame) => void} [onFrame]
  * @returns {Promise<Frame | undefined>}
  */
 export async function request(name, message, signal, onFrame) {
@@ -43,7 +43,7 @@ export const stop = (ticket) => request("stop", { ticket });
 
 /**
  * @param {string} name @param {Frame} message @param {AbortSignal} [signal]
- * @param {(all: Frame, news: Frame) => void} [onFrame]
+ * @param {(all: Frame, frame: Frame) => void} [onFrame]
  */
 async function stream(name, message, signal, onFrame) {
   const headers = { "Content-Type": "application/json" };
@@ -61,9 +61,9 @@ async function stream(name, message, signal, onFrame) {
     lines[0] = rest + lines[0];
     [rest, isOver] = [lines.pop() ?? "", done];
     for (const line of lines.filter(Boolean)) {
-      const news = parse(line);
-      all = { ...all, ...news };
-      if (!all.missing && !signal?.aborted) onFrame?.(all, news);
+      const frame = parse(line);
+      all = { ...all, ...frame };
+      if (!all.missing && !signal?.aborted) onFrame?.(all, frame);
     }
   }
   if (!all.done) throw new TypeError("the answer was cut short");
@@ -83,8 +83,8 @@ function parse(line) {
 async function withUploads(message) {
   /** @type {Frame} */
   const sent = { ...message, visitor };
-  for (const key of ["target", "source"]) sent[key] &&= await described(sent[key]);
+  for (const key of ["target", "source"]) sent[key] &&= await withUpload(sent[key]);
   for (const key of ["together", "photos"])
-    sent[key] &&= await Promise.all(sent[key].map(described));
+    sent[key] &&= await Promise.all(sent[key].map(withUpload));
   return sent;
 }

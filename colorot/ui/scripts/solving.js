@@ -3,15 +3,15 @@
 import { rejectPhoto } from "./adding.js";
 import { pauseThumbnails, resumeThumbnails } from "./thumbnails.js";
 import { quickPreview } from "./quick.js";
-import { hasReference, keyWithout, order, recipe } from "./recipe.js";
+import { hasReference, keyWithout, fullRecipe, recipe } from "./recipe.js";
 import { request, stop } from "./server.js";
-import { factsOf, isKnown, photoIn, photoKey, state, update, watch } from "./state.js";
-import { described } from "./uploads.js";
+import { infoOf, isKnown, photoIn, photoKey, state, update, watch } from "./state.js";
+import { withUpload } from "./uploads.js";
 
 /** @import { Frame, Photo, Role } from "./state.js" */
 
 const SETTLE_MILLISECONDS = 120; // a slider that is still moving starts no solve
-const MOST_FACTS = 40;
+const MOST_INFOS = 40;
 /** @type {Role[]} */
 const ROLES = ["source", "target"];
 
@@ -21,10 +21,10 @@ let timer = 0;
 let lookKey = "";
 let photosKey = "";
 
-const orderKey = () => JSON.stringify(order());
+const fullRecipeKey = () => JSON.stringify(fullRecipe());
 
 export function mountSolving() {
-  watch(() => [orderKey()], follow);
+  watch(() => [fullRecipeKey()], onRecipeChange);
   watch(
     () => [state.revision],
     () => {
@@ -34,19 +34,19 @@ export function mountSolving() {
     },
   );
   watch(() => [state.masking], resumeIfIdle);
-  watch(() => [state.reference, state.palette, state.photos], openAlone);
+  watch(() => [state.reference, state.palette, state.photos], loadUnusedReference);
 }
 
 export function stopOrRunAgain() {
   if (!running) run(true);
   else if (state.result.ticket) stop(state.result.ticket);
   else {
-    withdraw();
+    cancel();
     update({ result: { ...state.result, status: "Stopped.", stopped: true, isRunning: false } });
   }
 }
 
-function withdraw() {
+function cancel() {
   clearTimeout(timer);
   running?.abort();
   running = null;
@@ -54,40 +54,43 @@ function withdraw() {
 
 const withoutSliders = () => keyWithout("controls", "solver").replace(/,"feather":[\d.]+/g, "");
 
-function follow() {
-  // New controls wait for the running request, which then sees that it is out of date.
+function onRecipeChange() {
+  // If only the sliders changed, a running request may finish. It then starts another by itself.
   if (lookKey === keyWithout("controls")) return void (running ?? run());
   const areSamePhotos = photosKey === withoutSliders();
   const isSameSource = state.result.source?.id === photoIn("source")?.id;
   [lookKey, photosKey] = [keyWithout("controls"), withoutSliders()];
-  withdraw();
+  cancel();
   pauseThumbnails();
   if (!isSameSource) update({ result: {} });
   if (!areSamePhotos) return void run();
   running = new AbortController();
-  update({ result: meanwhile() });
+  update({ result: interimResult() });
   timer = window.setTimeout(run, SETTLE_MILLISECONDS);
 }
 
-/** What stays on view until the new result is there. @returns {Frame} */
-function meanwhile() {
-  const { after, before, chart, proof, regions, hasFace, fittingSkin } = hasReference()
+/**
+ * The parts of the last result that stay on view until the new one has arrived.
+ * @returns {Frame}
+ */
+function interimResult() {
+  const { after, before, chart, proof, regions, hasFace, defaultSkin } = hasReference()
     ? state.result
     : /** @type {Frame} */ ({});
-  const staying = { after, before, chart, proof, regions, hasFace, fittingSkin };
+  const staying = { after, before, chart, proof, regions, hasFace, defaultSkin };
   return { ...staying, status: "Working…", source: photoIn("source"), isRunning: true };
 }
 
 async function run(afresh = false) {
-  withdraw();
-  const [sent, key] = [order(), orderKey()];
+  cancel();
+  const [sent, key] = [fullRecipe(), fullRecipeKey()];
   if (!sent.source) return update({ result: {} });
   const { signal } = (running = new AbortController());
-  update({ result: meanwhile() });
-  const isFirstView = !factsOf("source") || Boolean(factsOf("source")?.isCopy);
+  update({ result: interimResult() });
+  const isFirstView = !infoOf("source") || Boolean(infoOf("source")?.isCopy);
   if (isFirstView) {
     showQuickPreview(sent, signal);
-    await described(sent.source).catch(() => {}); // `request` tries again, and reports a failure
+    await withUpload(sent.source).catch(() => {}); // `request` tries again, and reports a failure
     if (signal.aborted) return;
   }
   const [known, needsPreview] = [ROLES.filter(isKnown), isFirstView && !state.result.after];
@@ -95,10 +98,10 @@ async function run(afresh = false) {
     "recolor",
     { ...sent, known, needsPreview, afresh },
     signal,
-    (all, news) => {
-      for (const role of ROLES) if (news[role]) learn(sent[role], role, news[role]);
+    (all, frame) => {
+      for (const role of ROLES) if (frame[role]) storeInfo(sent[role], role, frame[role]);
       // During a download, model.js asks for the status, so that it sees the download end.
-      if (news.model && typeof state.model.downloaded !== "number") update({ model: news.model });
+      if (frame.model && typeof state.model.downloaded !== "number") update({ model: frame.model });
       if (!all.done) update({ result: { ...state.result, ...all, source: sent.source } });
     },
   );
@@ -106,7 +109,7 @@ async function run(afresh = false) {
   running = null;
   update({ result: { ...last, source: sent.source, key } });
   if (last.unusable) return rejectPhoto(last.unusable, last.status);
-  if (key !== orderKey()) return void run();
+  if (key !== fullRecipeKey()) return void run();
   resumeIfIdle();
 }
 
@@ -115,9 +118,9 @@ async function showQuickPreview(sent, signal) {
   const stale = state.result.after; // the quick preview of an earlier look, if there is one
   const quick = await quickPreview(sent, signal);
   if (!quick?.source || running?.signal !== signal) return;
-  if (!factsOf("source")) {
-    const facts = { ...quick.source, isCopy: true, notes: [] };
-    learn({ id: sent.source.id, name: "the small copy" }, "source", facts);
+  if (!infoOf("source")) {
+    const info = { ...quick.source, isCopy: true, notes: [] };
+    storeInfo({ id: sent.source.id, name: "the small copy" }, "source", info);
   }
   if (state.result.after === stale) update({ result: { ...state.result, after: quick.after } });
 }
@@ -127,25 +130,28 @@ function resumeIfIdle() {
   if (key && !running && !failed && !stopped && !state.masking) resumeThumbnails();
 }
 
-/** A reference that no result needs now: it was added first, or rests behind a palette. */
-async function openAlone() {
+/**
+ * Get the thumbnail of a reference that is not in use, because there is no photo yet or a palette
+ * is chosen.
+ */
+async function loadUnusedReference() {
   const { reference } = state;
   if (!reference || isKnown("target") || (photoIn("source") && !state.palette)) return;
   const last = await request("reference", { ...recipe(reference), target: null, together: [] });
-  if (last?.target) learn(reference, "target", last.target);
+  if (last?.target) storeInfo(reference, "target", last.target);
   if (last?.failed && state.reference === reference) rejectPhoto("target", last.status);
 }
 
-/** @param {Photo} photo @param {Role} role @param {Frame} facts */
-function learn(photo, role, facts) {
-  const inUse = ROLES.map(factsOf);
-  const kept = Object.entries(state.facts).filter(
-    ([, each], k, all) => inUse.includes(each) || k >= all.length - MOST_FACTS,
+/** @param {Photo} photo @param {Role} role @param {Frame} info */
+function storeInfo(photo, role, info) {
+  const inUse = ROLES.map(infoOf);
+  const kept = Object.entries(state.info).filter(
+    ([, each], k, all) => inUse.includes(each) || k >= all.length - MOST_INFOS,
   );
   update({
-    facts: {
+    info: {
       ...Object.fromEntries(kept),
-      [photoKey(photo, role)]: { ...facts, id: photo.id, role },
+      [photoKey(photo, role)]: { ...info, id: photo.id, role },
     },
   });
 }

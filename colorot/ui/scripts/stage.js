@@ -5,9 +5,9 @@ import { mountComparing } from "./comparing.js";
 import { clamp, find, setText, showImage } from "./dom.js";
 import { mountGestures } from "./gestures.js";
 import { mountHolding } from "./holding.js";
-import { order, recipe } from "./recipe.js";
+import { fullRecipe, recipe } from "./recipe.js";
 import { request } from "./server.js";
-import { factsOf, notify, photoIn, state, watch } from "./state.js";
+import { infoOf, notify, photoIn, state, watch } from "./state.js";
 import { Viewer } from "./viewer.js";
 
 /** @import { Closeups } from "./viewer.js" */
@@ -65,17 +65,14 @@ export function mountStage() {
   watch(
     () => [
       state.masking,
-      factsOf(roleOnStage()),
+      infoOf(roleOnStage()),
       state.result.after,
       state.result.key,
       errorOnStage(),
     ],
     () => show(viewer),
   );
-  watch(
-    () => [photoIn("source"), state.uploaded, factsOf(roleOnStage()), errorOnStage()],
-    showWait,
-  );
+  watch(() => [photoIn("source"), state.uploaded, infoOf(roleOnStage()), errorOnStage()], showWait);
 }
 
 const roleOnStage = () => state.masking ?? "source";
@@ -84,22 +81,22 @@ const resultOnStage = () => (roleOnStage() === "source" ? state.result.after : u
 
 /** @param {Viewer} viewer */
 function show(viewer) {
-  const [view, facts, after] = [viewer.element, factsOf(roleOnStage()), resultOnStage()];
-  view.hidden = !facts?.preview || Boolean(errorOnStage());
+  const [view, info, after] = [viewer.element, infoOf(roleOnStage()), resultOnStage()];
+  view.hidden = !info?.preview || Boolean(errorOnStage());
   view.classList.toggle("alone", !after || Boolean(state.masking));
-  showImage(find(".before", view), (after && state.result.before) || facts?.preview);
-  showImage(find(".after", view), after ?? facts?.preview);
-  showImage(find(".tint", view), state.masking && facts?.tint);
+  showImage(find(".before", view), (after && state.result.before) || info?.preview);
+  showImage(find(".after", view), after ?? info?.preview);
+  showImage(find(".tint", view), state.masking && info?.tint);
   showImage(find("#result .inset"), state.masking === "target" && state.result.after);
-  const isProvisional = facts?.isCopy || (after && !state.result.key);
-  if (facts?.preview) viewer.show(facts.size, isProvisional ? null : closeups);
+  const isProvisional = info?.isCopy || (after && !state.result.key);
+  if (info?.preview) viewer.show(info.size, isProvisional ? null : closeups);
 }
 
-/** While there is no picture to show. */
+/** Fill the stage while it has no picture: with a hint, the upload's progress, or an error. */
 function showWait() {
   const [photo, isEmpty, { uploaded }] = [
     photoIn("source"),
-    !factsOf(roleOnStage())?.preview,
+    !infoOf(roleOnStage())?.preview,
     state,
   ];
   find("#result .hint").hidden = !isEmpty || Boolean(photo);
@@ -117,7 +114,7 @@ function showWait() {
 /** @type {Closeups} */
 async function closeups(part, signal) {
   const sent = {
-    ...(state.masking ? recipe(photoIn(state.masking)) : order()),
+    ...(state.masking ? recipe(photoIn(state.masking)) : fullRecipe()),
     ...part,
     isTinted: Boolean(state.masking),
   };

@@ -4,7 +4,7 @@
  * @typedef {{selects: boolean, radius: number, points: number[][]}} Stroke
  * @typedef {{id: string, name: string, isExample?: boolean, isClip?: boolean, strokes?: Stroke[], inverted?: boolean, feather?: number}} Photo
  * @typedef {"source" | "target"} Role
- * @typedef {Record<string, any>} Frame What the server tells of a job.
+ * @typedef {Record<string, any>} Frame One message from a job on the server.
  * @typedef {Record<string, number | string | boolean | string[] | null>} Settings By the controls' ids.
  * @typedef {{suffix: string | null, quality: number | null, size: number | null, location: boolean}} Saving
  *
@@ -13,17 +13,17 @@
  * @property {number} shown
  * @property {boolean} together
  * @property {Photo | null} reference A photo or a saved look.
- * @property {string | null} palette While there is one, the reference rests.
- * @property {string | null} match Without one, the first on offer.
+ * @property {string | null} palette While one is chosen, the reference is not used.
+ * @property {string | null} match With null, the first match in the list is used.
  * @property {boolean} isMatchChosen
  * @property {Settings} settings
  * @property {Record<string, number>} strengths By a photo's id, for those that do not follow the shoot's.
  *
  * @typedef {{key: string, tile: string, label: string, traits: string[], choices: Choices}} Earlier
- * @typedef {Choices & {history: Earlier[], masking: Role | null, saving: Saving}} Work What outlasts a reload.
+ * @typedef {Choices & {history: Earlier[], masking: Role | null, saving: Saving}} Work What is kept through a reload.
  *
- * @typedef {object} News What the server has said.
- * @property {Record<string, Frame>} facts By `photoKey`.
+ * @typedef {object} Session What is not kept through a reload, most of it from the server.
+ * @property {Record<string, Frame>} info By `photoKey`.
  * @property {Record<string, string>} errors By a photo's id.
  * @property {Record<string, string>} tiles By the id of a shoot's photo.
  * @property {Frame} result
@@ -36,9 +36,9 @@
  * @property {boolean} isOffline
  * @property {boolean} isSaving
  * @property {number} moment Of a clip: the frame on view, as a share of its length.
- * @property {number | null} uploaded The share that is through, while files are on their way.
+ * @property {number | null} uploaded The share that has been sent, while files are on their way.
  *
- * @typedef {Work & News} State
+ * @typedef {Work & Session} State
  */
 
 /** @returns {Omit<Work, "settings">} */
@@ -56,9 +56,9 @@ export const noWork = () => ({
   saving: { suffix: null, quality: null, size: null, location: true },
 });
 
-/** @returns {News} */
-const noNews = () => ({
-  facts: {},
+/** @returns {Session} */
+const newSession = () => ({
+  info: {},
   errors: {},
   tiles: {},
   result: {},
@@ -75,13 +75,16 @@ const noNews = () => ({
 });
 
 /** @type {Readonly<State>} */
-export let state = { ...noWork(), ...noNews(), settings: {} };
+export let state = { ...noWork(), ...newSession(), settings: {} };
 
 /** @type {(() => void)[]} */
 const watchers = [];
 let isDue = false;
 
-/** Watchers hear of it once the present task is through. @param {Partial<State>} changes */
+/**
+ * Change the state. The watchers are called once, after the current task.
+ * @param {Partial<State>} changes
+ */
 export function update(changes) {
   state = { ...state, ...changes };
   if (isDue) return;
@@ -93,7 +96,7 @@ export function update(changes) {
 }
 
 /**
- * Call `react` now, and whenever one of the values that `read` lists is another.
+ * Call `react` now, and whenever one of the values that `read` lists has changed.
  * @param {() => unknown[]} read
  * @param {() => void} react
  */
@@ -130,26 +133,37 @@ export function replacePhoto(role, photo) {
 }
 
 /** @param {Choices} some */
-export const ownPhotosIn = ({ photos, reference }) =>
+export const usersPhotosIn = ({ photos, reference }) =>
   [...photos, ...(reference ? [reference] : [])].filter((photo) => !photo.isExample);
 
-/** Whether the facts are in, for the photo's present mask too. @param {Role} role */
+/**
+ * Whether the server has sent the photo's preview and size, and the overlay of its current mask.
+ * @param {Role} role
+ */
 export function isKnown(role) {
   const photo = photoIn(role);
-  return Boolean(photo && state.facts[photoKey(photo, role)]);
+  return Boolean(photo && state.info[photoKey(photo, role)]);
 }
 
-/** Until a new mask's facts are in, those of the last stand in. @param {Role} role @returns {Frame | undefined} */
-export function factsOf(role) {
+/**
+ * The photo's preview, size and notes. Until they have arrived for its current mask, those of an
+ * earlier mask or of its small copy are returned.
+ * @param {Role} role
+ * @returns {Frame | undefined}
+ */
+export function infoOf(role) {
   const photo = photoIn(role);
   if (!photo) return undefined;
   return (
-    state.facts[photoKey(photo, role)] ??
-    Object.values(state.facts).findLast((facts) => facts.id === photo.id && facts.role === role)
+    state.info[photoKey(photo, role)] ??
+    Object.values(state.info).findLast((info) => info.id === photo.id && info.role === role)
   );
 }
 
-/** Show a message over the picture, until it is closed or another photo or look is chosen. @param {string} text */
+/**
+ * Show a message over the picture, until it is closed or another photo or look is chosen.
+ * @param {string} text
+ */
 export function notify(text, failed = false) {
   update({ notice: { text, failed } });
 }

@@ -1,4 +1,5 @@
-// The small results: matches, palettes and a shoot's strip. They give way to the picture on view.
+// The thumbnails of the matches, the palettes and a shoot. They are requested one after another,
+// and only while no request for the main picture is running.
 
 import { canUse, firstMatch, isShoot, keyWithout, matchOnView, recipe } from "./recipe.js";
 import { request } from "./server.js";
@@ -8,7 +9,10 @@ const TILES_IN_SIGHT = 8;
 
 /** @type {AbortController | null} */
 let running = null;
-/** What each offer was last made for. @type {Record<string, string>} */
+/**
+ * For each thumbnail or group of them, the key of the recipe that it was last made from.
+ * @type {Record<string, string>}
+ */
 let made = {};
 
 const pairKey = () => keyWithout("controls", "solver", "match");
@@ -76,7 +80,7 @@ function wanted() {
           "palettes",
           { ...recipe(), target: null, together: [], controls, match },
           signal,
-          (_, news) => update({ palettes: { ...state.palettes, ...news } }),
+          (_, frame) => update({ palettes: { ...state.palettes, ...frame } }),
         ),
     },
     ...(isShoot() ? state.photos : []).map((photo) => ({

@@ -17,9 +17,9 @@ let isSliding = false;
 
 export function mountUndoing() {
   forgetSteps();
-  find("#undo").onclick = () => travel(past, future);
-  find("#redo").onclick = () => travel(future, past);
-  // One pull of a slider is one step, however many values it passes.
+  find("#undo").onclick = () => moveInHistory(past, future);
+  find("#redo").onclick = () => moveInHistory(future, past);
+  // One drag of a slider is one step, however many values it passes.
   let isInput = false;
   document.addEventListener("input", () => (isInput = true), true);
   for (const kind of ["change", "pointerdown", "click"])
@@ -27,11 +27,11 @@ export function mountUndoing() {
   document.addEventListener("keydown", (event) => {
     const key = event.key?.toLowerCase();
     if (!(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key)) return;
-    if (!find("#result").offsetParent) return; // the other tab is open
+    if (!find("#result").offsetParent) return; // the Explore tab is open
     if (event.target === find("#look-name")) return; // there the browser undoes typing
     event.preventDefault();
-    if (key === "y" || event.shiftKey) travel(future, past);
-    else travel(past, future);
+    if (key === "y" || event.shiftKey) moveInHistory(future, past);
+    else moveInHistory(past, future);
   });
   watch(
     () => Object.values(choices()),
@@ -50,7 +50,11 @@ export function forgetSteps() {
   showButtons();
 }
 
-/** A change that the page makes by itself is no step, and nor is one that it takes back. @param {Partial<Choices>} changes */
+/**
+ * Change the choices without adding an undo step. If this reverts the last step, as when a bad file
+ * is rejected, that step is removed.
+ * @param {Partial<Choices>} changes
+ */
 export function amend(changes) {
   update(changes);
   present = choices();
@@ -59,7 +63,7 @@ export function amend(changes) {
 }
 
 /** @param {Choices[]} from @param {Choices[]} to */
-function travel(from, to) {
+function moveInHistory(from, to) {
   const step = from.pop();
   if (!step) return;
   to.push(present);
@@ -70,10 +74,15 @@ function travel(from, to) {
   showButtons();
 }
 
-/** Looking at another photo of a shoot changes nothing. @param {Choices} one @param {Choices} other */
+/**
+ * Whether two states count as the same for undo. Which photo of a shoot is on view is ignored.
+ * @param {Choices} one
+ * @param {Choices} other
+ */
 function isSame(one, other) {
   const text = (/** @type {Choices} */ some) => JSON.stringify({ ...some, shown: 0, settings: 0 });
-  const ids = Object.keys(one.settings); // the Explore tab brings more when it is opened
+  // Opening the Explore tab adds settings, which is no change by the user.
+  const ids = Object.keys(one.settings);
   return (
     text(one) === text(other) &&
     ids.every((id) => String(one.settings[id]) === String(other.settings[id]))

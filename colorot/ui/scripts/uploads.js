@@ -9,23 +9,36 @@ export const root = /** @type {any} */ (window).gradio_config.root.replace(/\/$/
 
 /** Each photo's file, by its id. @type {Map<string, Blob>} */
 export const files = new Map();
-/** Where each lies on the server; null if the browser cannot read it. @type {Map<string, Promise<string | null>>} */
+/**
+ * Each file's path on the server, or null if the browser cannot read it.
+ * @type {Map<string, Promise<string | null>>}
+ */
 const uploads = new Map();
-/** The bytes that are through and in all, for each file since the line was last empty. @type {Map<string, number[]>} */
+/**
+ * The bytes sent and the total, for each file of the current batch of uploads.
+ * @type {Map<string, number[]>}
+ */
 const progress = new Map();
-let underWay = 0;
+let uploadsRunning = 0;
 
 export class Refusal extends Error {}
 
-/** Like `fetch`, this throws a TypeError if the server is away. @param {number} status @param {Frame | null} reply */
+/**
+ * Like `fetch`, this throws a TypeError if the server is away.
+ * @param {number} status
+ * @param {Frame | null} reply
+ */
 export function checkAnswer(status, reply) {
   if (!status || (status >= 502 && !reply?.error)) throw new TypeError("the server is away");
   update({ isOffline: false });
   if (status >= 300) throw new Refusal(reply?.error ?? `The server refused (${status}).`);
 }
 
-/** As the server knows it. @param {Photo} photo */
-export async function described(photo) {
+/**
+ * The photo with its path on the server. It is uploaded first if necessary.
+ * @param {Photo} photo
+ */
+export async function withUpload(photo) {
   if (photo.isExample) return photo;
   const path = uploads.get(photo.id) ?? send(photo);
   uploads.set(photo.id, path);
@@ -42,23 +55,26 @@ export async function forgetUploads(paths) {
   }
 }
 
-/** `fetch` tells nothing of an upload's progress. @param {Photo} photo */
+/**
+ * Upload a file. This uses XMLHttpRequest, because `fetch` reports no upload progress.
+ * @param {Photo} photo
+ */
 async function send({ id, name }) {
   const [body, file, request] = [new FormData(), files.get(id), new XMLHttpRequest()];
-  // A file that is gone would fail just as a lost connection does.
+  // Check first, since the upload of a deleted file fails with the same error as a lost connection.
   if (!file || !(await isReadable(file))) return null;
   // A name that nobody can guess. The server needs only the extension, which marks RAW files.
   body.append("files", file, randomId() + (name.match(/\.\w{1,5}$/)?.[0] ?? ""));
   request.open("POST", `${root}/gradio_api/upload`);
   request.responseType = "json";
   request.upload.onprogress = ({ loaded, total }) => advance(id, loaded, total);
-  underWay++;
+  uploadsRunning++;
   advance(id, 0, file.size);
   await new Promise((resolve) => {
     request.onloadend = resolve;
     request.send(body);
   });
-  if (!--underWay) {
+  if (!--uploadsRunning) {
     progress.clear();
     update({ uploaded: null });
   }

@@ -53,7 +53,7 @@ export class Viewer {
     });
   }
 
-  /** @param {number[]} size @param {Closeups | null} closeups What was sharp before is out of date. */
+  /** @param {number[]} size @param {Closeups | null} closeups Fetches full-size parts. Those on view are dropped. */
   show([width, height], closeups) {
     if (width !== this.width || height !== this.height)
       Object.assign(this, { width, height, zoom: null });
@@ -62,7 +62,10 @@ export class Viewer {
     this.#moved();
   }
 
-  /** A pointer's place, as shares of the picture. @param {{clientX: number, clientY: number}} pointer */
+  /**
+   * A pointer's place, as shares of the picture.
+   * @param {{clientX: number, clientY: number}} pointer
+   */
   placeOf({ clientX, clientY }) {
     const isOverBefore = clientX < this.pane.getBoundingClientRect().left;
     const frame = (isOverBefore ? this.element : this.pane).getBoundingClientRect();
@@ -73,7 +76,7 @@ export class Viewer {
     ];
   }
 
-  /** @param {number | null} zoom @param {{clientX: number, clientY: number}} [pointer] What is under it stays there. */
+  /** @param {number | null} zoom @param {{clientX: number, clientY: number}} [pointer] The point under it stays in place. */
   zoomTo(zoom, pointer) {
     const [old, middle] = [this.scale, this.#middle()];
     const fixed = pointer ? this.placeOf(pointer) : middle;
@@ -84,7 +87,10 @@ export class Viewer {
     this.#moved();
   }
 
-  /** Between the whole picture, and one of its pixels for each of the screen's. @param {MouseEvent} [pointer] */
+  /**
+   * Switch between the whole picture and 100 %, at which a pixel of it is one of the screen.
+   * @param {MouseEvent} [pointer]
+   */
   toggle(pointer) {
     this.zoomTo(this.zoom ? null : 1 / devicePixelRatio, pointer);
   }
@@ -124,7 +130,7 @@ export class Viewer {
     element.classList.toggle("zoomed", Boolean(this.zoom));
     element.classList.toggle("sharp", scale * devicePixelRatio >= 1);
     const percent = `${Math.round(100 * scale * devicePixelRatio)} %`;
-    find(".level", element).textContent = this.zoom ? `${percent} · Fit` : "100 %";
+    find(".level", element).textContent = this.zoom ? `${percent} · Fit` : "1:1";
     this.onLayout();
   }
 

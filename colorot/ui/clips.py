@@ -11,8 +11,8 @@ from colorot.picture import Picture
 from colorot.settings import Controls
 
 
-class Reel:
-    """A `Clip` that goes by the visitor's name for it, and not by its path on the server."""
+class UploadedClip:
+    """A `Clip` whose messages show the visitor's file name, and not its path on the server."""
 
     def __init__(self, path: Path, name: str, points: int, role: str) -> None:
         from colorot.video import Clip  # only this needs FFmpeg
@@ -24,8 +24,8 @@ class Reel:
         notes = self._named([*self._clip.notes, *summary.notes])
         self.summary = replace(summary, name=name, notes=tuple(notes))
         self.seconds = self._clip.seconds
-        own = Path(name).suffix.lower()
-        self.suffix = own if own in WRITTEN else ".mp4"
+        suffix = Path(name).suffix.lower()
+        self.suffix = suffix if suffix in WRITTEN else ".mp4"
 
     @property
     def nbytes(self) -> int:
