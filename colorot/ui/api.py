@@ -15,10 +15,12 @@ from colorot.pipeline import fit_look, summarize
 from colorot.report import proof
 from colorot.settings import POINTS, Controls
 from colorot.ui.hosting.workers import explain
-from colorot.ui.picks import Pick, download_suffix
+from colorot.ui.picks import PickedFile, download_suffix
 from colorot.ui.recolor.downloads import store_picture
 from colorot.ui.saving import Saving
 from colorot.ui.studio import Studio
+
+_DOWNLOADING = "The vision model is still being downloaded, so this result was made without it."
 
 
 def add_api(studio: Studio) -> None:
@@ -43,9 +45,13 @@ def add_api(studio: Studio) -> None:
             options = {"cost": cost, "gamma_f": gamma_f, "q": q, "p": p}
             studio.check(points, options, match)
             picks = _pick("source", source), _pick("target", target)
-            path, report = studio.solvers.submit(
-                lambda: _transfer(studio, *picks, controls, points, match, options)
-            ).result()
+
+            def work() -> tuple[Path, str]:
+                studio.warm.wait()
+                with studio.for_one_job() as snapshot:
+                    return _transfer(snapshot, *picks, controls, points, match, options)
+
+            path, report = studio.solvers.submit(work).result()
         except Exception as error:
             raise gr.Error(explain(error), print_exception=False) from None
         return FileData(path=str(path), orig_name=path.name), report
@@ -53,25 +59,25 @@ def add_api(studio: Studio) -> None:
     api(transfer, api_name="transfer", concurrency_limit=None)
 
 
-def _pick(role: str, file: object) -> Pick:
+def _pick(role: str, file: object) -> PickedFile:
     path = file.get("path") if isinstance(file, dict) else None
     if not isinstance(path, str):
         raise ValueError(f"{role} must be an uploaded file; pass it through handle_file()")
-    return Pick.parse({"name": Path(path).name, "upload": path})
+    return PickedFile.parse({"name": Path(path).name, "upload": path})
 
 
 def _transfer(
     studio: Studio,
-    source: Pick,
-    target: Pick,
+    source: PickedFile,
+    target: PickedFile,
     controls: Controls,
     points: int,
     kind: str,
     options: dict[str, Any],
 ) -> tuple[Path, str]:
     storage, limits = studio.storage, studio.limits
-    studio.warm.wait()
-    # Summarized first, so that only one full-size picture is held at a time.
+    # The target is summarized before the source is read, so that only one full-size picture is in
+    # memory at a time.
     reference = summarize(studio.picture(target, keep=False), "target", points)
     picture = studio.picture(source, keep=False)
     look = fit_look(
@@ -80,6 +86,8 @@ def _transfer(
     result = look.apply(picture, **asdict(controls))
     name = f"{source.stem}-colorot{download_suffix(picture)}"
     path, notes = store_picture(storage, result, name, Saving())
+    if studio.model.path is None:
+        notes.append(studio.model.note or _DOWNLOADING)
     assert look.solution is not None
     report = outcome_of(look, kind, controls), proof(look.solution)
     return path, "\n".join([*report, *result.notes, *report_of(look).notes, *notes])

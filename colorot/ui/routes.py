@@ -1,6 +1,6 @@
 """The page's requests. Each is a job, whose frames come back as lines of JSON.
 
-Gradio's own events reload the page after a lost connection, and cannot be withdrawn.
+Gradio's own events reload the page after a lost connection, and cannot be cancelled.
 """
 
 import json
@@ -21,18 +21,21 @@ from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.closeups import closeup, selection
 from colorot.ui.recolor.downloads import download, download_clip, download_shoot
 from colorot.ui.recolor.job import recolor, reference, tile
-from colorot.ui.recolor.offers import offer_matches, offer_palettes
+from colorot.ui.recolor.quick import preview_small_copy
 from colorot.ui.recolor.results import kept_result
+from colorot.ui.recolor.thumbnails import match_thumbnails, palette_thumbnails
 from colorot.ui.studio import Studio
+from colorot.vision.model import Status, loader
 
 Handler = Callable[[Studio, Recipe, dict[str, Any], Job], None]
 
 _HANDLERS: dict[str, Handler] = {
     "recolor": recolor,
+    "quick": preview_small_copy,
     "reference": reference,
     "tile": tile,
-    "matches": offer_matches,
-    "palettes": offer_palettes,
+    "matches": match_thumbnails,
+    "palettes": palette_thumbnails,
     "closeup": closeup,
     "selection": selection,
     "download": download,
@@ -63,35 +66,41 @@ def studio_routes(studio: Studio) -> list[BaseRoute]:
 
 async def _answer(studio: Studio, request: Request) -> Response:
     name, sent = request.path_params["name"], await request.json()
-    # Another site's page may not send this type without asking first.
+    # Requiring JSON blocks requests from other sites, since a browser sends this content type
+    # across origins only after a CORS preflight.
     if request.headers.get("content-type") != "application/json" or not isinstance(sent, dict):
         return JSONResponse({"error": _MALFORMED}, 400)
     if name == "stop":
         if job := studio.jobs.get(str(sent.get("ticket"))):
             job.is_stopped = True
         return JSONResponse({"done": True})
+    if name == "model":
+        return JSONResponse({"model": _described(loader.status), "done": True})
     try:
         handler, recipe = _HANDLERS[name], Recipe.parse(sent)
         studio.check(recipe.points, recipe.options, recipe.match)
     except (ValueError, TypeError, LookupError, AttributeError) as error:
         cause = str(error) if isinstance(error, ValueError) else _MALFORMED
         return JSONResponse({"status": cause, "failed": True, "done": True})
-    is_painting = name == "selection" or (
+    needs_no_solve = name in ("selection", "quick") or (
         name in ("recolor", "closeup") and not sent.get("afresh") and kept_result(studio, recipe)
     )
 
     def work(job: Job) -> None:
         studio.require(recipe.picks)
         studio.wait_until_warm(job)
-        handler(studio, recipe, sent, job)
+        with studio.for_one_job() as snapshot:
+            job.update(model=_described(snapshot.model))
+            handler(snapshot, recipe, sent, job)
 
     async def lines() -> AsyncIterator[str]:
         ticket = secrets.token_hex(16)
         job = studio.jobs[ticket] = Job()
-        job.send(ticket=ticket)
+        # The model's status goes out before the job starts, since a first start warms up for long.
+        job.send(ticket=ticket, model=_described(loader.status))
         try:
             async with aclosing(
-                job.watch(studio.painters if is_painting else studio.solvers, work)
+                job.watch(studio.renderers if needs_no_solve else studio.solvers, work)
             ) as frames:
                 async for frame in frames:
                     yield json.dumps(frame) + "\n"
@@ -99,3 +108,8 @@ async def _answer(studio: Studio, request: Request) -> Response:
             del studio.jobs[ticket]
 
     return StreamingResponse(lines(), headers=_NO_BUFFERING, media_type="application/x-ndjson")
+
+
+def _described(model: Status) -> dict[str, Any]:
+    """What the page shows of the vision model. Its path on the server is left out."""
+    return {"downloaded": model.downloaded, "note": model.note}

@@ -40,7 +40,7 @@ def slider(
 
 
 def power_slider(name: str, label: str, info: str, low: int, high: int, value: float) -> gr.Slider:
-    """Moves the exponent; its label shows the real value."""
+    """A slider for powers of two. It moves the exponent, and its label shows the value."""
     return slider(name, label, info, (math.log2(low), math.log2(high), 1), math.log2(value))
 
 
@@ -50,9 +50,9 @@ def choice(name: str, label: str, info: str, choices: dict[str, str], value: str
 
 
 def add_schedule(tab: str) -> None:
-    growth = "How much γ grows from one stage to the next."
+    growth = "How much γ grows at each stage."
     slider(f"{tab}-q", "Growth q", growth, (1.05, 4, 0.01), Options.q)
-    tightening = "How exactly each stage is solved: to about 1 / γᵖ."
+    tightening = "Each stage is solved to about 1 / γᵖ."
     slider(f"{tab}-p", "Tightening p", tightening, (1, 2, 0.05), Options.p)
 
 

@@ -7,78 +7,106 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
+
 from colorot.look import Look, protection_of, report_of
 from colorot.ot.solution import Step
-from colorot.picture import reduced
+from colorot.picture import Picture, reduced
 from colorot.ui.charts import gamma_label
 from colorot.ui.hosting.workers import Job
-from colorot.ui.picks import Opened, Pick
+from colorot.ui.picks import OpenedPhoto, PickedFile
 from colorot.ui.previews import TILE_SIDE, data_url
 from colorot.ui.recipe import Recipe
-from colorot.ui.recolor.command import command_line
+from colorot.ui.recolor.command import command_line, default_look_name
 from colorot.ui.recolor.downloads import look_warnings
-from colorot.ui.recolor.results import Result, default_skin_for, result_of
+from colorot.ui.recolor.quick import quick_preview
+from colorot.ui.recolor.results import Result, default_skin_for, kept_result, result_of
 from colorot.ui.studio import Studio
 
-FIRST_PREVIEW_SECONDS = 0.5  # a quicker solve is better left to finish
-PREVIEW_PAUSE = 10  # times as long as a preview took, so that the solver keeps the cores
+FIRST_PREVIEW_SECONDS = 0.5  # a solve that ends sooner than this shows no intermediate stage
+# The pause after a preview, as a multiple of its cost, so that previews slow the solver little.
+PREVIEW_PAUSE = 10
 
 
 def recolor(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> None:
-    """`known` lists the roles whose facts the page has."""
+    """`known` lists the roles whose previews and sizes the page already has.
+
+    With `needsPreview`, the page has no result to show yet, and gets a quick one first.
+    """
     job.update(status="Working…")
     for role, pick in ("source", recipe.source), ("target", recipe.target):
         if pick is not None and role not in sent.get("known", ()):
-            job.send(**{role: _facts(studio, pick, role, job)})
+            job.send(**{role: _photo_info(studio, pick, role, job)})
     if recipe.target is None and recipe.palette is None:
-        job.update(status="Now choose a palette, or add a photo to take colors from.")
+        job.update(status="No look yet.")
         return
     source = studio.open(recipe.source, "source")
+    if sent.get("needsPreview") and kept_result(studio, recipe) is None:
+        job.send(after=quick_preview(studio, recipe, source), status="Refining…")
     previewer = _Previewer(source, recipe, job)
     try:
         result = result_of(studio, recipe, job, previewer.watch, bool(sent.get("afresh")))
     finally:
         previewer.finish()
-    after = result.painted(source, recipe.controls)
-    skin = protection_of(result.look).skin
-    faces = source.summary.faces if skin is None else skin.faces
+    after = result.render_preview(source, recipe.controls)
     job.update(
         after=data_url(after),
-        before=None if source.seconds is None else source.facts["preview"],
+        before=None if source.seconds is None else source.info["preview"],
         tile=data_url(reduced(after, TILE_SIDE)),
         command=command_line(recipe, result, source.suffix),
-        hasFace=len(faces) > 0 or result.default_skin > 0,
-        fittingSkin=result.default_skin,
+        hasFace=_has_face(studio, recipe, result),
+        lookName=default_look_name(recipe),
+        defaultSkin=result.default_skin,
         lookWarnings=look_warnings(recipe, result),
         **result.report,
     )
 
 
+def _has_face(studio: Studio, recipe: Recipe, result: Result) -> bool:
+    """Whether the photo shows a face anywhere, also outside its mask; or any photo of a set."""
+    skin = protection_of(result.look).skin
+    if result.default_skin > 0 or (skin is not None and len(skin.faces)):
+        return True
+    picks = recipe.source, recipe.source.unmasked
+    return any(len(studio.open(pick, "source").summary.faces) for pick in picks)
+
+
 def tile(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -> None:
-    """One photo of a shoot, for the strip."""
-    with _blaming("source", job):
+    """The thumbnail of one photo of a shoot, for the filmstrip."""
+    with _marking_unusable("source", job):
         source = studio.open(recipe.source, "source", keep=False)
-    small = source.tiny
+    small = source.thumbnail
     if recipe.target or recipe.palette:
-        small = result_of(studio, recipe, job).painted(source, recipe.controls, small)
+        small = result_of(studio, recipe, job).render_preview(source, recipe.controls, small)
     job.update(tile=data_url(small))
 
 
 def reference(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -> None:
-    """One that no result needs now."""
-    job.update(target=_facts(studio, recipe.source, "target", job))
+    """Describe a reference that is not in use, so that its card can show it.
+
+    The page sends it as the recipe's source.
+    """
+    job.update(target=_photo_info(studio, recipe.source, "target", job))
 
 
-def _facts(studio: Studio, pick: Pick, role: str, job: Job) -> dict[str, Any]:
-    with _blaming(role, job):
+def _photo_info(studio: Studio, pick: PickedFile, role: str, job: Job) -> dict[str, Any]:
+    with _marking_unusable(role, job):
         opened = studio.open(pick, role) if role == "source" else studio.open_reference(pick)
-    if isinstance(opened, Opened):
-        return opened.facts
-    return {"isLook": True, "notes": report_of(opened.look).notes}
+    if isinstance(opened, OpenedPhoto):
+        return opened.info
+    chart = data_url(opened.look.apply(_color_chart()))
+    return {"isLook": True, "tile": chart, "notes": report_of(opened.look).notes}
+
+
+def _color_chart() -> Picture:
+    """Hues from left to right and tones from top to bottom. It stands for a saved look's photo."""
+    hues = np.linspace(0, 2 * np.pi, TILE_SIDE)[:, None] - np.array([0, 2, 4]) * np.pi / 3
+    tones = np.linspace(0.95, 0.05, TILE_SIDE // 2)[:, None, None]
+    return Picture((255 * (tones + 0.8 * tones * (1 - tones) * np.cos(hues))).astype(np.uint8))
 
 
 @contextmanager
-def _blaming(role: str, job: Job) -> Iterator[None]:
+def _marking_unusable(role: str, job: Job) -> Iterator[None]:
     try:
         yield
     except Exception:
@@ -89,7 +117,7 @@ def _blaming(role: str, job: Job) -> Iterator[None]:
 class _Previewer:
     """Shows the finished stages of a long solve, on a thread of its own."""
 
-    def __init__(self, source: Opened, recipe: Recipe, job: Job) -> None:
+    def __init__(self, source: OpenedPhoto, recipe: Recipe, job: Job) -> None:
         self._source, self._recipe, self._job = source, recipe, job
         self._due: float | None = None
         self._latest: Callable[[], Look] | None = None
@@ -113,7 +141,7 @@ class _Previewer:
     def _show(self, preview: Callable[[], Look]) -> None:
         began, look, source = time.monotonic(), preview(), self._source
         result = Result(look, {}, {}, default_skin_for(look, source.summary.faces))
-        after = data_url(result.painted(source, self._recipe.controls))
+        after = data_url(result.render_preview(source, self._recipe.controls))
         with self._lock:
             if not self._is_finished:
                 self._job.send(after=after)

@@ -3,7 +3,8 @@
 import { clamp, drawn, find, findAll } from "./dom.js";
 import { state, update, watch } from "./state.js";
 
-const POWERS = ["gamma", "recolor-points", "explore-points"]; // these move an exponent
+// These sliders hold the base-2 logarithm of their setting.
+const POWERS = ["gamma", "recolor-points", "explore-points"];
 const RECOLOR = ["gamma", "smooth", "recolor-q", "recolor-p", "recolor-points", "recolor-cost"];
 
 /** @type {import("./state.js").Settings} */
@@ -59,6 +60,9 @@ export async function bindControls(ids) {
       if (!isWriting) update({ settings: { ...state.settings, [id]: read(id, event.target) } });
     };
     find(`#${id}`).addEventListener("input", listen, { capture: true });
+    find(`#${id} [type=range]`)?.addEventListener("dblclick", () =>
+      update({ settings: { ...state.settings, [id]: defaults[id] } }),
+    );
     watch(
       () => [state.settings[id]],
       () => {

@@ -1,9 +1,9 @@
-// The Explore tab. Its curves are its own, and last as long as the page.
+// The Explore tab. Its curves are not part of the shared state, and are lost on a reload.
 
 import { example } from "./adding.js";
 import { bindControls } from "./controls.js";
-import { drawn, find, findAll, make, saveAs, say } from "./dom.js";
-import { pauseOffers, resumeOffers } from "./offers.js";
+import { drawn, find, findAll, make, saveAs, setText } from "./dom.js";
+import { pauseThumbnails, resumeThumbnails } from "./thumbnails.js";
 import { hasReference, recipe } from "./recipe.js";
 import { request } from "./server.js";
 import { state } from "./state.js";
@@ -68,7 +68,8 @@ async function sweep() {
   const sent = { ...recipe(undefined, "explore"), together: [] };
   const { source, target } = find(".example").dataset;
   sent.source ??= example(source);
-  if (!hasReference()) sent.target = example(target);
+  if (!hasReference())
+    Object.assign(sent, target.includes(".") ? { target: example(target) } : { palette: target });
   const { methods, seconds, "warm-start": warm_start } = state.settings;
   const { q, p, cost, points, backend } = sent.solver;
   const settings = {
@@ -83,8 +84,8 @@ async function sweep() {
   };
   const earlier = runs.slice(-(MOST_RUNS - 4));
   const { signal } = (running = new AbortController());
-  pauseOffers(); // so that the times are fair
-  say(part(".subject"), `${settings.source} in the colors of ${settings.target}`);
+  pauseThumbnails(); // they would take CPU time from the solves that are being timed
+  setText(part(".subject"), `${settings.source} in the colors of ${settings.target}`);
   show({ status: "Working…" });
   const message = {
     ...sent,
@@ -93,32 +94,32 @@ async function sweep() {
     warm_start,
     earlier: earlier.map((run) => run.rows),
   };
-  const last = await request("sweep", message, signal, (_, news) => {
-    if (news.runs)
-      runs = [...earlier, ...news.runs.map((/** @type {Run} */ run) => ({ ...run, settings }))];
-    show(news);
+  const last = await request("sweep", message, signal, (_, frame) => {
+    if (frame.runs)
+      runs = [...earlier, ...frame.runs.map((/** @type {Run} */ run) => ({ ...run, settings }))];
+    show(frame);
   });
   running = null;
   show({ status: last?.status ?? "Stopped.", failed: last?.failed });
-  resumeOffers();
+  resumeThumbnails();
 }
 
-/** @param {Frame} news */
-function show(news) {
+/** @param {Frame} frame */
+function show(frame) {
   for (const chart of ["seconds", "passes"])
-    if (news[chart]) part(`.${chart}`).innerHTML = news[chart];
-  if ("status" in news) say(part(".status"), news.status, news.failed);
-  if (news.strip) {
-    strip = news.strip;
+    if (frame[chart]) part(`.${chart}`).innerHTML = frame[chart];
+  if ("status" in frame) setText(part(".status"), frame.status, frame.failed);
+  if (frame.strip) {
+    strip = frame.strip;
     showPictures();
   }
   find("#explore").ariaBusy = String(Boolean(running));
-  say(part(".run"), running ? "Stop" : "Run the sweep");
+  setText(part(".run"), running ? "Stop" : "Run the sweep");
   part(".clear").disabled = part(".export").disabled = Boolean(running) || !runs.length;
   showLegend();
 }
 
-/** Each entry says only what sets its curve apart. */
+/** Each entry names only the settings in which the curves differ. */
 function showLegend() {
   const differing = Object.keys(WORDS).filter(
     (name) => new Set(runs.map((run) => run.settings[name])).size > 1,
@@ -127,19 +128,19 @@ function showLegend() {
     const entry = Object.assign(make("li"), { tabIndex: 0, title: ending });
     const words = differing.map((name) => WORDS[name](settings[name])).join(", ");
     entry.append(make("b", `key run${k % COLORS}`, method), make("span", "aside", words));
-    entry.onpointerenter = entry.onfocus = () => lift(k);
-    entry.onpointerleave = entry.onblur = () => lift(null);
+    entry.onpointerenter = entry.onfocus = () => highlight(k);
+    entry.onpointerleave = entry.onblur = () => highlight(null);
     return entry;
   });
   part(".legend").replaceChildren(...entries);
 }
 
 /** @param {number | null} number */
-function lift(number) {
+function highlight(number) {
   for (const mark of findAll("#explore .plot [class*=curve]")) {
-    const isOwn = mark.classList.contains(`curve${number}`);
-    mark.classList.toggle("lifted", isOwn);
-    mark.classList.toggle("faint", !isOwn && number !== null);
+    const isChosen = mark.classList.contains(`curve${number}`);
+    mark.classList.toggle("lifted", isChosen);
+    mark.classList.toggle("faint", !isChosen && number !== null);
   }
 }
 

@@ -8,9 +8,11 @@ import { drawn } from "./dom.js";
 import { mountDownloads } from "./downloads.js";
 import { mountHistory } from "./history.js";
 import { mountKeeping } from "./keeping.js";
-import { mountOffers } from "./offers.js";
+import { mountModel } from "./model.js";
+import { mountThumbnails } from "./thumbnails.js";
 import { mountPickers } from "./pickers.js";
 import { mountScrubbing } from "./scrubbing.js";
+import { mountShoot } from "./shoot.js";
 import { mountSolving } from "./solving.js";
 import { mountStage } from "./stage.js";
 import { mountUndoing } from "./undoing.js";
@@ -27,9 +29,10 @@ const VIEWS = [
   "#details",
   "#forget",
 ];
-const HOST_PIXELS = 230; // of the screen's height, for the browser's bars and the host's header
+// The height that the browser's bars and the host's header take from the screen.
+const HOST_PIXELS = 230;
 
-// A host's frame grows with the page, so the viewport says nothing of the screen.
+// A host's iframe grows with its content, so there the viewport's height is not the screen's.
 if (window.top !== window.self) {
   const height = Math.min(Math.max(screen.availHeight - HOST_PIXELS, 560), 900);
   document.documentElement.style.setProperty("--screen", `${height}px`);
@@ -40,13 +43,15 @@ await mountControls();
 mountAdjusting();
 await mountKeeping();
 mountUndoing();
-mountOffers();
+mountThumbnails();
 mountSolving();
 mountPickers();
 mountStage();
 mountScrubbing();
 mountActions();
+mountShoot();
 mountDownloads();
 mountHistory();
 mountClouds();
+mountModel();
 document.body.classList.add("ready");

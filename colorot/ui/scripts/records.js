@@ -1,16 +1,21 @@
-// The kept record's versions. A record of any of them is read as today's work.
+// The format of the work that is kept in the browser, and migrations from its earlier versions.
 
-import { rest } from "./recipe.js";
+import { complement } from "./recipe.js";
 import { noWork } from "./state.js";
 
 /** @import { Work } from "./state.js" */
 
-export const VERSION = 2;
+export const VERSION = 3;
 
-/** Throws if it is damaged. @param {any} record @returns {Work} */
+/**
+ * The work in a record of any version. Throws if the record is damaged.
+ * @param {any} record
+ * @returns {Work}
+ */
 export function workIn({ version = 1, work }) {
   if (version > VERSION) throw new Error("written by a later release");
-  const current = { ...noWork(), ...(version === 1 ? fromVersion1(work) : work) };
+  const second = version === 1 ? fromVersion1(work) : work;
+  const current = { ...noWork(), ...(version < 3 ? fromVersion2(second) : work) };
   for (const choices of [
     current,
     ...current.history.map((/** @type {any} */ each) => each.choices),
@@ -22,7 +27,7 @@ export function workIn({ version = 1, work }) {
 }
 
 /** @param {any} choices */
-function check({ photos, reference, shown, settings, palette, match }) {
+function check({ photos, reference, shown, settings, palette, match, strengths }) {
   const isPhoto = (/** @type {any} */ { id, name, strokes = [] }) =>
     typeof id === "string" &&
     typeof name === "string" &&
@@ -33,12 +38,25 @@ function check({ photos, reference, shown, settings, palette, match }) {
     (!reference || isPhoto(reference)) &&
     (!photos.length || photos[shown]) &&
     Object.keys(settings).length &&
+    Object.values(strengths).every(Number.isFinite) &&
     isName(palette) &&
     isName(match);
   if (!isWhole) throw new Error("the choices are damaged");
 }
 
-/** Strokes that were still a draft become the mask, as all strokes now do. @param {any} work */
+/** Up to version 2, all photos of a shoot had the same strength. @param {any} work */
+function fromVersion2({ history = [], ...work }) {
+  const upgraded = (/** @type {any} */ each) => ({
+    ...each,
+    choices: { ...each.choices, strengths: {} },
+  });
+  return { ...work, strengths: {}, history: history.map(upgraded) };
+}
+
+/**
+ * Version 1 kept unconfirmed strokes apart, as a draft. They become the photo's mask.
+ * @param {any} work
+ */
 function fromVersion1({ draft, history, ...choices }) {
   const work = {
     ...choicesFromVersion1(choices),
@@ -58,7 +76,11 @@ function fromVersion1({ draft, history, ...choices }) {
   };
 }
 
-/** The names here are version 1's own, with the cases in which it overruled a choice. @param {any} choices */
+/**
+ * Rename version 1's settings. Where that version ignored the chosen match or the skin setting,
+ * store what it really used, so that the result stays the same.
+ * @param {any} choices
+ */
 function choicesFromVersion1({ settings: { keep, skin, ...settings }, ...choices }) {
   const isSet = choices.together && choices.photos.length > 1;
   const isOverruled = choices.palette || (isSet && choices.match === "content");
@@ -66,6 +88,6 @@ function choicesFromVersion1({ settings: { keep, skin, ...settings }, ...choices
   return {
     ...choices,
     ...(isOverruled ? { match: "palette", isMatchChosen: false } : {}),
-    settings: { ...settings, light: rest(keep), color: 1, skin: Number(skin && !isToned) },
+    settings: { ...settings, light: complement(keep), color: 1, skin: Number(skin && !isToned) },
   };
 }

@@ -1,4 +1,5 @@
-// The small results: matches, palettes and a shoot's strip. They give way to the picture on view.
+// The thumbnails of the matches, the palettes and a shoot. They are requested one after another,
+// and only while no request for the main picture is running.
 
 import { canUse, firstMatch, isShoot, keyWithout, matchOnView, recipe } from "./recipe.js";
 import { request } from "./server.js";
@@ -8,13 +9,20 @@ const TILES_IN_SIGHT = 8;
 
 /** @type {AbortController | null} */
 let running = null;
-/** What each offer was last made for. @type {Record<string, string>} */
+/**
+ * For each thumbnail or group of them, the key of the recipe that it was last made from.
+ * @type {Record<string, string>}
+ */
 let made = {};
 
 const pairKey = () => keyWithout("controls", "solver", "match");
 const sourceKey = () => JSON.stringify(photoIn("source"));
 
-export function mountOffers() {
+export function mountThumbnails() {
+  watch(
+    () => [state.revision],
+    () => (made = {}),
+  );
   watch(
     () => [pairKey()],
     () => forget("matches"),
@@ -31,17 +39,17 @@ function forget(name) {
   update({ [name]: {} });
 }
 
-export function pauseOffers() {
+export function pauseThumbnails() {
   running?.abort();
   running = null;
 }
 
-export async function resumeOffers() {
+export async function resumeThumbnails() {
   if (running) return;
   const { signal } = (running = new AbortController());
   for (
     let next;
-    !signal.aborted && (next = offers().find(({ name, key }) => made[name] !== key));
+    !signal.aborted && (next = wanted().find(({ name, key }) => made[name] !== key));
   ) {
     await next.make(signal);
     if (!signal.aborted) made[next.name] = next.key;
@@ -50,11 +58,10 @@ export async function resumeOffers() {
 }
 
 /** @returns {{name: string, key: string, make: (signal: AbortSignal) => Promise<unknown>}[]} */
-function offers() {
+function wanted() {
   const source = photoIn("source");
   if (!source) return [];
   const controls = { keep_skin: state.settings.skin };
-  const tileKey = keyWithout("source");
   const match = canUse(matchOnView(), true, false) ? matchOnView() : firstMatch();
   const [matches, palettes, ...tiles] = [
     {
@@ -73,15 +80,16 @@ function offers() {
           "palettes",
           { ...recipe(), target: null, together: [], controls, match },
           signal,
-          (_, news) => update({ palettes: { ...state.palettes, ...news } }),
+          (_, frame) => update({ palettes: { ...state.palettes, ...frame } }),
         ),
     },
     ...(isShoot() ? state.photos : []).map((photo) => ({
       name: photo.id,
-      key: tileKey + JSON.stringify(photo),
+      key: JSON.stringify(recipe(photo)),
       make: async (/** @type {AbortSignal} */ signal) => {
         const last = await request("tile", recipe(photo), signal);
-        if (last?.unusable) update({ faults: { ...state.faults, [photo.id]: last.status } });
+        if (last?.unusable && !photo.strokes)
+          update({ errors: { ...state.errors, [photo.id]: last.status } });
         if (last?.tile) update({ tiles: { ...state.tiles, [photo.id]: last.tile } });
       },
     })),
