@@ -16,7 +16,7 @@ from colorot.native.lanes import WIDTH, load, total
 from colorot.ot.dual import Dual
 from colorot.ot.kernels.cpu.geometry import GROUP
 from colorot.ot.kernels.cpu.kernel import CpuKernel
-from colorot.ot.levels import Ladder
+from colorot.ot.levels import Hierarchy
 from colorot.ot.mdot import mdot
 from colorot.ot.monitor import Monitor
 from colorot.ot.options import Options
@@ -61,8 +61,8 @@ def _rates(x: Floats, y: Floats, rounds: int) -> list[float]:
     """The kept entries, and how many a second are multiplied, made and multiplied, or just read."""
     options, monitor = Options(), Monitor(None, None)
     problem = make_problem(x, y, None, None, options.cost)
-    ladder = Ladder(problem, partial(CpuKernel, cost=options.cost), options.multiscale)
-    *_, stage = mdot(ladder, problem.least_entropy, options, monitor)
+    hierarchy = Hierarchy(problem, partial(CpuKernel, cost=options.cost), options.multiscale)
+    *_, stage = mdot(hierarchy, problem.least_entropy, options, monitor)
     kernel, target = stage.level.kernel, stage.level.smoothed(2 * stage.tolerance)
     sums = Dual(kernel, stage.gamma, target, stage.tolerance, monitor).sums
     # Each kind of pass repeats alone, as in a solve, so that it finds its data in the cache.

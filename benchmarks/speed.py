@@ -13,7 +13,7 @@ from benchmarks.report import Row, Target
 from benchmarks.sinkhorn_peers import GAMMAS, PEERS, Chase, best_chase, chase
 from benchmarks.timing import median_ratio
 from benchmarks.transport import Run, Transport
-from colorot.ot.devices.faults import GPU, fault_of
+from colorot.ot.devices.faults import GPU, why_unavailable
 from colorot.ot.kernels import Backend
 from colorot.ot.options import COSTS, Options
 from colorot.settings import POINTS
@@ -45,9 +45,10 @@ def run(data: Path, out: Path, quick: bool) -> None:
     deadline = time.monotonic() + TOTAL_LIMIT
     pairs = photo_pairs(data)[: 2 if quick else None]
     points, longest = (WARM_UP_POINTS, 1.0) if quick else (POINTS, PEER_LIMIT)
-    backends = ["cpu", *(name for name in ("keops", "torch") if not fault_of(Backend(name, GPU)))][
-        :2
-    ]
+    backends = [
+        "cpu",
+        *(name for name in ("keops", "torch") if not why_unavailable(Backend(name, GPU))),
+    ][:2]
     _warm_up(pairs[0], backends)
     results, plot = Results(), out / "error-against-time.png"
     for done, pair in enumerate(pairs):

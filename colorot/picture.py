@@ -9,7 +9,7 @@ from PIL import Image
 
 from colorot.arrays import Floats32, Pixels
 from colorot.checks import check_number
-from colorot.color.pixels import EVERYWHERE, as_mask, as_pixels, channels_of
+from colorot.color.pixels import NO_MASK, as_mask, as_pixels, channels_of
 from colorot.color.shrink import shrink
 from colorot.files.errors import StrPath
 from colorot.files.pictures.decoded import MAX_PIXELS, Decoded
@@ -125,7 +125,7 @@ def unpack(image: PictureLike, mask: PictureLike | None, name: str) -> tuple[Pix
     given, missing = image.pixels if isinstance(image, Picture) else image, no_data(image)
     if isinstance(given, np.ma.MaskedArray):  # masked values may be anything, even NaN
         given = given.filled(0)
-    pixels, weights = as_pixels(given, name), EVERYWHERE
+    pixels, weights = as_pixels(given, name), NO_MASK
     if mask is not None:
         mask = mask.pixels if isinstance(mask, Picture) else mask
         height, width, _ = pixels.shape

@@ -11,7 +11,7 @@ import numpy as np
 from skimage import data
 
 from colorot.arrays import Floats32
-from colorot.color.pixels import EVERYWHERE, as_pixels
+from colorot.color.pixels import NO_MASK, as_pixels
 from colorot.vision.patches import find_patches, unit
 from colorot.vision.smoothing import resize
 from colorot.vision.view import make_view
@@ -27,7 +27,7 @@ def face_vector() -> Floats32:
     is_face[FACE] = 1
     vectors = []
     for count in PATCH_COUNTS:
-        patches = find_patches(make_view(as_pixels(photo), EVERYWHERE), count)
+        patches = find_patches(make_view(as_pixels(photo), NO_MASK), count)
         if patches is None:
             sys.exit("this needs the vision model")
         share = resize(is_face, patches.features.shape)

@@ -8,7 +8,7 @@ from colorot.checks import ArgumentError
 from colorot.native import inlined
 from colorot.native.lanes import white_level
 
-EVERYWHERE = np.empty((0, 0), np.float32)  # an empty mask, which means that every pixel counts
+NO_MASK = np.empty((0, 0), np.float32)  # an empty mask, which means that every pixel counts
 
 _FLOAT_SLACK = 0.35  # a cubic or Lanczos filter overshoots 0..1 by up to this much
 _MAX_LABEL = 15  # a mask with values up to this holds class labels, and not shades of gray

@@ -11,7 +11,7 @@ import numpy as np
 from colorot.arrays import Floats, Floats32
 from colorot.color.rendering.region_maps import RegionMaps
 from colorot.color.tables.color_map import ColorMap
-from colorot.color.tables.monochrome import monochromy
+from colorot.color.tables.monochrome import monochrome_weight
 from colorot.look import Look, Protection, TableSpace
 from colorot.matches.summary import Summary
 from colorot.native import together
@@ -110,7 +110,7 @@ class Match(ABC):
         source, backdrops = self.source, [self.source.backdrop, self.target.backdrop]
         protection = Protection(
             skin=source.skin if source.is_set else None,
-            allows_skin=monochromy(*self.clouds) < 0.5,
+            allows_skin=monochrome_weight(*self.clouds) < 0.5,
             backdrop=None if any(each is None for each in backdrops) else np.array(backdrops),
             borders=True,
         )

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from colorot.arrays import Floats32
-from colorot.color.clouds.from_swatches import drawn_for, flat_swatches
-from colorot.color.clouds.sampling import redraw
+from colorot.color.clouds.from_swatches import flat_swatches, resample_tones
+from colorot.color.clouds.sampling import resample_indices
 from colorot.files.errors import message
 from colorot.files.pictures.profiles import convert_pixels
 from colorot.matches.summary import Summary
@@ -25,7 +25,7 @@ def prepare_pair(source: Summary, target: Summary, points: int) -> tuple[Summary
         notes = *target.notes, message(target.name, "it is flat color, and is used as swatches")
         target = replace(Summary.of_swatches(swatches, points), name=target.name, notes=notes)
     if target.swatches:  # they name colors, and leave most of their proportions to the source
-        drawn = drawn_for(target.samples, source.samples, target.swatches.kept)
+        drawn = resample_tones(target.samples, source.samples, target.swatches.kept)
         target = replace(target, samples=drawn)
     return source, target
 
@@ -43,5 +43,5 @@ def _without_shared_backdrop(source: Summary, target: Summary) -> tuple[Summary,
 
 def _without(summary: Summary, color: Floats32) -> Summary:
     is_subject = distances(summary.samples, color) > BLANK + 2 * summary.grain
-    kept = redraw(is_subject + 1e-9, len(summary.samples))
+    kept = resample_indices(is_subject + 1e-9, len(summary.samples))
     return replace(summary, samples=summary.samples[kept], places=summary.places[:, kept])

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from colorot.color.clouds.sampling import redraw, sample_pixels
+from colorot.color.clouds.sampling import resample_indices, sample_pixels
 from colorot.color.pixels import as_pixels
 from colorot.color.tables.pairs import fit_pairs, refine_paired
 from colorot.color.tables.table import Table, look_up
@@ -38,7 +38,7 @@ class SceneMatch(PaletteMatch):
         x = pixels[places]
         y = convert_pixels(overlap.target[places].clip(0, 1), target.profile, source.profile)
         table, trust = fit_pairs(x, y)
-        kept = redraw(trust, count)
+        kept = resample_indices(trust, count)
         target = replace(target, samples=y[kept], profile=source.profile)
         return cls(replace(source, samples=x[kept]), target, points, table)
 

@@ -12,7 +12,7 @@ from colorot.arrays import Floats, Floats32, Indices, Pixels
 from colorot.checks import ArgumentError
 from colorot.color.cells import cell_size, cell_sums
 from colorot.color.clouds.from_swatches import blend_swatches
-from colorot.color.clouds.sampling import color_cloud, redraw, sample_colors, sample_count
+from colorot.color.clouds.sampling import color_cloud, resample_indices, sample_colors, sample_count
 from colorot.color.clouds.smooth_areas import SmoothAreas, smooth_areas
 from colorot.color.pixels import as_pixels
 from colorot.color.rendering.noise import noise_level
@@ -189,4 +189,4 @@ class _Part(NamedTuple):
 
 
 def _evenly(total: int, count: float) -> Indices:
-    return redraw(np.ones(total), math.ceil(count))
+    return resample_indices(np.ones(total), math.ceil(count))

@@ -34,7 +34,7 @@ def spread(loop: Callable[..., Any], parts: int, *arguments: Any) -> list[Any]:
     return results + [taken[k] if k in taken else others[k - 1].result() for k in range(1, parts)]
 
 
-def in_turn(loop: Callable[..., Any], parts: int, *arguments: Any) -> list[Any]:
+def run_serially(loop: Callable[..., Any], parts: int, *arguments: Any) -> list[Any]:
     """As `spread`, but run the parts one after another on the calling thread."""
     return [loop(part, parts, *arguments) for part in range(parts)]
 

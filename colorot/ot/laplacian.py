@@ -56,7 +56,7 @@ def factorize(ends: Ints, weights: Floats, excess: Floats) -> Factor:
         capacity *= 2
 
 
-def join_islands(
+def merge_components(
     ends: Ints,
     weights: Floats,
     new_ends: Ints,

@@ -54,7 +54,7 @@ class Stage:
         return cls(level, 0.0, log_weights, 0 * log_weights)
 
 
-class Ladder:
+class Hierarchy:
     """The levels of a problem: the full clouds, and copies with 8, 64... times fewer points."""
 
     def __init__(self, problem: Problem, make_kernel: KernelMaker, multiscale: bool) -> None:

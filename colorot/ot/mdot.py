@@ -12,7 +12,7 @@ import numpy as np
 from colorot.arrays import Floats
 from colorot.ot.correction import Correction
 from colorot.ot.dual import Dual
-from colorot.ot.levels import Ladder, Level, Stage, entropy_part
+from colorot.ot.levels import Hierarchy, Level, Stage, entropy_part
 from colorot.ot.monitor import Monitor, Stopped
 from colorot.ot.options import Options
 from colorot.ot.pncg import pncg
@@ -22,10 +22,10 @@ from colorot.ot.solution import Status
 HIGHEST_GAMMA = 2**52  # beyond it, float64 cannot tell an entry of P from e times that entry
 
 
-def mdot(ladder: Ladder, h_min: float, options: Options, monitor: Monitor) -> Iterator[Stage]:
+def mdot(hierarchy: Hierarchy, h_min: float, options: Options, monitor: Monitor) -> Iterator[Stage]:
     """Yield each stage as it is finished. The last is at gamma_f, on the full clouds."""
     last, correction = None, Correction() if options.multiscale else None
-    for gamma, level in _schedule(ladder, options):  # L1, L7, L8
+    for gamma, level in _schedule(hierarchy, options):  # L1, L7, L8
         if gamma > HIGHEST_GAMMA:
             raise Stopped(Status.PRECISION_LIMIT)
         epsilon = dual_tolerance(h_min, gamma, options.p)  # L3
@@ -34,10 +34,10 @@ def mdot(ladder: Ladder, h_min: float, options: Options, monitor: Monitor) -> It
         last = last or independent
         z = _warm_start(last, gamma, options.warm_start)  # L9
         if level is not last.level:
-            z, last = ladder.lift(z, gamma, last.level, level, target), entropy_part(last, level)
+            z, last = hierarchy.lift(z, gamma, last.level, level, target), entropy_part(last, level)
         dual = Dual(level.kernel, gamma, target, epsilon / 2, monitor)
         z, error = _project(dual, z, options, correction)  # L6
-        if gamma == options.gamma_f and level is ladder.full:
+        if gamma == options.gamma_f and level is hierarchy.full:
             dual.use_accurate_sums()  # the stopping rule must hold for the true sums
             z, error = _project(dual, z, options, correction)
         last = Stage(level, gamma, z, (z - last.z) / (gamma - last.gamma), error, epsilon / 2)
@@ -50,7 +50,7 @@ def dual_tolerance(h_min: float, gamma: float, p: float) -> float:
     return math.exp(min(max(logarithm, -50.0), 0.0))
 
 
-def _schedule(ladder: Ladder, options: Options) -> Iterator[tuple[float, Level]]:
+def _schedule(hierarchy: Hierarchy, options: Options) -> Iterator[tuple[float, Level]]:
     """Yield the gamma and the level of each stage.
 
     Gamma grows by the factor q, and each stage runs on the coarsest level that is fine enough for
@@ -59,9 +59,9 @@ def _schedule(ladder: Ladder, options: Options) -> Iterator[tuple[float, Level]]
     gamma = max(options.gamma_i, sys.float_info.min)  # a subnormal times q may not grow
     # Without the margin, rounding could put a stage just below gamma_f, and a tiny step after it.
     while gamma < options.gamma_f * (1 - 1e-9):
-        yield gamma, ladder.levels_for(gamma)[0]
+        yield gamma, hierarchy.levels_for(gamma)[0]
         gamma *= options.q
-    for level in ladder.levels_for(options.gamma_f):
+    for level in hierarchy.levels_for(options.gamma_f):
         yield options.gamma_f, level
 
 

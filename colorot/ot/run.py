@@ -9,7 +9,7 @@ from colorot.arrays import Array
 from colorot.ot.bound import lower_bound
 from colorot.ot.kernels import Backend
 from colorot.ot.kernels.base import DeviceError
-from colorot.ot.levels import Ladder, Stage
+from colorot.ot.levels import Hierarchy, Stage
 from colorot.ot.mdot import mdot
 from colorot.ot.monitor import Monitor, Stopped
 from colorot.ot.options import Options
@@ -20,35 +20,37 @@ from colorot.ot.solution import Solution, Status
 
 def run(problem: Problem, options: Options, backend: Backend, monitor: Monitor) -> Solution:
     """Solve the problem. If the monitor stops it, the last finished stage is returned."""
-    name, ladder = (
+    name, hierarchy = (
         backend.name,
-        Ladder(problem, backend.kernel_maker(problem.cost), options.multiscale),
+        Hierarchy(problem, backend.kernel_maker(problem.cost), options.multiscale),
     )
-    stage = Stage.at_zero(ladder.full, log_weights(np.append(problem.r, problem.c)))
+    stage = Stage.at_zero(hierarchy.full, log_weights(np.append(problem.r, problem.c)))
     status = Status.CONVERGED
-    stages = () if problem.is_trivial else mdot(ladder, problem.least_entropy, options, monitor)
+    stages = () if problem.is_trivial else mdot(hierarchy, problem.least_entropy, options, monitor)
     try:
         for stage in stages:
-            so_far = partial(conclude, problem, ladder, stage, Status.RUNNING, name, monitor)
+            so_far = partial(
+                make_solution, problem, hierarchy, stage, Status.RUNNING, name, monitor
+            )
             monitor.report(stage.gamma, stage.error, stage.tolerance, len(stage.level.x), so_far)
     except Stopped as stop:
         status = stop.status
-    return conclude(problem, ladder, stage, status, name, monitor)
+    return make_solution(problem, hierarchy, stage, status, name, monitor)
 
 
-def conclude(
+def make_solution(
     problem: Problem,
-    ladder: Ladder,
+    hierarchy: Hierarchy,
     stage: Stage,
     status: Status,
     backend: str,
     monitor: Monitor,
 ) -> Solution:
     """Round a stage's plan (Algorithm 1, L12 and L13) and bound its error."""
-    full, z, gamma = ladder.full, stage.z, stage.gamma
+    full, z, gamma = hierarchy.full, stage.z, stage.gamma
     kernel = full.kernel
     if stage.level is not full:
-        z = ladder.lift(z, gamma, stage.level, full, full.smoothed(2 * stage.tolerance))
+        z = hierarchy.lift(z, gamma, stage.level, full, full.smoothed(2 * stage.tolerance))
     u, v = np.split(z, [kernel.n])
     rounded = round_plan(problem, kernel, u, v, gamma)
     if not math.isfinite(rounded.cost):

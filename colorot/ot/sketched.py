@@ -9,7 +9,7 @@ import numpy as np
 
 from colorot.arrays import Floats
 from colorot.ot.dual import Dual, Point
-from colorot.ot.laplacian import Factor, Ints, factorize, join_islands
+from colorot.ot.laplacian import Factor, Ints, factorize, merge_components
 from colorot.ot.problem import LEAF
 
 ENTRIES = 11  # the number of sampled entries to aim at for each point
@@ -80,7 +80,7 @@ class SketchedNewton:
                 return None
             if cap == MAX_THRESHOLD:
                 self._adapt_thresholds(sketch.ends)
-            ends, weights, components, count = join_islands(
+            ends, weights, components, count = merge_components(
                 ends, weights, *sketch, components, MIN_LINK * cap * marginals
             )
             if count == 1:

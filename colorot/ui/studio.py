@@ -85,13 +85,8 @@ class Studio:
             earlier, self.model = self.model, loader.status
             if self.model.path != earlier.path:
                 self.memory = Memory(self.limits)
-                forget(everything=True)
             snapshot = copy.copy(self)
-        try:
-            yield snapshot
-        finally:
-            if loader.status.path != snapshot.model.path:
-                forget(everything=True)
+        yield snapshot
 
     def check(self, points: int, options: dict[str, Any], match: str) -> None:
         check_match(match)

@@ -4,15 +4,16 @@ Along the outline, and wherever the two sides show through each other, a pixel's
 color lies between the local colors of the inside and the outside.
 """
 
+import cv2
 import numpy as np
 from scipy import ndimage
 
 from colorot.arrays import Floats32, Pixels
 from colorot.color.clouds.sampling import sample_colors
-from colorot.color.pixels import EVERYWHERE
+from colorot.color.pixels import NO_MASK
 from colorot.native import CORES, compiled, spread
 from colorot.native.lanes import WIDTH, fma, item, load, local, splat, store, white_level
-from colorot.vision.smoothing import at_places, blurred
+from colorot.vision.smoothing import blurred, sample_at
 
 # The widths, as shares of the long side, over which each side's color is averaged. The far one
 # counts only where that side is not within the near one.
@@ -21,9 +22,9 @@ NEAR, FAR = 0.006, 0.03
 LEAST_CONTRAST = 0.04, 0.1
 # The same for the share of a side's pixels that have the other side's color, as sky between leaves.
 GAPS = 0.002, 0.008
-# Gaps are looked for only where one side is plain, as a sky is: its colors deviate by less than
-# this share of the contrast. Two busy sides share colors by chance, which would leave specks.
-PLAIN = 0.17
+# Gaps are looked for only where one side is plain, as a sky is: this share of its pixels differs
+# from their neighbors by less than this. Two busy sides share colors by chance, and leave specks.
+PLAIN_SHARE, PLAIN_STEP = 0.6, 0.04
 TOE = 0.3  # a color this far on the way to the other side is still pure; less lets noise through
 
 
@@ -34,7 +35,7 @@ def soft_mask(pixels: Pixels, picture: Floats32, chosen: Pixels, marked: Pixels)
     """
     mask = np.ones(pixels.shape[:2], np.float32)
     if not chosen.all():
-        samples = sample_colors(pixels, EVERYWHERE, 1, "image")
+        samples = sample_colors(pixels, NO_MASK, 1, "image")
         rules = _rules(picture[..., :3], chosen, marked, *samples)
         lines = np.zeros((CORES, rules[0].size + WIDTH), np.float32)
         spread(_fill_mask, CORES, pixels, rules, lines, mask)
@@ -49,7 +50,7 @@ def _rules(
     A mask value is [r, g, b, 1] times the first four numbers, clipped to the next two.
     """
     cores = [ndimage.binary_erosion(side, border_value=1) for side in (chosen, ~chosen)]
-    (inside, spread_in, reach_in), (outside, spread_out, reach_out) = (
+    (inside, plain_in, reach_in), (outside, plain_out, reach_out) = (
         _local_color(picture, core + 1e-3 * side)
         for core, side in zip(cores, (chosen, ~chosen), strict=True)
     )
@@ -58,11 +59,11 @@ def _rules(
     slopes = step / (contrast**2 + 1e-9)[..., None] / (1 - 2 * TOE)
     offset = -(slopes * outside).sum(axis=2) - TOE / (1 - 2 * TOE)
 
-    cells = at_places(np.arange(chosen.size).reshape(*chosen.shape, 1), places)[:, 0]
+    cells = sample_at(np.arange(chosen.size).reshape(*chosen.shape, 1), places)[:, 0]
     other = np.where(chosen[..., None], outside, inside).reshape(-1, 3)[cells]
     is_core = (cores[0] | cores[1]).ravel()[cells]
     is_gap = is_core & (np.linalg.norm(colors - other, axis=1) < 0.2 * contrast.ravel()[cells])
-    is_gap &= (np.minimum(spread_in, spread_out) < PLAIN * contrast).ravel()[cells]
+    is_gap &= (np.maximum(plain_in, plain_out) > PLAIN_SHARE).ravel()[cells]
     gaps, every = (
         blurred(np.bincount(cells, each, chosen.size).reshape(chosen.shape), 2 * NEAR)
         for each in (is_gap, None)
@@ -78,14 +79,13 @@ def _rules(
 
 
 def _local_color(picture: Floats32, weights: Pixels) -> tuple[Floats32, Floats32, Floats32]:
-    """Around each pixel: one side's mean color, its deviation, and its share within `FAR`."""
-    squares = np.square(picture).sum(axis=2)
+    """Around each pixel: one side's mean color, how much of it is plain, and its share of all."""
+    steps = cv2.morphologyEx(picture.copy(), cv2.MORPH_GRADIENT, np.ones((2, 2), np.uint8))
     sums = np.dstack([picture * weights[..., None], weights])
-    far, far_squares = blurred(sums, FAR), blurred(squares * weights, FAR)
+    far, plain = blurred(sums, FAR), blurred((steps.max(axis=2) < PLAIN_STEP) * weights, FAR)
     both = blurred(sums, NEAR) + 0.02 * far + 1e-7 * sums.mean(axis=(0, 1))
     share = far[..., 3] + 1e-9
-    variance = far_squares / share - np.square(far[..., :3] / share[..., None]).sum(axis=2)
-    return np.asarray(both[..., :3] / both[..., 3:], np.float32), np.sqrt(variance.clip(0)), share
+    return np.asarray(both[..., :3] / both[..., 3:], np.float32), plain / share, share
 
 
 @compiled

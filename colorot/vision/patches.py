@@ -1,6 +1,6 @@
 """What the vision model sees in each patch of a picture.
 
-One pass over a picture serves likeness, faces and selection alike.
+One pass over a picture serves similarity, faces and selection alike.
 """
 
 from dataclasses import dataclass

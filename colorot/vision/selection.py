@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFilter
 
 from colorot.arrays import Floats32, Pixels
-from colorot.color.pixels import EVERYWHERE, as_pixels
+from colorot.color.pixels import NO_MASK, as_pixels
 from colorot.vision.matting import soft_mask
 from colorot.vision.patches import find_patches
 from colorot.vision.segmentation import Mark, marked_pixels, segment
@@ -31,7 +31,7 @@ class Stroke(NamedTuple):
 
 def select(pixels: Pixels, strokes: Sequence[Stroke], is_inverted: bool) -> Pixels:
     """As `mask_from_strokes`, in 8 bits."""
-    mask = mask_from_strokes(as_pixels(pixels), EVERYWHERE, strokes)
+    mask = mask_from_strokes(as_pixels(pixels), NO_MASK, strokes)
     mask *= 255
     mask += 0.5
     levels = mask.astype(np.uint8)

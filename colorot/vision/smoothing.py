@@ -10,7 +10,7 @@ from scipy.ndimage import gaussian_filter
 
 from colorot.arrays import Floats32, Pixels, white
 from colorot.color.cells import WEIGHT, cell_sums, fitted
-from colorot.color.pixels import EVERYWHERE
+from colorot.color.pixels import NO_MASK
 from colorot.native import compiled
 from colorot.native.lanes import WIDTH, fma, load, splat, store
 
@@ -40,7 +40,7 @@ def small_copy(pixels: Pixels, mask: Floats32, side: int) -> Floats32:
 
 def working_copy(view: Pixels, side: int) -> Floats32:
     """Return the `small_copy` (h, w, 4) of a picture that has no mask."""
-    return small_copy(view, EVERYWHERE, side)
+    return small_copy(view, NO_MASK, side)
 
 
 def blurred(values: Pixels, width: float) -> Floats32:
@@ -60,7 +60,7 @@ def resize(values: Pixels, shape: tuple[int, ...]) -> Floats32:
     return np.asarray(resized, np.float32).reshape(*shape[:2], *values.shape[2:])
 
 
-def at_places(values: Pixels, places: Floats32) -> Pixels:
+def sample_at(values: Pixels, places: Floats32) -> Pixels:
     """Return the values (n, count) that a grid (h, w, count) has at `places`, without blending.
 
     `places` (2, n) are fractions of the height and of the width.
@@ -81,7 +81,7 @@ def normalized(weights: Pixels) -> Floats32:
     return np.asarray(weights / np.einsum("...k->...", weights)[..., None])
 
 
-def color_vote(weights: Floats32, lab: Floats32, counts: Floats32) -> Floats32:
+def color_likelihood(weights: Floats32, lab: Floats32, counts: Floats32) -> Floats32:
     """Return how typical each pixel's color is of each region, as (h, w, regions) in 0..1.
 
     That is the color's density in the region's histogram, divided by its highest density in any

@@ -24,7 +24,7 @@ def gpu(monkeypatch, tmp_path):
     """Gives the seconds that each back end is said to take, and a list of the trials."""
     seconds, tried = {"cpu": 2.0, "torch": 1.0}, []
 
-    def try_out(backend, points, *_):
+    def run_trial(backend, points, *_):
         tried.append((backend.name, points))
         return Trial(None, seconds[backend.name], True)
 
@@ -32,13 +32,13 @@ def gpu(monkeypatch, tmp_path):
     monkeypatch.setattr(faults, "has_driver", lambda: True)
     monkeypatch.setattr(faults, "_card_fault", lambda _: None)
     monkeypatch.setattr(faults, "_keops_fault", lambda _: "no toolkit")
-    monkeypatch.setattr(choice, "try_out", try_out)
+    monkeypatch.setattr(choice, "run_trial", run_trial)
     monkeypatch.setattr(choice, "_memory_file", lambda: tmp_path / "cache/devices.json")
     monkeypatch.setattr(choice, "_outcomes", {})
     monkeypatch.setattr(choice, "_failed", set())
-    faults.fault_of.cache_clear()
+    faults.why_unavailable.cache_clear()
     yield seconds, tried
-    faults.fault_of.cache_clear()
+    faults.why_unavailable.cache_clear()
 
 
 def chosen(clouds=CLOUDS, **options):
@@ -114,7 +114,7 @@ def test_the_callers_own_error_is_not_taken_for_the_gpus(gpu, caplog):
 
 def test_a_gpu_that_answers_wrongly_is_not_used(gpu, monkeypatch, caplog):
     row_means = TorchKernel.row_means
-    monkeypatch.setattr(choice, "try_out", trial.try_out)
+    monkeypatch.setattr(choice, "run_trial", trial.run_trial)
     monkeypatch.setattr(TorchKernel, "row_means", lambda *a: [1.01 * x for x in row_means(*a)])
     assert chosen() == "cpu"
     assert "answer differs" in caplog.text
@@ -162,5 +162,5 @@ def test_auto_without_a_gpu(monkeypatch, d, expected):
 def test_auto_leaves_cuda_tensors_on_a_real_gpu():
     solution = solve(*(torch.tensor(each, device="cuda") for each in CLOUDS))
     assert solution.backend in ("keops", "torch")
-    assert trial.try_out(Backend(solution.backend, "cuda"), 1024, "l2sq").fault is None
+    assert trial.run_trial(Backend(solution.backend, "cuda"), 1024, "l2sq").fault is None
     check_solved(solution, *CLOUDS)

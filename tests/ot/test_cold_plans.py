@@ -10,7 +10,7 @@ from skimage import data
 
 from colorot import solve
 from colorot.matches.summary import Summary
-from colorot.ot.laplacian import factorize, join_islands
+from colorot.ot.laplacian import factorize, merge_components
 
 
 def laplacian(ends, weights, excess):
@@ -45,7 +45,7 @@ def test_a_factor_makes_a_hard_system_easy():
 
 def test_links_between_islands_are_replaced_and_faint_ones_join_nothing():
     old, new = np.int32([[0, 1], [1, 2]]), np.int32([[1, 2], [2, 3]])
-    found = join_islands(
+    found = merge_components(
         old, np.ones(2), new, np.array([0.5, 0.01]), np.array([0.0, 0, 2, 3]), np.full(4, 0.1)
     )
     assert [np.asarray(each).tolist() for each in found] == [

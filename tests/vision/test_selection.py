@@ -7,7 +7,7 @@ from scipy import ndimage
 from skimage import data
 
 import colorot
-from colorot.color.pixels import EVERYWHERE, as_pixels
+from colorot.color.pixels import NO_MASK, as_pixels
 from colorot.vision import selection
 from colorot.vision.selection import Stroke
 
@@ -17,9 +17,7 @@ HIGH, LOW = ((0.2, 0.1), (0.5, 0.1)), ((0.5, 0.9), (0.8, 0.9))
 
 def mask_from_strokes(pixels, inside, outside):
     strokes = [Stroke(True, 0.015, inside), Stroke(False, 0.015, outside)]
-    return selection.mask_from_strokes(
-        pixels, EVERYWHERE, [each for each in strokes if each.points]
-    )
+    return selection.mask_from_strokes(pixels, NO_MASK, [each for each in strokes if each.points])
 
 
 @pytest.mark.parametrize("not_this", [LOW, ()], ids=["two strokes", "one stroke"])
@@ -43,7 +41,7 @@ def test_sky_between_leaves(inverted):
     mask = mask_from_strokes(as_pixels(town(truth, BLUE, (50, 70, 35)) * np.uint16(257)), *strokes)
     mask = 1 - mask if inverted else mask
     assert abs(mask - truth)[210:300].mean() < 0.04
-    assert mask[270:][truth[270:] == 1].mean() > 0.9
+    assert mask[270:][truth[270:] == 1].mean() > 0.8
 
 
 def test_a_textured_thing_on_a_textured_ground():

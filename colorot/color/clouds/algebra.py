@@ -6,13 +6,13 @@ from colorot.arrays import Floats, Pixels
 
 # The luma weights lie between those of BT.601 and BT.709, since the RGB space varies.
 LUMA = np.array([0.25, 0.65, 0.1])
-# The largest gain that `respread` applies along any axis. More would amplify the noise of a nearly
-# constant cloud into visible color.
+# The largest gain that `match_covariance` applies along any axis. More would amplify the noise of a
+# nearly constant cloud into visible color.
 MAX_RESPREAD_GAIN = 1.5
 _PIECE = 3000  # rows in each matrix product of `mix`
 
 
-def respread(colors: Floats, like: Floats) -> Floats:
+def match_covariance(colors: Floats, like: Floats) -> Floats:
     """Map the colors (n, 3) affinely onto the mean and covariance of the cloud `like`.
 
     This restores the variance that barycenters lose by being averages. The map is the optimal

@@ -4,7 +4,7 @@ import numpy as np
 
 from colorot.arrays import Floats, Floats32
 from colorot.color.clouds.algebra import LUMA, color_codes, mix
-from colorot.color.clouds.sampling import redraw
+from colorot.color.clouds.sampling import resample_indices
 
 # If no swatch has a luma as low as the first, a dark shade is added. If none has one as high as the
 # second, a light tint is added.
@@ -90,7 +90,7 @@ def blend_swatches(colors: Floats, weights: Floats, count: int) -> Floats32:
     return np.asarray(colors[first] + along * (colors[second] - colors[first]), np.float32)
 
 
-def drawn_for(tones: Floats32, source: Floats32, kept: float) -> Floats32:
+def resample_tones(tones: Floats32, source: Floats32, kept: float) -> Floats32:
     """Resample the tones (n, 3) to about the source's own proportions of luma and of hue.
 
     `source` (m, 3) holds the source's sampled colors, and `kept` is the fraction of their chroma
@@ -119,4 +119,6 @@ def drawn_for(tones: Floats32, source: Floats32, kept: float) -> Floats32:
     best = (rng.gumbel(size=near.shape) - distances / CHROMA_TOLERANCE**2).argmax(axis=1)
     chosen = candidates[np.arange(len(source_luma)), best]
     drawn = tones[chosen] + kept * (source_chroma - tone_chroma[chosen])
-    return np.asarray(drawn.clip(0, 1)[redraw(np.ones(len(source_luma)), count)], np.float32)
+    return np.asarray(
+        drawn.clip(0, 1)[resample_indices(np.ones(len(source_luma)), count)], np.float32
+    )

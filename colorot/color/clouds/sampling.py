@@ -38,7 +38,7 @@ def sample_colors(
     return colors, np.array([(rows + 0.5) / height, (columns + 0.5) / width], np.float32)
 
 
-def redraw(weights: Pixels, count: int) -> Indices:
+def resample_indices(weights: Pixels, count: int) -> Indices:
     """Return `count` indices, each repeated in proportion to its weight (systematic resampling)."""
     cumulative = np.cumsum(weights, dtype=np.float64)
     return np.asarray(

@@ -7,7 +7,7 @@ import numpy as np
 
 from colorot.arrays import Floats32, Pixels
 from colorot.color.cells import WEIGHT, cell_sums, gaussian_blur, resized
-from colorot.color.pixels import EVERYWHERE
+from colorot.color.pixels import NO_MASK
 from colorot.color.rendering.noise import local_variance
 
 # Smoothness is measured on a grid with at most this many cells on the long side, under a Gaussian
@@ -32,7 +32,7 @@ def smooth_areas(view: Pixels, regions: Floats32 | None = None) -> list[SmoothAr
     `view` is the reduced copy of a picture that a `Summary` holds, and `regions` (h, w, count) are
     the regions' weights on it.
     """
-    sums = cell_sums(view, EVERYWHERE, -(-max(view.shape[:2]) // CELLS))
+    sums = cell_sums(view, NO_MASK, -(-max(view.shape[:2]) // CELLS))
     blur = partial(gaussian_blur, sigma=RADIUS * max(sums.shape[1:]))
     visible = sums[WEIGHT] > 0
     variance, weights = local_variance(sums, blur)[1][visible], sums[WEIGHT][visible]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from colorot.color.pixels import EVERYWHERE, as_pixels
+from colorot.color.pixels import NO_MASK, as_pixels
 from colorot.color.rendering.lightness import Space
 from colorot.color.rendering.render import render
 from colorot.color.tables.color_map import ColorMap
@@ -31,6 +31,6 @@ def bake(color_map: ColorMap, controls: Controls, space: Space) -> Table:
     nodes = node_colors(size).astype(np.float32).reshape(size, -1, 3)
     result = nodes.copy()
     render(
-        ColorMap.of(table), as_pixels(nodes), EVERYWHERE, replace(controls, smooth=0), space, result
+        ColorMap.of(table), as_pixels(nodes), NO_MASK, replace(controls, smooth=0), space, result
     )
     return as_table(result.reshape(-1, 3))

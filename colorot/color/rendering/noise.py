@@ -163,7 +163,7 @@ def _broad_blur(planes: Floats32) -> Floats32:
     return gaussian_blur(planes, BROAD_RADIUS * max(planes.shape[-2:]))
 
 
-def fill_bases(noise: Noise, top: int, width: int, colors: Floats32, bases: Floats32) -> None:
+def fill_denoised(noise: Noise, top: int, width: int, colors: Floats32, bases: Floats32) -> None:
     """Fill `bases` (3, n) with the denoised `colors` (3, n) of the picture's rows from `top` on.
 
     The coefficients in `noise.bases` are interpolated bilinearly between the cells.
@@ -173,11 +173,11 @@ def fill_bases(noise: Noise, top: int, width: int, colors: Floats32, bases: Floa
         np.empty(width, np.intp),
         np.empty(width, np.float32),
     )
-    _fill_bases(noise, top, width, colors, bases, *buffers)
+    _fill_denoised(noise, top, width, colors, bases, *buffers)
 
 
 @compiled
-def _fill_bases(
+def _fill_denoised(
     noise: Noise,
     top: int,
     width: int,

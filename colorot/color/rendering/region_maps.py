@@ -6,7 +6,7 @@ import numpy as np
 
 from colorot.arrays import Floats32, Pixels
 from colorot.color.cells import WEIGHT, cell_sums, fitted, resized
-from colorot.color.pixels import EVERYWHERE
+from colorot.color.pixels import NO_MASK
 from colorot.color.rendering.unmixing import Matte
 from colorot.color.tables.color_map import ColorMap
 
@@ -28,11 +28,11 @@ class RegionMaps(NamedTuple):
 
     @classmethod
     def of(cls, maps: tuple[ColorMap, ...], matte: Matte, view: Pixels) -> "RegionMaps":
-        sums = cell_sums(view, EVERYWHERE, 1)
+        sums = cell_sums(view, NO_MASK, 1)
         small = resized(sums, fitted(sums.shape[1:], THUMBNAIL_SIDE), box=True)
         return cls(maps, matte, small, view.shape[1] / view.shape[0])
 
-    def belong_to(self, pixels: Pixels, sums: Floats32) -> bool:
+    def fit_picture(self, pixels: Pixels, sums: Floats32) -> bool:
         """Return whether this is the picture that the maps were fitted to, at any size or depth.
 
         `sums` are its `cell_sums`.

@@ -9,7 +9,7 @@ from colorot.arrays import Floats32, Pixels
 from colorot.color.cells import cell_size, cell_sums
 from colorot.color.pixels import weight_at
 from colorot.color.rendering.lightness import Space, restore
-from colorot.color.rendering.noise import fill_bases, is_flat_art, measure_noise
+from colorot.color.rendering.noise import fill_denoised, is_flat_art, measure_noise
 from colorot.color.rendering.region_maps import RegionMaps
 from colorot.color.rendering.unmixing import Unmixer
 from colorot.color.tables.color_map import ANY_GRAIN, ColorMap
@@ -46,7 +46,7 @@ def render(
     keeps = float(controls.keep_lightness), float(controls.keep_color)
     cell = cell_size(pixels)
     sums = cache(partial(cell_sums, pixels, mask))
-    if regions is not None and (is_art or not regions.belong_to(pixels, sums(cell))):
+    if regions is not None and (is_art or not regions.fit_picture(pixels, sums(cell))):
         regions = None
     maps = regions.maps if regions else (color_map,)
     tables, noise = together(
@@ -67,14 +67,14 @@ def render(
 
     def render_bands(part: int, parts: int) -> None:
         scratch = np.zeros(9 * rows * width + WIDTH, np.float32)
-        shares = unmixer.room(rows * width) if unmixer else EVERY_COLOR[None]
+        shares = unmixer.allocate_parts(rows * width) if unmixer else EVERY_COLOR[None]
         for top in range(part * rows, height, parts * rows):
             band = slice(top, top + rows)
             before, bases, after = scratch[: 9 * len(pixels[band]) * width].reshape(3, 3, -1)
             after[:] = 0
             _read(pixels[band], before)
             if noise is not None:
-                fill_bases(noise, top, width, before, bases)
+                fill_denoised(noise, top, width, before, bases)
             if unmixer:
                 unmixer.unmix(top, before, shares)
             for (smooth_table, plain_table), parts_of_region in zip(tables, shares, strict=True):

@@ -85,7 +85,7 @@ class Unmixer:
         # For each row of cells and each run of 8 columns, one bit for each candidate region.
         self._candidates = np.ascontiguousarray(np.bitwise_or.reduce(bits[:, cells], axis=1))
 
-    def room(self, pixels: int) -> Floats32:
+    def allocate_parts(self, pixels: int) -> Floats32:
         """Allocate the `parts` array that `unmix` fills, for up to this many pixels."""
         return np.zeros((self._count, 4, pixels + WIDTH), np.float32)
 

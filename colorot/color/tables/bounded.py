@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from colorot.arrays import Floats, Floats32, Indices, Pixels
-from colorot.color.clouds.algebra import LUMA, mix, respread, thinned
+from colorot.color.clouds.algebra import LUMA, match_covariance, mix, thinned
 from colorot.color.clouds.smooth_areas import SmoothAreas
 from colorot.color.tables.curves import Curves, fit_affine
 from colorot.color.tables.fitting import SIZES, roughness
@@ -31,14 +31,14 @@ from colorot.native.lanes import WIDTH, fma, item, load, local, maximum, minimum
 
 _RESPREAD_EVERY = 4  # the goals are corrected for lost variance once in this many rounds
 _AXIS_CHROMA = 0.82  # a step along one RGB axis has sqrt(2 / 3) of its length in chroma
-_FLAT_TARGET_FACTOR = 1.5  # the least slope of luma is at most this times `restored_contrast`
+_FLAT_TARGET_FACTOR = 1.5  # the least slope of luma is at most this times `contrast_ratio`
 
 
 class Slopes(NamedTuple):
     """Bounds on how fast the output's luma ("light") and chroma may change with the input's.
 
     Each pair holds the largest slope for colors in textured areas, and that for colors in smooth
-    areas. They are multiplied by `restored_contrast` where that exceeds 1. Steeper slopes come
+    areas. They are multiplied by `contrast_ratio` where that exceeds 1. Steeper slopes come
     closer to the target, but bring out grain and blotches.
     """
 
@@ -74,7 +74,7 @@ class _Edges(NamedTuple):
     pulls: Floats32  # (4, 3, nodes): the right-hand side of the `SMOOTH_PULL` penalty
 
 
-def restored_contrast(x: Floats, y: Floats) -> float:
+def contrast_ratio(x: Floats, y: Floats) -> float:
     """Return the range of luma in the target's cloud y, divided by that in the source's x."""
     source_range, target_range = (
         np.ptp(np.quantile(mix(each, LUMA), [0.005, 0.995])) for each in (x, y)
@@ -153,7 +153,7 @@ def _run_admm(
         # Where the bounds compress the colors, the goals are spread so that other colors make up
         # for the lost variance.
         if number % _RESPREAD_EVERY == _RESPREAD_EVERY - 1:
-            goals = destinations + respread(colors, y) - colors
+            goals = destinations + match_covariance(colors, y) - colors
         colors += gamut_duals
         inside = colors.clip(0, 1)
         gamut_duals = colors - inside

@@ -7,12 +7,12 @@ from functools import cached_property, partial
 import numpy as np
 
 from colorot.arrays import Floats
-from colorot.color.clouds.algebra import LUMA, mix, respread
+from colorot.color.clouds.algebra import LUMA, match_covariance, mix
 from colorot.color.clouds.smooth_areas import SmoothAreas
-from colorot.color.tables.bounded import Slopes, bounded_nodes, restored_contrast
+from colorot.color.tables.bounded import Slopes, bounded_nodes, contrast_ratio
 from colorot.color.tables.curves import Curves, fit_affine, fit_curves
 from colorot.color.tables.fitting import SIZES, fit_nodes
-from colorot.color.tables.monochrome import toned
+from colorot.color.tables.monochrome import apply_toning
 from colorot.color.tables.table import SIZE, Table, as_table, node_colors
 
 # The penalty on a table's roughness. With less it follows the plan's noise, and with more it blurs.
@@ -68,8 +68,8 @@ def fit_color_map(
     x: Floats, barycenters: Floats, y: Floats, smooth: SmoothAreas, grain: float
 ) -> ColorMap:
     """The map for a transport of the cloud x onto the cloud y. `grain` is the target's noise."""
-    goals = respread(barycenters, y)
-    curves, contrast = fit_curves(x, goals), restored_contrast(x, y)
+    goals = match_covariance(barycenters, y)
+    curves, contrast = fit_curves(x, goals), contrast_ratio(x, y)
     irregularity = _irregularity(curves, x, goals, y)
     make_smooth = partial(_smooth_table, x, goals, y, smooth, curves, irregularity)
     return ColorMap(
@@ -88,10 +88,8 @@ def _smooth_table(
             x, goals.clip(0, 1), base, GRADED_STIFFNESS, SIZES[1]
         )
     if irregularity > 0:
-        nodes += irregularity * bounded_nodes(
-            x, goals, y, smooth, restored_contrast(x, y), Slopes()
-        )
-    return as_table(toned(nodes, x, y))
+        nodes += irregularity * bounded_nodes(x, goals, y, smooth, contrast_ratio(x, y), Slopes())
+    return as_table(apply_toning(nodes, x, y))
 
 
 def plain_table(x: Floats, barycenters: Floats) -> Table:

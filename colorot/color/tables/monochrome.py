@@ -21,7 +21,7 @@ DISTANCE_RAMP = 0.006, 0.011
 RELATIVE_DISTANCE_RAMP = 0.15, 0.3
 
 
-def monochromy(x: Floats, y: Floats) -> float:
+def monochrome_weight(x: Floats, y: Floats) -> float:
     """Return how monochrome the target's cloud y is, from 0 to 1. x is the source's cloud."""
     if min(len(x), len(y)) < MIN_POINTS or np.diff(np.sort(mix(y, LUMA))).max() > MAX_LUMA_GAP:
         return 0
@@ -35,9 +35,9 @@ def monochromy(x: Floats, y: Floats) -> float:
     return min(float(np.interp(spread, span, (1, 0))) for spread, span in spreads)
 
 
-def toned(colors: Floats, x: Floats, y: Floats) -> Floats:
+def apply_toning(colors: Floats, x: Floats, y: Floats) -> Floats:
     """Move colors (n, 3) onto the tone line of the target y, as far as y is monochrome."""
-    share = monochromy(x, y)
+    share = monochrome_weight(x, y)
     return colors + share * (_on_tone_line(colors.clip(0, 1), y) - colors) if share else colors
 
 

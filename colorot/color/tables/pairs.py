@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from colorot.arrays import Floats, Floats32, Pixels
-from colorot.color.clouds.algebra import respread, thinned
+from colorot.color.clouds.algebra import match_covariance, thinned
 from colorot.color.tables.color_map import ColorMap, plain_table
 from colorot.color.tables.curves import MAX_PAIRS, Curves, fit_affine, fit_curves
 from colorot.color.tables.fitting import SIZES, fit_nodes
@@ -113,7 +113,7 @@ def refine_paired(
     Paired pixels are better evidence than a transport, so the correction is stiff and on the
     coarsest lattice. `grain` is the target's noise level.
     """
-    base, destinations = paired.values.reshape(-1, 3), respread(barycenters, y).clip(0, 1)
+    base, destinations = paired.values.reshape(-1, 3), match_covariance(barycenters, y).clip(0, 1)
     nodes = fit_nodes(x, destinations, base, PAIRED_STIFFNESS, SIZES[0])
     return ColorMap(partial(as_table, nodes), partial(plain_table, x, barycenters), grain)
 

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from colorot.arrays import Floats, Floats32
-from colorot.color.clouds.sampling import redraw
+from colorot.color.clouds.sampling import resample_indices
 from colorot.color.clouds.smooth_areas import smooth_areas
 from colorot.color.rendering.region_maps import RegionMaps
 from colorot.files.errors import message
@@ -20,7 +20,7 @@ from colorot.matches.palette import PaletteMatch
 from colorot.matches.summary import SAMPLES_PER_POINT, Summary, compare
 from colorot.native import together
 from colorot.vision.similarity import Comparison
-from colorot.vision.smoothing import at_places
+from colorot.vision.smoothing import sample_at
 
 POINT_DIVISOR, FEWEST_POINTS = 32, 64  # a region's cloud has this fraction of the user's points
 SAMPLED_POINTS = 1024  # the regions draw on the samples of this many points; fewer miss a small one
@@ -65,10 +65,10 @@ class ContentMatch(PaletteMatch):
         weights = with_gaps(regions.source, picture, source.samples[::2], source.places[:, ::2])
         x, y = (each.thinned(max(SAMPLED_POINTS, 8 * few)) for each in (source, target))
         # Squared, so that the blends along a region's outline count for little in its cloud.
-        x_weights = np.minimum(*(at_places(w, x.places) for w in (regions.source, weights))) ** 2
+        x_weights = np.minimum(*(sample_at(w, x.places) for w in (regions.source, weights))) ** 2
         clouds = [
             (_cloud(x, in_x, few, x.profile), _cloud(y, in_y, few, x.profile))
-            for in_x, in_y in zip(x_weights.T, at_places(regions.target, y.places).T, strict=True)
+            for in_x, in_y in zip(x_weights.T, sample_at(regions.target, y.places).T, strict=True)
         ]
         difference = float(np.interp(comparison.similarity, SAME_PICTURE, (1, 0)))
         if difference == 1:  # the whole pictures' transport is then only a fallback
@@ -92,7 +92,7 @@ class ContentMatch(PaletteMatch):
         view, whole_map = self.source.view, color_map_of(whole)
         whole_map = replace(whole_map, irregularity=max(whole_map.irregularity, self.difference))
         colors, places = self.samples.samples.astype(np.float64), self.samples.places
-        owners, shares = at_places(self.regions.source, places), at_places(self.weights, places)
+        owners, shares = sample_at(self.regions.source, places), sample_at(self.weights, places)
         smooth = smooth_areas(view, self.weights)
         maps = regional_maps(transports, smooth, colors, owners, shares, whole_map)
         assert whole.solution is not None
@@ -115,5 +115,5 @@ class ContentMatch(PaletteMatch):
 
 
 def _cloud(summary: Summary, weights: Floats32, points: int, profile: bytes | None) -> Floats:
-    chosen = summary.samples[redraw(weights + 1e-9, points * SAMPLES_PER_POINT)]
+    chosen = summary.samples[resample_indices(weights + 1e-9, points * SAMPLES_PER_POINT)]
     return replace(summary, samples=chosen).cloud(points, profile)

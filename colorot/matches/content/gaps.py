@@ -10,7 +10,7 @@ import numpy as np
 
 from colorot.arrays import Floats32, Pixels
 from colorot.color.cells import fitted
-from colorot.vision.smoothing import at_places, blurred, resize
+from colorot.vision.smoothing import blurred, resize, sample_at
 
 SIDE = 120  # cells on the grid's long side; a finer grid has too few samples to count gaps
 # Gaussian sigmas, as fractions of the long side: how far a gap may lie from its region, and how
@@ -39,13 +39,13 @@ def with_gaps(weights: Floats32, picture: Floats32, colors: Floats32, places: Fl
     """
     grid = fitted(weights.shape[:2], SIDE)
     small, coarse = resize(picture, grid), resize(weights, grid)
-    around = at_places(small[..., :3].copy(), places)
-    cells = at_places(np.arange(grid[0] * grid[1]).reshape(*grid, 1), places)[:, 0]
+    around = sample_at(small[..., :3].copy(), places)
+    cells = sample_at(np.arange(grid[0] * grid[1]).reshape(*grid, 1), places)[:, 0]
 
     def local_sum(values: Pixels, width: float = 2 * FADE) -> Floats32:
         return blurred(np.bincount(cells, values, grid[0] * grid[1]).reshape(grid), width)
 
-    shares = at_places(weights, places)
+    shares = sample_at(weights, places)
     roughness = np.linalg.norm(colors - around, axis=1).clip(max=MIN_CONTRAST)
     is_smooth = local_sum(roughness, FADE / 2) < MAX_ROUGHNESS * local_sum(
         np.ones(len(cells)), FADE / 2
@@ -63,7 +63,7 @@ def with_gaps(weights: Floats32, picture: Floats32, colors: Floats32, places: Fl
             cv2.dilate(weights[..., region], np.ones((3, 3), np.uint8))[..., None]
             < MAX_OUTSIDE_WEIGHT
         )
-        is_outside = at_places(outside, places)[:, 0]
+        is_outside = sample_at(outside, places)[:, 0]
         chosen = np.flatnonzero(is_outside & can_show.ravel()[cells])
         if not len(chosen):
             continue

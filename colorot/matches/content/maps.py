@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from colorot.arrays import Floats, Floats32
-from colorot.color.clouds.algebra import LUMA, mix, respread
-from colorot.color.clouds.sampling import redraw
+from colorot.color.clouds.algebra import LUMA, match_covariance, mix
+from colorot.color.clouds.sampling import resample_indices
 from colorot.color.clouds.smooth_areas import SmoothAreas
-from colorot.color.tables.bounded import Slopes, bounded_nodes, restored_contrast
+from colorot.color.tables.bounded import Slopes, bounded_nodes, contrast_ratio
 from colorot.color.tables.color_map import ColorMap, plain_table
 from colorot.color.tables.curves import fit_affine
 from colorot.color.tables.fitting import SIZES, fit_nodes
@@ -58,8 +58,8 @@ def regional_maps(
 
     def region_table(region: int) -> Table:
         (x, barycenters, y), adopted = transports[region], taken[:, region] / areas[region]
-        contrast = min(restored_contrast(x, y), max(whole.contrast, 1))
-        transport = Transport(x, respread(barycenters, y), y)
+        contrast = min(contrast_ratio(x, y), max(whole.contrast, 1))
+        transport = Transport(x, match_covariance(barycenters, y), y)
         clouds = _with_adopted(transport, colors, destinations, adopted)
         weighted = smooth[region]._replace(weights=SMOOTH_WEIGHT * smooth[region].weights)
         return as_table(bounded_nodes(*clouds, weighted, contrast, SLOPES))
@@ -103,7 +103,7 @@ def _with_adopted(
     count = int(len(transport.x) * min(weights.sum(), MOST_ADOPTED))
     if not count:
         return transport
-    chosen = redraw(weights, count)
+    chosen = resample_indices(weights, count)
     colors, goals = colors[chosen], destinations[chosen]
     # What is darker than the sky must stay darker.
     ratio = mix(colors, LUMA) / (mix(transport.x, LUMA).mean() + 1e-6)

@@ -10,7 +10,7 @@ from colorot.arrays import Floats, Floats32, Pixels
 from colorot.color.cells import fitted, gaussian_blur
 from colorot.vision.patches import unit
 from colorot.vision.similarity import Comparison
-from colorot.vision.smoothing import Smoother, as_lab, color_vote, normalized, resize
+from colorot.vision.smoothing import Smoother, as_lab, color_likelihood, normalized, resize
 
 ROUGH_SIDE, SMALL_SIDE = (
     240,
@@ -91,7 +91,7 @@ def _snapped(weights: Floats32, picture: Floats32, reach: float, rounds: int) ->
     smooth, texture = Smoother(lab, reach, EDGE), _texture(lab)
     for _ in range(rounds):
         by_color, by_texture = (
-            color_vote(weights, each, picture[..., 3]) for each in (lab, texture)
+            color_likelihood(weights, each, picture[..., 3]) for each in (lab, texture)
         )
         voted = normalized(weights * by_color * (by_texture + np.float32(0.2)))
         weights = smooth(normalized(voted * voted * voted))
@@ -112,7 +112,7 @@ def _merged(weights: Floats32, picture: Floats32) -> Floats32:
     spread = Smoother(lab, SEAM_REACH, SEAM_EDGE)(small)
     overlaps, votes = (
         np.einsum("ijk,ijl->kl", first * counts[..., None], second) / counts.sum()
-        for first, second in ((spread, spread), (small, color_vote(small, lab, counts)))
+        for first, second in ((spread, spread), (small, color_likelihood(small, lab, counts)))
     )
     shared = votes / (np.einsum("ijk,ij->k", small, counts)[:, None] / counts.sum() + 1e-9)
     bonus = 1 + SAME_COLORS_BONUS * np.minimum(shared, shared.T) ** 2

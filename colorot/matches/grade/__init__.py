@@ -11,9 +11,9 @@ import numpy as np
 from colorot.arrays import Floats, Floats32
 from colorot.color.clouds.sampling import cell_order
 from colorot.color.lab import from_lab, to_lab
-from colorot.color.tables.bounded import restored_contrast
+from colorot.color.tables.bounded import contrast_ratio
 from colorot.color.tables.color_map import ANY_GRAIN, ColorMap
-from colorot.color.tables.monochrome import toned
+from colorot.color.tables.monochrome import apply_toning
 from colorot.color.tables.table import SIZE, as_table, look_up, node_colors
 from colorot.files.pictures.profiles import convert_pixels
 from colorot.look import Look
@@ -29,9 +29,9 @@ FEWEST_POINTS, MOST_POINTS = (
     128,
     1024,
 )  # within these limits, since pairing them takes a dense matrix
-ROUNDS = 3  # of refinement; more drift on toward the palette match
+ROUNDS = 4  # of refinement; more drift on toward the palette match
 RELATED = 0.45, 0.6  # across this range of similarity, two photos come to count as one shoot
-LEAST_REFINEMENT = 0.1  # between unrelated photos, more passes on the colors of the target's things
+LEAST_REFINEMENT = 0.2  # between unrelated photos, more passes on the colors of the target's things
 MILD_CONTRAST = 1.7  # a grade with less gain than this amplifies no noise that would show
 STATISTICS_SAMPLES = 4096  # with fewer, the black and white points waver
 _NO_CORRECTION = np.zeros((terms(np.zeros((1, 3))).shape[1], 3))
@@ -90,8 +90,8 @@ class GradeMatch(Match):
     def _corrected(self, correction: Floats, solution: Solution) -> Look:
         nodes, share = to_lab(node_colors(SIZE)), max(self.relatedness, LEAST_REFINEMENT)
         outputs = self.first_grade(nodes) + share * np.einsum("nk,kc->nc", terms(nodes), correction)
-        table, x = as_table(toned(from_lab(outputs), *self.clouds)), self.clouds[0]
-        is_mild = restored_contrast(x, look_up(table, x).astype(np.float64)) < MILD_CONTRAST
+        table, x = as_table(apply_toning(from_lab(outputs), *self.clouds)), self.clouds[0]
+        is_mild = contrast_ratio(x, look_up(table, x).astype(np.float64)) < MILD_CONTRAST
         color_map = ColorMap.of(table, ANY_GRAIN if is_mild else self.target.grain)
         return self.make_look(color_map, solution, "copied the reference's tone and color balance")
 

@@ -7,10 +7,10 @@ from colorot.color.clouds.algebra import squared_distances
 from colorot.color.lab import chromas
 from colorot.ot.unbalanced import unbalanced_plan
 from colorot.vision.similarity import Comparison
-from colorot.vision.smoothing import at_places
+from colorot.vision.smoothing import sample_at
 
 # Of the unbalanced transport, in ΔE². With a higher rho, colors of different things are paired.
-EPSILON, RHO = 30, 80
+EPSILON, RHO = 30, 60
 HUE_WEIGHT = (
     2  # a difference in hue counts this much extra, since a grade does not turn red to amber
 )
@@ -63,7 +63,7 @@ def terms(lab: Floats) -> Floats:
 def _patch_shares(grid: tuple[int, int], places: Floats32) -> Floats:
     """(points, patches): the share of each point's samples that lies in each patch."""
     (_, points, samples), count = places.shape, grid[0] * grid[1]
-    patches = at_places(np.arange(count).reshape(*grid, 1), places.reshape(2, -1))[:, 0]
+    patches = sample_at(np.arange(count).reshape(*grid, 1), places.reshape(2, -1))[:, 0]
     found = np.bincount(
         np.arange(points).repeat(samples) * count + patches, minlength=points * count
     )

@@ -18,7 +18,7 @@ from typing import Any
 
 from colorot.native import CORES
 from colorot.ot.devices import faults
-from colorot.ot.devices.trial import CPU, try_out
+from colorot.ot.devices.trial import CPU, run_trial
 from colorot.ot.kernels import Backend
 from colorot.ot.kernels.base import DeviceError
 from colorot.ot.problem import Problem
@@ -78,7 +78,7 @@ def forget_trials() -> None:
 
 def _working(backend: Backend) -> Backend:
     """Return the back end, or raise `DeviceError` with the reason why it cannot run."""
-    if fault := faults.fault_of(backend):
+    if fault := faults.why_unavailable(backend):
         raise DeviceError(f"backend {backend.name!r} does not work on {backend.device}: {fault}")
     return backend
 
@@ -105,7 +105,7 @@ def _on_gpu(problem: Problem, device: str | None) -> Backend | None:
 
 def _best_on(device: str) -> Backend:
     keops = Backend("keops", device)
-    return Backend("torch", device) if faults.fault_of(keops) else keops
+    return Backend("torch", device) if faults.why_unavailable(keops) else keops
 
 
 def _outcome(points: int, cost: str) -> dict[str, Any]:
@@ -129,16 +129,16 @@ def _outcome(points: int, cost: str) -> dict[str, Any]:
 def _race(points: int, cost: str) -> dict[str, Any]:
     """Time one solve on the GPU and one on the CPU, for `_outcome`."""
     backend = _best_on(faults.GPU)
-    gpu = try_out(backend, points, cost)
+    gpu = run_trial(backend, points, cost)
     if gpu.fault and backend.name == "keops":
         backend = Backend("torch", faults.GPU)
-        gpu = try_out(backend, points, cost)
+        gpu = run_trial(backend, points, cost)
     if gpu.fault:
         give_up(faults.GPU, gpu.fault)
         return {"name": "", "saved": 0.0}
     if not gpu.finished:
         return {"name": backend.name, "saved": 0.0}
-    cpu = try_out(CPU, points, cost, gpu.seconds + 2 * START_SECONDS)
+    cpu = run_trial(CPU, points, cost, gpu.seconds + 2 * START_SECONDS)
     return {"name": backend.name, "saved": cpu.seconds - gpu.seconds}
 
 

@@ -29,11 +29,11 @@ def has_driver() -> bool:
 
 def has_gpu() -> bool:
     """Return whether torch can compute on a GPU."""
-    return fault_of(Backend("torch", GPU)) is None
+    return why_unavailable(Backend("torch", GPU)) is None
 
 
 @cache
-def fault_of(backend: Backend) -> str | None:
+def why_unavailable(backend: Backend) -> str | None:
     """Return the reason why a back end cannot run here, or None if it can."""
     if backend.name == "cpu":
         return None
@@ -42,7 +42,7 @@ def fault_of(backend: Backend) -> str | None:
     if find_spec("torch") is None:
         return NO_TORCH
     if backend.name == "keops":
-        return fault_of(Backend("torch", backend.device)) or _keops_fault(backend.device)
+        return why_unavailable(Backend("torch", backend.device)) or _keops_fault(backend.device)
     return None if backend.device == "cpu" else _card_fault(backend.device)
 
 

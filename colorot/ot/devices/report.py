@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from colorot.ot.devices import choice, faults
-from colorot.ot.devices.trial import CPU, try_out
+from colorot.ot.devices.trial import CPU, run_trial
 from colorot.ot.kernels import Backend
 from colorot.ot.options import Options
 
@@ -17,7 +17,7 @@ def check_backends(points: int) -> Iterator[str]:
     on_gpu = [Backend(name, faults.GPU) for name in ("keops", "torch")]
     on_cpu = [] if faults.has_gpu() else [Backend(name) for name in ("keops", "torch")]
     for backend in CPU, *on_gpu, *on_cpu:
-        trial = try_out(backend, points, Options.cost)
+        trial = run_trial(backend, points, Options.cost)
         label = (
             "cpu"
             if backend == CPU

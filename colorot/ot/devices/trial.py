@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colorot.ot.devices.faults import fault_of
+from colorot.ot.devices.faults import why_unavailable
 from colorot.ot.kernels import Backend
 from colorot.ot.kernels.base import DeviceError
 from colorot.ot.monitor import Monitor
@@ -25,12 +25,12 @@ class Trial(NamedTuple):
     finished: bool = False  # if False, `seconds` is the time limit that the solve was given
 
 
-def try_out(backend: Backend, points: int, cost: str, limit: float = MAX_SECONDS) -> Trial:
+def run_trial(backend: Backend, points: int, cost: str, limit: float = MAX_SECONDS) -> Trial:
     """Check a back end's answer on small clouds, and then time a solve of this many points.
 
     The check also compiles the back end, so that compiling is not timed.
     """
-    if fault := fault_of(backend):
+    if fault := why_unavailable(backend):
         return Trial(fault)
     try:
         found, expected = (_solve(each, CHECKED_POINTS, cost, None) for each in (backend, CPU))

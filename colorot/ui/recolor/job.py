@@ -67,8 +67,7 @@ def _has_face(studio: Studio, recipe: Recipe, result: Result) -> bool:
     skin = protection_of(result.look).skin
     if result.default_skin > 0 or (skin is not None and len(skin.faces)):
         return True
-    picks = recipe.source, recipe.source.unmasked
-    return any(len(studio.open(pick, "source").summary.faces) for pick in picks)
+    return len(studio.open(recipe.source, "source").summary.faces) > 0
 
 
 def tile(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -> None:

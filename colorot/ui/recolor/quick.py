@@ -15,7 +15,7 @@ from colorot.ui.studio import Studio
 POINTS, GAMMA = 256, 2**8
 # The other matches take less from a reference photo than the palette match does. At full strength,
 # their quick preview would be a flash of color that the real result then takes back.
-STAND_IN_STRENGTH = 0.6
+STAND_IN_STRENGTH = 0.5
 
 
 def preview_small_copy(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -> None:

@@ -5,7 +5,7 @@ import numpy as np
 from colorot.arrays import Pixels
 from colorot.color.cells import fitted
 from colorot.color.clouds.sampling import sample_pixels
-from colorot.color.pixels import EVERYWHERE, as_pixels
+from colorot.color.pixels import NO_MASK, as_pixels
 from colorot.color.rendering.lightness import SRGB
 from colorot.color.rendering.render import render
 from colorot.color.tables.color_map import ColorMap
@@ -34,7 +34,7 @@ def match_preview(pixels: Pixels, preview: Pixels) -> str | None:
         return "the camera's preview is black and white or toned while the sensor's data has color"
     if (table := _table(overlap)) is None:
         return NO_PREVIEW
-    render(ColorMap.of(table), as_pixels(pixels), EVERYWHERE, Controls(smooth=0), SRGB, pixels)
+    render(ColorMap.of(table), as_pixels(pixels), NO_MASK, Controls(smooth=0), SRGB, pixels)
     return None
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from colorot.arrays import Floats, Indices
-from colorot.native import in_turn, spread
+from colorot.native import run_serially, spread
 from colorot.native.lanes import WIDTH
 from colorot.ot.kernels.base import Sketch
 from colorot.ot.kernels.cpu import tiles
@@ -135,7 +135,7 @@ class TileSums(TiledSums):
         for moved, scaling in zip(moves, self._scalings, strict=True):
             np.exp(moved, out=scaling[: len(moved)], dtype=self.dtype, casting="same_kind")
         rows, columns = np.empty(len(a)), np.empty((self.kernel.parts, len(b)))
-        tops = (in_turn if self._uses_one_thread and draw is None else spread)(
+        tops = (run_serially if self._uses_one_thread and draw is None else spread)(
             tiles.multiply,
             self.kernel.parts,
             self._anchor,
