@@ -23,7 +23,7 @@ class Kind(NamedTuple):
 MATCHES = {
     "auto": Kind("Auto", "chooses for you", takes_swatches=True, compares=True, chooses=True),
     "grade": Kind("Style only", "things keep their colors", takes_swatches=True, compares=True),
-    "palette": Kind("All colors", "in the reference's proportions", takes_swatches=True),
+    "palette": Kind("All colors", "takes every color", takes_swatches=True),
     "scene": Kind("Same scene", "by a shared view"),
     "content": Kind("Match regions", "sky to sky, wall to wall", takes_sets=False, compares=True),
 }

@@ -28,9 +28,17 @@ def test_no_table_washes_out_blotches_or_drowns_a_picture(contrast, saturation, 
     old, new = measures(PALE, PALE), measures(look_up(guarded(PALE, table), PALE), PALE)
     assert new[0] > 0.95 * LEAST_CONTRAST * old[0]
     assert new[1] < 1.1 * MOST_SPREAD * old[1]
-    assert new[2] < 1.05 * MOST_CAST
+    assert new[2] < np.hypot(max(MOST_CAST), old[2])
 
 
 def test_a_mild_grade_is_left_as_it_is():
-    table = as_table(0.03 + NODES * (0.97, 0.93, 0.88))
+    table = as_table(0.03 + NODES * (0.97, 0.95, 0.92))
     np.testing.assert_allclose(guarded(COLORS, table).values, table.values, atol=2e-3)
+
+
+def test_whites_take_less_of_a_cast_than_shadows():
+    table = guarded(PALE, as_table(NODES * 0.8 + (0.3, 0, 0)))
+    shadow, white = abs(
+        color.rgb2lab(look_up(table, np.array([[0.2] * 3, [0.95] * 3]))) @ (0, 1, 1j)
+    )
+    assert white < 13 < 18 < shadow

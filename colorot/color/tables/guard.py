@@ -14,9 +14,10 @@ LEAST_CONTRAST = 0.83
 # How many times further apart its colors may be pulled. With more, a gray wall turns pink and
 # green; with less, a pale picture takes little from a colorful one.
 MOST_SPREAD = 1.5
-# The mean chroma that a cast may reach. With more, a town drowns in the blue of an underwater
-# reference; with less, sepia and golden hour lose their color.
-MOST_CAST = 24
+# The chroma that a cast may reach, which falls across this range of L*, since the eye takes the
+# lightest things for white. With more, a town drowns in an underwater reference's blue, and snow
+# turns pink; with less, sepia and golden hour lose their color.
+MOST_CAST, CAST_LIGHTNESS = (24, 11), (40, 80)
 _STEPS = np.linspace(0, 1, 51)
 
 
@@ -37,9 +38,12 @@ def guarded(colors: Floats, table: Table) -> Table:
     rest = outputs[:, 1:] - new_toning(nodes)
     rest += back * (nodes[:, 1:] - old_toning(nodes) - rest)
 
-    old_cast, new_cast = (np.hypot(*toning(before).T).mean() for toning in (old_toning, new_toning))
-    kept = min(max(MOST_CAST, old_cast) / (new_cast + 1e-9), 1)
-    outputs[:, 1:] = kept * new_toning(nodes) + rest
+    old_cast, new_cast = (np.hypot(*toning(nodes).T) for toning in (old_toning, new_toning))
+    # A picture that is warm already may become a little warmer still.
+    most_cast = np.hypot(np.interp(outputs[:, 0], CAST_LIGHTNESS, MOST_CAST), old_cast)
+    outputs[:, 1:] = (
+        new_toning(nodes) * (most_cast / np.maximum(new_cast, most_cast))[:, None] + rest
+    )
     return as_table(from_lab(outputs))
 
 
