@@ -24,7 +24,7 @@ LEAST_CONTRAST = 0.04, 0.1
 GAPS = 0.002, 0.008
 # Gaps are looked for only where one side is plain, as a sky is: this share of its pixels differs
 # from their neighbors by less than this. Two busy sides share colors by chance, and leave specks.
-PLAIN_SHARE, PLAIN_STEP = 0.6, 0.04
+PLAIN_SHARE, PLAIN_STEP = 0.45, 0.04
 TOE = 0.3  # a color this far on the way to the other side is still pure; less lets noise through
 
 

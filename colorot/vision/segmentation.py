@@ -13,7 +13,7 @@ from skimage.filters import threshold_otsu
 
 from colorot.arrays import Floats32, Pixels
 from colorot.vision.patches import Patches, unit
-from colorot.vision.smoothing import as_lab, resize
+from colorot.vision.smoothing import as_lab, color_likelihood, resize
 
 MEAN_SHARE = (
     0.3  # of the picture's mean feature is subtracted; with all of it, a large sky has none
@@ -23,6 +23,9 @@ COLOR_BONUS, COLOR_WIDTH = 0.2, 20  # the width is in CIELAB
 LIGHTNESS_WEIGHT = 0.55  # beside a* and b*; with more, a thing's shadowed side is left out
 SEED_WEIGHT = 0.5  # with less, a small thing's selection drifts off to the picture's main subject
 SURE = 0.15  # a margin beyond which GrabCut may not change a pixel; the whole step is about 1
+# An outside pixel is free too if its color is less than this share as common there as inside. With
+# less, legs and tails that the model missed stay cut off; with more, a selection leaks.
+LEAST_LIKELIHOOD = 0.3
 BAND = 0.03  # of the long side is free around each outline; less leaves a rim of half a patch
 FARTHEST_COLOR = 35  # in CIELAB: without the model, a stroke selects colors this close to its own
 POCKET = 0.02  # of the long side: a separate area this close to the selection belongs to it
@@ -42,7 +45,7 @@ def segment(picture: Floats32, patches: Patches | None, marks: Sequence[Mark]) -
     if patches is None:
         labels = _labels_by_color(lab, wanted, unwanted)
     else:
-        labels = _labels_by_margin(resize(_margins(patches, lab, marks), lab.shape))
+        labels = _labels_by_margin(resize(_margins(patches, lab, marks), lab.shape), lab)
     labels[wanted], labels[unwanted] = cv2.GC_FGD, cv2.GC_BGD
     if _GAUSSIANS <= np.count_nonzero(labels % 2) <= labels.size - _GAUSSIANS:
         cv2.setRNGSeed(0)
@@ -101,12 +104,15 @@ def _split(features: Floats32, similarity: Floats32) -> Floats32:
     return np.asarray(scores / (scores[scores > 0].mean() - scores[scores <= 0].mean()))
 
 
-def _labels_by_margin(margins: Floats32) -> Pixels:
+def _labels_by_margin(margins: Floats32, lab: Floats32) -> Pixels:
     side = 2 * round(BAND * max(margins.shape)) + 1
     disk = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (side, side))
-    sure = (
-        cv2.erode(each.astype(np.uint8), disk) > 0 for each in (margins > SURE, margins < -SURE)
+    sides = np.dstack([margins > 0, margins <= 0]).astype(np.float32)
+    fits_outside = color_likelihood(sides, lab, np.ones_like(margins))[..., 1] > LEAST_LIKELIHOOD
+    inside, outside = (
+        cv2.erode((sign * margins > SURE).view(np.uint8), disk) > 0 for sign in (1, -1)
     )
+    sure = inside, outside & fits_outside
     labels = cv2.GC_FGD, cv2.GC_BGD, cv2.GC_PR_FGD
     return np.select([*sure, margins > 0], labels, cv2.GC_PR_BGD).astype(np.uint8)
 

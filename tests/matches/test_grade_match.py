@@ -96,7 +96,7 @@ def test_the_solvers_settings_reach_every_round():
     steps = []
     left, right = np.array_split(BIKE, 2, axis=1)
     sharp = transfer(left, right, match="grade", progress=steps.append, gamma_f=300, q=5)
-    assert [step.gamma for step in steps if step.solution] == [16, 80, 300] * 3
+    assert [step.gamma for step in steps if step.solution] == [16, 80, 300] * 4
     assert delta_e(sharp, transfer(left, right, match="grade", gamma_f=16)) > 1
 
 

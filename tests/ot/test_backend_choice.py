@@ -143,7 +143,7 @@ def test_what_keops_lacks_is_explained(monkeypatch):
 
 
 def test_check_lists_each_back_end(gpu, monkeypatch, capsys):
-    monkeypatch.setattr("colorot.cli.commands.POINTS", 256)
+    monkeypatch.setattr("colorot.cli.check.POINTS", 256)
     assert main(["check"]) == 0
     cpu, keops, plain = capsys.readouterr().out.splitlines()
     assert cpu.startswith("cpu: works; 256 points take")
