@@ -82,8 +82,11 @@ def _local_color(picture: Floats32, weights: Pixels) -> tuple[Floats32, Floats32
     """Around each pixel: one side's mean color, how much of it is plain, and its share of all."""
     steps = cv2.morphologyEx(picture.copy(), cv2.MORPH_GRADIENT, np.ones((2, 2), np.uint8))
     sums = np.dstack([picture * weights[..., None], weights])
-    far, plain = blurred(sums, FAR), blurred((steps.max(axis=2) < PLAIN_STEP) * weights, FAR)
-    both = blurred(sums, NEAR) + 0.02 * far + 1e-7 * sums.mean(axis=(0, 1))
+    far, plain = (
+        blurred(sums, FAR),
+        blurred((np.maximum.reduce(cv2.split(steps)) < PLAIN_STEP) * weights, FAR),
+    )
+    both = blurred(sums, NEAR) + 0.02 * far + 1e-7 * np.array(cv2.mean(sums), np.float32)
     share = far[..., 3] + 1e-9
     return np.asarray(both[..., :3] / both[..., 3:], np.float32), plain / share, share
 

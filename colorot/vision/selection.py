@@ -51,7 +51,7 @@ def mask_from_strokes(pixels: Pixels, weights: Floats32, strokes: Sequence[Strok
     if is_inverted := not marked_pixels(marks)[0].any():
         marks = [mark._replace(selects=True) for mark in marks]
     # In a picture of one color, the model's features tell only where each patch lies.
-    is_blank = not np.ptp(view[..., :3], axis=(0, 1)).any()
+    is_blank = all(np.ptp(view[..., channel]) == 0 for channel in range(3))
     chosen = segment(picture, None if is_blank else find_patches(view), marks)
     mask = soft_mask(pixels, picture, chosen, np.logical_or(*marked_pixels(marks)))
     return np.subtract(1, mask, out=mask) if is_inverted else mask

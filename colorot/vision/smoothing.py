@@ -6,7 +6,6 @@
 
 import cv2
 import numpy as np
-from scipy.ndimage import gaussian_filter
 
 from colorot.arrays import Floats32, Pixels, white
 from colorot.color.cells import WEIGHT, cell_sums, fitted
@@ -88,6 +87,8 @@ def color_likelihood(weights: Floats32, lab: Floats32, counts: Floats32) -> Floa
     region. `weights` (h, w, regions) are the regions, `lab` (h, w, channels) holds the colors or
     other features, and `counts` (h, w) is each pixel's weight.
     """
+    from scipy.ndimage import gaussian_filter  # slow to import, and most matches do not need it
+
     planes = cv2.split(lab)
     bins = np.zeros(lab.shape[:2], np.intp)
     for plane in planes:

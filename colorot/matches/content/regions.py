@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import cv2
 import numpy as np
-from scipy.cluster.hierarchy import average, fcluster, ward
 
 from colorot.arrays import Floats, Floats32, Pixels
 from colorot.color.cells import fitted, gaussian_blur
@@ -52,6 +51,8 @@ def find_regions(comparison: Comparison) -> Regions:
 
 def _clusters(comparison: Comparison) -> Floats:
     """(patches, clusters): patches go together if they are similar, and their matches are too."""
+    from scipy.cluster.hierarchy import average, fcluster, ward  # slow to import
+
     source, (features, target_features) = comparison.source, comparison.features
     matched = comparison.plan @ np.hstack(
         [MATCHED_FEATURES_WEIGHT * target_features, MATCHED_COLOR_WEIGHT * comparison.target.colors]
