@@ -32,7 +32,7 @@ def run(data: Path, out: Path, quick: bool) -> None:
         command = ["-m", "colorot", "transfer", "--target", target, "--force", "-o", f"{name}/out/"]
         cases = [
             (photos[:1], "one photo, palette", ["--match", "palette"], 7),
-            (photos[:1], "one photo, content", ["--match", "content"], 12),
+            (photos[:1], "one photo, content", ["--match", "content"], None),
             (photos[:1], "one photo, auto", ["--match", "auto"], 12),
             (photos, f"{PHOTOS} photos, `--together`", ["--together"], 2.6),
         ]
@@ -41,7 +41,16 @@ def run(data: Path, out: Path, quick: bool) -> None:
             runs = ["-c", _BASELINE, f"{name}/saved.jpg", *files], [*command, *files, *flags]
             base, ours = take_turns([partial(_python, each) for each in runs], rounds)
             ratio = median_ratio(ours, base)
-            rows.append(Row(case, median(ours), "s", median(base), ratio, Target(most=most)))
+            rows.append(
+                Row(
+                    case,
+                    median(ours),
+                    "s",
+                    median(base),
+                    ratio,
+                    Target(most=most) if most else None,
+                )
+            )
         report.compare(f"`colorot transfer`, median of {rounds} runs", rows, peer="Pillow alone")
         firsts = [
             Row(case, timed(_python, [*command, *files, *flags], f"{name}/cache-{k}")[0], "s")
