@@ -75,7 +75,7 @@ def _take_screenshots() -> None:
         page = chromium.new_page(viewport={"width": 1440, "height": 760})
         page.goto(running.url)
         page.wait_for_selector("body.ready")
-        for example in 3, 2, 0, 1:
+        for example in 3, 2, 1, 0:
             page.locator(".example").nth(example).click()
             page.wait_for_timeout(500)
             page.wait_for_function(

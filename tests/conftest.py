@@ -17,6 +17,9 @@ def pytest_collection_modifyitems(items):
     """A file's tests share a process and its servers. KeOps may compile in only one at a time."""
     for item in items:
         may_use_keops = item.path.parent.name == "ot" or "back_ends" in item.name
+        # The page opens on auto, and the release tests may not be edited to add the mark.
+        if item.path.parent.name in ("ui", "release"):
+            item.add_marker(pytest.mark.model)
         item.add_marker(pytest.mark.xdist_group("ot" if may_use_keops else item.path.stem))
 
 

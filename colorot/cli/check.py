@@ -7,7 +7,7 @@ from colorot.vision.model import loader
 
 def check() -> int:
     loader.weights()  # a failure logs its own note
-    print(f"vision model: {loader.status.path or 'missing'}", flush=True)
     for line in check_backends(POINTS):
         print(line, flush=True)
+    print(f"vision model: {loader.status.path or 'missing'}")
     return 0

@@ -15,6 +15,7 @@ from colorot.ot.kernels import Backend
 from colorot.ot.kernels.base import DeviceError
 from colorot.ot.kernels.tensors.kernel import TorchKernel
 from colorot.ot.kernels.tensors.sums import TensorSums
+from colorot.vision.model import loader
 
 CLOUDS = problem(600, 560)
 
@@ -145,7 +146,8 @@ def test_what_keops_lacks_is_explained(monkeypatch):
 def test_check_lists_each_back_end(gpu, monkeypatch, capsys):
     monkeypatch.setattr("colorot.cli.check.POINTS", 256)
     assert main(["check"]) == 0
-    cpu, keops, plain = capsys.readouterr().out.splitlines()
+    cpu, keops, plain, model = capsys.readouterr().out.splitlines()
+    assert model == f"vision model: {loader.status.path or 'missing'}"
     assert cpu.startswith("cpu: works; 256 points take")
     assert keops == "keops on the GPU: does not work: no toolkit"
     assert plain.startswith("torch on the GPU: works, agrees with cpu")
