@@ -62,9 +62,8 @@ class AutoMatch(Match):
         auto, palette = partial(cls, *pair), PaletteMatch(*pair)
         if target.swatches:
             return auto(palette, is_guarded=True, is_related=False)
-        if (
-            source.unmasked and target.unmasked
-        ):  # with two masks, the user has said what corresponds
+        # With two masks, the user has said what corresponds.
+        if source.unmasked and target.unmasked:
             return auto(palette)
         # The case is decided on the whole photos, so that refining a mask cannot change it.
         whole = source.unmasked or source, target.unmasked or target, points

@@ -14,9 +14,8 @@ from colorot.vision.segmentation import Mark, marked_pixels, segment
 from colorot.vision.smoothing import resize, working_copy
 from colorot.vision.view import make_view
 
-SIDE = (
-    256  # of the copy that is segmented; a graph cut on more pixels is too slow to follow a brush
-)
+# The side of the copy that is segmented; a graph cut on more pixels is too slow to follow a brush.
+SIDE = 256
 CANVAS_SCALE = 3  # strokes are drawn this much larger, so that a thin one still counts
 WIDEST_FEATHER = 0.04  # a blur's radius as a share of the long side; more washes a face's mask away
 
