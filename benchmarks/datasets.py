@@ -15,7 +15,7 @@ from PIL import Image, ImageOps
 
 from benchmarks import report
 from colorot.arrays import Floats
-from colorot.matches.summary import Summary
+from colorot.matches.summary import PictureSummary
 
 Rgb: TypeAlias = NDArray[np.uint8]
 Histograms: TypeAlias = tuple[Floats, Floats]
@@ -55,7 +55,7 @@ class Pair(NamedTuple):
     def clouds(self, points: int) -> tuple[Floats, Floats]:
         """The clouds that `colorot.fit` would match, shuffled: k-d order can slow POT down."""
         rng = np.random.default_rng(0)
-        summaries = (Summary.of(read_rgb(p), None, points, p.name) for p in self)
+        summaries = (PictureSummary.of(read_rgb(p), None, points, p.name) for p in self)
         x, y = (rng.permutation(summary.cloud(points, None)) for summary in summaries)
         return x, y
 

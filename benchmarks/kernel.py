@@ -11,7 +11,7 @@ from benchmarks import report
 from benchmarks.datasets import photo_pairs
 from benchmarks.timing import take_turns, timed
 from colorot.arrays import Floats
-from colorot.native import CORES, compiled, spread
+from colorot.native import CORES, compiled, run_in_parallel
 from colorot.native.lanes import WIDTH, load, total
 from colorot.ot.dual import Dual
 from colorot.ot.kernels.cpu.geometry import GROUP
@@ -77,8 +77,8 @@ def _rates(x: Floats, y: Floats, rounds: int) -> list[float]:
 
 def _read_seconds(entries: int, rounds: int) -> float:
     values = np.ones(entries, np.float32)
-    spread(_read, CORES, values, 1)
-    return timed(spread, _read, CORES, values, rounds)[0] / rounds
+    run_in_parallel(_read, CORES, values, 1)
+    return timed(run_in_parallel, _read, CORES, values, rounds)[0] / rounds
 
 
 @compiled

@@ -10,7 +10,7 @@ from benchmarks import report
 from benchmarks.datasets import find, read_small
 from benchmarks.report import Row, Target
 from colorot.arrays import Pixels
-from colorot.matches.summary import Summary
+from colorot.matches.summary import PictureSummary
 from colorot.vision.overlap import find_overlap
 
 PAIRS, SIDES = 600, (64, 128, 200, 400)
@@ -39,4 +39,4 @@ def _view(path: Path, side: int, kind: str, cut: float) -> Pixels:
     elif kind == "on white":
         photo[np.hypot(down - 0.5, across - 0.5) > 0.8 * cut] = 255
     mask = {"masked sky": down < cut, "masked ground": down > cut}.get(kind)
-    return Summary.of(photo, mask, 1, "source").view
+    return PictureSummary.of(photo, mask, 1, "source").small_copy

@@ -10,7 +10,6 @@ import colorot
 from benchmarks.report import Row, Target, compare, problem_name
 from benchmarks.serving import browser, server
 from benchmarks.timing import median_ratio
-from colorot.look import report_of
 from colorot.ui.examples import EXAMPLES, example_path
 
 MOST_RATIO = 1.15
@@ -38,7 +37,7 @@ def run(data: Path, out: Path, quick: bool) -> None:
         page = chromium.new_page(viewport={"width": 1440, "height": 900})
         _open_example(page, running.url)
         for points, gamma, is_papers in CASES:
-            clouds = report_of(colorot.fit(*pair, points=points)).clouds
+            clouds = colorot.fit(*pair, points=points)._report.clouds
             settings = {"points": points, "gamma": gamma, "paper": is_papers}
             watched, plain = [], []
             for _ in range(1 + rounds):

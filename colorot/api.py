@@ -2,19 +2,21 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any, TypeAlias, overload
 
 from PIL import Image
 
 from colorot.arrays import Pixels
-from colorot.look import Look, report_of
+from colorot.checks import ArgumentError
+from colorot.look import Look
 from colorot.matches import DEFAULT, check_match
+from colorot.media import Photo
 from colorot.native import one_blas_thread
 from colorot.picture import Picture, PictureLike
-from colorot.pipeline import Input, fit_look
-from colorot.settings import POINTS, Controls, check_settings
-from colorot.swatches import from_hex, from_name
+from colorot.road import Fitting, Item, Mode, looks_for
+from colorot.settings import ONE, POINTS, ZERO, Controls, check_settings
+from colorot.swatches import Swatches, from_hex, from_name
 
 Target: TypeAlias = PictureLike | Sequence[PictureLike] | Sequence[str] | str
 
@@ -63,17 +65,15 @@ def fit(
     check_match(match)
     check_settings(points, solver_options)
     on_step = solver_options.pop("progress", None)
-    look = fit_look(
-        _as_input(source),
-        _as_target(target),
-        match=match,
-        points=points,
-        source_mask=source_mask,
-        target_mask=target_mask,
+    fitting = Fitting(
+        match,
+        points,
+        solver_options,
         progress=None if on_step is None else lambda step, *_: on_step(step),
-        **solver_options,
     )
-    for note in report_of(look).notes:
+    sides = _photos(source, source_mask), _targets(target, target_mask)
+    look = next(looks_for(*sides, Mode(together=True), fitting))
+    for note in look._report.notes:
         logging.getLogger("colorot").warning(note)
     return look
 
@@ -88,10 +88,10 @@ def transfer(
     target: Target,
     *,
     match: str = DEFAULT,
-    strength: float = 1.0,
-    smooth: float = 1.0,
-    keep_lightness: float = 0.0,
-    keep_color: float = 0.0,
+    strength: float = ONE,
+    smooth: float = ONE,
+    keep_lightness: float = ZERO,
+    keep_color: float = ZERO,
     keep_skin: float | None = None,
     source_mask: PictureLike | None = None,
     target_mask: PictureLike | None = None,
@@ -122,22 +122,29 @@ def transfer(
         )
     masks = {"source_mask": source_mask, "target_mask": target_mask}
     look = fit(source, target, match=match, points=points, **masks, **solver_options)
-    result = look.apply(source, mask=source_mask, **asdict(controls))
+    result = look.apply(source, mask=source_mask, **controls.given)
     if not isinstance(result, Picture):
         return result
     targets = target if isinstance(target, list | tuple) else [target]
     target_notes = [note for each in targets if isinstance(each, Picture) for note in each.notes]
-    return replace(result, notes=(*result.notes, *target_notes, *report_of(look).notes))
+    return replace(result, notes=(*result.notes, *target_notes, *look._report.notes))
 
 
-def _as_input(given: Any) -> Input:
-    pictures: Input = list(given) if isinstance(given, list | tuple) else given
-    return pictures
+def _photos(given: Any, mask: PictureLike | None) -> list[Item]:
+    return [Photo(each, mask) for each in (given if isinstance(given, list | tuple) else [given])]
 
 
-def _as_target(given: Any) -> Input:
+def _targets(given: Any, mask: PictureLike | None) -> list[Item]:
+    if (swatches := _swatches(given)) is None:
+        return _photos(given, mask)
+    if mask is not None:
+        raise ArgumentError("target_mask", "needs a picture as the target, got swatches")
+    return [swatches]
+
+
+def _swatches(given: Any) -> Swatches | None:
     if isinstance(given, str):
         return from_name(given)
     if isinstance(given, list | tuple) and given and all(isinstance(each, str) for each in given):
         return from_hex(given)
-    return _as_input(given)
+    return None

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from colorot.arrays import Floats32, Pixels
-from colorot.checks import check_number
 from colorot.color.pixels import NO_MASK, as_mask, as_pixels, channels_of
 from colorot.color.shrink import shrink
 from colorot.files.errors import StrPath
@@ -20,6 +19,7 @@ from colorot.files.pictures.resizing import resized_no_data
 from colorot.files.pictures.samples import rescale
 from colorot.files.pictures.writing import default_suffix, write_picture
 from colorot.native import one_blas_thread
+from colorot.saving import Saving
 
 _NO_PIXELS = np.empty((0, 0, 3), np.uint8)
 
@@ -86,7 +86,7 @@ class Picture:
             ValueError: The extension is unknown, an option is out of range, the file exists, or
                 it cannot be written.
         """
-        check_saving(quality, size)
+        Saving(quality=quality, size=size)  # refuses values that are out of range
         pixels = as_pixels(self.pixels, "pixels")
         pixels = pixels.astype(np.float32, copy=False) if pixels.dtype.kind == "f" else pixels
         return write_picture(
@@ -100,13 +100,6 @@ class Picture:
 
 
 PictureLike: TypeAlias = Picture | Pixels | Image.Image
-
-
-def check_saving(quality: int | None, size: int | None) -> None:
-    if quality is not None:
-        check_number("quality", quality, least=1, most=100, whole=True)
-    if size is not None:
-        check_number("size", size, least=1, whole=True)
 
 
 @one_blas_thread()

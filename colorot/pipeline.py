@@ -1,20 +1,18 @@
-"""The one road from pictures to a look. The library, the command, the page and clips all take it.
-
-pictures -> Summary -> Match -> Solution -> Look
-"""
+"""One pair's way to a look: pictures -> Summary -> Match -> Solution -> Look."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from typing import Any, TypeAlias
 
-from colorot.checks import ArgumentError
 from colorot.look import Look
 from colorot.matches import DEFAULT, MATCHES, check_match
 from colorot.matches.base import Match, NoMatchError, Solver
 from colorot.matches.pairing import prepare_pair
-from colorot.matches.summary import Summary
-from colorot.native import together
+from colorot.matches.skin import decide_skin
+from colorot.matches.summary import PictureSummary, SetSummary, Summary, SwatchSummary, pool
+from colorot.native import concurrently
 from colorot.ot.solution import Step
 from colorot.picture import PictureLike
 from colorot.settings import POINTS
@@ -22,20 +20,18 @@ from colorot.swatches import Swatches
 
 # What either side of a match is made from. A caller that matches one picture many times keeps the
 # result of `summarize`, and passes that.
-Input: TypeAlias = PictureLike | list[PictureLike] | Swatches | Summary
+Side: TypeAlias = PictureLike | Swatches | Summary
 # Called with each step of each solve, and that solve's number. Where a step ends a stage that can
 # be shown, the last argument makes that stage's look, on any thread.
 Progress: TypeAlias = Callable[[Step, int, Callable[[], Look] | None], object]
 
 
 def fit_look(
-    source: Input,
-    target: Input,
+    source: Side,
+    target: Side,
     *,
     match: str = DEFAULT,
     points: int = POINTS,
-    source_mask: PictureLike | None = None,
-    target_mask: PictureLike | None = None,
     progress: Progress | None = None,
     should_stop: Callable[[], bool] = lambda: False,
     **solver_options: Any,
@@ -45,62 +41,49 @@ def fit_look(
     `should_stop` is asked at every step of the solver. Once it is true, the look is made from the
     last finished stage, and its solution has the status "cancelled".
     """
-    summaries = together(
-        partial(summarize, source, "source", points, source_mask),
-        partial(summarize, target, "target", points, target_mask),
+    summaries = concurrently(
+        partial(summarize, source, "source", points), partial(summarize, target, "target", points)
     )
     chosen = _find_match(match, summaries[0], summaries[1], points)
+
+    def finished(look: Look) -> Look:
+        skin = decide_skin(chosen, look, MATCHES[match].chooses)
+        report = replace(look._report, keeps_skin=skin.kept > 0)
+        return Look(replace(look._transform, skin=skin), report)
 
     def on_step(step: Step, number: int) -> None:
         if progress is not None:
             stage = step.solution if number == 1 and chosen.has_previews else None
-            progress(step, number, (lambda: chosen.preview(stage())) if stage else None)
+            progress(step, number, (lambda: finished(chosen.preview(stage()))) if stage else None)
         if should_stop():
             raise StopIteration
 
-    return chosen.fit(Solver(on_step, **solver_options))
+    return finished(chosen.fit(Solver(on_step, **solver_options)))
 
 
-def summarize(given: Input, role: str, points: int, mask: PictureLike | None = None) -> Summary:
+def summarize(given: Side, role: str, points: int, mask: PictureLike | None = None) -> Summary:
     """What a match needs of one side. `role` is "source" or "target"."""
     if isinstance(given, Summary):
         return given
     if isinstance(given, Swatches):
-        if mask is not None:
-            raise ArgumentError(f"{role}_mask", "needs a picture as the target, got swatches")
-        return Summary.of_swatches(given, points)
-    if isinstance(given, list):
-        if not given:
-            raise ArgumentError(role, "must hold at least one picture, got an empty list")
-        return summarize_set(given, len(given), role, points, mask, finds_faces=role == "source")
-    return Summary.of(given, mask, points, role)
+        return SwatchSummary.of(given, points)
+    return PictureSummary.of(given, mask, points, role)
 
 
 def summarize_set(
-    pictures: Iterable[PictureLike | Summary],
-    count: int,
-    role: str,
-    points: int,
-    mask: PictureLike | None = None,
-    finds_faces: bool = False,
+    pictures: Iterable[Side], count: int, role: str, points: int, finds_faces: bool = False
 ) -> Summary:
-    """One summary of up to `count` pictures, which are read one at a time and count equally.
-
-    The pictures are not kept, so `finds_faces` must be set if skin is to be protected later.
-    """
-    summaries = (
-        each if isinstance(each, Summary) else Summary.of(each, mask, points, role)
-        for each in pictures
-    )
-    return Summary.pooled(summaries, count, finds_faces)
+    """One summary of up to `count` pictures, which are read one at a time. See `pool`."""
+    return pool((summarize(each, role, points) for each in pictures), count, finds_faces)
 
 
 def _find_match(name: str, source: Summary, target: Summary, points: int) -> Match:
     """The match of that name, or the default one with a note if it cannot be used."""
-    check_match(name, bool(target.swatches), source.is_set or target.is_set)
+    is_set = isinstance(source, SetSummary) or isinstance(target, SetSummary)
+    check_match(name, isinstance(target, SwatchSummary), is_set)
     source, target = prepare_pair(source, target, points)
     try:
-        if target.swatches and not MATCHES[name].takes_swatches:
+        if isinstance(target, SwatchSummary) and not MATCHES[name].takes_swatches:
             raise NoMatchError(f"has nothing to go by in {target.name}")
         return _match_class(name).of(source, target, points)
     except NoMatchError as reason:

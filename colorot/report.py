@@ -5,26 +5,28 @@ from dataclasses import dataclass, field
 
 from colorot.arrays import Floats, Floats32
 from colorot.ot.solution import Solution
+from colorot.settings import Controls
 
 
 @dataclass(frozen=True, eq=False)
 class Report:
     """What the fronts can tell and show of a look. None of it changes a picture."""
 
-    match: str | None = None  # None for a look that was loaded from a file
+    match: str | None = None  # None for a table that was loaded from a file
     solution: Solution | None = None
     description: str = ""  # what the match did, where its name does not say enough
     notes: tuple[str, ...] = ()  # what it left out or fell back on
+    keeps_skin: bool = False  # the match has chosen to, unless the user says otherwise
     is_approximate: bool = False  # it has regions, to which one saved table only comes close
     clouds: tuple[Floats, ...] = field(default=(), repr=False)  # the source's and the target's
     # Weights (h, w, regions) on the source and on the target, if regions were matched one by one.
     regions: tuple[Floats32, Floats32] | None = field(default=None, repr=False)
 
 
-def outcome(report: Report, asked_match: str, has_chosen_skin: bool) -> str:
+def outcome(report: Report, asked_match: str, controls: Controls) -> str:
     """What was chosen for the user and how the solve went, such as "grade match, solved in 1 s"."""
     chosen = [f"{report.match} match"] if report.match != asked_match else []
-    if has_chosen_skin:
+    if report.keeps_skin and controls.keep_skin is None:
         chosen.append("skin kept")
     return ", ".join([*chosen, solve_summary(report.solution)])
 

@@ -20,16 +20,19 @@ LAYERS = [
     {"__main__", "__init__"},
     {"cli"},
     {"ui"},
-    {"api", "selecting", "video"},
+    {"api", "selecting"},
+    {"road"},
+    {"media"},
+    {"video"},
     {"pipeline"},
     {"matches"},
     {"look"},
-    {"report"},
+    {"preparing", "report"},
     {"picture"},
     {"files"},
     {"vision"},
     {"color"},
-    {"settings", "swatches"},
+    {"saving", "settings", "swatches"},
     {"ot"},
     {"native"},
     {"arrays", "checks", "import_errors"},
@@ -72,7 +75,7 @@ def test_no_modules_import_each_other_even_for_types():
 
 
 def test_only_the_pipeline_makes_summaries_and_runs_matches():
-    steps = re.compile(r"\bSummary\.(of|of_swatches|pooled)\(|\bSolver\(|\bmatches\.base\b")
+    steps = re.compile(r"Summary\.of\(|\bpool\(|\bSolver\(|\bmatches\.base\b")
     users = {name for name, path in MODULES.items() if steps.search(path.read_text("utf-8"))}
     assert {name for name in users if not name.startswith("matches.")} == {"pipeline"}
 

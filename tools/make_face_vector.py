@@ -13,8 +13,8 @@ from skimage import data
 from colorot.arrays import Floats32
 from colorot.color.pixels import NO_MASK, as_pixels
 from colorot.vision.patches import find_patches, unit
+from colorot.vision.small_copy import make_small_copy
 from colorot.vision.smoothing import resize
-from colorot.vision.view import make_view
 
 FACE = np.s_[80:165, 182:268]  # from the forehead to the chin, in the photo's pixels
 PATCH_COUNTS = 100, 250, 600, 1400  # the face is then from 2 to 6 patches wide
@@ -27,7 +27,7 @@ def face_vector() -> Floats32:
     is_face[FACE] = 1
     vectors = []
     for count in PATCH_COUNTS:
-        patches = find_patches(make_view(as_pixels(photo), NO_MASK), count)
+        patches = find_patches(make_small_copy(as_pixels(photo), NO_MASK), count)
         if patches is None:
             sys.exit("this needs the vision model")
         share = resize(is_face, patches.features.shape)

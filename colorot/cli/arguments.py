@@ -8,7 +8,7 @@ from typing import Any
 
 from colorot.matches import DEFAULT, MATCHES
 from colorot.ot.options import BACKENDS, COSTS, Options
-from colorot.settings import POINTS
+from colorot.settings import CONTROLS, POINTS, Controls, flag_of
 from colorot.swatches import PALETTES
 
 _EXAMPLES = """examples:
@@ -16,7 +16,7 @@ _EXAMPLES = """examples:
   colorot transfer photo.jpg --target sunset.jpg --match auto -o result.jpg
   colorot transfer holiday/ --palette golden-hour --together -o golden/
   colorot transfer clip.mp4 --target still.jpg -o graded.mp4
-  colorot apply sunset.cube holiday/ -o graded/
+  colorot apply sunset.colorot holiday/ -o graded/
 """
 
 
@@ -97,11 +97,12 @@ def _transfer(parser: argparse.ArgumentParser) -> None:
         default=DEFAULT,
         help="; ".join(f"{k}: {v.hint}" for k, v in MATCHES.items()) + " (default: %(default)s)",
     )
-    _output(parser, smooth=1, required=False)
+    _output(parser, required=False)
     add(
         "--lut",
         metavar="FILE",
-        help="save the look, as .cube, a Lightroom .xmp or a Hald .png; -o is then optional",
+        help="save the look: whole as .colorot, or as a table in .cube, a Lightroom .xmp or a Hald"
+        " .png; -o is then optional",
     )
     add(
         "--lut-size",
@@ -154,15 +155,18 @@ def _transfer(parser: argparse.ArgumentParser) -> None:
 
 def _apply(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "look", metavar="LOOK", help="a .cube file, a Lightroom .xmp, or a Hald or tiled .png"
+        "look",
+        metavar="LOOK",
+        help="a .colorot or .cube file, a Lightroom .xmp, or a Hald or tiled .png",
     )
     parser.add_argument(
         "inputs", nargs="+", metavar="IMAGE", help="photos, folders of them, or clips"
     )
-    _output(parser, smooth=0, required=True)
+    defaults = "A .colorot look brings its own defaults. For a table, --smooth defaults to 0."
+    _output(parser, required=True, defaults=defaults)
 
 
-def _output(parser: argparse.ArgumentParser, smooth: float, required: bool) -> None:
+def _output(parser: argparse.ArgumentParser, required: bool, defaults: str | None = None) -> None:
     add = parser.add_argument
     add(
         "-o",
@@ -181,20 +185,12 @@ def _output(parser: argparse.ArgumentParser, smooth: float, required: bool) -> N
     add("--quality", type=int, metavar="Q", help="1 to 100, for JPEG, WebP, AVIF and HEIC")
     add("--size", type=int, metavar="N", help="the longest side in pixels; never enlarges")
     add("--no-location", action="store_true", help="leave out where it was taken")
-    add("--strength", type=float, default=1, metavar="S", help="0 (none) to 1.5 (default: 1)")
-    add(
-        "--smooth",
-        type=float,
-        default=smooth,
-        metavar="S",
-        help="0 (plain look-up) to 1 (no added noise or blocks) (default: %(default)s)",
-    )
-    for flag, default, meaning in (
-        ("lightness", 0, "changes only the colors (default: 0)"),
-        ("color", 0, "changes only the light (default: 0)"),
-        ("skin", None, "keeps people's skin color (default: 0, but --match auto chooses)"),
-    ):
-        add(f"--keep-{flag}", type=float, default=default, metavar="K", help=f"0 to 1; 1 {meaning}")
+    add = parser.add_argument_group("controls", defaults).add_argument
+    for name, control in CONTROLS.items():
+        default = getattr(Controls, name)
+        usual = "0, but --match auto chooses" if default is None else f"{default:g}"
+        text = f"{control.meaning}, from {control.least:g} to {control.most:g} (default: {usual})"
+        add(flag_of(name), type=float, default=default, metavar="X", help=text)
 
 
 def _power(text: str) -> float:

@@ -2,16 +2,16 @@
 
 import sys
 from argparse import Namespace
-from dataclasses import fields
 from pathlib import Path
 
 from colorot.cli.batch import Batch
 from colorot.cli.check import check
-from colorot.cli.inputs import Input, SaveOptions, naming_flags, refuse_for_clips
-from colorot.cli.jobs import Job
+from colorot.cli.flags import controls_from, naming_flags, refuse_for_clips, saving_from
+from colorot.cli.jobs import Job, job_for
 from colorot.cli.progress import OnProgress, warn
 from colorot.cli.transfer import Transfer
-from colorot.look import load_look, report_of
+from colorot.look import load_look
+from colorot.media import open_media
 from colorot.native import one_blas_thread
 from colorot.native.jit import on_first_compile
 from colorot.settings import Controls
@@ -22,9 +22,7 @@ def run(arguments: Namespace) -> int:
     with on_first_compile(_explain_the_wait), naming_flags(arguments):
         if arguments.command == "check":
             return check()
-        controls = Controls(
-            **{each.name: getattr(arguments, each.name) for each in fields(Controls)}
-        )
+        controls = controls_from(arguments)
         if arguments.command == "apply":
             return apply(arguments, controls)
         return Transfer(arguments, controls).run()
@@ -32,22 +30,25 @@ def run(arguments: Namespace) -> int:
 
 def apply(arguments: Namespace, controls: Controls) -> int:
     look = load_look(arguments.look)
-    warn(report_of(look).notes)
+    warn(look._report.notes)
     batch = Batch.plan(
         arguments.inputs, arguments.output, [arguments.look], arguments.force, arguments.format
     )
-    refuse_for_clips(batch.sources, {"--smooth": controls.smooth})
-    saving = SaveOptions.of(arguments, batch.sources)
+    if look.match is None:  # a table, which other programs apply as a plain look-up
+        refuse_for_clips(batch.sources, {"--smooth": controls.given.get("smooth")})
+        controls = controls.over(look._transform.controls).over(Controls(smooth=0))
+    look, saving = look.adjusted(**controls.given), saving_from(arguments, batch.sources)
 
     def start_job(path: Path, output: Path | None, on_progress: OnProgress) -> Job[str]:
-        source = Input(path)
+        source = open_media(path)
+        warn(source.notes)
 
         def work() -> str:
             assert output is not None
-            source.save(output, look, controls, saving, on_progress)
+            warn(source.save(output, iter([look]), saving, on_progress))
             return ""
 
-        return source.job(work)
+        return job_for(source, work)
 
     return batch.run(start_job)
 

@@ -6,7 +6,9 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+from colorot.media import Media, Photo
 from colorot.native import CORES
+from colorot.picture import Picture
 
 Result = TypeVar("Result")
 
@@ -20,6 +22,18 @@ MOST_WORKERS = 4  # each worker already uses all cores; more would only wait for
 class Job(Generic[Result]):
     work: Callable[[], Result]
     nbytes: int | None = None  # the size of its photo; None if it must run alone, as a clip does
+
+
+def job_for(source: Media, work: Callable[[], Result]) -> Job[Result]:
+    return Job(work, photo_bytes(source))
+
+
+def photo_bytes(source: Media) -> int | None:
+    """None for a clip."""
+    is_photo = isinstance(source, Photo)
+    return (
+        source.picture.pixels.nbytes if is_photo and isinstance(source.picture, Picture) else None
+    )
 
 
 def in_order(

@@ -9,7 +9,7 @@ from PIL import Image
 
 from colorot.arrays import Floats32, Pixels
 from colorot.color.pixels import weight_at
-from colorot.native import CORES, compiled, spread
+from colorot.native import CORES, compiled, run_in_parallel
 from colorot.native.lanes import item, white_level
 
 MAX_CELLS = 800  # the most cells along the picture's long side
@@ -29,7 +29,7 @@ def cell_sums(pixels: Pixels, mask: Floats32, cell: int) -> Floats32:
     """
     sums = np.empty((5, *(-(-side // cell) for side in pixels.shape[:2])), np.float32)
     buffers = np.ones((CORES, 4, pixels[0].size), np.float32)
-    spread(_add_pixels, CORES, pixels, mask, cell, buffers, sums)
+    run_in_parallel(_add_pixels, CORES, pixels, mask, cell, buffers, sums)
     return sums
 
 

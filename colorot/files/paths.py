@@ -11,7 +11,7 @@ from typing import Literal
 from colorot.files.atomic import check_folder, check_replaceable
 from colorot.files.clips.formats import WRITTEN, container_of, output_container
 from colorot.files.errors import FileError, StrPath, UnusableError, message, naming_file
-from colorot.files.luts import read_look, table_suffix
+from colorot.files.luts import look_suffix, read_look
 from colorot.files.pictures.formats import (
     BY_SUFFIX,
     HEAD_BYTES,
@@ -54,7 +54,7 @@ def check_output(
     """Refuse an output that could not be written, or that would destroy something."""
     with naming_file(path):
         if kind == "look":
-            table_suffix(path)
+            look_suffix(path)
         elif kind == "clip":
             output_container(path)
         else:
@@ -86,11 +86,15 @@ def expand_inputs(paths: Iterable[StrPath]) -> list[Path]:
         with naming_file(path):
             pictures = [entry for entry in path.iterdir() if _is_picture(entry)]
             if not pictures:
-                advice = "; name each clip itself" * any(map(container_of, path.iterdir()))
-                advice = advice or "; name each subfolder itself" * bool(_subfolders(path))
-                raise UnusableError(f"the folder holds no pictures{advice}")
+                raise UnusableError(f"the folder holds no pictures{_advice_on(path)}")
         expanded += sorted(pictures, key=lambda entry: (_folded(entry.name), entry.name))
     return expanded
+
+
+def _advice_on(folder: Path) -> str:
+    if any(map(container_of, folder.iterdir())):
+        return "; name each clip itself"
+    return "; name each subfolder itself" if _subfolders(folder) else ""
 
 
 def skipped_subfolders(paths: Sequence[StrPath], output: StrPath | None) -> Iterator[str]:
@@ -101,7 +105,8 @@ def skipped_subfolders(paths: Sequence[StrPath], output: StrPath | None) -> Iter
         skipped = [e.name for e in _subfolders(folder) if e.resolve() not in {*named, *results}]
         if skipped:
             names = ", ".join(skipped[:_MOST_NAMED])
-            names += f" and {len(skipped) - _MOST_NAMED} more" * (len(skipped) > _MOST_NAMED)
+            if len(skipped) > _MOST_NAMED:
+                names += f" and {len(skipped) - _MOST_NAMED} more"
             yield message(folder, f"its subfolders are skipped ({names}); name each to include it")
 
 

@@ -17,22 +17,25 @@ class Kind(NamedTuple):
     takes_swatches: bool = False
     takes_sets: bool = True  # several pictures, or the frames of a clip, on either side
     compares: bool = False  # it compares the two pictures with the vision model
+    seeks_shared_view: bool = False
     chooses: bool = False  # it chooses among the other matches, and whether to keep skin
 
 
 MATCHES = {
-    "auto": Kind("Auto", "chooses for you", takes_swatches=True, compares=True, chooses=True),
+    "auto": Kind(
+        "Auto",
+        "chooses for you",
+        takes_swatches=True,
+        compares=True,
+        seeks_shared_view=True,
+        chooses=True,
+    ),
     "grade": Kind("Style only", "things keep their colors", takes_swatches=True, compares=True),
     "palette": Kind("All colors", "takes every color", takes_swatches=True),
-    "scene": Kind("Same scene", "by a shared view"),
+    "scene": Kind("Same scene", "by a shared view", seeks_shared_view=True),
     "content": Kind("Match regions", "sky to sky, wall to wall", takes_sets=False, compares=True),
 }
 DEFAULT = "palette"
-
-
-def may_keep_skin(name: str, keep_skin: float | None) -> bool:
-    """Whether skin may be kept with these arguments, so that faces have to be looked for."""
-    return MATCHES[name].chooses if keep_skin is None else keep_skin > 0
 
 
 def check_match(name: str, has_swatches: bool = False, is_set: bool = False) -> None:

@@ -9,30 +9,22 @@ The guard limits every result that the photos themselves do not vouch for. Skin 
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from colorot.color.lab import chromas, from_lab, to_lab
 from colorot.color.tables.guard import guarded
-from colorot.color.tables.skin import leaves_skin_natural, share_to_keep
 from colorot.color.tables.table import SIZE, Table, as_table, node_colors
-from colorot.look import (
-    Look,
-    color_map_of,
-    protection_of,
-    with_protection,
-    with_report,
-    with_tables,
-)
+from colorot.look import Look
 from colorot.matches.base import Match, NoMatchError, Solver
 from colorot.matches.content import ContentMatch
 from colorot.matches.grade import GradeMatch
 from colorot.matches.palette import PaletteMatch
 from colorot.matches.scene import SceneMatch
-from colorot.matches.summary import Summary, compare
-from colorot.native import together
+from colorot.matches.summary import SetSummary, Summary, compare
+from colorot.native import concurrently
 from colorot.ot.solution import Solution
 
 # The similarity from which two photos show like things. With less, a dog is painted like a car;
@@ -54,40 +46,59 @@ class AutoMatch(Match):
     chosen: Match
     grade: GradeMatch | None = None  # if set, the result goes from this part of the way to `chosen`
     is_guarded: bool = False  # nothing in the photos vouches for the result
-    is_related: bool = True  # the target can show what the source's skin should look like
+    is_alike: bool = True
 
     @classmethod
     def of(cls, source: Summary, target: Summary, points: int) -> "AutoMatch":
         pair = source, target, points
         auto, palette = partial(cls, *pair), PaletteMatch(*pair)
-        if target.swatches:
-            return auto(palette, is_guarded=True, is_related=False)
+        if not target.pictures:
+            return auto(palette, is_guarded=True, is_alike=False)
         # With two masks, the user has said what corresponds.
-        if source.unmasked and target.unmasked:
+        masked = [each.pictures[0].unmasked for each in (source, target)]
+        if all(masked):
             return auto(palette)
         # The case is decided on the whole photos, so that refining a mask cannot change it.
-        whole = source.unmasked or source, target.unmasked or target, points
-        comparison, scene = together(partial(compare, *whole[:2]), partial(_shared_view, *whole))
+        whole = masked[0] or source, masked[1] or target, points
+        comparison, scene = concurrently(
+            partial(compare, *whole[:2]), partial(_shared_view, *whole)
+        )
         if scene:
             return auto(scene if whole == pair else _shared_view(*pair) or scene)
         if comparison is None or comparison.similarity < ALIKE:
             grade = GradeMatch.from_comparison(None, *pair)
-            return auto(palette, grade, is_guarded=True, is_related=False)
+            return auto(palette, grade, is_guarded=True, is_alike=False)
         grade = GradeMatch.from_comparison(comparison, *whole)
         is_explained = comparison.residual(grade.first_grade) < EXPLAINED
         # One table must serve a set, and people would take each other's hair and clothes.
-        if is_explained or source.is_set or target.is_set or len(source.faces):
+        if (
+            is_explained
+            or isinstance(source, SetSummary)
+            or isinstance(target, SetSummary)
+            or len(source.faces)
+        ):
             grade = grade if whole == pair else GradeMatch.of(*pair)
             return auto(grade, is_guarded=not is_explained)
         with suppress(NoMatchError):
             return auto(
-                ContentMatch.from_comparison(comparison.within(source.view, target.view), *pair)
+                ContentMatch.from_comparison(
+                    comparison.within(source.pictures[0].small_copy, target.pictures[0].small_copy),
+                    *pair,
+                )
             )
         return auto(palette)  # the source is a single region
 
     @property
     def has_previews(self) -> bool:
         return self.chosen.has_previews
+
+    @property
+    def shows_right_skin(self) -> bool:
+        return self.chosen.shows_right_skin
+
+    @property
+    def is_related(self) -> bool:
+        return self.is_alike
 
     def fit(self, solver: Solver) -> Look:
         return self._finished(lambda match: match.fit(solver))
@@ -97,19 +108,15 @@ class AutoMatch(Match):
 
     def _finished(self, look_of: Callable[[Match], Look]) -> Look:
         look = look_of(self.chosen)
+        color_map, report = look._transform.color_map, look._report
         if self.grade:
-            look = with_tables(look, partial(_part_way, color_map_of(look_of(self.grade)).smooth))
+            graded = look_of(self.grade)._transform.color_map.smooth
+            color_map = color_map.changed(partial(_part_way, graded))
             description = "copied the reference's tone and some of its colors"
-            look = with_report(look, match="grade", description=description)
+            report = replace(report, match="grade", description=description)
         if self.is_guarded:
-            look = with_tables(look, partial(guarded, self.chosen.clouds[0]))
-        if not protection_of(look).allows_skin or not len(faces := self.source.faces):
-            return look
-        table = color_map_of(look).smooth
-        if self.is_related and leaves_skin_natural(faces, self.target.faces, table):
-            return with_protection(look, allows_skin=False)
-        skin = self.source.skin._replace(limits_sheen=True)
-        return with_protection(look, skin=skin, keep_skin=share_to_keep(faces, table))
+            color_map = color_map.changed(partial(guarded, self.chosen.clouds[0]))
+        return Look(replace(look._transform, color_map=color_map), report)
 
 
 def _shared_view(source: Summary, target: Summary, points: int) -> SceneMatch | None:

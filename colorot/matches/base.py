@@ -11,10 +11,10 @@ import numpy as np
 from colorot.arrays import Floats, Floats32
 from colorot.color.rendering.region_maps import RegionMaps
 from colorot.color.tables.color_map import ColorMap
-from colorot.color.tables.monochrome import monochrome_weight
-from colorot.look import Look, Protection, TableSpace
+from colorot.color.transform import TableSpace, Transform
+from colorot.look import Look
 from colorot.matches.summary import Summary
-from colorot.native import together
+from colorot.native import concurrently
 from colorot.ot.solution import Solution, Status, Step
 from colorot.ot.solve import solve
 from colorot.report import Report
@@ -85,7 +85,9 @@ class Match(ABC):
     def clouds(self) -> list[Floats]:
         """The source's and the target's colors (points, 3), both in the source's RGB space."""
         both = self.source, self.target
-        return together(*(partial(each.cloud, self.points, self.source.profile) for each in both))
+        return concurrently(
+            *(partial(each.cloud, self.points, self.source.profile) for each in both)
+        )
 
     def fit(self, solver: Solver) -> Look:
         """The finished look. Override this for a match that needs more than one transport."""
@@ -100,6 +102,16 @@ class Match(ABC):
         """Whether `preview` comes close enough to the finished look to be shown while waiting."""
         return True
 
+    @property
+    def shows_right_skin(self) -> bool:
+        """Whether the target shows the source's own people, and so the color they should get."""
+        return False
+
+    @property
+    def is_related(self) -> bool:
+        """Whether the photos are so alike that a natural complexion in the result is no luck."""
+        return True
+
     def make_look(
         self,
         color_map: ColorMap,
@@ -109,11 +121,12 @@ class Match(ABC):
     ) -> Look:
         """Complete a color map with what every match passes on from its two summaries."""
         source, backdrops = self.source, [self.source.backdrop, self.target.backdrop]
-        protection = Protection(
-            skin=source.skin if source.is_set else None,
-            allows_skin=monochrome_weight(*self.clouds) < 0.5,
+        transform = Transform(
+            color_map,
+            TableSpace(source.profile),
             backdrop=None if any(each is None for each in backdrops) else np.array(backdrops),
-            borders=True,
+            keeps_borders=True,
+            regions=regions,
         )
         report = Report(
             match=type(self).__name__.removesuffix("Match").lower(),
@@ -123,4 +136,4 @@ class Match(ABC):
             is_approximate=regions is not None,
             clouds=tuple(self.clouds),
         )
-        return Look(color_map, TableSpace(source.profile), protection, report, regions)
+        return Look(transform, report)

@@ -9,7 +9,7 @@ from colorot.color.clouds.from_swatches import flat_swatches, resample_tones
 from colorot.color.clouds.sampling import resample_indices
 from colorot.files.errors import message
 from colorot.files.pictures.profiles import convert_pixels
-from colorot.matches.summary import Summary
+from colorot.matches.summary import Summary, SwatchSummary
 from colorot.swatches import Swatches
 from colorot.vision.backdrop import BLANK, distances
 
@@ -19,12 +19,13 @@ SAME_BACKDROP = 14 / 255  # two backdrops that differ by more are part of the lo
 def prepare_pair(source: Summary, target: Summary, points: int) -> tuple[Summary, Summary]:
     """Leave out a backdrop that both have, and turn swatches into colors that suit the source."""
     source, target = _without_shared_backdrop(source, target)
-    if not target.swatches and (flat := flat_swatches(target.samples, source.samples)) is not None:
+    if target.pictures and (flat := flat_swatches(target.samples, source.samples)) is not None:
         levels = np.rint(255 * convert_pixels(flat, target.profile, None)).astype(int)
         swatches = Swatches(tuple(map(tuple, levels.tolist())), (1.0,) * len(flat))
         notes = *target.notes, message(target.name, "it is flat color, and is used as swatches")
-        target = replace(Summary.of_swatches(swatches, points), name=target.name, notes=notes)
-    if target.swatches:  # they name colors, and leave most of their proportions to the source
+        target = replace(SwatchSummary.of(swatches, points), name=target.name, notes=notes)
+    # Swatches name colors, and leave most of their proportions to the source.
+    if isinstance(target, SwatchSummary):
         drawn = resample_tones(target.samples, source.samples, target.swatches.kept)
         target = replace(target, samples=drawn)
     return source, target
@@ -43,5 +44,4 @@ def _without_shared_backdrop(source: Summary, target: Summary) -> tuple[Summary,
 
 def _without(summary: Summary, color: Floats32) -> Summary:
     is_subject = distances(summary.samples, color) > BLANK + 2 * summary.grain
-    kept = resample_indices(is_subject + 1e-9, len(summary.samples))
-    return replace(summary, samples=summary.samples[kept], places=summary.places[:, kept])
+    return summary.subset(resample_indices(is_subject + 1e-9, len(summary.samples)))

@@ -10,5 +10,5 @@ class PaletteMatch(Match):
     def preview(self, solution: Solution) -> Look:
         (x, y), smooth, grain = self.clouds, self.source.smooth, self.target.grain
         color_map = fit_color_map(x, solution.barycentric, y, smooth, grain)
-        taken = "the palette's" if self.target.swatches else "all of the reference's"
+        taken = "all of the reference's" if self.target.pictures else "the palette's"
         return self.make_look(color_map, solution, f"took {taken} colors")

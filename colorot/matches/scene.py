@@ -9,7 +9,7 @@ from colorot.color.pixels import as_pixels
 from colorot.color.tables.pairs import fit_pairs, refine_paired
 from colorot.color.tables.table import Table, look_up
 from colorot.files.pictures.profiles import convert_pixels
-from colorot.look import Look, with_protection
+from colorot.look import Look
 from colorot.matches.base import NoMatchError, Solver
 from colorot.matches.palette import PaletteMatch
 from colorot.matches.summary import Summary
@@ -25,10 +25,12 @@ class SceneMatch(PaletteMatch):
 
     @classmethod
     def of(cls, source: Summary, target: Summary, points: int) -> "SceneMatch":
-        overlap = find_overlap(source.view, target.view)
+        seen, shown = source.pictures[0], target.pictures[0]
+        overlap = find_overlap(seen.small_copy, shown.small_copy)
         if overlap is None:
             raise NoMatchError(f"shares no view with {target.name}")
-        count, pixels = len(source.samples), as_pixels(overlap.source.clip(0, 1))
+        count = len(source.samples)
+        pixels = as_pixels(convert_pixels(overlap.source.clip(0, 1), seen.profile, source.profile))
         weights = overlap.weights
         if source.backdrop is not None:
             weights = weights * np.maximum(
@@ -36,11 +38,15 @@ class SceneMatch(PaletteMatch):
             )
         places = sample_pixels(pixels, weights, count // 2, "source")
         x = pixels[places]
-        y = convert_pixels(overlap.target[places].clip(0, 1), target.profile, source.profile)
+        y = convert_pixels(overlap.target[places].clip(0, 1), shown.profile, source.profile)
         table, trust = fit_pairs(x, y)
         kept = resample_indices(trust, count)
         target = replace(target, samples=y[kept], profile=source.profile)
         return cls(replace(source, samples=x[kept]), target, points, table)
+
+    @property
+    def shows_right_skin(self) -> bool:
+        return self.from_pixels is not None
 
     def fit(self, solver: Solver) -> Look:
         x, y = self.clouds
@@ -53,5 +59,4 @@ class SceneMatch(PaletteMatch):
             return super().preview(solution)
         x, y = self.clouds
         color_map = refine_paired(self.from_pixels, x, solution.barycentric, y, self.target.grain)
-        found = self.make_look(color_map, solution, "matched the scene that both photos show")
-        return with_protection(found, allows_skin=False)  # the target shows its right color
+        return self.make_look(color_map, solution, "matched the scene that both photos show")

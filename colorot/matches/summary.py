@@ -1,10 +1,11 @@
 """What a match needs of one picture, of several, or of swatches."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from colorot.color.rendering.noise import noise_level
 from colorot.color.tables.skin import Skin
 from colorot.files.errors import message
 from colorot.files.pictures.profiles import convert_pixels, widest_profile
-from colorot.native import together
+from colorot.native import concurrently
 from colorot.picture import PictureLike, name_of, no_data, profile_of, unpack
 from colorot.swatches import Swatches
 from colorot.vision.backdrop import find_backdrop
@@ -29,33 +30,72 @@ from colorot.vision.model import loader
 from colorot.vision.patches import Patches, find_patches
 from colorot.vision.screenshots import find_photo
 from colorot.vision.similarity import Comparison, PatchGrid
-from colorot.vision.view import view_from_sums
+from colorot.vision.small_copy import small_copy_from_sums
 
 SAMPLES_PER_POINT = 32  # in a thinned summary; fewer make the cloud noisy
 POOLED_SMOOTH = 2**14  # colors of smooth areas that a set keeps; more only cost time
-_NO_FACES = np.empty((0, 3), np.float32)
+MOST_MEMBERS = 8  # pictures of a set whose small copies are kept; each takes up to 5 MB
+_NO_COLORS = np.empty((0, 3), np.float32)
 
 
 @dataclass(frozen=True, eq=False)
-class Summary:
-    """Small beside its picture, so that it can be kept for many matches."""
+class Summary(ABC):
+    """One side of a match. It is small beside its pictures, so it can be kept for many matches."""
 
     samples: Floats32  # (n, 3): colors of pixels, drawn by weight
-    places: Floats32  # (2, n): where they lie, as shares of the height and the width
-    view: Pixels  # a small copy without borders, in 16 bits, whose alpha is each pixel's weight
-    grain: float  # the standard deviation of the picture's noise
+    grain: float  # the standard deviation of the noise
     profile: bytes | None
     name: str
     notes: tuple[str, ...]
-    unmasked: "Summary | None" = None  # the same picture without its mask, if it has one
-    backdrop: Floats32 | None = None  # the color of a blank backdrop
-    # A set's view shows only its middle picture, so what is needed of all is gathered beforehand.
-    pooled_smooth: SmoothAreas | None = None
-    pooled_faces: Floats32 | None = None
-    swatches: Swatches | None = None  # then the view is empty
+    backdrop: Floats32 | None  # the color of a blank backdrop
+
+    @property
+    @abstractmethod
+    def pictures(self) -> tuple["PictureSummary", ...]:
+        """The pictures behind the samples. The first stands for all, where a match needs one."""
+
+    @property
+    @abstractmethod
+    def smooth(self) -> SmoothAreas:
+        """The colors of smooth areas, where a stain would show."""
+
+    @property
+    @abstractmethod
+    def faces(self) -> Floats32:
+        """The colors (n, 3) of the faces, also of those outside a mask."""
+
+    @property
+    def skin(self) -> Skin:
+        return Skin.of(self.faces, self.samples)
+
+    @property
+    def nbytes(self) -> int:
+        return self.samples.nbytes + sum(each.small_copy.nbytes for each in self.pictures)
+
+    def subset(self, chosen: Indices) -> Self:
+        return replace(self, samples=self.samples[chosen])
+
+    def thinned(self, points: int) -> Self:
+        """With no more samples than a cloud of that size needs."""
+        return self.subset(_evenly(len(self.samples), int(points) * SAMPLES_PER_POINT))
+
+    def with_note(self, note: str) -> Self:
+        return replace(self, notes=(*self.notes, message(self.name, note)))
+
+    def cloud(self, points: int, profile: bytes | None) -> Floats:
+        """The cloud (points, 3), in the RGB space of that profile."""
+        samples = self.samples.reshape(int(points), -1, 3)
+        return color_cloud(convert_pixels(samples, self.profile, profile))
+
+
+@dataclass(frozen=True, eq=False)
+class PictureSummary(Summary):
+    places: Floats32  # (2, n): where the samples lie, as shares of the height and the width
+    small_copy: Pixels  # without borders, in 16 bits, and with each pixel's weight as its alpha
+    unmasked: "PictureSummary | None" = None  # the same picture without its mask, if it has one
 
     @classmethod
-    def of(cls, image: PictureLike, mask: PictureLike | None, points: int, role: str) -> "Summary":
+    def of(cls, image: PictureLike, mask: PictureLike | None, points: int, role: str) -> Self:
         """For every power of two up to 2^15 as `points`, the summary is the same."""
         pixels, weights = unpack(image, mask, role)
         left_out = None if no_data(image) is None else "its no-data area is left out of the match"
@@ -72,7 +112,7 @@ class Summary:
         if mask is not None:
             whole = cls._of_pixels(*unpack(image, None, role), points, role, image)
             return replace(summary, unmasked=whole)
-        summary = replace(summary, backdrop=find_backdrop(summary.view))
+        summary = replace(summary, backdrop=find_backdrop(summary.small_copy))
         if left_out:
             return summary.with_note(left_out + (", and unchanged" if role == "source" else ""))
         return summary
@@ -80,106 +120,130 @@ class Summary:
     @classmethod
     def _of_pixels(
         cls, pixels: Pixels, weights: Floats32, points: int, role: str, image: PictureLike
-    ) -> "Summary":
+    ) -> Self:
         (samples, places), cell = sample_colors(pixels, weights, points, role), cell_size(pixels)
         sums = cell_sums(pixels, weights, cell)
         grain = noise_level(sums if cell > 1 else cell_sums(pixels, weights, 2))
-        view, name = view_from_sums(sums), name_of(image) or role
-        return cls(samples, places, view, grain, profile_of(image), name, notes=())
-
-    @classmethod
-    def of_swatches(cls, swatches: Swatches, points: int) -> "Summary":
-        colors, weights = np.array(swatches.colors) / 255, np.array(swatches.weights)
-        samples = blend_swatches(colors, weights, sample_count(points))
-        places, view = np.zeros((2, len(samples)), np.float32), np.zeros((1, 1, 4), np.uint16)
-        return cls(samples, places, view, 0.0, None, "the swatches", (), swatches=swatches)
-
-    @classmethod
-    def pooled(
-        cls, summaries: Iterable["Summary"], count: int, finds_faces: bool = False
-    ) -> "Summary":
-        """One summary of up to `count` that count equally, in the widest of their RGB spaces.
-
-        Only a share of each is kept, so that memory does not grow with the size of the set.
-        """
-        parts, middle = [], None
-        for number, each in enumerate(summaries):
-            if count == 1:
-                return each
-            middle = each if number <= count // 2 else middle
-            smooth, chosen = each.smooth, _evenly(len(each.samples), 2 * len(each.samples) / count)
-            few = _evenly(len(smooth.colors), POOLED_SMOOTH / count)
-            smooth = SmoothAreas(smooth.colors[few], smooth.weights[few])
-            faces = each.faces if finds_faces else _NO_FACES
-            kept = each.samples[chosen], smooth, faces, each.grain, each.profile, each.notes
-            parts.append(_Part(*kept))
-        if middle is None:
-            raise ValueError("there is no picture to make a look from")
-        profile = widest_profile(part.profile for part in parts)
-        samples = np.vstack([convert_pixels(part.samples, part.profile, profile) for part in parts])
-        colors = np.vstack([convert_pixels(p.smooth.colors, p.profile, profile) for p in parts])
-        smooth = SmoothAreas(colors, np.concatenate([part.smooth.weights for part in parts]))
-        return replace(
-            middle,
-            samples=samples[_evenly(len(samples), len(middle.samples))],
-            view=as_pixels(convert_pixels(middle.view, middle.profile, profile)),
-            grain=float(np.median([part.grain for part in parts])),
-            profile=profile,
-            notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
-            pooled_smooth=smooth,
-            pooled_faces=np.vstack([convert_pixels(p.faces, p.profile, profile) for p in parts]),
-        )
+        small_copy, name = small_copy_from_sums(sums), name_of(image) or role
+        return cls(samples, grain, profile_of(image), name, (), None, places, small_copy)
 
     @property
-    def is_set(self) -> bool:
-        return self.pooled_smooth is not None
+    def pictures(self) -> tuple["PictureSummary", ...]:
+        return (self,)
 
     @property
     def smooth(self) -> SmoothAreas:
-        """The colors of the picture's smooth areas, where a stain would show."""
-        return self.pooled_smooth or smooth_areas(self.view)[0]
+        return smooth_areas(self.small_copy)[0]
 
     @cached_property
     def patches(self) -> Patches | None:
         """What the vision model sees. It is shown the whole picture, since it needs the context."""
-        return self.unmasked.patches if self.unmasked else find_patches(self.view)
+        return self.unmasked.patches if self.unmasked else find_patches(self.small_copy)
 
     @cached_property
     def faces(self) -> Floats32:
-        """The colors (n, 3) of the faces in the whole picture, also outside its mask."""
-        if self.pooled_faces is not None:
-            return self.pooled_faces
-        return self.unmasked.faces if self.unmasked else face_colors(self.view)
+        return self.unmasked.faces if self.unmasked else face_colors(self.small_copy)
 
-    @property
-    def skin(self) -> Skin:
-        return Skin.of(self.faces, self.samples)
-
-    def thinned(self, points: int) -> "Summary":
-        """With no more samples than a cloud of that size needs."""
-        chosen = _evenly(len(self.samples), int(points) * SAMPLES_PER_POINT)
+    def subset(self, chosen: Indices) -> Self:
         return replace(self, samples=self.samples[chosen], places=self.places[:, chosen])
 
-    def with_note(self, note: str) -> "Summary":
-        return replace(self, notes=(*self.notes, message(self.name, note)))
 
-    def cloud(self, points: int, profile: bytes | None) -> Floats:
-        """The cloud (points, 3), in the RGB space of that profile."""
-        samples = self.samples.reshape(int(points), -1, 3)
-        return color_cloud(convert_pixels(samples, self.profile, profile))
+@dataclass(frozen=True, eq=False)
+class SetSummary(Summary):
+    """Several pictures that count equally, in the widest of their RGB spaces."""
+
+    members: tuple[PictureSummary, ...]  # from all over the set, the nearest to its middle first
+    pooled_smooth: SmoothAreas
+    pooled_faces: Floats32
+
+    @property
+    def pictures(self) -> tuple[PictureSummary, ...]:
+        return self.members
+
+    @property
+    def smooth(self) -> SmoothAreas:
+        return self.pooled_smooth
+
+    @property
+    def faces(self) -> Floats32:
+        return self.pooled_faces
+
+
+@dataclass(frozen=True, eq=False)
+class SwatchSummary(Summary):
+    swatches: Swatches
+
+    @classmethod
+    def of(cls, swatches: Swatches, points: int) -> Self:
+        colors, weights = np.array(swatches.colors) / 255, np.array(swatches.weights)
+        samples = blend_swatches(colors, weights, sample_count(points))
+        return cls(samples, 0.0, None, "the swatches", (), None, swatches)
+
+    @property
+    def pictures(self) -> tuple[PictureSummary, ...]:
+        return ()
+
+    @property
+    def smooth(self) -> SmoothAreas:
+        return SmoothAreas(_NO_COLORS, np.empty(0, np.float32))
+
+    @property
+    def faces(self) -> Floats32:
+        return _NO_COLORS
+
+
+def pool(summaries: Iterable[Summary], count: int, finds_faces: bool = False) -> Summary:
+    """One summary of up to `count` pictures or sets, which count equally.
+
+    Only a share of each is kept, so that memory does not grow with their number. Faces cannot be
+    found afterward, so `finds_faces` must be set if skin may have to be kept.
+    """
+    parts, members, size = [], dict[int, PictureSummary](), 0
+    step = math.ceil(count / MOST_MEMBERS)
+    for number, each in enumerate(summaries):
+        if count == 1:
+            return each
+        if (number - count // 2) % step == 0 or not members:
+            members[number] = each.pictures[0].thinned(1)
+        smooth, size = each.smooth, len(each.samples)
+        few = _evenly(len(smooth.colors), POOLED_SMOOTH / count)
+        smooth = SmoothAreas(smooth.colors[few], smooth.weights[few])
+        samples = each.samples[_evenly(size, 2 * size / count)]
+        faces = each.faces if finds_faces else _NO_COLORS
+        parts.append(_Part(samples, smooth, faces, each.grain, each.profile, each.notes))
+    if not parts:
+        raise ValueError("there is no picture to make a look from")
+    profile = widest_profile(part.profile for part in parts)
+    samples = np.vstack([convert_pixels(part.samples, part.profile, profile) for part in parts])
+    colors = np.vstack([convert_pixels(p.smooth.colors, p.profile, profile) for p in parts])
+    pictures = tuple(members[k] for k in sorted(members, key=lambda k: abs(k - count // 2)))
+    return SetSummary(
+        samples=samples[_evenly(len(samples), size)],
+        grain=float(np.median([part.grain for part in parts])),
+        profile=profile,
+        name=pictures[0].name,
+        notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
+        backdrop=pictures[0].backdrop,
+        members=pictures,
+        pooled_smooth=SmoothAreas(colors, np.concatenate([part.smooth.weights for part in parts])),
+        pooled_faces=np.vstack([convert_pixels(p.faces, p.profile, profile) for p in parts]),
+    )
 
 
 def compare(source: Summary, target: Summary) -> Comparison | None:
     """What the vision model sees in both. None for swatches, and where the model is missing."""
-    if target.swatches or loader.weights() is None:
+    if not target.pictures or loader.weights() is None:
         return None
-    source_patches, target_patches = together(lambda: source.patches, lambda: target.patches)
+    first, second = source.pictures[0], target.pictures[0]
+    patches = concurrently(lambda: first.patches, lambda: second.patches)
     return Comparison(
-        PatchGrid.of(source.view, source_patches), PatchGrid.of(target.view, target_patches)
+        PatchGrid.of(first.small_copy, patches[0]), PatchGrid.of(second.small_copy, patches[1])
     )
 
 
 class _Part(NamedTuple):
+    """What a set keeps of each of its pictures."""
+
     samples: Floats32
     smooth: SmoothAreas
     faces: Floats32

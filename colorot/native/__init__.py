@@ -2,15 +2,15 @@
 
 from colorot.native.blas import one_blas_thread
 from colorot.native.jit import compiled, inlined, nested
-from colorot.native.threads import CORES, run_serially, spread, together
+from colorot.native.threads import CORES, concurrently, run_in_parallel, run_serially
 
 __all__ = [
     "CORES",
     "compiled",
+    "concurrently",
     "inlined",
     "nested",
     "one_blas_thread",
+    "run_in_parallel",
     "run_serially",
-    "spread",
-    "together",
 ]

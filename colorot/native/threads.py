@@ -20,7 +20,7 @@ def _count_cores() -> int:
 CORES = _count_cores()
 
 
-def spread(loop: Callable[..., Any], parts: int, *arguments: Any) -> list[Any]:
+def run_in_parallel(loop: Callable[..., Any], parts: int, *arguments: Any) -> list[Any]:
     """Run `loop(part, parts, *arguments)` for every part in parallel, and list the results."""
     others = [_pool.submit(loop, part, parts, *arguments) for part in range(1, parts)]
     results = [loop(0, parts, *arguments)]
@@ -35,13 +35,13 @@ def spread(loop: Callable[..., Any], parts: int, *arguments: Any) -> list[Any]:
 
 
 def run_serially(loop: Callable[..., Any], parts: int, *arguments: Any) -> list[Any]:
-    """As `spread`, but run the parts one after another on the calling thread."""
+    """As `run_in_parallel`, but run the parts one after another on the calling thread."""
     return [loop(part, parts, *arguments) for part in range(parts)]
 
 
-def together(*tasks: Callable[[], Any]) -> list[Any]:
+def concurrently(*tasks: Callable[[], Any]) -> list[Any]:
     """Run the tasks in parallel, as far as there are cores, and list their results in order."""
-    return spread(lambda part, _: tasks[part](), len(tasks))
+    return run_in_parallel(lambda part, _: tasks[part](), len(tasks))
 
 
 def _start_pool() -> None:

@@ -54,12 +54,13 @@ class Problem:
         sides = (self.x[self.r > 0], self.y[self.c > 0])
         return any((points == points[0]).all() for points in sides)
 
-    def export(self, values: Floats) -> Array:
-        """Convert values to the kind of array that the caller gave."""
-        if self.device is None:
-            return values
-        dtype = np.float32 if self.device.type == "mps" else np.float64  # Apple GPUs lack float64
-        return sys.modules["torch"].as_tensor(values.astype(dtype, copy=False), device=self.device)
+
+def export(values: Floats, device: Any) -> Array:
+    """Convert values to a tensor on that device, or leave them as they are for None."""
+    if device is None:
+        return values
+    dtype = np.float32 if device.type == "mps" else np.float64  # Apple GPUs lack float64
+    return sys.modules["torch"].as_tensor(values.astype(dtype, copy=False), device=device)
 
 
 def make_problem(

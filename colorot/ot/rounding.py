@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from colorot.arrays import Floats
-from colorot.ot.costs import mean_costs, pairwise
+from colorot.ot.costs import mean_costs
 from colorot.ot.kernels.base import COLUMNS, NO_MASS, ROWS, Kernel
 from colorot.ot.problem import Problem
 
@@ -45,27 +45,6 @@ def round_plan(problem: Problem, kernel: Kernel, u: Floats, v: Floats, gamma: fl
     return Rounded(u, v, float(cost), barycenters)
 
 
-def dense_plan(problem: Problem, u: Floats, v: Floats, gamma: float) -> Floats:
-    """Return the rounded plan as a matrix (n, m).
-
-    The rounding is repeated on the entries themselves, because each of them carries a
-    floating-point error of about gamma ulps.
-    """
-    r, c = problem.r, problem.c
-    plan: Floats = np.exp(u[:, None] + v - gamma * pairwise(problem.x, problem.y, problem.cost))
-    plan *= _shrink(plan.sum(axis=1), r)[:, None]
-    plan *= _shrink(plan.sum(axis=0), c)
-    rows, columns = np.maximum(r - plan.sum(axis=1), 0), np.maximum(c - plan.sum(axis=0), 0)
-    if columns.any():
-        plan += np.outer(rows, columns / columns.sum())
-    return plan
-
-
 def log_weights(weights: Floats) -> Floats:
     """Return the log of the weights, with `NO_MASS` where a weight is 0."""
     return np.asarray(np.log(weights, out=np.full_like(weights, NO_MASS), where=weights > 0))
-
-
-def _shrink(sums: Floats, weights: Floats) -> Floats:
-    """Return the factors min(weights / sums, 1)."""
-    return np.asarray(np.divide(weights, sums, out=np.ones_like(sums), where=sums > weights))

@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from colorot.arrays import Array
 from colorot.native import one_blas_thread
 from colorot.ot.bound import lower_bound
 from colorot.ot.kernels import Backend
@@ -14,8 +13,9 @@ from colorot.ot.levels import Hierarchy, Stage
 from colorot.ot.mdot import mdot
 from colorot.ot.monitor import Monitor, Stopped
 from colorot.ot.options import Options
-from colorot.ot.problem import Problem
-from colorot.ot.rounding import Rounded, dense_plan, log_weights, round_plan
+from colorot.ot.plan import FactoredPlan
+from colorot.ot.problem import Problem, export
+from colorot.ot.rounding import log_weights, round_plan
 from colorot.ot.solution import Solution, Status
 
 
@@ -69,19 +69,24 @@ def make_solution(
     return Solution(
         cost=max(rounded.cost, 0.0) * problem.cost_unit + problem.base_cost,
         lower_bound=max(bound, 0.0) * problem.cost_unit + base_bound,
-        barycentric=problem.export(barycentric),
+        barycentric=export(barycentric, problem.device),
         status=status.value,
         gamma=gamma,
         passes=monitor.passes,
         seconds=monitor.seconds,
         backend=backend,
         trace=tuple(monitor.trace),
-        _plan=partial(_callers_plan, problem, rounded, gamma),
+        _plan=FactoredPlan(
+            problem.x,
+            problem.y,
+            problem.r,
+            problem.c,
+            problem.cost,
+            rounded.u,
+            rounded.v,
+            gamma,
+            (problem.row_ranks, problem.column_ranks),
+            problem.mass,
+            problem.device,
+        ),
     )
-
-
-@one_blas_thread()
-def _callers_plan(problem: Problem, rounded: Rounded, gamma: float) -> Array:
-    """Return the dense plan in the caller's order, total mass and kind of array."""
-    plan = dense_plan(problem, rounded.u, rounded.v, gamma)
-    return problem.export(problem.mass * plan[np.ix_(problem.row_ranks, problem.column_ranks)])

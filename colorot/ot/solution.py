@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
+from colorot.ot.plan import FactoredPlan
+
 
 class Status(StrEnum):
     CONVERGED = "converged"
@@ -66,7 +68,7 @@ class Solution:
     seconds: float
     backend: str
     trace: tuple[Step, ...] = field(repr=False)
-    _plan: Callable[[], Any] = field(repr=False)
+    _plan: FactoredPlan = field(repr=False)
 
     @property
     def converged(self) -> bool:
@@ -79,4 +81,4 @@ class Solution:
 
     def plan(self) -> Any:
         """The dense (n, m) plan, which is built anew on each call."""
-        return self._plan()
+        return self._plan.dense()

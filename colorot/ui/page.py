@@ -21,7 +21,7 @@ from colorot.ui.hosting.uploads import Uploads
 from colorot.ui.recolor.tab import add_recolor_tab
 from colorot.ui.routes import studio_routes
 from colorot.ui.studio import Studio
-from colorot.ui.widgets import importing, static, view
+from colorot.ui.widgets import html_block, importing, static
 
 _STYLES = ("frame", "photos", "result", "controls", "charts", "explore", "screens")
 _API_CALLS = 40
@@ -36,12 +36,12 @@ class Page(gr.Blocks):
         self._launching = ExitStack()
         super().__init__(title="colorot", analytics_enabled=False, fill_width=True)
         with self:
-            view(static("header.html").format(icon=static("icon.svg")), importing("main"))
+            html_block(static("header.html").format(icon=static("icon.svg")), importing("main"))
             with gr.Tab("Recolor"):
                 add_recolor_tab(limits)
             with gr.Tab("Explore"):
                 add_explore_tab(limits)
-            view(static("footer.html").format(server=_small_print(limits)))
+            html_block(static("footer.html").format(server=_small_print(limits)))
             add_api(self.studio)
         self.queue(max_size=_API_CALLS, api_open=False)
         poll_slowly(self)

@@ -3,14 +3,15 @@
 import re
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from colorot.arrays import Pixels
-from colorot.look import Look, memory_of
+from colorot.files.clips.formats import WRITTEN
+from colorot.look import Look
 from colorot.matches.summary import Summary
 from colorot.picture import Picture, reduced, suffix_for
 from colorot.pipeline import summarize
-from colorot.ui.clips import UploadedClip
 from colorot.ui.previews import PREVIEW_SIDE, TILE_SIDE, data_url, tint_url
 from colorot.vision.selection import Stroke
 
@@ -87,7 +88,7 @@ class CachedLook:
 
     @property
     def nbytes(self) -> int:
-        return memory_of(self.look)
+        return self.look._transform.nbytes
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,16 +109,16 @@ class OpenedPhoto:
         return cls(small, small_mask, summary, suffix, (width, height))
 
     @classmethod
-    def of_frame(cls, frame: Picture, clip: UploadedClip) -> "OpenedPhoto":
+    def of_frame(cls, frame: Picture, summary: Summary, seconds: float) -> "OpenedPhoto":
         height, width, _ = frame.pixels.shape
         small = reduced(frame, PREVIEW_SIDE)
-        return cls(small, None, clip.summary, clip.suffix, (width, height), clip.seconds)
+        suffix = Path(summary.name).suffix.lower()
+        suffix = suffix if suffix in WRITTEN else ".mp4"
+        return cls(small, None, summary, suffix, (width, height), seconds)
 
     @property
     def nbytes(self) -> int:
-        return (
-            2 * (self.small.pixels.nbytes + self.summary.samples.nbytes) + self.summary.view.nbytes
-        )
+        return 2 * self.small.pixels.nbytes + self.summary.samples.nbytes + self.summary.nbytes
 
     @cached_property
     def thumbnail(self) -> Picture:

@@ -5,10 +5,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from colorot.checks import check_choice
+from colorot.files.errors import one_line
+from colorot.saving import Saving
 from colorot.settings import Controls
 from colorot.swatches import PALETTES
-from colorot.ui.picks import MIDDLE, PickedFile, file_stem
-from colorot.ui.saving import Saving
+from colorot.ui.picks import MIDDLE, PickedFile
+
+FORMATS = {".jpg": "JPEG", ".png": "PNG", ".tif": "TIFF", ".webp": "WebP"}
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,9 @@ class Recipe:
         palette, solver = sent.get("palette"), sent["solver"]
         if palette is not None:
             check_choice("palette", palette, list(PALETTES))
+        saving = Saving(**sent.get("saving", {}), force=False)
+        if saving.suffix is not None:
+            check_choice("format", saving.suffix, list(FORMATS))
         return cls(
             str(sent["visitor"])[:64],
             PickedFile.parse(sent["source"]).at(sent.get("moment", MIDDLE)),
@@ -41,8 +47,8 @@ class Recipe:
             solver["points"],
             tuple((name, solver[name]) for name in ("cost", "gamma_f", "q", "p", "backend")),
             Controls(**sent["controls"]),
-            Saving.parse(sent.get("saving", {})),
-            file_stem(str(sent.get("lookName", "")), 200),
+            saving,
+            one_line(str(sent.get("lookName", ""))[:200]).strip(),
         )
 
     @property

@@ -4,9 +4,9 @@ import math
 
 from colorot.ot.devices.faults import has_gpu
 from colorot.ot.options import Options
-from colorot.settings import POINTS, Controls
+from colorot.settings import POINTS
 from colorot.ui.hosting.limits import Limits
-from colorot.ui.widgets import choice, slider, static
+from colorot.ui.widgets import choice, control_sliders, slider, static
 
 _COSTS = {"l2sq": "L2²", "l1": "L1"}
 _DEVICES = {"auto": "Automatic", "cpu": "CPU", "keops": "KeOps", "torch": "torch"}
@@ -31,13 +31,7 @@ def solver_controls(limits: Limits) -> str:
     more = [
         slider("points", "Points", "This many colors stand for a photo.", sizes, POINTS),
         choice("cost", "Cost", "Squared or city-block distance in RGB.", _COSTS, Options.cost),
-        slider(
-            "smooth",
-            "Smoothing",
-            "It holds back noise and JPEG blocks.",
-            (0, 1, 0.01),
-            Controls.smooth,
-        ),
+        control_sliders("solver"),
     ]
     if has_gpu():
         more.append(

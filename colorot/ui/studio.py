@@ -9,17 +9,18 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from colorot.arrays import Pixels
 from colorot.files.clips.formats import container_of
 from colorot.files.luts.hald import is_table
 from colorot.look import load_look
 from colorot.matches import check_match
+from colorot.matches.summary import Summary
+from colorot.media import open_clip
 from colorot.native import one_blas_thread
 from colorot.picture import Picture, load_picture
 from colorot.settings import check_settings
-from colorot.ui.clips import UploadedClip
 from colorot.ui.examples import example_path
 from colorot.ui.hosting.decoders import Decoders
 from colorot.ui.hosting.limits import MEGABYTE, Limits
@@ -31,6 +32,11 @@ from colorot.ui.warm_up import warm_first_picture, warm_the_rest
 from colorot.vision.cache import forget
 from colorot.vision.model import loader
 from colorot.vision.selection import feathered, select
+
+if TYPE_CHECKING:
+    from colorot.video import Clip
+
+_LOOK_SUFFIXES = (".colorot", ".cube", ".xmp")  # a Hald table is told from a photo by its pixels
 
 
 class Studio:
@@ -129,12 +135,20 @@ class Studio:
             )
         return example_path(pick.name) if pick.upload is None else self.storage.upload(pick.upload)
 
-    def clip(self, pick: PickedFile, role: str = "source") -> UploadedClip | None:
+    def clip(self, pick: PickedFile) -> "Clip | None":
         """The file as a clip, or None if it is not one or this server takes no clips."""
         if not (self.limits.takes_clips and container_of(path := self.path(pick))):
             return None
-        make = partial(UploadedClip, path, pick.name, self.limits.points, role)
-        return self.memory.keep(("clip", role, pick.at()), make)
+        return self.memory.keep(("clip", pick.at()), partial(open_clip, path, pick.name))
+
+    def _clip_summary(self, clip: "Clip", pick: PickedFile, role: str) -> Summary:
+        """It is the same for all of the clip's frames."""
+
+        def make() -> Summary:
+            summary = clip.summary(self.limits.points, role, finds_faces=role == "source")
+            return replace(summary, notes=(*clip.notes, *summary.notes))
+
+        return self.memory.keep(("summary", role, pick.at()), make)
 
     def picture(self, pick: PickedFile, keep: bool = True) -> Picture:
         """The picture at full size.
@@ -169,8 +183,9 @@ class Studio:
 
     def open(self, pick: PickedFile, role: str, keep: bool = True) -> OpenedPhoto:
         def make() -> OpenedPhoto:
-            if clip := self.clip(pick, role):
-                return OpenedPhoto.of_frame(clip.frame_at(pick.moment), clip)
+            if clip := self.clip(pick):
+                summary = self._clip_summary(clip, pick, role)
+                return OpenedPhoto.of_frame(clip.frame_at(pick.moment), summary, clip.seconds)
             mask = self.mask(pick)
             if mask is not None and not mask.any():
                 raise ValueError(f"The mask of {pick.name} selects nothing. Paint or clear it.")
@@ -186,10 +201,8 @@ class Studio:
         kept: OpenedPhoto | CachedLook | None = self.memory.get(("target", pick))
         if (
             kept is None
-            and not self.clip(pick, "target")
-            and (
-                pick.name.lower().endswith((".cube", ".xmp")) or is_table(self.picture(pick).pixels)
-            )
+            and not self.clip(pick)
+            and (pick.name.lower().endswith(_LOOK_SUFFIXES) or is_table(self.picture(pick).pixels))
         ):
             return self.memory.keep(("target", pick), load)
         return kept or self.open(pick, "target")

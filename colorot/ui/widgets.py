@@ -1,15 +1,19 @@
 """Pieces that both tabs use."""
 
+import json
+from html import escape
 from importlib.resources import files
 
 import gradio as gr
+
+from colorot.settings import CONTROLS, Controls
 
 
 def static(name: str) -> str:
     return (files("colorot.ui") / "static" / name).read_text(encoding="utf-8")
 
 
-def view(html: str, script: str | None = None) -> gr.HTML:
+def html_block(html: str, script: str | None = None) -> gr.HTML:
     return gr.HTML(html, js_on_load=script, apply_default_css=False)
 
 
@@ -29,6 +33,30 @@ def slider(
     return static("slider.html").format(
         name=name, title=title, tip=tip, low=low, high=high, step=step, default=default
     )
+
+
+def control_sliders(card: str) -> str:
+    """The HTML of the sliders on one card. `scripts/adjusting.js` ties each to its control."""
+    rows = []
+    for name, control in sorted(CONTROLS.items(), key=lambda item: item[1].is_last):
+        if control.card == card:
+            tip = control.complement or control.meaning
+            described = {
+                "name": name,
+                "default": getattr(Controls, name),
+                "isComplement": bool(control.complement),
+            }
+            rows.append(
+                static("adjustment.html").format(
+                    name=control.slider or name,
+                    control=escape(json.dumps(described)),
+                    title=control.title,
+                    tip=escape(tip[0].upper() + tip[1:]),
+                    least=control.least,
+                    most=control.most,
+                )
+            )
+    return "".join(rows)
 
 
 def choice(name: str, title: str, tip: str, choices: dict[str, str], default: str) -> str:

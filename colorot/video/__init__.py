@@ -1,22 +1,27 @@
 """`Clip`: summarizing a clip for a match, and saving it with a look applied to every frame."""
 
-from collections.abc import Callable, Generator
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import replace
+from functools import cached_property
+from itertools import repeat
 
 from av import VideoFrame
 
-from colorot.arrays import Floats32, Pixels
+from colorot.arrays import Floats32
+from colorot.color.tables.skin import Skin
 from colorot.color.tables.table import Table
 from colorot.files.clips.frames import map_frame
 from colorot.files.clips.layout import Layout
 from colorot.files.clips.reading import read_clip_info
 from colorot.files.clips.writing import FrameMapper, write_clip
-from colorot.files.errors import StrPath, message
-from colorot.look import Look, protection_of, report_of, single_table, with_skin_of
+from colorot.files.errors import FileError, StrPath, message
+from colorot.look import Look
 from colorot.matches.summary import Summary
 from colorot.picture import Picture
 from colorot.pipeline import summarize_set
+from colorot.preparing import single_table
+from colorot.saving import Saving
 from colorot.settings import Controls
 from colorot.video.fades import FrameStats
 from colorot.video.footage import Footage
@@ -32,129 +37,146 @@ _BARS = "its bars are left out of the match"
 
 
 class Clip:
-    def __init__(self, path: StrPath) -> None:
-        self._info = read_clip_info(path)
-        self._footage = Footage(self._info)
-        self.still = self._footage.still
-        self.notes = tuple(message(path, note) for note in self.still.notes)
+    """It has the interface of `media.Photo`. `name` stands for the path in errors and notes."""
+
+    mask = None
+
+    def __init__(self, path: StrPath, name: str | None = None) -> None:
+        self._path, self._name = path, name
+        with self._naming():
+            self._info = read_clip_info(path)
+            self._footage = Footage(self._info)
+            self.picture = self._footage.still  # one pixel, in the clip's color space
+        self.notes = tuple(message(name or path, note) for note in self.picture.notes)
         self.seconds = self._info.timeline.seconds(self._info.timeline.end)
-        self._box: Box | None = None
+        self._is_sound = False  # every frame has been decoded once
+
+    @property
+    def nbytes(self) -> int:
+        """Roughly how much memory it takes, for a cache with a limit."""
+        return 2**20 + self._info.timeline.times.nbytes
 
     def frame_at(self, share: float) -> Picture:
         """The frame at that share of the clip's length, upright and with square pixels."""
         timeline = self._info.timeline
         time = timeline.times[0] + share * (timeline.end - timeline.times[0])
-        (frame,) = self._info.frames([timeline.number_at(time)])
-        return self._footage.picture(self._footage.colors(frame))
+        with self._naming():
+            (frame,) = self._info.frames([timeline.number_at(time)])
+        return replace(self._footage.picture(self._footage.colors(frame)), notes=())
 
     def summary(self, points: int, role: str, finds_faces: bool = False) -> Summary:
-        """A summary of frames from all over the clip.
+        """A summary of frames from all over the clip."""
+        with self._naming():
+            frames, self._box, has_blanks = take_sample(self._footage)
+        pictures = map(self._footage.picture, frames)
+        pooled = summarize_set(pictures, len(frames), role, points, finds_faces)
+        name = self._name or pooled.name
+        return replace(pooled, name=name, notes=self._left_out(role, has_blanks))
 
-        This also finds the letterbox bars that all frames have, which `save` then leaves unchanged.
+    def follow(
+        self,
+        fit: Callable[[Summary], Look],
+        points: int,
+        finds_faces: bool = False,
+        target: Summary | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> Iterator[Look]:
+        """A look for each frame, which undoes its drift and then applies `fit`'s look of its shot.
+
+        With a `target`, a moving shot is matched on the frame that overlaps most with it.
         """
-        frames, self._box, has_left_out = take_sample(self._footage)
-        pooled = self._pooled(frames, points, role, finds_faces)
-        return replace(pooled, notes=self._left_out(role, has_left_out))
+        from colorot.video.following import Follower  # slow to import, and seldom needed
+        from colorot.video.shots import find_shots
+        from colorot.video.tracking import track
+
+        def measured(frame: VideoFrame) -> tuple[FrameStats, Floats32]:
+            small = self._footage.small(frame, self._box)
+            return FrameStats.of(self._info.timeline.seconds(frame.pts), small), small
+
+        with self._naming(), closing(self._first_pass(on_progress)) as frames:
+            records = track(map(measured, frames))
+        if not records["is_picture"].any():
+            yield from repeat(fit(self.summary(points, "source")), len(records))
+            return
+        notes = self._left_out("source", not records["is_picture"].all())
+        follower = Follower(self._footage, fit, points, finds_faces, target, notes)
+        yield from follower.looks(find_shots(records), records["second"])
 
     def save(
         self,
         path: StrPath,
-        look: Look,
-        controls: Controls,
-        force: bool,
-        on_progress: OnProgress,
-        location: bool = True,
+        looks: Iterator[Look],
+        saving: Saving,
+        on_progress: OnProgress | None = None,
     ) -> tuple[str, ...]:
-        """Write the clip in that look. Returns a note for each thing dropped or converted."""
+        """Write the clip, with the next look on each frame, and the last one on all that remain.
 
-        def prepare() -> FrameMapper:
-            table = self._table(look, controls)
-            with closing(self._first_pass(on_progress, skip_deblocking=True)) as frames:
-                for _ in frames:  # decode everything first, so that damage is found before encoding
-                    pass
-            return self._change(lambda _: table, on_progress)
-
-        return write_clip(self._info, path, prepare, force, location)
-
-    def save_following(
-        self,
-        path: StrPath,
-        fit: Callable[[Summary], Look],
-        points: int,
-        controls: Controls,
-        force: bool,
-        on_progress: OnProgress,
-        location: bool = True,
-        finds_faces: bool = False,
-        target_view: Pixels | None = None,
-    ) -> tuple[str, ...]:
-        """As `save`, with drift undone and a look from `fit` for each shot.
-
-        With `target_view`, a moving shot is matched on the frame that overlaps most with it.
-        The returned lines begin with the notes of the summaries and of the looks, each only once.
+        Returns a note for each thing that was dropped or converted.
         """
-        from colorot.video.following import Fitting, Follower  # slow to import, and seldom needed
-        from colorot.video.shots import find_shots
-        from colorot.video.tracking import track
-
-        footage, timeline, notes = self._footage, self._info.timeline, dict[str, None]()
-
-        def fit_and_note(summary: Summary) -> Look:
-            look = fit(summary)
-            notes.update(dict.fromkeys(report_of(look).notes))
-            return look
-
-        def measured(frame: VideoFrame) -> tuple[FrameStats, Floats32]:
-            small = footage.small(frame, self._box)
-            return FrameStats.of(timeline.seconds(frame.pts), small), small
 
         def prepare() -> FrameMapper:
-            self._box = find_bars(footage)
-            with closing(self._first_pass(on_progress)) as frames:
-                records = track(map(measured, frames))
-            if not records["is_picture"].any():
-                table = self._table(fit_and_note(self.summary(points, "source")), controls)
-                return self._change(lambda _: table, on_progress)
-            notes.update(dict.fromkeys(self._left_out("source", not records["is_picture"].all())))
-            fitting = Fitting(fit_and_note, points, finds_faces, target_view)
-            follower = Follower(footage, find_shots(records), fitting, controls)
-            return self._change(lambda time: follower.table(timeline.seconds(time)), on_progress)
+            look = next(looks)
+            table, box = self._table(look), self._box if look._transform.keeps_borders else None
+            if not self._is_sound:  # so that damage is found before any time goes into encoding
+                with closing(self._first_pass(on_progress, skip_deblocking=True)) as frames:
+                    for _ in frames:
+                        pass
+            tables = self._tables(look, table, looks)
 
-        written = write_clip(self._info, path, prepare, force, location)
-        return *notes, *written
+            def change(frame: VideoFrame, layout: Layout, size: tuple[int, int]) -> VideoFrame:
+                if on_progress is not None:
+                    share = self._info.timeline.share(frame.pts)
+                    on_progress(_FIRST_PASS_SHARE + (1 - _FIRST_PASS_SHARE) * share)
+                return map_frame(frame, self._info.layout, next(tables), box, layout, size)
 
-    def _pooled(self, frames: list[Floats32], points: int, role: str, finds_faces: bool) -> Summary:
-        pictures = map(self._footage.picture, frames)
-        return summarize_set(pictures, len(frames), role, points, finds_faces=finds_faces)
+            return change
 
-    def _table(self, look: Look, controls: Controls) -> Table:
-        # A loaded look knows no skin colors.
-        if controls.keep_skin and protection_of(look).skin is None:
-            frames = take_sample(self._footage)[0]
-            skin = self._pooled(frames, 1, "source", finds_faces=True).skin
-            look = with_skin_of(look, self.still, skin)
-        return self._footage.for_stored_colors(single_table(look, self.still, controls))
+        with self._naming():
+            return self._named(write_clip(self._info, path, prepare, saving.force, saving.location))
+
+    @cached_property
+    def _box(self) -> Box | None:
+        """The area inside the letterbox bars that all frames have. `summary` finds it too."""
+        return find_bars(self._footage)
+
+    def _tables(self, look: Look, table: Table, later_looks: Iterator[Look]) -> Iterator[Table]:
+        while True:
+            yield table
+            if (following := next(later_looks, look)) is not look:
+                look, table = following, self._table(following)
+
+    def _table(self, look: Look) -> Table:
+        table = single_table(look._transform, Controls(), self.picture, self._find_skin)
+        return self._footage.for_stored_colors(table)
+
+    def _find_skin(self) -> Skin:
+        return self.summary(1, "source", finds_faces=True).skin
 
     def _first_pass(
-        self, on_progress: OnProgress, skip_deblocking: bool = False
+        self, on_progress: OnProgress | None, skip_deblocking: bool = False
     ) -> Generator[VideoFrame]:
         with closing(self._info.every_frame(skip_deblocking)) as frames:
             for frame in frames:
-                on_progress(_FIRST_PASS_SHARE * self._info.timeline.share(frame.pts))
+                if on_progress is not None:
+                    on_progress(_FIRST_PASS_SHARE * self._info.timeline.share(frame.pts))
                 yield frame
-
-    def _change(
-        self, table_at: Callable[[int | None], Table], on_progress: OnProgress
-    ) -> FrameMapper:
-        def change(frame: VideoFrame, layout: Layout, size: tuple[int, int]) -> VideoFrame:
-            on_progress(
-                _FIRST_PASS_SHARE + (1 - _FIRST_PASS_SHARE) * self._info.timeline.share(frame.pts)
-            )
-            return map_frame(frame, self._info.layout, table_at(frame.pts), self._box, layout, size)
-
-        return change
+        self._is_sound = True
 
     def _left_out(self, role: str, has_blanks: bool) -> tuple[str, ...]:
-        bars = _BARS + ", and unchanged" * (role == "source")
-        notes = [bars] * (self._box is not None) + [_BLANKS] * has_blanks
-        return tuple(message(self._info.path, note) for note in notes)
+        notes = []
+        if self._box is not None:
+            notes.append(f"{_BARS}, and unchanged" if role == "source" else _BARS)
+        if has_blanks:
+            notes.append(_BLANKS)
+        return tuple(message(self._name or self._info.path, note) for note in notes)
+
+    def _named(self, lines: Iterable[str]) -> tuple[str, ...]:
+        path = str(self._path)
+        return tuple(line.replace(path, self._name or path) for line in lines)
+
+    @contextmanager
+    def _naming(self) -> Iterator[None]:
+        try:
+            yield
+        except FileError as error:
+            raise FileError(*self._named([str(error)])) from error

@@ -11,13 +11,15 @@ LEAST_AREA, MOST_AREA = 0.03, 0.99  # a smaller one changes no match; a larger l
 FRINGE, MOST_FRINGE = 3, 0.4
 
 
-def find_backdrop(view: Pixels) -> Floats32 | None:
+def find_backdrop(small_copy: Pixels) -> Floats32 | None:
     """The backdrop's color, or None if the picture has none."""
-    rim = np.vstack([view[0], view[-1], view[:, 0], view[:, -1]]) / np.float32(65535)
+    rim = np.vstack(
+        [small_copy[0], small_copy[-1], small_copy[:, 0], small_copy[:, -1]]
+    ) / np.float32(65535)
     color = np.median(rim[:, :3], axis=0)
     if ((distances(rim, color) < BLANK) & (rim[:, 3] > 0)).mean() < AROUND:
         return None
-    off = distances(view[::4, ::4] / np.float32(65535), color)
+    off = distances(small_copy[::4, ::4] / np.float32(65535), color)
     area, wider = (off < BLANK).mean(), (off < FRINGE * BLANK).mean()
     return color if LEAST_AREA < area < MOST_AREA and wider < (1 + MOST_FRINGE) * area else None
 

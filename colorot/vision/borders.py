@@ -57,13 +57,13 @@ def _border_depths(pixels: Pixels) -> list[int]:
     if min(height, width) < 16:
         return none
     views = pixels, pixels[::-1], turned, turned[::-1]
-    outer = [_side(view, 0, 0) for view in views]
+    outer = [_side(small_copy, 0, 0) for small_copy in views]
     plain = [side.plain_lines if side else 0 for side in outer]
     # A step is measured between the neighboring sides' borders.
     margins = plain[2:], plain[2:], plain[:2], plain[:2]
     sides = [
-        found and _side(view, *ends)
-        for found, view, ends in zip(outer, views, margins, strict=True)
+        found and _side(small_copy, *ends)
+        for found, small_copy, ends in zip(outer, views, margins, strict=True)
     ]
     top, bottom, left, right = depths = _frame(sides, height, width) or [
         *_bars(sides[0], sides[1], height),
@@ -76,22 +76,22 @@ def _border_depths(pixels: Pixels) -> list[int]:
     return none if is_backdrop or is_drawing else depths
 
 
-def _side(view: Pixels, before: int, after: int) -> _Side | None:
+def _side(small_copy: Pixels, before: int, after: int) -> _Side | None:
     """None unless the outermost line is opaque and nearly plain."""
-    probes = np.linspace(before, view.shape[1] - 1 - after, _PROBES).astype(np.intp)
-    full = np.float32(white(view.dtype))
-    line = view[0, probes] / full
+    probes = np.linspace(before, small_copy.shape[1] - 1 - after, _PROBES).astype(np.intp)
+    full = np.float32(white(small_copy.dtype))
+    line = small_copy[0, probes] / full
     color = np.median(line[:, :3], axis=0)
     off = abs(line[:, :3] - color).max(axis=1)
     if (line[:, 3:] < 1).any() or np.median(off) > 2 * PLAIN:
         return None
     # JPEG's ringing reaches all through a thin border.
     depth = (
-        round(THICKEST * len(view))
+        round(THICKEST * len(small_copy))
         if (off < PLAIN).mean() >= 0.97
-        else min(RINGING, len(view) // 4)
+        else min(RINGING, len(small_copy) // 4)
     )
-    lines = view[: depth + 2, probes, :3] / full
+    lines = small_copy[: depth + 2, probes, :3] / full
     offness = abs(lines - color).max(axis=2)
     is_plain = (offness < PLAIN).mean(axis=1) >= 0.97
     return _Side(color, offness, int(np.append(is_plain, False).argmin()))

@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from colorot.arrays import Floats32
-from colorot.native import spread
+from colorot.native import run_in_parallel
 
 PATCH = 14  # the side of a patch, in pixels
 CHANNELS = 384
@@ -51,7 +51,7 @@ def _run_layer(weights: Weights, layer: str, tokens: Floats32) -> None:
             for part in ("query", "key", "value")
         ]
 
-    queries, key_blocks, value_blocks = zip(*spread(project, len(blocks)), strict=True)
+    queries, key_blocks, value_blocks = zip(*run_in_parallel(project, len(blocks)), strict=True)
     keys, values = np.vstack(key_blocks), np.vstack(value_blocks)
 
     def update(block: int, _: int) -> None:
@@ -61,7 +61,7 @@ def _run_layer(weights: Weights, layer: str, tokens: Floats32) -> None:
         hidden = _gelu(_linear(weights, f"{layer}mlp.fc1", _norm(weights, f"{layer}norm2", x)))
         x += weights[f"{layer}layer_scale2.lambda1"] * _linear(weights, f"{layer}mlp.fc2", hidden)
 
-    spread(update, len(blocks))
+    run_in_parallel(update, len(blocks))
 
 
 def _positions(weights: Weights, rows: int, columns: int) -> Floats32:

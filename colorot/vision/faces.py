@@ -19,32 +19,32 @@ CROP_RADIUS, CROP_PATCHES = 2, 100  # a close look takes 5 × 5 patches, and dou
 CORE = 0.8  # a face's color is taken where its score is this share of its peak; less takes in hair
 
 
-def face_colors(view: Pixels) -> Floats32:
-    """Colors (n, 3) of the faces in a view; a large face may give several.
+def face_colors(small_copy: Pixels) -> Floats32:
+    """Colors (n, 3) of the faces in a small copy; a large face may give several.
 
     Without the model, these are the usual colors of skin.
     """
-    if (patches := find_patches(view)) is None:
+    if (patches := find_patches(small_copy)) is None:
         return USUAL_SKIN
     scores = patches.features @ _face_vector()
     peaks = _peaks(scores)
-    colors = _colors_at_faces(view, scores)
+    colors = _colors_at_faces(small_copy, scores)
     doubtful = [peak for peak in peaks if MAYBE_FACE < scores[*peak] <= FACE]
     for peak in doubtful[:CLOSE_LOOKS]:
-        box = _box(peak, CROP_RADIUS, scores.shape, view.shape)
-        if view[box][..., 3].any() and (close := find_patches(view[box], CROP_PATCHES)):
-            colors += _colors_at_faces(view[box], close.features @ _face_vector())
+        box = _box(peak, CROP_RADIUS, scores.shape, small_copy.shape)
+        if small_copy[box][..., 3].any() and (close := find_patches(small_copy[box], CROP_PATCHES)):
+            colors += _colors_at_faces(small_copy[box], close.features @ _face_vector())
     return np.array(colors, np.float32).reshape(-1, 3)
 
 
-def _colors_at_faces(view: Pixels, scores: Floats32) -> list[Floats32]:
-    colors, pixel_scores = [], resize(scores, view.shape)
+def _colors_at_faces(small_copy: Pixels, scores: Floats32) -> list[Floats32]:
+    colors, pixel_scores = [], resize(scores, small_copy.shape)
     for peak in _peaks(scores):
         if scores[*peak] > FACE:
-            box = _box(peak, 1, scores.shape, view.shape)
-            is_core = (view[box][..., 3] > 0) & (pixel_scores[box] > CORE * scores[*peak])
+            box = _box(peak, 1, scores.shape, small_copy.shape)
+            is_core = (small_copy[box][..., 3] > 0) & (pixel_scores[box] > CORE * scores[*peak])
             if is_core.any():
-                colors.append(np.median(view[box][is_core, :3], axis=0) / 65535)
+                colors.append(np.median(small_copy[box][is_core, :3], axis=0) / 65535)
     return colors
 
 

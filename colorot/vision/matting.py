@@ -11,7 +11,7 @@ from scipy import ndimage
 from colorot.arrays import Floats32, Pixels
 from colorot.color.clouds.sampling import sample_colors
 from colorot.color.pixels import NO_MASK
-from colorot.native import CORES, compiled, spread
+from colorot.native import CORES, compiled, run_in_parallel
 from colorot.native.lanes import WIDTH, fma, item, load, local, splat, store, white_level
 from colorot.vision.smoothing import blurred, sample_at
 
@@ -38,7 +38,7 @@ def soft_mask(pixels: Pixels, picture: Floats32, chosen: Pixels, marked: Pixels)
         samples = sample_colors(pixels, NO_MASK, 1, "image")
         rules = _rules(picture[..., :3], chosen, marked, *samples)
         lines = np.zeros((CORES, rules[0].size + WIDTH), np.float32)
-        spread(_fill_mask, CORES, pixels, rules, lines, mask)
+        run_in_parallel(_fill_mask, CORES, pixels, rules, lines, mask)
     return mask
 
 

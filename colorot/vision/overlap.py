@@ -12,7 +12,7 @@ import numpy as np
 
 from colorot.arrays import Floats, Floats32, Pixels
 from colorot.color.cells import fitted
-from colorot.native import together
+from colorot.native import concurrently
 from colorot.vision.cache import remembered
 from colorot.vision.smoothing import blurred, resize, working_copy
 
@@ -67,12 +67,12 @@ class Overlap(NamedTuple):
     weights: Floats32  # (h, w): from 0 to 1, how surely the two pixels show the same thing
 
 
-def find_overlap(source_view: Pixels, target_view: Pixels) -> Overlap | None:
+def find_overlap(source_copy: Pixels, target_copy: Pixels) -> Overlap | None:
     """Align the target with the source, or return None if they show nothing in common.
 
     The arguments are the reduced copies (h, w, 4) that the two photos' summaries hold.
     """
-    source, target = working_copy(source_view, SIDE), working_copy(target_view, SIDE)
+    source, target = working_copy(source_copy, SIDE), working_copy(target_copy, SIDE)
     if min(*source.shape[:2], *target.shape[:2]) < _MIN_SIDE:
         return None
     for homography, has_keypoints in _homographies(source, target):
@@ -95,7 +95,7 @@ def _equalized(picture: Floats32, counts: Pixels) -> Pixels:
 
 def _homographies(source: Floats32, target: Floats32) -> Iterator[tuple[Floats, bool]]:
     """Yield homographies (3, 3) from source to target, each with whether keypoints gave it."""
-    source_keys, target_keys = together(lambda: _keypoints(source), lambda: _keypoints(target))
+    source_keys, target_keys = concurrently(lambda: _keypoints(source), lambda: _keypoints(target))
     if min(len(source_keys[0]), len(target_keys[0])) >= MIN_INLIERS:
         # Each target keypoint is matched at most once, or repeated texture could pass for an
         # overlap.

@@ -24,7 +24,7 @@ class Patches:
     features: Floats32  # (rows, columns, 384), each of unit length
 
 
-def find_patches(view: Pixels, count: int = PATCHES) -> Patches | None:
+def find_patches(small_copy: Pixels, count: int = PATCHES) -> Patches | None:
     """About `count` patches of a picture (h, w, 4) whose alpha is its weight; None without a model.
 
     The picture's own mean and spread are taken out first. So a night scene is seen as well as a
@@ -34,9 +34,9 @@ def find_patches(view: Pixels, count: int = PATCHES) -> Patches | None:
         return None
 
     def embed() -> Patches:
-        aspect = np.clip(view.shape[1] / view.shape[0], 1 / WIDEST, WIDEST)
+        aspect = np.clip(small_copy.shape[1] / small_copy.shape[0], 1 / WIDEST, WIDEST)
         rows, columns = (round((count * ratio) ** 0.5) for ratio in (1 / aspect, aspect))
-        picture = np.divide(view, 65535, dtype=np.float32)
+        picture = np.divide(small_copy, 65535, dtype=np.float32)
         picture[..., :3] *= picture[..., 3:]  # or hidden pixels would bleed into their neighbors
         picture = resize(picture, (dinov2.PATCH * rows, dinov2.PATCH * columns))
         colors, alpha = picture[..., :3], picture[..., 3:]
@@ -47,7 +47,7 @@ def find_patches(view: Pixels, count: int = PATCHES) -> Patches | None:
         features = dinov2.embed_patches(weights, colors)
         return Patches(unit(features))
 
-    return remember(("patches", count), view, embed)
+    return remember(("patches", count), small_copy, embed)
 
 
 def unit(vectors: Pixels) -> Floats32:

@@ -11,8 +11,8 @@ from colorot.color.pixels import NO_MASK, as_pixels
 from colorot.vision.matting import soft_mask
 from colorot.vision.patches import find_patches
 from colorot.vision.segmentation import Mark, marked_pixels, segment
+from colorot.vision.small_copy import make_small_copy
 from colorot.vision.smoothing import resize, working_copy
-from colorot.vision.view import make_view
 
 # The side of the copy that is segmented; a graph cut on more pixels is too slow to follow a brush.
 SIDE = 256
@@ -42,16 +42,16 @@ def mask_from_strokes(pixels: Pixels, weights: Floats32, strokes: Sequence[Strok
 
     A later stroke paints over an earlier one. If no stroke selects, everything else is selected.
     """
-    view = make_view(pixels, weights)
-    picture = working_copy(view, SIDE)
+    small_copy = make_small_copy(pixels, weights)
+    picture = working_copy(small_copy, SIDE)
     marks = _drawn(strokes, picture.shape)
     if not marks:
         raise ValueError("a mask needs a tap or a stroke")
     if is_inverted := not marked_pixels(marks)[0].any():
         marks = [mark._replace(selects=True) for mark in marks]
     # In a picture of one color, the model's features tell only where each patch lies.
-    is_blank = all(np.ptp(view[..., channel]) == 0 for channel in range(3))
-    chosen = segment(picture, None if is_blank else find_patches(view), marks)
+    is_blank = all(np.ptp(small_copy[..., channel]) == 0 for channel in range(3))
+    chosen = segment(picture, None if is_blank else find_patches(small_copy), marks)
     mask = soft_mask(pixels, picture, chosen, np.logical_or(*marked_pixels(marks)))
     return np.subtract(1, mask, out=mask) if is_inverted else mask
 

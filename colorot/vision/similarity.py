@@ -30,8 +30,8 @@ class PatchGrid:
     patches: Patches
 
     @classmethod
-    def of(cls, view: Pixels, patches: Patches) -> "PatchGrid":
-        return cls(working_copy(view, SIDE), patches)
+    def of(cls, small_copy: Pixels, patches: Patches) -> "PatchGrid":
+        return cls(working_copy(small_copy, SIDE), patches)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -83,10 +83,10 @@ class Comparison:
         source, target = (unit(each.mass @ each.features) for each in (self.source, self.target))
         return float(source @ target)
 
-    def within(self, source_view: Pixels, target_view: Pixels) -> "Comparison":
+    def within(self, source_copy: Pixels, target_copy: Pixels) -> "Comparison":
         """The same patches, weighted by other views of the two pictures, such as masked ones."""
-        source = PatchGrid.of(source_view, self.source.patches)
-        return Comparison(source, PatchGrid.of(target_view, self.target.patches))
+        source = PatchGrid.of(source_copy, self.source.patches)
+        return Comparison(source, PatchGrid.of(target_copy, self.target.patches))
 
     def residual(self, grade: Callable[[Floats], Floats]) -> float:
         """The median ΔE76 between like patches, after the source's colors went through `grade`.

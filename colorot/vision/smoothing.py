@@ -19,27 +19,22 @@ _MIN_SPAN = 20  # the bins of an axis cover at least this range, in CIELAB units
 _HISTOGRAM_BLUR = 0.9  # a Gaussian sigma, in bins
 
 
-def small_copy(pixels: Pixels, mask: Floats32, side: int) -> Floats32:
+def working_copy(pixels: Pixels, side: int) -> Floats32:
     """Return a copy (h, w, 4) with a long side of at most `side`: RGB and a weight, all in 0..1.
 
-    The weight comes from alpha and the mask. The colors of hidden pixels have no effect.
+    The weight comes from alpha. The colors of hidden pixels have no effect.
     """
     cell, full = max(max(pixels.shape[:2]) // side, 1), white(pixels.dtype)
-    if cell == 1 and not mask.size and pixels.shape[2] == 4 and pixels[..., 3].min() == full:
-        # This is a much faster path for the usual input, a summary's opaque reduced copy.
+    if cell == 1 and pixels.shape[2] == 4 and pixels[..., 3].min() == full:
+        # This is a much faster path for the usual input, a summary's opaque small copy.
         scaled = np.multiply(pixels, 1 / full, dtype=np.float32)
         return resize(scaled, fitted(pixels.shape[:2], side))
-    sums = cell_sums(pixels, mask, cell)
+    sums = cell_sums(pixels, NO_MASK, cell)
     picture = resize(cv2.merge([*sums[:3], sums[WEIGHT]]), fitted(sums.shape[1:], side))
     weights = picture[..., 3].copy()
     picture /= np.maximum(weights, np.float32(1e-20))[..., None]
     picture[..., 3] = weights / np.maximum(weights.max(), np.float32(1e-20))
     return picture
-
-
-def working_copy(view: Pixels, side: int) -> Floats32:
-    """Return the `small_copy` (h, w, 4) of a picture that has no mask."""
-    return small_copy(view, NO_MASK, side)
 
 
 def blurred(values: Pixels, width: float) -> Floats32:

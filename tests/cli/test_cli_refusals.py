@@ -15,7 +15,7 @@ from systems import needs_symlinks
 import colorot
 from colorot import Picture
 from colorot.look import Look
-from colorot.matches.summary import Summary
+from colorot.matches.summary import PictureSummary
 
 
 def make_bad_files():
@@ -153,7 +153,7 @@ class TestRefusals(InPhotoFolder):
         assert self.transfer("source.png -o out.png") == (130, [], ["colorot: interrupted"])
         assert files() == before
 
-    @pytest.mark.parametrize(("owner", "step"), [(Summary, "of"), (Look, "apply")])
+    @pytest.mark.parametrize(("owner", "step"), [(PictureSummary, "of"), (Look, "apply")])
     def test_running_out_of_memory(self, monkeypatch, owner, step):
         monkeypatch.setattr(owner, step, raising(MemoryError()))
         assert self.refusal("source.png -o out.png").endswith("not enough memory")

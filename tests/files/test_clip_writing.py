@@ -21,7 +21,7 @@ from clip_tools import (
 
 from colorot.files.clips.tags import kept_tags
 from colorot.look import Look
-from colorot.settings import Controls
+from colorot.saving import Saving
 from colorot.video import Clip
 
 SUBTITLES = "1\n00:00:00,200 --> 00:00:00,600\nDéjà vu\n[latitude: 48.8577] [longitude: 2.2950]\n"
@@ -29,7 +29,7 @@ SUBTITLES = "1\n00:00:00,200 --> 00:00:00,600\nDéjà vu\n[latitude: 48.8577] [l
 
 def save(name, out, advance=lambda _: None, **options):
     return Clip(name).save(
-        out, Look.load("same.cube"), Controls(smooth=0), True, advance, **options
+        out, iter([Look.load("same.cube")]), Saving(force=True, **options), advance
     )
 
 

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 from colorot.color.tables.table import Table, as_table, look_up, node_colors
 from colorot.files.errors import FileError
-from colorot.files.luts import read_look, sized_for, write_table
+from colorot.files.luts import read_look, sized_for, table_size, write_table
 from colorot.files.luts.spaces import convert_table, is_same_space
 from colorot.files.pictures.profiles import convert_pixels
 
@@ -110,21 +110,21 @@ def test_any_table_is_written_node_for_node_and_comes_back(tmp_path_factory, siz
     before = identity(np.array(list(product(range(size), repeat=3))), size)
     after = (np.frombuffer(block[16:-28], "<u2").reshape(-1, 3) + before) % 65536
     assert abs(after / 65535 - values.reshape(-1, 3).clip(0, 1)).max() < 2e-5
-    assert abs(read_look(path).table.values - values.clip(0, 1)).max() < 2e-5
+    assert abs(read_look(path).transform.color_map.plain.values - values.clip(0, 1)).max() < 2e-5
 
 
 def test_the_name_and_the_slider(tmp_path):
     found = []
     for name in "Crépuscule & Co", "other":
         path = tmp_path / f"{name}.XMP"
-        write_table(sized_for(as_table(grade(node_colors(33))), path, None), path)
+        write_table(sized_for(as_table(grade(node_colors(33))), path, 32), path)
         found.append(tags_of(path))
     assert len(block_in(path)) == 44 + 6 * 32**3
     assert (found[0]["XMP:Name"], found[0]["XMP:PresetType"]) == ("Crépuscule & Co", "Look")
     assert found[0]["XMP:SupportsAmount"] is True
     assert found[0]["XMP:UUID"] != found[1]["XMP:UUID"]
     with pytest.raises(ValueError, match="size must be from 2 to 32"):
-        sized_for(as_table(node_colors(2)), path, 33)
+        table_size(path, 33)
 
 
 @pytest.mark.parametrize(
@@ -142,9 +142,14 @@ def test_the_color_space_is_named_or_converted(tmp_path, icc, numbers, is_named)
     write_table(as_table(grade(node_colors(32))), tmp_path / "a.xmp", profile=icc)
     assert struct.unpack("<2I", block_in(tmp_path / "a.xmp")[-28:-20]) == numbers
     saved = read_look(tmp_path / "a.xmp")
-    assert is_same_space(saved.profile, icc) == is_named
-    found = look_up(saved.table, convert_pixels(COLORS, icc, saved.profile))
-    assert abs(convert_pixels(found, saved.profile, icc) - grade(COLORS)).max() < 1 / 255
+    assert is_same_space(saved.transform.space.profile, icc) == is_named
+    found = look_up(
+        saved.transform.color_map.plain, convert_pixels(COLORS, icc, saved.transform.space.profile)
+    )
+    assert (
+        abs(convert_pixels(found, saved.transform.space.profile, icc) - grade(COLORS)).max()
+        < 1 / 255
+    )
 
 
 def test_colors_outside_the_gamut_are_clipped_or_added_back(tmp_path):
@@ -153,7 +158,12 @@ def test_colors_outside_the_gamut_are_clipped_or_added_back(tmp_path):
         saved = read(
             tmp_path, profile(text_of(block_of(tail=(0, 1, gamut, 0, 2), mapping=lambda *c: c)))
         )
-        table = convert_table(saved.table, saved.profile, DISPLAY_P3, saved.keeps_outside)
+        table = convert_table(
+            saved.transform.color_map.plain,
+            saved.transform.space.profile,
+            DISPLAY_P3,
+            saved.transform.space.keeps_outside,
+        )
         assert look_up(table, red)[0] == pytest.approx(expected, abs=0.01)
 
 
@@ -181,7 +191,7 @@ def test_colors_outside_the_gamut_are_clipped_or_added_back(tmp_path):
 def test_profiles_as_others_write_them(tmp_path, content, expected):
     saved = read(tmp_path, content)
     assert saved.notes == ()
-    assert abs(look_up(saved.table, COLORS) - expected).max() < 1e-4
+    assert abs(look_up(saved.transform.color_map.plain, COLORS) - expected).max() < 1e-4
 
 
 def test_what_lies_beside_the_table_gets_a_note(tmp_path):
@@ -232,4 +242,4 @@ def test_damage_is_refused_or_harmless(tmp_path_factory, at, lost, added):
         saved = read(tmp_path_factory.getbasetemp(), whole[:at] + added + whole[at + lost :])
     except FileError:
         return
-    assert abs(look_up(saved.table, COLORS) - COLORS[:, ::-1]).max() < 1e-4
+    assert abs(look_up(saved.transform.color_map.plain, COLORS) - COLORS[:, ::-1]).max() < 1e-4

@@ -11,7 +11,6 @@ from skimage import data
 
 from colorot import Look, fit, transfer
 from colorot.cli import main
-from colorot.look import report_of
 
 pytestmark = pytest.mark.model
 
@@ -117,9 +116,7 @@ def test_a_mask_of_any_size_leaves_the_case_as_it_was(target):
     targets = {"night": layered("hill", 1, "night", 2), "a shoot": layered("hill", 1, None, 2) - 9}
     target = targets.get(target, CUP)[:, ::-1]
     masks = (np.broadcast_to(np.arange(480) < width, (320, 480)) for width in (60, 200, 400))
-    said = {
-        report_of(fit(source, target, source_mask=m, **AUTO)).description for m in (None, *masks)
-    }
+    said = {fit(source, target, source_mask=m, **AUTO)._report.description for m in (None, *masks)}
     assert len({re.sub(r"\d", "", each) for each in said}) == 1
 
 

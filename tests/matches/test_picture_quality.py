@@ -12,8 +12,8 @@ from scipy.interpolate import RegularGridInterpolator
 from skimage import data
 
 from colorot import Picture, fit, transfer
-from colorot.color.tables.color_map import plain_table
-from colorot.matches.summary import Summary
+from colorot.color.tables.color_map import PlainFit
+from colorot.matches.summary import PictureSummary
 
 
 def reduced(picture, factor):
@@ -42,7 +42,7 @@ def test_a_picture_matched_to_itself_hardly_changes(cost):
 
 def test_a_cloud_has_the_pictures_proportions_and_invents_no_color():
     stripes = np.tile(np.eye(3)[[0, 0, 0, 2]], (512, 256, 1))
-    cloud = Summary.of(stripes, None, 64, "source").cloud(64, None)
+    cloud = PictureSummary.of(stripes, None, 64, "source").cloud(64, None)
     red, blue = (abs(cloud - np.eye(3)[[[0], [2]]]).max(axis=2) == 0).sum(axis=1)
     assert red in (47, 48)
     assert blue in (15, 16)
@@ -54,7 +54,9 @@ def test_a_table_learns_a_smooth_map_and_carries_it_on():
 
     rng = np.random.default_rng(0)
     seen, unseen = rng.random((4000, 3)), rng.random((500, 3))
-    table = RegularGridInterpolator([np.linspace(0, 1, 33)] * 3, plain_table(seen, grade(seen))[0])
+    table = RegularGridInterpolator(
+        [np.linspace(0, 1, 33)] * 3, PlainFit(seen, grade(seen)).table.values
+    )
     assert abs(table(unseen) - grade(unseen)).mean() < 0.005
 
 

@@ -12,7 +12,7 @@ from colorot import Picture, fit, transfer
 from colorot.files.pictures.color_tags import adobe_rgb
 from colorot.files.pictures.decoded import Decoded
 from colorot.files.pictures.profiles import convert_pixels
-from colorot.matches.summary import Summary
+from colorot.matches.summary import PictureSummary, pool
 from colorot.picture import as_picture, in_srgb
 from colorot.pipeline import fit_look
 from colorot.swatches import PALETTES, from_text
@@ -44,10 +44,10 @@ def test_a_set_may_mix_profiles():
 
 
 def test_a_pools_memory_does_not_grow_with_its_size():
-    one, peaks = Summary.of(CAT, None, 256, "source"), []
+    one, peaks = PictureSummary.of(CAT, None, 256, "source"), []
     for count in 4, 60:
         tracemalloc.start()
-        Summary.pooled((replace(one, samples=one.samples + 0) for _ in range(count)), count)
+        pool((replace(one, samples=one.samples + 0) for _ in range(count)), count)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.2 * peaks[0]

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import colorot
-from colorot.native import compiled, spread
+from colorot.native import compiled, run_in_parallel
 from colorot.native.lanes import WIDTH, exponentiate
 
 TINY_LOOP = """
@@ -78,11 +78,11 @@ def test_vector_exp(dtype, lowest):
 
 
 def test_spread_runs_every_part_once_and_passes_errors_on():
-    assert spread(lambda part, parts, k: (part, parts, k), 5, "k") == [
+    assert run_in_parallel(lambda part, parts, k: (part, parts, k), 5, "k") == [
         (i, 5, "k") for i in range(5)
     ]
     with pytest.raises(ZeroDivisionError):
-        spread(lambda part, parts: 1 / (part - 1), 2)
+        run_in_parallel(lambda part, parts: 1 / (part - 1), 2)
 
 
 def test_two_threads_solve_at_once():

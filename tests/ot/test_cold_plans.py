@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 from skimage import data
 
 from colorot import solve
-from colorot.matches.summary import Summary
+from colorot.matches.summary import PictureSummary
 from colorot.ot.laplacian import factorize, merge_components
 
 
@@ -62,7 +62,7 @@ def test_the_highest_gamma_reaches_the_exact_cost_in_few_passes(cost, metric, fl
     photos = data.astronaut().copy(), data.coffee().copy()
     for photo, level in zip(photos, (255, 0), strict=True):
         photo[: int(flat * len(photo))] = level
-    x, y = (Summary.of(photo, None, 1024, "image").cloud(1024, None) for photo in photos)
+    x, y = (PictureSummary.of(photo, None, 1024, "image").cloud(1024, None) for photo in photos)
     solution = solve(x, y, cost=cost, gamma_f=2**20, backend="cpu")
     exact = ot.emd2([], [], cdist(x, y, metric), numItermax=10**7)
     assert solution.converged

@@ -175,6 +175,18 @@ def test_a_gif_stays_one_and_a_look_comes_in_three_forms_with_a_warning_of_a_mas
     expect(page.get_by_text("A look holds no mask")).to_be_visible()
 
 
+def test_a_whole_look_comes_back_with_its_settings_and_its_picture(page, tmp_path):
+    add_small(page)
+    slide(page, "strength", 0.5)
+    solved(page, "--strength 0.5")
+    before, path = shown(page), save_look(page, "colorot look", tmp_path)
+    slide(page, "strength", 1.2)
+    page.set_input_files("#target input", path)
+    expect(command(page)).to_contain_text(f"colorot apply {path.name}")
+    expect(page.locator("#strength input[type=range]")).to_have_value("0.5")
+    assert np.array_equal(shown(page), before)
+
+
 def test_a_dropped_folder_is_a_shoot(page, tmp_path):
     (folder := tmp_path / "shoot/more").mkdir(parents=True)
     for path in folder.parent / "a.png", folder / "b.png":

@@ -9,7 +9,6 @@ from playwright.sync_api import expect
 from skimage import data
 
 import colorot
-from colorot.look import report_of
 
 ON_SCREEN = """(selector) => [...document.querySelectorAll(selector)].map((each) => {
     const { left, right, top, bottom } = each.getBoundingClientRect();
@@ -47,7 +46,7 @@ def test_the_gap_time_and_passes_are_those_of_the_library_beside_the_run_before(
         window.firstRun = state.result.run;
     }""")
     set_and_solve(page, "q", 1.1, "--q 1.1")
-    clouds = report_of(colorot.fit(*map(colorot.Picture.load, photos))).clouds
+    clouds = colorot.fit(*map(colorot.Picture.load, photos))._report.clouds
     for row, q in ("now", 1.1), ("before", 2):
         expected, (gap, seconds, passes) = colorot.solve(*clouds, q=q), numbers(page, row)
         expect(page.locator(f"#runs tr.{row} th")).to_have_text(f"q = {q}")

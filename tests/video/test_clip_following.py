@@ -8,10 +8,11 @@ from skimage import color, data
 
 from colorot.color.tables.color_map import ColorMap
 from colorot.color.tables.table import as_table, node_colors
+from colorot.color.transform import Transform
 from colorot.look import Look
-from colorot.matches.summary import Summary
+from colorot.matches.summary import PictureSummary
 from colorot.pipeline import fit_look
-from colorot.settings import Controls
+from colorot.saving import Saving
 from colorot.video import Clip
 
 WIDTH, HEIGHT, POINTS = 128, 96, 256
@@ -43,12 +44,12 @@ def delta_e(first, second):
 
 
 def toward(target, match="palette"):
-    summary = Summary.of(target.astype(np.uint8), None, POINTS, "target")
+    summary = PictureSummary.of(target.astype(np.uint8), None, POINTS, "target")
     return lambda source: fit_look(source, summary, points=POINTS, match=match)
 
 
 def unchanging(_):
-    return Look(ColorMap.of(as_table(node_colors(2))))
+    return Look(Transform(ColorMap.of(as_table(node_colors(2)))))
 
 
 class TestFollowing(InClipFolder):
@@ -56,14 +57,15 @@ class TestFollowing(InClipFolder):
         """The result. Its notes and the summaries that were fitted are kept."""
         write_frames("a.mp4", frames)
         self.fitted = []
-        self.notes = Clip("a.mp4").save_following(
-            "out.mp4",
-            lambda source: self.fitted.append(source) or fit(source),
-            POINTS,
-            Controls(**controls),
-            True,
-            lambda _: None,
-        )
+        clip, notes = Clip("a.mp4"), []
+
+        def fit_shot(source):
+            self.fitted.append(source)
+            notes.extend(source.notes)
+            return fit(source).adjusted(**controls)
+
+        written = clip.save("out.mp4", clip.follow(fit_shot, POINTS), Saving(force=True))
+        self.notes = (*dict.fromkeys(notes), *written)
         return shown("out.mp4", (WIDTH // 4, HEIGHT // 4))
 
     @pytest.mark.parametrize("seed", range(4))
@@ -115,7 +117,7 @@ class TestFollowing(InClipFolder):
         )
         gains = iter([1, 0.5, 0.8])
         found = self.follow(
-            frames, lambda _: Look(ColorMap.of(as_table(next(gains) * node_colors(2))))
+            frames, lambda _: Look(Transform(ColorMap.of(as_table(next(gains) * node_colors(2)))))
         )
         wanted = small(frames) * np.repeat([1, 0.5, 0.8], [24, 24, 6]).reshape(-1, 1, 1, 1)
         assert abs(found - wanted).mean(axis=(1, 2, 3)).max() < 3

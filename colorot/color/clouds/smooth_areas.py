@@ -26,13 +26,12 @@ class SmoothAreas(NamedTuple):
     weights: Floats32  # (n), with a mean of 1 if the whole picture is smooth
 
 
-def smooth_areas(view: Pixels, regions: Floats32 | None = None) -> list[SmoothAreas]:
+def smooth_areas(small_copy: Pixels, regions: Floats32 | None = None) -> list[SmoothAreas]:
     """Return the smooth areas of each region, or a list of one for the whole picture.
 
-    `view` is the reduced copy of a picture that a `Summary` holds, and `regions` (h, w, count) are
-    the regions' weights on it.
+    `regions` (h, w, count) are the regions' weights on the picture's small copy.
     """
-    sums = cell_sums(view, NO_MASK, -(-max(view.shape[:2]) // CELLS))
+    sums = cell_sums(small_copy, NO_MASK, -(-max(small_copy.shape[:2]) // CELLS))
     blur = partial(gaussian_blur, sigma=RADIUS * max(sums.shape[1:]))
     visible = sums[WEIGHT] > 0
     variance, weights = local_variance(sums, blur)[1][visible], sums[WEIGHT][visible]

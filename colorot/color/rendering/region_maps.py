@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from colorot.arrays import Floats32, Pixels
-from colorot.color.cells import WEIGHT, cell_sums, fitted, resized
+from colorot.color.cells import WEIGHT, cell_size, cell_sums, fitted, resized
 from colorot.color.pixels import NO_MASK
+from colorot.color.rendering.noise import is_flat_art
 from colorot.color.rendering.unmixing import Matte
 from colorot.color.tables.color_map import ColorMap
 
@@ -27,19 +28,19 @@ class RegionMaps(NamedTuple):
     aspect: float  # its width over its height
 
     @classmethod
-    def of(cls, maps: tuple[ColorMap, ...], matte: Matte, view: Pixels) -> "RegionMaps":
-        sums = cell_sums(view, NO_MASK, 1)
+    def of(cls, maps: tuple[ColorMap, ...], matte: Matte, small_copy: Pixels) -> "RegionMaps":
+        sums = cell_sums(small_copy, NO_MASK, 1)
         small = resized(sums, fitted(sums.shape[1:], THUMBNAIL_SIDE), box=True)
-        return cls(maps, matte, small, view.shape[1] / view.shape[0])
+        return cls(maps, matte, small, small_copy.shape[1] / small_copy.shape[0])
 
-    def fit_picture(self, pixels: Pixels, sums: Floats32) -> bool:
-        """Return whether this is the picture that the maps were fitted to, at any size or depth.
-
-        `sums` are its `cell_sums`.
-        """
+    def fit_picture(self, pixels: Pixels, mask: Floats32) -> bool:
+        """Return whether this is the picture that the maps were fitted to, at any size or depth."""
         height, width, _ = pixels.shape
         if abs(np.log(width / height / self.aspect)) > ASPECT_SLACK + 1 / min(height, width):
             return False
+        if is_flat_art(pixels):  # a matte would blend its exact colors
+            return False
+        sums = cell_sums(pixels, mask, cell_size(pixels))
         expected, given = self.thumbnail, resized(sums, self.thumbnail.shape[1:], box=True)
         # The masks may differ, so only cells that are fully visible in both are compared.
         shown = [each[WEIGHT] > MIN_COVERAGE * each[WEIGHT].max() for each in (expected, given)]

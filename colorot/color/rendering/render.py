@@ -1,7 +1,6 @@
 """Every pixel of a picture through a color map and the controls, a band of rows at a time."""
 
-from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,13 +8,12 @@ from colorot.arrays import Floats32, Pixels
 from colorot.color.cells import cell_size, cell_sums
 from colorot.color.pixels import weight_at
 from colorot.color.rendering.lightness import Space, restore
-from colorot.color.rendering.noise import fill_denoised, is_flat_art, measure_noise
-from colorot.color.rendering.region_maps import RegionMaps
-from colorot.color.rendering.unmixing import Unmixer
+from colorot.color.rendering.noise import Noise, fill_denoised, is_flat_art, measure_noise
+from colorot.color.rendering.unmixing import Matte, Unmixer
 from colorot.color.tables.color_map import ANY_GRAIN, ColorMap
 from colorot.color.tables.lookup import EVERY_COLOR, add_mapped
-from colorot.color.tables.table import table_arrays
-from colorot.native import CORES, compiled, inlined, spread, together
+from colorot.color.tables.table import Table, table_arrays
+from colorot.native import CORES, compiled, inlined, run_in_parallel
 from colorot.native.lanes import WIDTH, item, put, white_level
 from colorot.settings import Controls
 
@@ -23,46 +21,49 @@ BAND_PIXELS = 2**16  # a larger band no longer fits the processor's cache
 NOISE_GAIN = 0.9  # the most that noise is amplified; under 1, since it shows more in color
 
 
+class Prepared(NamedTuple):
+    """A look that is ready for one picture. A strength above 1 is already in its tables."""
+
+    tables: tuple[tuple[Table, Table], ...]  # the smooth and the plain table of each region
+    matte: Matte | None  # what blends the regions, if there are several
+    controls: Controls
+    space: Space  # converts the picture's colors to CIELAB
+
+
+class NoiseLimit(NamedTuple):
+    noise: Noise
+    gain: float  # the most that it may be amplified
+
+
+def noise_limit(
+    color_map: ColorMap, pixels: Pixels, mask: Floats32, smooth: float
+) -> NoiseLimit | None:
+    """None where all of the picture's detail may go through the table as it is."""
+    if smooth == 0 or color_map.grain >= ANY_GRAIN or is_flat_art(pixels):
+        return None
+    cell = max(cell_size(pixels), 2)
+    noise = measure_noise(cell_sums(pixels, mask, cell), cell, color_map.patch_suppression)
+    return NoiseLimit(noise, max(NOISE_GAIN, noise.gain_to(color_map.grain)))
+
+
 def render(
-    color_map: ColorMap,
+    prepared: Prepared,
     pixels: Pixels,
     mask: Floats32,
-    controls: Controls,
-    space: Space,
     result: Pixels,
-    regions: RegionMaps | None = None,
+    limit: NoiseLimit | None = None,
 ) -> None:
-    """Write the mapped pixels into `result`. Its alpha, and what is masked out, stay as they are.
-
-    `regions` take the place of `color_map` if this is the picture that they were fitted to. A
-    strength above 1 must already be in the tables.
-    """
-    height, width, _ = pixels.shape
+    """Write the mapped pixels into `result`. Its alpha and what is masked out stay unchanged."""
+    (height, width, _), controls = pixels.shape, prepared.controls
     strength, smooth = min(float(controls.strength), 1), float(controls.smooth)
-    if strength == 0:
-        return
-    is_art = is_flat_art(pixels)
-    limits_noise = smooth > 0 and color_map.grain < ANY_GRAIN and not is_art
     keeps = float(controls.keep_lightness), float(controls.keep_color)
-    cell = cell_size(pixels)
-    sums = cache(partial(cell_sums, pixels, mask))
-    if regions is not None and (is_art or not regions.fit_picture(pixels, sums(cell))):
-        regions = None
-    maps = regions.maps if regions else (color_map,)
-    tables, noise = together(
-        lambda: [
-            (table_arrays(each.smooth), table_arrays(each.plain) if smooth < 1 else None)
-            for each in maps
-        ],
-        lambda: (
-            measure_noise(sums(max(cell, 2)), max(cell, 2), color_map.patch_suppression)
-            if limits_noise
-            else None
-        ),
-    )
+    tables = [
+        (table_arrays(smooth_table), table_arrays(plain_table) if smooth < 1 else None)
+        for smooth_table, plain_table in prepared.tables
+    ]
+    noise, gain = limit or (None, 0.0)
     rows = min(max(BAND_PIXELS // width, 1), height)
-    gain = max(NOISE_GAIN, noise.gain_to(color_map.grain)) if noise else 0.0
-    unmixer = Unmixer(regions.matte, height, width) if regions else None
+    unmixer = Unmixer(prepared.matte, height, width) if prepared.matte else None
     needs_no_blending = strength == 1 and not mask.size and not any(keeps)
 
     def render_bands(part: int, parts: int) -> None:
@@ -89,10 +90,10 @@ def render(
                 after *= strength * mask[band].ravel() if mask.size else strength
                 after += before
             if any(keeps):
-                restore(space, before.T, after.T, *keeps)
+                restore(prepared.space, before.T, after.T, *keeps)
             _write(pixels[band], mask[band], after, result[band])
 
-    spread(render_bands, CORES)
+    run_in_parallel(render_bands, CORES)
 
 
 @compiled

@@ -1,8 +1,9 @@
 """From a transport's barycenters to the tables that a picture goes through."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -26,12 +27,27 @@ MILD_CONTRAST = 1.3  # a picture that gains more contrast than this was dark or 
 ANY_GRAIN = 1.0  # a target this grainy lets all noise be amplified
 
 
+class TableFit(ABC):
+    """The arrays that a table is fitted to.
+
+    A fit takes about as long as a solve, and many tables are never used. So it waits for its first
+    use, when it can also run beside the measuring of the picture.
+    """
+
+    @cached_property
+    def table(self) -> Table:
+        return self._fit()
+
+    @abstractmethod
+    def _fit(self) -> Table: ...
+
+
 @dataclass(frozen=True, eq=False)
 class ColorMap:
-    """The two tables that the `smooth` control blends, each made when it is first needed."""
+    """The two tables that the `smooth` control blends."""
 
-    make_smooth: Callable[[], Table]  # for smooth = 1
-    make_plain: Callable[[], Table]  # for smooth = 0
+    smooth_source: Table | TableFit  # for smooth = 1
+    plain_source: Table | TableFit  # for smooth = 0
     target_grain: float = 0.0  # the standard deviation of the target's noise
     irregularity: float = 0.0  # 0 if the photos differ by a simple grade, and 1 if by much more
     contrast: float = 1.0  # the factor by which the range of lightness grows
@@ -49,19 +65,24 @@ class ColorMap:
     @classmethod
     def of(cls, table: Table, target_grain: float = 0.0) -> "ColorMap":
         """A map that uses one table at any smoothness."""
-        return cls(partial(Table, *table), partial(Table, *table), target_grain)
+        return cls(table, table, target_grain)
 
     def changed(self, change: Callable[[Table], Table]) -> "ColorMap":
-        smooth, plain = lambda: change(self.smooth), lambda: change(self.plain)
-        return replace(self, make_smooth=smooth, make_plain=plain)
+        smooth = change(self.smooth)
+        plain = smooth if self.plain_source is self.smooth_source else change(self.plain)
+        return replace(self, smooth_source=smooth, plain_source=plain)
 
-    @cached_property
+    @property
     def smooth(self) -> Table:
-        return self.make_smooth()
+        return _table_of(self.smooth_source)
 
-    @cached_property
+    @property
     def plain(self) -> Table:
-        return self.make_plain()
+        return _table_of(self.plain_source)
+
+
+def _table_of(source: Table | TableFit) -> Table:
+    return source.table if isinstance(source, TableFit) else source
 
 
 def fit_color_map(
@@ -71,31 +92,43 @@ def fit_color_map(
     goals = match_covariance(barycenters, y)
     curves, contrast = fit_curves(x, goals), contrast_ratio(x, y)
     irregularity = _irregularity(curves, x, goals, y)
-    make_smooth = partial(_smooth_table, x, goals, y, smooth, curves, irregularity)
-    return ColorMap(
-        make_smooth, partial(plain_table, x, barycenters), grain, irregularity, contrast
-    )
+    smooth_fit = SmoothFit(x, goals, y, smooth, curves, irregularity)
+    return ColorMap(smooth_fit, PlainFit(x, barycenters), grain, irregularity, contrast)
 
 
-def _smooth_table(
-    x: Floats, goals: Floats, y: Floats, smooth: SmoothAreas, curves: Curves, irregularity: float
-) -> Table:
+@dataclass(eq=False)
+class SmoothFit(TableFit):
     """A simple grade as far as one explains the transport, and a bounded table otherwise."""
-    nodes = np.zeros((SIZE**3, 3))
-    if irregularity < 1:
-        base = curves(node_colors(SIZE))
-        nodes += (1 - irregularity) * fit_nodes(
-            x, goals.clip(0, 1), base, GRADED_STIFFNESS, SIZES[1]
-        )
-    if irregularity > 0:
-        nodes += irregularity * bounded_nodes(x, goals, y, smooth, contrast_ratio(x, y), Slopes())
-    return as_table(apply_toning(nodes, x, y))
+
+    x: Floats
+    goals: Floats
+    y: Floats
+    smooth: SmoothAreas
+    curves: Curves
+    irregularity: float
+
+    def _fit(self) -> Table:
+        x, goals, y, nodes = self.x, self.goals, self.y, np.zeros((SIZE**3, 3))
+        if self.irregularity < 1:
+            base = self.curves(node_colors(SIZE))
+            graded = fit_nodes(x, goals.clip(0, 1), base, GRADED_STIFFNESS, SIZES[1])
+            nodes += (1 - self.irregularity) * graded
+        if self.irregularity > 0:
+            bounded = bounded_nodes(x, goals, y, self.smooth, contrast_ratio(x, y), Slopes())
+            nodes += self.irregularity * bounded
+        return as_table(apply_toning(nodes, x, y))
 
 
-def plain_table(x: Floats, barycenters: Floats) -> Table:
+@dataclass(eq=False)
+class PlainFit(TableFit):
     """The barycentric map alone, carried on to other colors by its affine part."""
-    base = fit_affine(x, barycenters)(node_colors(SIZE))
-    return as_table(fit_nodes(x, barycenters, base, PLAIN_STIFFNESS, SIZE))
+
+    x: Floats
+    barycenters: Floats
+
+    def _fit(self) -> Table:
+        base = fit_affine(self.x, self.barycenters)(node_colors(SIZE))
+        return as_table(fit_nodes(self.x, self.barycenters, base, PLAIN_STIFFNESS, SIZE))
 
 
 def _irregularity(curves: Curves, x: Floats, goals: Floats, y: Floats) -> float:

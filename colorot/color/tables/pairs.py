@@ -1,13 +1,12 @@
 """Fitting a table robustly to two aligned pictures, whose pixels correspond one to one."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
 from colorot.arrays import Floats, Floats32, Pixels
 from colorot.color.clouds.algebra import match_covariance, thinned
-from colorot.color.tables.color_map import ColorMap, plain_table
+from colorot.color.tables.color_map import ColorMap, PlainFit
 from colorot.color.tables.curves import MAX_PAIRS, Curves, fit_affine, fit_curves
 from colorot.color.tables.fitting import SIZES, fit_nodes
 from colorot.color.tables.table import SIZE, Table, as_table, look_up, node_colors
@@ -115,7 +114,7 @@ def refine_paired(
     """
     base, destinations = paired.values.reshape(-1, 3), match_covariance(barycenters, y).clip(0, 1)
     nodes = fit_nodes(x, destinations, base, PAIRED_STIFFNESS, SIZES[0])
-    return ColorMap(partial(as_table, nodes), partial(plain_table, x, barycenters), grain)
+    return ColorMap(as_table(nodes), PlainFit(x, barycenters), grain)
 
 
 def _errors(table: Table, source: Floats | Floats32, target: Floats | Floats32) -> Floats:

@@ -14,7 +14,7 @@ from colorot.color.tables.lookup import EVERY_COLOR, TableArrays, add_mapped
 from colorot.color.tables.table import Table, table_arrays
 from colorot.files.clips.cropping import Crop
 from colorot.files.clips.layout import Layout, Orientation
-from colorot.native import CORES, compiled, inlined, spread
+from colorot.native import CORES, compiled, inlined, run_in_parallel
 
 _BAND_ROWS = 16
 _ROUNDING = 1 / 255  # a color this close to the range 0..1 is outside it only by rounding
@@ -72,7 +72,7 @@ def map_frame(
                 np.copyto(after, before, where=is_bar[top : top + _BAND_ROWS].ravel())
             _pack(*writing, 2**new.bits - 1, top, after, scratch)
 
-    spread(map_bands, CORES)
+    run_in_parallel(map_bands, CORES)
     return result
 
 

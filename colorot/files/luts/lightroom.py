@@ -58,9 +58,8 @@ def decode_profile(file: BinaryIO) -> SavedLook:
         raise UnusableError("the profile's RGBTableAmount is not a number")
     look = lightroom_block.decode_block(lightroom_block.from_text(text), amount)
     left_out = ", ".join(_beside_the_table(settings))
-    return look._replace(
-        notes=(f"only the table is used, without its {left_out}",) * bool(left_out)
-    )
+    notes = (f"only the table is used, without its {left_out}",) if left_out else ()
+    return look._replace(notes=notes)
 
 
 def encode_profile(table: Table, name: str, profile: bytes | None, keeps_outside: bool) -> bytes:

@@ -6,7 +6,9 @@ import zlib
 import numpy as np
 from numpy.typing import NDArray
 
+from colorot.color.tables.color_map import ColorMap
 from colorot.color.tables.table import Shaper, Table, as_table, node_colors
+from colorot.color.transform import TableSpace, Transform
 from colorot.files.errors import UnusableError, codec_failure_means
 from colorot.files.luts.saved import SavedLook
 from colorot.files.luts.spaces import CURVES, PRIMARIES, NamedSpace
@@ -54,7 +56,8 @@ def decode_block(block: bytes, amount: float) -> SavedLook:
     else:
         curves = Shaper(values.clip(0, 1).astype(np.float32), (0, 0, 0), (1, 1, 1))
         table = as_table(node_colors(2))._replace(shaper=curves)
-    return SavedLook(table, True, NamedSpace(primaries, curve).profile, bool(gamut))
+    space = TableSpace(NamedSpace(primaries, curve).profile, keeps_outside=bool(gamut))
+    return SavedLook(Transform(ColorMap.of(table), space))
 
 
 def as_text(block: bytes) -> str:

@@ -2,12 +2,10 @@
 
 from typing import NamedTuple
 
-from colorot.color.tables.table import Table
+from colorot.color.transform import Transform
 
 
 class SavedLook(NamedTuple):
-    table: Table
-    names_space: bool = False  # if not, the table is for colors in any space
-    profile: bytes | None = None  # of that space; None means sRGB
-    keeps_outside: bool = False  # what lies outside that space's gamut is added back afterward
+    transform: Transform
+    match: str | None = None  # the match that made it, which only a `.colorot` file names
     notes: tuple[str, ...] = ()

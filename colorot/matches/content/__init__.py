@@ -10,15 +10,15 @@ from colorot.color.clouds.sampling import resample_indices
 from colorot.color.clouds.smooth_areas import smooth_areas
 from colorot.color.rendering.region_maps import RegionMaps
 from colorot.files.errors import message
-from colorot.look import Look, color_map_of, report_of, with_report
+from colorot.look import Look
 from colorot.matches.base import Match, NoMatchError, Solver, fewer_points
 from colorot.matches.content.gaps import with_gaps
 from colorot.matches.content.maps import Transport, regional_maps, single_map
 from colorot.matches.content.matte import fit_matte
 from colorot.matches.content.regions import Regions, find_regions
 from colorot.matches.palette import PaletteMatch
-from colorot.matches.summary import SAMPLES_PER_POINT, Summary, compare
-from colorot.native import together
+from colorot.matches.summary import SAMPLES_PER_POINT, PictureSummary, Summary, compare
+from colorot.native import concurrently
 from colorot.vision.similarity import Comparison
 from colorot.vision.smoothing import sample_at
 
@@ -36,12 +36,13 @@ _CUT_SHORT = "the solve stopped before the regions were matched; the palette mat
 class ContentMatch(PaletteMatch):
     """`source`, `target` and `points` are those of a palette match of the whole pictures."""
 
+    source: PictureSummary
     regions: Regions
     weights: (
         Floats32  # as `regions.source`, but a sky has taken over the leaves that it shows through
     )
     picture: Floats32  # the small copy of the source that the weights lie on
-    samples: Summary  # a few of the source's
+    samples: PictureSummary  # a few of the source's
     region_clouds: list[tuple[Floats, Floats]]
     difference: float  # 0 for two copies of one picture, and 1 for two pictures
 
@@ -58,6 +59,7 @@ class ContentMatch(PaletteMatch):
     def from_comparison(
         cls, comparison: Comparison, source: Summary, target: Summary, points: int
     ) -> "ContentMatch":
+        assert isinstance(source, PictureSummary) and isinstance(target, PictureSummary)
         regions, picture = find_regions(comparison), comparison.source.picture
         if regions.source.shape[2] == 1:
             raise NoMatchError("cannot be divided into regions")
@@ -83,26 +85,26 @@ class ContentMatch(PaletteMatch):
 
     def fit(self, solver: Solver) -> Look:
         outlines = partial(fit_matte, self.weights, self.picture)
-        solved, matte = together(partial(self._solve, solver), outlines)
+        solved, matte = concurrently(partial(self._solve, solver), outlines)
         whole: Look = solved[0]
         transports: list[Transport] = solved[1]
         if len(transports) < len(self.region_clouds):
-            notes = *report_of(whole).notes, message(self.source.name, _CUT_SHORT)
-            return with_report(whole, match="palette", notes=notes)
-        view, whole_map = self.source.view, color_map_of(whole)
+            notes = *whole._report.notes, message(self.source.name, _CUT_SHORT)
+            return replace(whole, _report=replace(whole._report, match="palette", notes=notes))
+        small_copy, whole_map = self.source.small_copy, whole._transform.color_map
         whole_map = replace(whole_map, irregularity=max(whole_map.irregularity, self.difference))
         colors, places = self.samples.samples.astype(np.float64), self.samples.places
         owners, shares = sample_at(self.regions.source, places), sample_at(self.weights, places)
-        smooth = smooth_areas(view, self.weights)
+        smooth = smooth_areas(small_copy, self.weights)
         maps = regional_maps(transports, smooth, colors, owners, shares, whole_map)
         assert whole.solution is not None
         look = self.make_look(
             single_map(maps, colors, shares),
             whole.solution,
             f"matched {len(maps)} regions to similar ones in the reference",
-            RegionMaps.of(maps, matte, view),
+            RegionMaps.of(maps, matte, small_copy),
         )
-        return with_report(look, regions=self.regions)
+        return replace(look, _report=replace(look._report, regions=self.regions))
 
     def _solve(self, solver: Solver) -> tuple[Look, list[Transport]]:
         """The look of the whole pictures, and each region's transport until one is stopped."""

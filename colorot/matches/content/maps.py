@@ -1,7 +1,7 @@
 """From the transports of a picture's regions to their color maps."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -12,11 +12,11 @@ from colorot.color.clouds.algebra import LUMA, match_covariance, mix
 from colorot.color.clouds.sampling import resample_indices
 from colorot.color.clouds.smooth_areas import SmoothAreas
 from colorot.color.tables.bounded import Slopes, bounded_nodes, contrast_ratio
-from colorot.color.tables.color_map import ColorMap, plain_table
+from colorot.color.tables.color_map import ColorMap, PlainFit, TableFit
 from colorot.color.tables.curves import fit_affine
 from colorot.color.tables.fitting import SIZES, fit_nodes
 from colorot.color.tables.table import SIZE, Table, as_table, between, look_up, node_colors
-from colorot.native import together
+from colorot.native import concurrently
 
 # A region's match in the target often varies far more than the region does. So the colors of its
 # smooth areas count this many times as much as in a whole picture, or a sky would be stained.
@@ -64,7 +64,7 @@ def regional_maps(
         weighted = smooth[region]._replace(weights=SMOOTH_WEIGHT * smooth[region].weights)
         return as_table(bounded_nodes(*clouds, weighted, contrast, SLOPES))
 
-    tables = together(*(partial(region_table, region) for region in range(len(transports))))
+    tables = concurrently(*(partial(region_table, region) for region in range(len(transports))))
     lost = np.einsum("nk,nj->kj", owners, taken) / areas[:, None]
     np.fill_diagonal(lost, 0)
     maps = []
@@ -73,27 +73,45 @@ def regional_maps(
         table = between(table, tables[losses.argmax()], followed)
         if whole.irregularity < 1:
             table = between(whole.smooth, table, whole.irregularity)
-        plain = partial(_plain, whole, x, barycenters)
-        maps.append(replace(whole, make_smooth=partial(Table, *table), make_plain=plain))
+        plain: Table | TableFit = PlainFit(x, barycenters)
+        if whole.irregularity < 1:
+            plain = _PartWay(whole, PlainFit(x, barycenters))
+        maps.append(replace(whole, smooth_source=table, plain_source=plain))
     return tuple(maps)
 
 
 def single_map(maps: tuple[ColorMap, ...], colors: Floats, shares: Floats32) -> ColorMap:
     """The one map that comes closest to all the regions' maps, on these samples."""
-    smooth, plain = (partial(_single, maps, colors, shares, each) for each in (True, False))
-    return replace(maps[0], make_smooth=smooth, make_plain=plain)
+    smooth, plain = (_Merged(maps, colors, shares, is_smooth) for is_smooth in (True, False))
+    return replace(maps[0], smooth_source=smooth, plain_source=plain)
 
 
-def _single(maps: tuple[ColorMap, ...], colors: Floats, shares: Floats32, smooth: bool) -> Table:
-    results = [look_up(each.smooth if smooth else each.plain, colors) for each in maps]
-    wanted = np.einsum("nk,knc->nc", shares, results).astype(np.float64)
-    base = fit_affine(colors, wanted)(node_colors(SIZE))
-    return as_table(fit_nodes(colors, wanted, base, SINGLE_STIFFNESS, SIZES[1]))
+@dataclass(eq=False)
+class _Merged(TableFit):
+    """One table in place of the regions' smooth tables, or of their plain ones."""
+
+    maps: tuple[ColorMap, ...]
+    colors: Floats
+    shares: Floats32
+    is_smooth: bool
+
+    def _fit(self) -> Table:
+        tables = (each.smooth if self.is_smooth else each.plain for each in self.maps)
+        results = [look_up(table, self.colors) for table in tables]
+        wanted = np.einsum("nk,knc->nc", self.shares, results).astype(np.float64)
+        base = fit_affine(self.colors, wanted)(node_colors(SIZE))
+        return as_table(fit_nodes(self.colors, wanted, base, SINGLE_STIFFNESS, SIZES[1]))
 
 
-def _plain(whole: ColorMap, x: Floats, barycenters: Floats) -> Table:
-    table = plain_table(x, barycenters)
-    return table if whole.irregularity == 1 else between(whole.plain, table, whole.irregularity)
+@dataclass(eq=False)
+class _PartWay(TableFit):
+    """From the whole picture's plain table toward a region's, as far as no simple grade fits."""
+
+    whole: ColorMap
+    region: PlainFit
+
+    def _fit(self) -> Table:
+        return between(self.whole.plain, self.region.table, self.whole.irregularity)
 
 
 def _with_adopted(

@@ -20,7 +20,7 @@ from colorot.look import Look
 from colorot.matches.base import Match, Solver, fewer_points
 from colorot.matches.grade.refinement import affinities, fit_correction, paired_masses, terms
 from colorot.matches.grade.statistics import SAME_SHOOT, UNRELATED, Statistics, Strengths, graded
-from colorot.matches.summary import Summary, compare
+from colorot.matches.summary import PictureSummary, Summary, compare
 from colorot.ot.solution import Solution
 from colorot.vision.similarity import Comparison
 
@@ -58,8 +58,9 @@ class GradeMatch(Match):
         relatedness = float(np.interp(comparison.similarity, RELATED, (0, 1))) if comparison else 0
         affinity: Floats | float = 1.0
         # The samples of a set come from many pictures, and so have no place among the patches.
-        if comparison and relatedness and not (source.is_set or target.is_set):
-            places = (_places(each, points, source.profile) for each in (source, target))
+        placed = [each for each in (source, target) if isinstance(each, PictureSummary)]
+        if comparison and relatedness and len(placed) == 2:
+            places = (_places(each, points, source.profile) for each in placed)
             affinity = affinities(comparison, *places)
         return cls(source, target, points, relatedness, affinity, statistics)
 
@@ -101,7 +102,7 @@ def _statistics(summary: Summary, profile: bytes | None) -> Statistics:
     return Statistics.of(to_lab(convert_pixels(samples, summary.profile, profile)))
 
 
-def _places(summary: Summary, points: int, profile: bytes | None) -> Floats32:
+def _places(summary: PictureSummary, points: int, profile: bytes | None) -> Floats32:
     """(2, points, samples): where the samples behind each point of the summary's cloud lie."""
     order = cell_order(convert_pixels(summary.samples, summary.profile, profile), points)
     return np.asarray(summary.places[:, order])

@@ -4,7 +4,7 @@ from colorot.ot.options import Options
 from colorot.ui.explore.experiment import METHODS
 from colorot.ui.explore.questions import QUESTIONS
 from colorot.ui.hosting.limits import Limits
-from colorot.ui.widgets import choice, importing, slider, static, view
+from colorot.ui.widgets import choice, html_block, importing, slider, static
 
 SWEEP_SECONDS = 5  # with fewer, the slowest method finishes too few solves to make a curve
 _WARM_STARTS = {"taylor": "Taylor", "scaling": "ε-scaling"}
@@ -25,4 +25,4 @@ def add_explore_tab(limits: Limits) -> None:
     html = static("explore.html").format(
         questions=questions, methods=methods, settings=warm_start + seconds
     )
-    view(html, importing("explore") + ".then((module) => module.mountExplore())")
+    html_block(html, importing("explore") + ".then((module) => module.mountExplore())")

@@ -1,6 +1,6 @@
 """Parts of the full-size picture, for zooming and for painting a mask."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 from colorot.picture import Picture, reduced
@@ -23,7 +23,7 @@ def full_size(studio: Studio, recipe: Recipe, job: Job, keep: bool = True) -> Pi
 
     def render() -> CachedPicture:
         picture = studio.picture(source, keep)
-        return CachedPicture(look.apply(picture, mask=studio.mask(source), **asdict(controls)))
+        return CachedPicture(look.apply(picture, mask=studio.mask(source), **controls.given))
 
     key = "result", look, source, controls
     return studio.memory.keep(key, render, store=keep).picture

@@ -2,16 +2,16 @@
 
 import os
 import shlex
-from dataclasses import asdict
 
 from colorot.matches import DEFAULT
 from colorot.ot.options import Options
-from colorot.settings import POINTS, Controls
-from colorot.ui.picks import PickedFile
+from colorot.saving import Saving
+from colorot.settings import POINTS, Controls, flag_of
+from colorot.ui.picks import PickedFile, file_stem
 from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.results import Result
 
-_DEFAULTS = asdict(Controls()) | asdict(Options()) | {"points": POINTS, "match": DEFAULT}
+_DEFAULTS = vars(Controls()) | vars(Options()) | {"points": POINTS, "match": DEFAULT}
 
 
 def picture_name(recipe: Recipe, result: Result, source_suffix: str) -> str:
@@ -22,9 +22,14 @@ def default_look_name(recipe: Recipe) -> str:
     return f"{recipe.target.stem}-look" if recipe.target else palette_title(str(recipe.palette))
 
 
+def look_title(recipe: Recipe) -> str:
+    """The name inside a saved look, which Lightroom shows."""
+    return recipe.look_name or default_look_name(recipe)
+
+
 def look_file_name(recipe: Recipe, suffix: str) -> str:
-    """Its stem is also the name inside the file, which Lightroom shows, so it carries no hash."""
-    return f"{recipe.look_name or default_look_name(recipe)}{suffix}"
+    """It carries no hash, since the command takes the name inside the file from it."""
+    return f"{file_stem(look_title(recipe), 200) or 'look'}{suffix}"
 
 
 def palette_title(name: str) -> str:
@@ -38,14 +43,16 @@ def command_line(recipe: Recipe, result: Result, source_suffix: str) -> str:
     """
     picture, look = picture_name(recipe, result, source_suffix), look_file_name(recipe, ".cube")
     sources, defaults = recipe.together or [recipe.source], _DEFAULTS
-    flags = asdict(result.controls(recipe.controls))
+    flags = dict(vars(result.controls(recipe.controls)))
     is_saved = result.look.solution is None
     if (is_saved or recipe.together) and any(source.strokes for source in sources):
         return ""
-    output = ["-o", "graded/" if recipe.together else picture, *recipe.saving.flags]
+    output = ["-o", "graded/" if recipe.together else picture, *_saving_flags(recipe.saving)]
     if is_saved and recipe.target:
         words = ["apply", _path(recipe.target), *map(_path, sources), *output]
-        defaults = defaults | {"smooth": 0}
+        if result.look.match is None:
+            defaults = defaults | {"smooth": 0}
+        defaults = defaults | dict(result.look.adjustments)
     else:
         reference = (
             ["--target", _path(recipe.target)]
@@ -53,19 +60,27 @@ def command_line(recipe: Recipe, result: Result, source_suffix: str) -> str:
             else ["--palette", str(recipe.palette)]
         )
         words = ["transfer", *map(_path, sources), *reference, *output, "--lut", look]
-        words += ["--together"] * bool(recipe.together)
+        if recipe.together:
+            words.append("--together")
         for role, pick in ("source", recipe.source), ("target", recipe.target):
-            words += [f"--{role}-mask", f"{role}-mask.png"] * bool(pick and pick.strokes)
+            if pick and pick.strokes:
+                words += [f"--{role}-mask", f"{role}-mask.png"]
         flags |= (
             {"match": recipe.match} | recipe.options | result.reached | {"points": recipe.points}
         )
     for name, value in flags.items():
-        if value != defaults[name]:
-            words += [f"--{name.replace('_', '-')}", str(value).removesuffix(".0")]
+        if value is not None and value != defaults[name]:
+            words += [flag_of(name), str(value).removesuffix(".0")]
     # Windows shells take only double quotes, and its file names cannot contain them.
     if os.name == "nt":
         return " ".join(w if shlex.quote(w) == w else f'"{w}"' for w in ["colorot", *words])
     return shlex.join(["colorot", *words])
+
+
+def _saving_flags(saving: Saving) -> list[str]:
+    numbers = {"--quality": saving.quality, "--size": saving.size}
+    words = [word for flag, value in numbers.items() if value for word in (flag, str(value))]
+    return words if saving.location else [*words, "--no-location"]
 
 
 def _path(pick: PickedFile) -> str:

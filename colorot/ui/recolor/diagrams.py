@@ -48,9 +48,10 @@ def region_map(report: Report, source: Summary, target: Summary) -> str | None:
 
 
 def _tinted(summary: Summary, weights: Floats32) -> Pixels:
-    height, width, _ = summary.view.shape
+    small_copy = summary.pictures[0].small_copy
+    height, width, _ = small_copy.shape
     size = int(np.clip(HEIGHT * width / height, 1, 4 * HEIGHT)), HEIGHT
-    gray = Image.fromarray((summary.view[..., 1] >> 8).astype(np.uint8)).resize(size).convert("RGB")
+    gray = Image.fromarray((small_copy[..., 1] >> 8).astype(np.uint8)).resize(size).convert("RGB")
     tints = np.einsum("ijk,kc->ijc", weights, _TINTS[: weights.shape[2]].astype(np.float32))
     image = Image.blend(
         gray, Image.fromarray(tints.clip(0, 255).astype(np.uint8)).resize(size), 0.5

@@ -3,32 +3,37 @@
 import os
 import re
 import zipfile
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
 from PIL import Image
 
 from colorot.files.errors import FileError
-from colorot.look import bake_look, report_of
+from colorot.files.luts.whole import SUFFIX as WHOLE
+from colorot.look import file_ready, save_look
 from colorot.picture import Picture
+from colorot.saving import Saving
 from colorot.ui.hosting.storage import Storage
 from colorot.ui.hosting.workers import Job, explain
 from colorot.ui.picks import PickedFile, download_suffix
 from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.closeups import full_size
-from colorot.ui.recolor.command import look_file_name, picture_name
+from colorot.ui.recolor.command import look_file_name, look_title, picture_name
 from colorot.ui.recolor.results import Result, first_usable, result_of
-from colorot.ui.saving import Saving
 from colorot.ui.studio import Studio
 
 LOOKS = {
+    WHOLE: ("colorot look", "keeps everything, to use and change here again"),
     ".cube": ("3D LUT (.cube)", "for Resolve, Premiere, Final Cut and Photoshop"),
     ".xmp": ("Lightroom profile", "for Lightroom and Camera Raw: import it as a profile"),
     ".png": ("Hald PNG", "for RawTherapee, darktable, G'MIC and ffmpeg"),
 }
-_APPROXIMATION = "A look cannot tell regions apart, so it only comes close to this picture."
+_APPROXIMATION = (
+    "Only a colorot look tells regions apart. The others just come close to this picture."
+)
 _MASKED = (
     "A look holds no mask. This one is made for the selected part alone, and can turn all else"
     " garish: use it under the same mask, or clear the mask first."
@@ -36,11 +41,12 @@ _MASKED = (
 
 
 def look_warnings(recipe: Recipe, result: Result) -> list[str]:
-    is_fitted = result.look.solution is not None
-    is_masked = any(pick.strokes for pick in recipe.together or [recipe.source])
-    return [_MASKED] * (is_fitted and is_masked) + [_APPROXIMATION] * report_of(
-        result.look
-    ).is_approximate
+    warnings, is_fitted = [], result.look.solution is not None
+    if is_fitted and any(pick.strokes for pick in recipe.together or [recipe.source]):
+        warnings.append(_MASKED)
+    if result.look._report.is_approximate:
+        warnings.append(_APPROXIMATION)
+    return warnings
 
 
 def download(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> None:
@@ -54,11 +60,15 @@ def download(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> 
     elif kind in LOOKS:
         path = studio.storage.new_path(look_file_name(recipe, kind))
         first, _ = first_usable(studio, recipe)
-        controls = result.controls(recipe.controls)
-        bake_look(result.look, studio.picture(first), studio.mask(first), controls).save(path)
+        look = file_ready(
+            result.adjusted(recipe.controls), studio.picture(first), studio.mask(first), path
+        )
+        save_look(look, path, None, False, look_title(recipe))
         # The name inside the file stays as typed, but these two signs would break its URL.
         path = path.rename(path.with_name(re.sub("[%#]", "_", path.name)))
         notes = look_warnings(recipe, result)
+        if kind == WHOLE and _APPROXIMATION in notes:
+            notes.remove(_APPROXIMATION)
     else:
         pick = {"source-mask": source, "target-mask": recipe.target}.get(kind)
         if pick is None or (mask := studio.mask(pick)) is None:
@@ -118,10 +128,12 @@ def download_clip(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -
         job.update(status=f"Making the clip: {100 * share:.0f} %", progress=share)
 
     result = result_of(studio, recipe, job)
-    path = studio.storage.new_path(picture_name(recipe, result, clip.suffix))
-    controls = result.controls(recipe.controls)
+    name = picture_name(recipe, result, studio.open(recipe.source, "source").suffix)
+    looks = iter([result.adjusted(recipe.controls)])
     try:
-        notes = clip.save(path, result.look, controls, recipe.saving.location, advance)
+        path, notes = store(
+            studio.storage, name, lambda path: clip.save(path, looks, recipe.saving, advance)
+        )
     except _StopError:
         raise StopIteration from None
     job.update(file=str(path), name=path.name, notes=notes)
@@ -130,20 +142,28 @@ def download_clip(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -
 def store_picture(
     storage: Storage, picture: Picture, name: str, saving: Saving
 ) -> tuple[Path, list[str]]:
+    options: dict[str, Any] = {
+        "quality": saving.quality,
+        "size": saving.size,
+        "location": saving.location,
+    }
+    return store(storage, name, lambda path: picture.save(path, **options))
+
+
+def store(
+    storage: Storage, name: str, save: Callable[[Path], Iterable[str]]
+) -> tuple[Path, list[str]]:
     """Write a result. Neither its notes nor a refusal show where the server keeps it."""
     path = storage.new_path(name)
     folder = f"{path.parent}{os.sep}"
     try:
-        notes = picture.save(
-            path, quality=saving.quality, size=saving.size, location=saving.location
-        )
+        return path, [note.removeprefix(folder) for note in save(path)]
     except FileError as error:
         raise FileError(str(error).removeprefix(folder)) from error
-    return path, [note.removeprefix(folder) for note in notes]
 
 
 def _unused(stem: str, suffix: str, taken: set[str]) -> str:
-    names = (f"{stem}{f'-{number}' * (number > 1)}{suffix}" for number in count(1))
+    names = chain([f"{stem}{suffix}"], (f"{stem}-{number}{suffix}" for number in count(2)))
     name = next(each for each in names if each.casefold() not in taken)
     taken.add(name.casefold())
     return name

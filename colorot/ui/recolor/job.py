@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from colorot.look import Look, protection_of, report_of
+from colorot.look import Look
 from colorot.ot.solution import Step
 from colorot.picture import Picture, reduced
 from colorot.ui.hosting.workers import Job
@@ -64,7 +64,7 @@ def recolor(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> N
 
 def _has_face(studio: Studio, recipe: Recipe, result: Result) -> bool:
     """Whether the photo shows a face anywhere, also outside its mask; or any photo of a set."""
-    skin = protection_of(result.look).skin
+    skin = result.look._transform.skin.colors
     if result.default_skin > 0 or (skin is not None and len(skin.faces)):
         return True
     return len(studio.open(recipe.source, "source").summary.faces) > 0
@@ -94,7 +94,12 @@ def _photo_info(studio: Studio, pick: PickedFile, role: str, job: Job) -> dict[s
     if isinstance(opened, OpenedPhoto):
         return opened.info
     chart = data_url(opened.look.apply(_color_chart()))
-    return {"isLook": True, "tile": chart, "notes": report_of(opened.look).notes}
+    return {
+        "isLook": True,
+        "tile": chart,
+        "notes": opened.look._report.notes,
+        "controls": dict(opened.look.adjustments),
+    }
 
 
 def _color_chart() -> Picture:
@@ -143,5 +148,5 @@ class _Previewer:
         status = f"Working… The picture shows γ = {look.solution.gamma:,.0f}."
         with self._lock:
             if not self._is_finished:
-                self._job.send(after=after, clouds=packed_clouds(report_of(look)), status=status)
+                self._job.send(after=after, clouds=packed_clouds(look._report), status=status)
         self._due = time.monotonic() + PREVIEW_PAUSE * (time.monotonic() - began)

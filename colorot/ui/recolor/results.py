@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from colorot.arrays import Floats32
-from colorot.look import Look, memory_of, protection_of, report_of, with_skin_of
+from colorot.look import Look
 from colorot.matches import MATCHES
 from colorot.matches.summary import Summary
 from colorot.ot.solution import Solution, Status, Step
 from colorot.picture import Picture
-from colorot.pipeline import Progress, fit_look, summarize, summarize_set
+from colorot.pipeline import Progress, summarize
+from colorot.preparing import recolor
+from colorot.road import Fitting, Mode, Unread, looks_for, summarize_side
 from colorot.settings import Controls
 from colorot.swatches import from_text
 from colorot.ui.hosting.workers import Job
@@ -28,11 +30,11 @@ class Result:
     report: dict[str, Any]  # what the page shows beside the picture
     reached: dict[str, float]  # for a solve that was stopped, the gamma_f that reproduces it
     default_skin: float  # the keep_skin that is used until the visitor sets one
-    can_smooth: bool = True  # False for a saved look on a clip, which is applied without smoothing
+    can_smooth: bool = True  # False for a saved table on a clip, which is applied without smoothing
 
     @property
     def nbytes(self) -> int:
-        return memory_of(self.look)
+        return self.look._transform.nbytes
 
     def controls(self, asked: Controls) -> Controls:
         """The controls to apply.
@@ -41,29 +43,34 @@ class Result:
         that flag out.
         """
         share = self.default_skin if asked.keep_skin is None else asked.keep_skin
-        skin = None if share == protection_of(self.look).keep_skin else share
-        return replace(asked, keep_skin=skin, smooth=asked.smooth * self.can_smooth)
+        own = self.look._transform
+        is_default = share == own.skin.kept and own.controls.keep_skin is None
+        skin = None if is_default else share
+        return replace(asked, keep_skin=skin, smooth=asked.smooth if self.can_smooth else 0)
+
+    def adjusted(self, asked: Controls) -> Look:
+        """The look, with the controls as its own."""
+        return self.look.adjusted(**self.controls(asked).given)
 
     def render_preview(
         self, opened: OpenedPhoto, asked: Controls, picture: Picture | None = None
     ) -> Picture:
         """The look on the photo's preview, or on another small copy of the photo."""
-        look, controls, picture = self.look, self.controls(asked), picture or opened.small
-        if controls.keep_skin and protection_of(look).skin is None:
-            # Left to itself, the look would run the vision model again on each size of the photo.
-            look = with_skin_of(look, picture, opened.summary.skin)
-        return look.apply(picture, mask=opened.small_mask, **asdict(controls))
+        # Left to itself, the look would run the vision model again on each size of the photo.
+        result = recolor(
+            self.look._transform,
+            self.controls(asked),
+            picture or opened.small,
+            opened.small_mask,
+            lambda: opened.summary.skin,
+        )
+        assert isinstance(result, Picture)
+        return result
 
 
 def default_skin_for(look: Look, faces: Floats32) -> float:
-    """The `keep_skin` that the page starts with.
-
-    It is the look's if that has chosen one, and otherwise 1 for a photo with a face.
-    """
-    protection = protection_of(look)
-    if protection.keep_skin or not protection.allows_skin:
-        return protection.keep_skin
-    return float(len(faces) > 0)
+    """The `keep_skin` that the page starts with."""
+    return look._transform.skin.advised if len(faces) else 0.0
 
 
 def kept_result(studio: Studio, recipe: Recipe) -> Result | None:
@@ -104,7 +111,8 @@ def _make(studio: Studio, recipe: Recipe, job: Job, watcher: Progress | None) ->
     if isinstance(target, Look):
         fields = {"status": "Done: the saved look is applied"}
         is_photo = bool(recipe.together) or studio.clip(recipe.source) is None
-        return Result(target, fields, {}, 0.0, is_photo)
+        skin = target.adjustments.get("keep_skin", target._transform.skin.kept)
+        return Result(target, fields, {}, skin, is_photo or target.match is not None)
     source = _source_summary(studio, recipe, job)
     log = SolveLog(recipe.options | {"points": recipe.points})
 
@@ -115,16 +123,9 @@ def _make(studio: Studio, recipe: Recipe, job: Job, watcher: Progress | None) ->
 
     if watcher is not None:
         job.live = log.so_far
-    look = fit_look(
-        source,
-        target,
-        match=recipe.match,
-        points=recipe.points,
-        progress=progress,
-        should_stop=job.should_stop,
-        time_limit=limit,
-        **recipe.options,
-    )
+    options = recipe.options | {"time_limit": limit}
+    fitting = Fitting(recipe.match, recipe.points, options, None, progress, job.should_stop)
+    (look,) = looks_for([source], [target], Mode(), fitting)
     job.live, solution = dict, look.solution
     assert solution is not None
     is_empty = solution.gamma == 0 and not solution.converged
@@ -135,14 +136,14 @@ def _make(studio: Studio, recipe: Recipe, job: Job, watcher: Progress | None) ->
     status = _status(look, solution)
     if solution.status == Status.TIME_LIMIT:
         status += f" This server allows {limit:g} s a solve."
-    match_notes = set(report_of(look).notes) - {*source.notes, *target.notes}
+    match_notes = set(look._report.notes) - {*source.notes, *target.notes}
     report = {
         "status": status,
         "stopped": job.is_stopped,
         "notes": sorted(map(_reworded_for_page, match_notes)),
         "run": log.finished(solution),
-        "clouds": packed_clouds(report_of(look)),
-        "regions": region_map(report_of(look), source, target),
+        "clouds": packed_clouds(look._report),
+        "regions": region_map(look._report, source, target),
     }
     reached = {} if solution.converged else {"gamma_f": solution.gamma}
     return Result(look, report, reached, default_skin_for(look, source.faces))
@@ -162,7 +163,7 @@ def first_usable(studio: Studio, recipe: Recipe) -> tuple[PickedFile, OpenedPhot
 def _status(look: Look, solution: Solution) -> str:
     if not solution.converged:
         return "Stopped early, so this match is a rough one."
-    done = report_of(look).description or MATCHES[str(look.match)].title.lower()
+    done = look._report.description or MATCHES[str(look.match)].title.lower()
     return f"Done: {_reworded_for_page(done)}"
 
 
@@ -188,8 +189,7 @@ def _source_summary(studio: Studio, recipe: Recipe, job: Job) -> Summary:
     if not recipe.together:
         return studio.open(recipe.source, "source").summary
     try:
-        return summarize_set(
-            summaries(), len(recipe.together), "source", recipe.points, finds_faces=True
-        )
+        photos = Unread(summaries(), len(recipe.together))
+        return summarize_side(photos, "source", Fitting(points=recipe.points))
     finally:
         job.check_stop()

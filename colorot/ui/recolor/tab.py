@@ -8,40 +8,35 @@ import gradio as gr
 from colorot.files.pictures.formats import BY_SUFFIX, RAW_SUFFIXES
 from colorot.matches import MATCHES
 from colorot.picture import Picture, reduced
-from colorot.settings import MOST_STRENGTH
 from colorot.swatches import PALETTES, from_text
 from colorot.ui.examples import EXAMPLES, example_path
 from colorot.ui.hosting.limits import DESKTOP, Limits
 from colorot.ui.previews import data_url
+from colorot.ui.recipe import FORMATS
 from colorot.ui.recolor.command import palette_title
 from colorot.ui.recolor.downloads import LOOKS
-from colorot.ui.saving import FORMATS
 from colorot.ui.solver_controls import solver_controls
-from colorot.ui.widgets import static, view
-
-_ADJUSTMENTS = {
-    "strength": ("Strength", MOST_STRENGTH, "How strongly the look is applied"),
-    "light": ("Light", 1, "How much the brightness and contrast change"),
-    "color": ("Color", 1, "How much the hue and saturation change"),
-    "skin": ("Keep skin", 1, "How much skin tones are protected"),
-}
+from colorot.ui.widgets import control_sliders, html_block, static
 
 
 def add_recolor_tab(limits: Limits) -> None:
     with gr.Row(elem_id="studio"):
         with gr.Column(elem_id="workspace"):
-            view(static("result.html"))
-            view(static("choices.html").format(matches=match_buttons()))
-            view(static("actions.html").format(looks=_look_buttons(), formats=_format_options()))
+            html_block(static("result.html"))
+            html_block(static("choices.html").format(matches=match_buttons()))
+            html_block(
+                static("actions.html").format(looks=_look_buttons(), formats=_format_options())
+            )
         with gr.Column(elem_id="photos"):
-            view(_photos(limits))
-            view(static("history.html"))
+            html_block(_photos(limits))
+            html_block(static("history.html"))
         with gr.Column(elem_id="adjusting"):
-            view(static("adjust.html").format(rows=_adjustments()))
+            html_block(static("adjust.html").format(rows=control_sliders("adjust")))
         with gr.Column(elem_id="solver"):
-            view(f'<div class="solver-slot">{solver_controls(limits)}</div>')
-            view(static("runs.html"))
-    view(static("details.html").format(command=static("command.html") * (limits is DESKTOP)))
+            html_block(f'<div class="solver-slot">{solver_controls(limits)}</div>')
+            html_block(static("runs.html"))
+    command = static("command.html") if limits is DESKTOP else ""
+    html_block(static("details.html").format(command=command))
 
 
 def match_buttons() -> str:
@@ -51,14 +46,6 @@ def match_buttons() -> str:
         f' data-takes-swatches="{kind.takes_swatches:d}" title="{kind.hint}" hidden>'
         f'<span class="face"></span><b>{kind.title}</b><small>{kind.hint}</small></button>'
         for name, kind in MATCHES.items()
-    )
-
-
-def _adjustments() -> str:
-    row = static("adjustment.html")
-    return "".join(
-        row.format(name=name, title=title, most=most, tip=tip)
-        for name, (title, most, tip) in _ADJUSTMENTS.items()
     )
 
 

@@ -1,7 +1,7 @@
 // Adding and removing photos, references and examples.
 
 import { find, findAll, randomId } from "./dom.js";
-import { isShoot } from "./recipe.js";
+import { isShoot, settingsFor } from "./recipe.js";
 import { noWork, notify, photoIn, state, update } from "./state.js";
 import { amend } from "./undoing.js";
 import { files } from "./uploads.js";
@@ -9,7 +9,7 @@ import { files } from "./uploads.js";
 /** @import { Choices, Photo, Role } from "./state.js" */
 
 const CLIP = /\.(mp4|m4v|mov|mkv|webm|avi|mts|m2ts|mxf)$/i;
-const LOOK = /\.(cube|xmp)$/i;
+const LOOK = /\.(colorot|cube|xmp)$/i;
 const NO_CLIPS =
   "this server takes only photos. Save a look from a still of the clip, and use that in your video editor.";
 
@@ -18,6 +18,8 @@ const NO_CLIPS =
  * @type {Partial<Record<Role, Partial<Choices>>>}
  */
 const replaced = {};
+/** The id of the reference that was added last, until the server has said what it is. */
+let unopenedReference = "";
 
 /**
  * Change the photos. The match goes back to the default, unless the user has chosen one.
@@ -110,7 +112,9 @@ export function addFiles(dropped, role, isJoining = false) {
         );
   if (reference) {
     replaced.target = { reference: state.reference, palette: state.palette };
-    choose({ reference: asPhoto(reference), palette: null });
+    const added = asPhoto(reference);
+    unopenedReference = added.id;
+    choose({ reference: added, palette: null });
   }
   if (sources.length) {
     const { photos: before, shown, palette, reference: earlier, strengths } = state;
@@ -155,6 +159,18 @@ function withoutExamplesLook() {
     ...(state.reference?.isExample ? { reference: null } : {}),
     ...(isExamplesPalette ? { palette: null } : {}),
   };
+}
+
+/**
+ * Set the sliders to a saved look's own controls, once, when it has just been added. A table has
+ * its controls baked in, so the sliders that made it would apply them a second time.
+ * @param {Photo} reference @param {import("./state.js").Frame} info
+ */
+export function adoptLook(reference, info) {
+  if (reference.id !== unopenedReference || reference.id !== state.reference?.id) return;
+  unopenedReference = "";
+  if (info.isLook)
+    amend({ settings: { ...state.settings, ...settingsFor(info.controls) }, strengths: {} });
 }
 
 /** Take the photo on view out of the shoot, or off the page if it is the only one. */

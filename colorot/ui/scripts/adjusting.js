@@ -1,19 +1,17 @@
-// The sliders that adjust a result: strength, light, color and skin.
+// The sliders of the controls, which change a result without a new solve.
 
 import { addSettings, changeSettings, defaults } from "./controls.js";
 import { find, findAll } from "./dom.js";
-import { isShoot, strengthOf } from "./recipe.js";
+import { isShoot, settingsFor, strengthOf } from "./recipe.js";
 import { bindSlider } from "./sliders.js";
 import { photoIn, state, update, watch } from "./state.js";
-
-const DEFAULTS = { strength: 1, light: 1, color: 1, skin: null }; // null lets the match choose
 
 const photoId = () => photoIn("source")?.id ?? "";
 const hasPhotoStrength = () => photoId() in state.strengths;
 
 export function mountAdjusting() {
-  addSettings(DEFAULTS);
-  for (const row of findAll("#adjust .adjustment")) mountRow(row);
+  addSettings(settingsFor({}));
+  for (const row of findAll("[data-control]")) mountRow(row);
   mountPhotoStrength();
 }
 
@@ -21,7 +19,8 @@ export function mountAdjusting() {
 function mountRow(row) {
   const { id } = row;
   const show = bindSlider(row, (value) => {
-    if (id === "strength" && hasPhotoStrength()) setPhotoStrength(value ?? DEFAULTS.strength);
+    if (id === "strength" && hasPhotoStrength())
+      setPhotoStrength(value ?? Number(defaults.strength));
     else changeSettings({ [id]: value ?? defaults[id] });
   });
   const setting = () => (id === "strength" ? strengthOf(photoIn("source")) : state.settings[id]);

@@ -2,7 +2,7 @@
 
 import { find, findAll, setText } from "./dom.js";
 import { figure, parseNumber, whole } from "./numbers.js";
-import { bindSlider, countOf, PERCENT } from "./sliders.js";
+import { bindSlider, countOf } from "./sliders.js";
 import { state, update, watch } from "./state.js";
 
 /** @import { Scale } from "./sliders.js" */
@@ -24,7 +24,6 @@ const SCALES = {
     read: (text) => 2 ** Math.round(Math.log2(parseNumber(text, true))),
     isLogarithmic: true,
   },
-  smooth: PERCENT,
   seconds: countOf("s"),
 };
 
@@ -83,7 +82,7 @@ export function offerControlsIn(slot) {
 
 export function mountControls() {
   const [card, toggle, reset] = ["#solver-controls", "#more-toggle", "#reset"].map((s) => find(s));
-  const names = bindControls(card);
+  const names = [...bindControls(card), ...findAll("[data-control]", card).map(({ id }) => id)];
   offerControlsIn(card.parentElement);
   toggle.onclick = () => (toggle.ariaExpanded = String(toggle.ariaExpanded !== "true"));
   reset.onclick = () => changeSettings(Object.fromEntries(names.map((id) => [id, defaults[id]])));

@@ -1,9 +1,9 @@
 // Turning the state into a recipe, which is all that the server needs to make a result.
 
-import { find } from "./dom.js";
+import { find, findAll } from "./dom.js";
 import { infoOf, photoIn, state } from "./state.js";
 
-/** @import { Frame, Photo } from "./state.js" */
+/** @import { Frame, Photo, Settings } from "./state.js" */
 
 export const isShoot = () => state.photos.length > 1;
 export const isTogether = () => isShoot() && state.together;
@@ -33,6 +33,37 @@ export const matchOnView = () => (state.match && canUse(state.match) ? state.mat
  */
 export const complement = (share) => Number((1 - Number(share)).toFixed(2));
 
+/**
+ * The library's controls as the server has described them, each with the id of its slider.
+ * @returns {{id: string, name: string, default: number | null, isComplement: boolean}[]}
+ */
+const described = () =>
+  findAll("[data-control]")
+    .map(({ id, dataset }) => ({ id, ...JSON.parse(dataset.control) }))
+    .sort((one, other) => one.id.localeCompare(other.id)); // some sliders move between the tabs
+
+/** @param {Settings} settings @returns {Frame} */
+const controlsIn = (settings) =>
+  Object.fromEntries(
+    described().map(({ id, name, isComplement }) => [
+      name,
+      isComplement ? complement(settings[id]) : settings[id],
+    ]),
+  );
+
+/**
+ * The sliders' settings for these controls, with the defaults for those that are not given.
+ * @param {Frame} controls
+ * @returns {Settings}
+ */
+export const settingsFor = (controls) =>
+  Object.fromEntries(
+    described().map(({ id, name, default: usual, isComplement }) => {
+      const value = controls[name] ?? usual;
+      return [id, isComplement ? complement(value) : value];
+    }),
+  );
+
 /** @param {Photo | null} photo */
 export const strengthOf = (photo) =>
   isPapersPicture() ? 1 : (state.strengths[photo?.id ?? ""] ?? Number(state.settings.strength));
@@ -54,13 +85,7 @@ export function recipe(source = photoIn("source")) {
     solver: { gamma_f: gamma, q, p, cost, points, backend: device },
     controls: isPapersPicture()
       ? { smooth: 0, keep_skin: 0 }
-      : {
-          strength: strengthOf(source),
-          smooth: settings.smooth,
-          keep_lightness: complement(settings.light),
-          keep_color: complement(settings.color),
-          keep_skin: settings.skin,
-        },
+      : { ...controlsIn(settings), strength: strengthOf(source) },
   };
 }
 

@@ -1,6 +1,6 @@
 // Keeping the picture on view in step with the state.
 
-import { rejectPhoto } from "./adding.js";
+import { adoptLook, rejectPhoto } from "./adding.js";
 import { pauseThumbnails, resumeThumbnails } from "./thumbnails.js";
 import { quickPreview } from "./quick.js";
 import { hasReference, keyWithout, fullRecipe, recipe } from "./recipe.js";
@@ -174,4 +174,5 @@ function storeInfo(photo, role, info) {
       [photoKey(photo, role)]: { ...info, id: photo.id, role },
     },
   });
+  if (role === "target") adoptLook(photo, info);
 }

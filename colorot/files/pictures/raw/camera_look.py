@@ -7,8 +7,7 @@ from colorot.color.cells import fitted
 from colorot.color.clouds.sampling import sample_pixels
 from colorot.color.pixels import NO_MASK, as_pixels
 from colorot.color.rendering.lightness import SRGB
-from colorot.color.rendering.render import render
-from colorot.color.tables.color_map import ColorMap
+from colorot.color.rendering.render import Prepared, render
 from colorot.color.tables.pairs import fit_pairs
 from colorot.color.tables.table import Table
 from colorot.files.pictures.colorfulness import color_kept
@@ -27,18 +26,23 @@ _LEAST_SPREAD = 2 / 255  # a preview with less contrast is a blank placeholder
 
 def match_preview(pixels: Pixels, preview: Pixels) -> str | None:
     """Recolor `pixels` in place. If the preview is of no use, leave them and return the reason."""
-    if (overlap := _overlap(_view(pixels), _view(preview))) is None:
+    if (overlap := _overlap(_small_copy(pixels), _small_copy(preview))) is None:
         return NO_PREVIEW
     small = fitted(overlap.weights.shape, _COLOR_SIDE)
     if color_kept(resize(overlap.source, small), resize(overlap.target, small)) < 0.5:
         return "the camera's preview is black and white or toned while the sensor's data has color"
     if (table := _table(overlap)) is None:
         return NO_PREVIEW
-    render(ColorMap.of(table), as_pixels(pixels), NO_MASK, Controls(smooth=0), SRGB, pixels)
+    render(
+        Prepared(((table, table),), None, Controls(smooth=0), SRGB),
+        as_pixels(pixels),
+        NO_MASK,
+        pixels,
+    )
     return None
 
 
-def _view(pixels: Pixels) -> Pixels:
+def _small_copy(pixels: Pixels) -> Pixels:
     return as_pixels(rescale(working_copy(as_pixels(pixels), _SIDE), np.uint16))
 
 

@@ -20,7 +20,7 @@ from colorot.files.pictures.raw.structure import declared_length
 from colorot.files.pictures.samples import rescale, upright
 from colorot.files.pictures.zeroed import ZEROED, ends_in_zeros
 from colorot.files.stderr import dropping_lines
-from colorot.native import together
+from colorot.native import concurrently
 
 _CUT = "the camera RAW file is cut short or damaged"
 # What LibRaw prints about damage, which rawpy offers no way to turn off.
@@ -84,7 +84,7 @@ def _reads_past_the_end(data: bytes, sizes: Any) -> bool:
             return np.array(raw.raw_image)
         return None
 
-    first, second = together(partial(samples, b"\0"), partial(samples, b"\x11"))
+    first, second = concurrently(partial(samples, b"\0"), partial(samples, b"\x11"))
     return not np.array_equal(first, second)
 
 

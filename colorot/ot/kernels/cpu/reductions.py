@@ -3,7 +3,7 @@
 import numpy as np
 
 from colorot.arrays import Floats, Indices
-from colorot.native import CORES, spread
+from colorot.native import CORES, run_in_parallel
 from colorot.native.lanes import WIDTH
 from colorot.ot.kernels.base import ROWS, Kernel
 from colorot.ot.kernels.cpu import exact
@@ -45,7 +45,9 @@ class ExactKernel(Kernel):
         x, y = self.clouds[side], self.clouds[1 - side]
         samples = v.reshape(-1, GROUP).argmax(axis=1) + np.arange(0, len(v), GROUP)
         u = np.zeros(len(x) * WIDTH)
-        spread(exact.find_peaks, self.parts, groups, x, y, v, samples, gamma, self.squared, u)
+        run_in_parallel(
+            exact.find_peaks, self.parts, groups, x, y, v, samples, gamma, self.squared, u
+        )
         return u
 
     def _moments(
@@ -60,7 +62,7 @@ class ExactKernel(Kernel):
         v, size = pad(potential), self._size(side)
         u = self._peaks(side, v, gamma, groups)
         sums = np.zeros((kinds, len(u)))
-        spread(
+        run_in_parallel(
             exact.sum_rows, self.parts, groups, x, y, u, v, gamma, self.squared, NEGLIGIBLE, sums
         )
         mass = np.where(sums[0, :size] > 0, sums[0, :size], 1.0)  # 0 outside `groups`

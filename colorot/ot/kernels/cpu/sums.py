@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from colorot.arrays import Floats, Indices
-from colorot.native import run_serially, spread
+from colorot.native import run_in_parallel, run_serially
 from colorot.native.lanes import WIDTH
 from colorot.ot.kernels.base import Sketch
 from colorot.ot.kernels.cpu import tiles
@@ -81,7 +81,7 @@ class TileSums(TiledSums):
         self._anchor = tiles.Anchor(
             *kernel.clouds, pad(u), pad(v), rows, columns, self.gamma, kernel.squared
         )
-        tops = spread(tiles.store_tiles, kernel.parts, self._anchor, *self._stored)
+        tops = run_in_parallel(tiles.store_tiles, kernel.parts, self._anchor, *self._stored)
         self._uses_one_thread = self._stored[0].min() >= 0 and self.entries < SINGLE_THREAD_ENTRIES
         return bool(max(tops) <= tiles.HIGHEST_EXPONENT)
 
@@ -135,7 +135,7 @@ class TileSums(TiledSums):
         for moved, scaling in zip(moves, self._scalings, strict=True):
             np.exp(moved, out=scaling[: len(moved)], dtype=self.dtype, casting="same_kind")
         rows, columns = np.empty(len(a)), np.empty((self.kernel.parts, len(b)))
-        tops = (run_serially if self._uses_one_thread and draw is None else spread)(
+        tops = (run_serially if self._uses_one_thread and draw is None else run_in_parallel)(
             tiles.multiply,
             self.kernel.parts,
             self._anchor,
