@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from colorot.ot.plan import FactoredPlan
+if TYPE_CHECKING:  # it loads Numba, and the command's --help imports this module
+    from colorot.ot.plan import FactoredPlan
 
 
 class Status(StrEnum):
@@ -68,7 +69,7 @@ class Solution:
     seconds: float
     backend: str
     trace: tuple[Step, ...] = field(repr=False)
-    _plan: FactoredPlan = field(repr=False)
+    _plan: "FactoredPlan" = field(repr=False)
 
     @property
     def converged(self) -> bool:

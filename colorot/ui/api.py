@@ -65,7 +65,9 @@ def add_api(studio: Studio) -> None:
 
 def _signature() -> inspect.Signature:
     types = get_type_hints(Options) | get_type_hints(Controls) | {"points": int, "match": str}
-    defaults = vars(Options()) | vars(Controls()) | {"points": POINTS, "match": DEFAULT}
+    # Gradio's JSON would turn a subclass of float, such as `Default`, into text.
+    controls = {name: None if v is None else float(v) for name, v in vars(Controls()).items()}
+    defaults = vars(Options()) | controls | {"points": POINTS, "match": DEFAULT}
     kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
     files = [inspect.Parameter(role, kind, annotation=FileData) for role in ("source", "target")]
     settings = [

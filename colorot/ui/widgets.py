@@ -41,6 +41,8 @@ def control_sliders(card: str) -> str:
     for name, control in sorted(CONTROLS.items(), key=lambda item: item[1].is_last):
         if control.card == card:
             tip = control.complement or control.meaning
+            if card != "solver":  # which shows its tips in a single short line
+                tip += ". A double click resets it"
             described = {
                 "name": name,
                 "default": getattr(Controls, name),
