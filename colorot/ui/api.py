@@ -74,7 +74,7 @@ def _signature() -> inspect.Signature:
         inspect.Parameter(name, kind, default=defaults[name], annotation=types[name])
         for name in dict.fromkeys([*_RELEASED_ORDER, *CONTROLS])
     ]
-    return inspect.Signature([*files, *settings])
+    return inspect.Signature([*files, *settings], return_annotation=tuple[FileData, str])
 
 
 def _pick(role: str, file: object) -> PickedFile:
