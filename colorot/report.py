@@ -13,6 +13,8 @@ class Report:
     """What the fronts can tell and show of a look. None of it changes a picture."""
 
     match: str | None = None  # None for a table that was loaded from a file
+    is_auto: bool = False  # auto took its own route, which `match` only comes closest to
+    suggestion: str | None = None  # another match that is worth a try on these photos
     solution: Solution | None = None
     description: str = ""  # what the match did, where its name does not say enough
     notes: tuple[str, ...] = ()  # what it left out or fell back on
@@ -25,7 +27,7 @@ class Report:
 
 def outcome(report: Report, asked_match: str, controls: Controls) -> str:
     """What was chosen for the user and how the solve went, such as "grade match, solved in 1 s"."""
-    chosen = [f"{report.match} match"] if report.match != asked_match else []
+    chosen = [f"{report.match} match"] if report.match != asked_match and not report.is_auto else []
     if report.keeps_skin and controls.keep_skin is None:
         chosen.append("skin kept")
     return ", ".join([*chosen, solve_summary(report.solution)])

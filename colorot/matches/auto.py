@@ -1,122 +1,126 @@
-"""The auto match: the simplest map that explains the two photos, and then one guard.
+"""The auto match: a few dials, fitted to one transport between all colors of the two photos.
 
-1. The photos share a view: the scene match.
-2. They show like things: one grade if that explains them, and otherwise a map for each region.
-3. Nothing is alike: the grade, and a part of the palette match.
-
-The guard limits every result that the photos themselves do not vouch for. Skin is kept last.
+It leaves two cases to other matches: a shared view to the scene match, and a pair in which the user
+has said what corresponds to the palette match.
 """
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from colorot.color.lab import chromas, from_lab, to_lab
+from colorot.arrays import Floats
+from colorot.color.lab import Chromas, chromas
+from colorot.color.oklab import from_oklab, joined, to_oklab
+from colorot.color.tables.color_map import ColorMap
+from colorot.color.tables.dials import fit_dials, whiteness
 from colorot.color.tables.guard import guarded
-from colorot.color.tables.table import SIZE, Table, as_table, node_colors
+from colorot.color.tables.monochrome import apply_toning, monochrome_weight
+from colorot.color.tables.own_colors import with_own_colors
+from colorot.color.tables.table import SIZE, Table, as_table, between, node_colors
+from colorot.files.pictures.profiles import convert_pixels
 from colorot.look import Look
 from colorot.matches.base import Match, NoMatchError, Solver
-from colorot.matches.content import ContentMatch
 from colorot.matches.grade import GradeMatch
 from colorot.matches.palette import PaletteMatch
 from colorot.matches.scene import SceneMatch
 from colorot.matches.summary import SetSummary, Summary, compare
 from colorot.native import concurrently
 from colorot.ot.solution import Solution
+from colorot.vision.subject import subject_shares
 
-# The similarity from which two photos show like things. With less, a dog is painted like a car;
-# with more, a night view of a town is no longer a reference for a day view of another.
-ALIKE = 0.472
-# The color difference (ΔE76) that one grade may leave between like patches. With less, photos of
-# one shoot are cut into regions; with more, a blue sky is not turned into a sunset.
-EXPLAINED = 17.5
-# How far an unrelated photo's result goes from the grade toward the palette match. With more,
-# whites turn muddy and things take foreign colors; with less, little seems to have happened.
-LIGHTNESS_SHARE, COLOR_SHARE = 0.1, 0.55
-# Across this range of chroma, a color counts as a thing's own, and takes no part of the palette.
-# With a higher range a red car turns brown, and with a lower one a blue sky keeps its color.
-VIVID = 25, 60
+# Photos of one shoot need the grade alone. The dials fade into it as the photos' similarity crosses
+# the first range, and as the color difference (ΔE76) that the grade leaves between like patches
+# crosses the second. With laxer ranges, a day view takes little from a sunset; with stricter ones,
+# a shoot's photos take the colors of each other's things.
+ONE_SHOOT, EXPLAINED = (0.45, 0.65), (17, 30)
+# The subject's colors count this much extra, and wish to stay this far from the grade toward their
+# own. With less, a dog turns the color of the reference's sky; with more, a close-up takes nothing.
+SUBJECT_WEIGHT, SUBJECT_HOLD = 2, 0.35
 
 
 @dataclass(frozen=True, eq=False)
 class AutoMatch(Match):
-    chosen: Match
-    grade: GradeMatch | None = None  # if set, the result goes from this part of the way to `chosen`
-    is_guarded: bool = False  # nothing in the photos vouches for the result
-    is_alike: bool = True
+    grade: GradeMatch
+    grade_share: float  # of the result: 1 within a shoot, and 0 between unrelated photos
 
     @classmethod
-    def of(cls, source: Summary, target: Summary, points: int) -> "AutoMatch":
-        pair = source, target, points
-        auto, palette = partial(cls, *pair), PaletteMatch(*pair)
+    def of(cls, source: Summary, target: Summary, points: int) -> Match:
+        pair, unmasked = (source, target, points), source.pictures[0].unmasked
+        if unmasked and (not target.pictures or target.pictures[0].unmasked):
+            return PaletteMatch(*pair)
         if not target.pictures:
-            return auto(palette, is_guarded=True, is_alike=False)
-        # With two masks, the user has said what corresponds.
-        masked = [each.pictures[0].unmasked for each in (source, target)]
-        if all(masked):
-            return auto(palette)
+            return cls(*pair, GradeMatch.from_comparison(None, *pair), 0.0)
         # The case is decided on the whole photos, so that refining a mask cannot change it.
-        whole = masked[0] or source, masked[1] or target, points
+        whole = unmasked or source, target.pictures[0].unmasked or target, points
         comparison, scene = concurrently(
             partial(compare, *whole[:2]), partial(_shared_view, *whole)
         )
         if scene:
-            return auto(scene if whole == pair else _shared_view(*pair) or scene)
-        if comparison is None or comparison.similarity < ALIKE:
-            grade = GradeMatch.from_comparison(None, *pair)
-            return auto(palette, grade, is_guarded=True, is_alike=False)
-        grade = GradeMatch.from_comparison(comparison, *whole)
-        is_explained = comparison.residual(grade.first_grade) < EXPLAINED
-        # One table must serve a set, and people would take each other's hair and clothes.
-        if (
-            is_explained
-            or isinstance(source, SetSummary)
-            or isinstance(target, SetSummary)
-            or len(source.faces)
-        ):
-            grade = grade if whole == pair else GradeMatch.of(*pair)
-            return auto(grade, is_guarded=not is_explained)
-        with suppress(NoMatchError):
-            return auto(
-                ContentMatch.from_comparison(
-                    comparison.within(source.pictures[0].small_copy, target.pictures[0].small_copy),
-                    *pair,
-                )
-            )
-        return auto(palette)  # the source is a single region
+            return scene if whole == pair else _shared_view(*pair) or scene
+        grade, share = GradeMatch.from_comparison(comparison, *whole), 0.0
+        if comparison and (share := float(np.interp(comparison.similarity, ONE_SHOOT, (0, 1)))):
+            residual = comparison.residual(grade.first_grade)
+            share *= float(np.interp(residual, EXPLAINED, (1, 0)))
+        grade = grade if whole == pair else GradeMatch.of(*pair)
+        return grade if share == 1 else cls(*pair, grade, share)
 
     @property
-    def has_previews(self) -> bool:
-        return self.chosen.has_previews
-
-    @property
-    def shows_right_skin(self) -> bool:
-        return self.chosen.shows_right_skin
-
-    @property
-    def is_related(self) -> bool:
-        return self.is_alike
+    def relatedness(self) -> float:
+        return self.grade.relatedness
 
     def fit(self, solver: Solver) -> Look:
-        return self._finished(lambda match: match.fit(solver))
+        solution = solver.solve(*self.clouds)
+        if self.grade_share and solution.converged:
+            return self._blended(solution, self.grade.fit(solver))
+        return self.preview(solution)
 
     def preview(self, solution: Solution) -> Look:
-        return self._finished(lambda match: match.preview(solution))
+        return self._blended(solution, self.grade.preview(solution) if self.grade_share else None)
 
-    def _finished(self, look_of: Callable[[Match], Look]) -> Look:
-        look = look_of(self.chosen)
-        color_map, report = look._transform.color_map, look._report
-        if self.grade:
-            graded = look_of(self.grade)._transform.color_map.smooth
-            color_map = color_map.changed(partial(_part_way, graded))
-            description = "copied the reference's tone and some of its colors"
-            report = replace(report, match="grade", description=description)
-        if self.is_guarded:
-            color_map = color_map.changed(partial(guarded, self.chosen.clouds[0]))
-        return Look(replace(look._transform, color_map=color_map), report)
+    def _blended(self, solution: Solution, graded: Look | None) -> Look:
+        table, grain = self._dialed(solution.barycentric), self.target.grain
+        if graded:
+            color_map = graded._transform.color_map
+            table = between(table, color_map.smooth, self.grade_share)
+            grain += self.grade_share * (color_map.target_grain - grain)
+        taken = "reference" if self.target.pictures else "palette"
+        look = self.make_look(ColorMap.of(table, grain), solution, f"took the {taken}'s mood")
+        is_set = isinstance(self.source, SetSummary) or isinstance(self.target, SetSummary)
+        report = replace(
+            look._report,
+            match="grade",  # `Look.match` names the released match that comes closest
+            is_auto=True,
+            suggestion="content" if self.relatedness and not is_set else None,
+        )
+        return replace(look, _report=report)
+
+    def _dialed(self, barycenters: Floats) -> Table:
+        (x, y), nodes = self.clouds, node_colors(SIZE)
+        colors, wishes = to_oklab(x), to_oklab(barycenters)
+        start = self._start(x, colors)
+        subject = self._subject(x) * (1 - monochrome_weight(x, y))
+        held = start + SUBJECT_HOLD * (chromas(colors) - start)
+        wishes = joined(wishes[:, 0], chromas(wishes) + subject * (held - chromas(wishes)))
+        dials = fit_dials(colors, start, wishes, 1 + SUBJECT_WEIGHT * subject)
+        outputs = dials(oklab := to_oklab(nodes), self._start(nodes, oklab))
+        # Skies and lawns may lose their color to the reference's mood, but the subject may not.
+        colors = with_own_colors(from_oklab(outputs), self.grade.balance, x, y, self._subject(nodes))
+        return guarded(x, as_table(apply_toning(colors, x, y)))
+
+    def _start(self, rgb: Floats, oklab: Floats) -> Chromas:
+        """The colors' a + ib under the grade's statistics, except that white keeps its own."""
+        graded = chromas(to_oklab(self.grade.balance(rgb)))
+        return graded + whiteness(oklab[:, 0]) * (chromas(oklab) - graded)
+
+    def _subject(self, rgb: Floats) -> Floats:
+        """How far each color belongs to the subject. What is masked is there to be changed."""
+        picture = self.source.pictures[0]
+        if picture.unmasked or picture.patches is None:
+            return np.zeros(len(rgb))
+        colors = convert_pixels(rgb.astype(np.float32), self.source.profile, picture.profile)
+        return subject_shares(picture.small_copy, picture.patches, colors)
 
 
 def _shared_view(source: Summary, target: Summary, points: int) -> SceneMatch | None:
@@ -125,13 +129,3 @@ def _shared_view(source: Summary, target: Summary, points: int) -> SceneMatch | 
         if (scene := SceneMatch.of(source, target, points)).from_pixels is not None:
             return scene
     return None
-
-
-def _part_way(grade: Table, palette: Table) -> Table:
-    start, end = (to_lab(each.values.reshape(-1, 3)) for each in (grade, palette))
-    lightness = start[:, 0] + LIGHTNESS_SHARE * (end[:, 0] - start[:, 0])
-    # A light color's chroma would be garish in a shadow that does not become as light.
-    dimming = np.minimum((lightness + 16) / (end[:, 0] + 16), 1)
-    share = np.interp(abs(chromas(to_lab(node_colors(SIZE)))), VIVID, (COLOR_SHARE, 0))
-    colors = (1 - share) * chromas(start) + share * dimming * chromas(end)
-    return as_table(from_lab(np.column_stack([lightness, colors.real, colors.imag])))

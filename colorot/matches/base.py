@@ -108,9 +108,9 @@ class Match(ABC):
         return False
 
     @property
-    def is_related(self) -> bool:
-        """Whether the photos are so alike that a natural complexion in the result is no luck."""
-        return True
+    def relatedness(self) -> float:
+        """From 0 to 1, how alike the photos are. At 1, a natural complexion is no mere luck."""
+        return 1.0
 
     def make_look(
         self,

@@ -9,7 +9,7 @@ from colorot.color.clouds.from_swatches import flat_swatches, resample_tones
 from colorot.color.clouds.sampling import resample_indices
 from colorot.files.errors import message
 from colorot.files.pictures.profiles import convert_pixels
-from colorot.matches.summary import Summary, SwatchSummary
+from colorot.matches.summary import PictureSummary, Summary, SwatchSummary
 from colorot.swatches import Swatches
 from colorot.vision.backdrop import BLANK, distances
 
@@ -33,12 +33,14 @@ def prepare_pair(source: Summary, target: Summary, points: int) -> tuple[Summary
 
 def _without_shared_backdrop(source: Summary, target: Summary) -> tuple[Summary, Summary]:
     """Afterward, the summaries have a backdrop only if that is left out of their samples."""
-    if source.backdrop is not None and target.backdrop is not None:
-        goal = convert_pixels(target.backdrop, target.profile, source.profile)
+    # A book on a backdrop looks like a photo on a page, until the source shows the same backdrop.
+    whole = isinstance(target, PictureSummary) and target.on_page or target
+    if source.backdrop is not None and whole.backdrop is not None:
+        goal = convert_pixels(whole.backdrop, whole.profile, source.profile)
         if distances(goal, source.backdrop) < SAME_BACKDROP:
-            note = f"its blank backdrop is left out of the match, and takes that of {target.name}"
+            note = f"its blank backdrop is left out of the match, and takes that of {whole.name}"
             source = _without(source, source.backdrop).with_note(note)
-            return source, replace(_without(target, target.backdrop), backdrop=goal)
+            return source, replace(_without(whole, whole.backdrop), backdrop=goal)
     return replace(source, backdrop=None), replace(target, backdrop=None)
 
 

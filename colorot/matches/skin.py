@@ -1,7 +1,7 @@
 """The one place that decides how a look treats skin."""
 
 from colorot.color.tables.monochrome import monochrome_weight
-from colorot.color.tables.skin import leaves_skin_natural, share_to_keep
+from colorot.color.tables.skin import naturalness, share_to_keep
 from colorot.color.transform import SkinPolicy
 from colorot.look import Look
 from colorot.matches.base import Match
@@ -20,7 +20,9 @@ def decide_skin(match: Match, look: Look, chooses: bool) -> SkinPolicy:
     if not chooses or not len(source.faces):
         return SkinPolicy(colors, advised=1.0)
     table = look._transform.color_map.smooth
-    if match.is_related and leaves_skin_natural(source.faces, match.target.faces, table):
+    # Where the look itself gives faces a natural color, it is mending a cast, and is let through.
+    is_mended = match.relatedness * naturalness(source.faces, match.target.faces, table)
+    share = round((1 - is_mended) * share_to_keep(source.faces, table), 2)
+    if not share:
         return SkinPolicy(colors)
-    share = share_to_keep(source.faces, table)
     return SkinPolicy(source.skin._replace(limits_sheen=True), share, share)

@@ -70,7 +70,8 @@ class Summary(ABC):
 
     @property
     def nbytes(self) -> int:
-        return self.samples.nbytes + sum(each.small_copy.nbytes for each in self.pictures)
+        pages = sum(each.on_page.nbytes for each in self.pictures if each.on_page)
+        return self.samples.nbytes + sum(each.small_copy.nbytes for each in self.pictures) + pages
 
     def subset(self, chosen: Indices) -> Self:
         return replace(self, samples=self.samples[chosen])
@@ -93,6 +94,7 @@ class PictureSummary(Summary):
     places: Floats32  # (2, n): where the samples lie, as shares of the height and the width
     small_copy: Pixels  # without borders, in 16 bits, and with each pixel's weight as its alpha
     unmasked: "PictureSummary | None" = None  # the same picture without its mask, if it has one
+    on_page: "PictureSummary | None" = None  # the whole screenshot, if this is the photo in one
 
     @classmethod
     def of(cls, image: PictureLike, mask: PictureLike | None, points: int, role: str) -> Self:
@@ -101,11 +103,6 @@ class PictureSummary(Summary):
         left_out = None if no_data(image) is None else "its no-data area is left out of the match"
         if not weights.size and (left_out := describe_borders(pixels, box := find_content(pixels))):
             pixels = as_pixels(pixels[box])
-        elif not weights.size and role == "target" and (photo := find_photo(pixels)):
-            pixels, left_out = (
-                as_pixels(pixels[photo]),
-                "the page around its photo is left out of the match",
-            )
         elif mask is None and weights.size and not weights.any():
             raise ArgumentError(role, "holds no data in any pixel")
         summary = cls._of_pixels(pixels, weights, points, role, image)
@@ -115,6 +112,10 @@ class PictureSummary(Summary):
         summary = replace(summary, backdrop=find_backdrop(summary.small_copy))
         if left_out:
             return summary.with_note(left_out + (", and unchanged" if role == "source" else ""))
+        if not weights.size and role == "target" and (box := find_photo(pixels)):
+            photo = cls._of_pixels(as_pixels(pixels[box]), weights, points, role, image)
+            note = "the page around its photo is left out of the match"
+            return replace(photo, on_page=summary).with_note(note)
         return summary
 
     @classmethod
@@ -223,7 +224,7 @@ def pool(summaries: Iterable[Summary], count: int, finds_faces: bool = False) ->
         profile=profile,
         name=pictures[0].name,
         notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
-        backdrop=pictures[0].backdrop,
+        backdrop=(pictures[0].on_page or pictures[0]).backdrop,
         members=pictures,
         pooled_smooth=SmoothAreas(colors, np.concatenate([part.smooth.weights for part in parts])),
         pooled_faces=np.vstack([convert_pixels(p.faces, p.profile, profile) for p in parts]),

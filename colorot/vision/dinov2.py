@@ -24,8 +24,9 @@ _BLOCK = 160
 Weights = Mapping[str, Floats32]  # by their names in the published file
 
 
-def embed_patches(weights: Weights, image: Floats32) -> Floats32:
-    """The last layer's embedding (rows, columns, 384) of each patch.
+def embed_patches(weights: Weights, image: Floats32) -> tuple[Floats32, Floats32]:
+    """The last layer's embedding (rows, columns, 384) of each patch, and the attention
+    (rows, columns, heads) that the class token pays to it there.
 
     The image (14 * rows, 14 * columns, 3) has about zero mean and unit variance.
     """
@@ -36,12 +37,16 @@ def embed_patches(weights: Weights, image: Floats32) -> Floats32:
     )
     x = np.vstack([weights["embeddings.cls_token"][0], x]) + _positions(weights, rows, columns)
     for number in range(_LAYERS):
-        _run_layer(weights, f"encoder.layer.{number}.", x)
-    return _norm(weights, "layernorm", x[1:]).reshape(rows, columns, CHANNELS)
+        attention = _run_layer(weights, f"encoder.layer.{number}.", x)
+    features = _norm(weights, "layernorm", x[1:]).reshape(rows, columns, CHANNELS)
+    return features, attention.reshape(rows, columns, _HEADS)
 
 
-def _run_layer(weights: Weights, layer: str, tokens: Floats32) -> None:
-    """Update the tokens in place. BLAS runs on one thread, so the cores share them in blocks."""
+def _run_layer(weights: Weights, layer: str, tokens: Floats32) -> Floats32:
+    """Update the tokens in place, and return the class token's attention (patches, heads).
+
+    BLAS runs on one thread, so the cores share the tokens in blocks.
+    """
     blocks = np.array_split(tokens, -(-len(tokens) // _BLOCK))
 
     def project(block: int, _: int) -> list[Floats32]:
@@ -62,6 +67,10 @@ def _run_layer(weights: Weights, layer: str, tokens: Floats32) -> None:
         x += weights[f"{layer}layer_scale2.lambda1"] * _linear(weights, f"{layer}mlp.fc2", hidden)
 
     run_in_parallel(update, len(blocks))
+    scores = np.einsum("hc,nhc->nh", queries[0][0], keys[1:]) * (CHANNELS // _HEADS) ** -0.5
+    attention: Floats32 = np.exp(scores - scores.max(axis=0))
+    attention /= attention.sum(axis=0)
+    return attention
 
 
 def _positions(weights: Weights, rows: int, columns: int) -> Floats32:

@@ -22,6 +22,7 @@ LEAST_SPREAD = 0.01  # of the colors; the noise of a blank picture is not amplif
 @dataclass(frozen=True, eq=False)
 class Patches:
     features: Floats32  # (rows, columns, 384), each of unit length
+    attention: Floats32  # (rows, columns, heads): each head's shares, which sum to 1
 
 
 def find_patches(small_copy: Pixels, count: int = PATCHES) -> Patches | None:
@@ -44,8 +45,8 @@ def find_patches(small_copy: Pixels, count: int = PATCHES) -> Patches | None:
             cv2.sumElems(picture)[:3], alpha.sum(), dtype=np.float32
         )
         colors /= np.sqrt((colors * colors).sum() / (3 * alpha.sum()) + LEAST_SPREAD**2)
-        features = dinov2.embed_patches(weights, colors)
-        return Patches(unit(features))
+        features, attention = dinov2.embed_patches(weights, colors)
+        return Patches(unit(features), attention)
 
     return remember(("patches", count), small_copy, embed)
 

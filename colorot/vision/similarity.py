@@ -83,11 +83,6 @@ class Comparison:
         source, target = (unit(each.mass @ each.features) for each in (self.source, self.target))
         return float(source @ target)
 
-    def within(self, source_copy: Pixels, target_copy: Pixels) -> "Comparison":
-        """The same patches, weighted by other views of the two pictures, such as masked ones."""
-        source = PatchGrid.of(source_copy, self.source.patches)
-        return Comparison(source, PatchGrid.of(target_copy, self.target.patches))
-
     def residual(self, grade: Callable[[Floats], Floats]) -> float:
         """The median ΔE76 between like patches, after the source's colors went through `grade`.
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from colorot.arrays import Floats
-from colorot.color.lab import from_lab, to_lab
+from colorot.color.oklab import from_oklab, to_oklab
 from colorot.color.tables.table import Table, as_table, look_up, on_nodes
 
 # The least share of the picture's contrast that is left. With less, it looks washed out or murky;
@@ -23,8 +23,8 @@ _STEPS = np.linspace(0, 1, 51)
 
 def guarded(colors: Floats, table: Table) -> Table:
     """The table, eased back just enough to keep these limits on a picture's colors (n, 3)."""
-    nodes, outputs = (to_lab(each) for each in on_nodes(table))
-    before, after = to_lab(colors), to_lab(look_up(table, colors))
+    nodes, outputs = (to_oklab(each) for each in on_nodes(table))
+    before, after = to_oklab(colors), to_oklab(look_up(table, colors))
 
     least = LEAST_CONTRAST * before[:, 0].std()
     back = _least_easing(after[:, 0], before[:, 0], lambda lightness: lightness.std() >= least)
@@ -44,7 +44,7 @@ def guarded(colors: Floats, table: Table) -> Table:
     outputs[:, 1:] = (
         new_toning(nodes) * (most_cast / np.maximum(new_cast, most_cast))[:, None] + rest
     )
-    return as_table(from_lab(outputs))
+    return as_table(from_oklab(outputs))
 
 
 def _least_easing(new: Floats, old: Floats, is_allowed: Callable[[Floats], bool]) -> float:
@@ -53,7 +53,7 @@ def _least_easing(new: Floats, old: Floats, is_allowed: Callable[[Floats], bool]
 
 
 def _toning(lightness: Floats, ab: Floats) -> Callable[[Floats], Floats]:
-    """The cubic in L* that best gives a* and b*, as a function of colors in CIELAB."""
+    """The cubic in L* that best gives a* and b*, as a function of colors in Oklab."""
     weights = np.linalg.lstsq(np.vander(lightness / 100, 4), ab, rcond=1e-6)[0]
     darkest, lightest = lightness.min(), lightness.max()  # a cubic runs wild beyond its data
     return lambda lab: np.vander(lab[:, 0].clip(darkest, lightest) / 100, 4) @ weights

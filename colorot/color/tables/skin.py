@@ -33,9 +33,9 @@ GRAY = 0.015, 0.04  # a look whose strongest colors are this close to gray drain
 # Skin that takes none of a look seems pasted in, so its tint may move by this share of itself.
 ALLOWED_MOVE = 0.25
 KEPT_SHARES = 0.4, 0.95  # the least and the most that is kept
-# A face is natural within this share of a natural tint. With less, a cast that is taken off in part
-# is put back; with more, people look ill.
-LEEWAY = 0.3
+# A face ceases to be natural across this range of distances from a natural tint, as shares of it.
+# With less, a cast that is taken off in part is put back; with more, people look ill.
+LEEWAY = 0.3, 0.55
 
 LOOK_LIGHTNESS = 0.25  # skin gets this share of the look's own lightness; more makes faces harsh
 EXPOSURE_POWER = 0.35  # how far skin follows the picture's mean lightness; more loses faces
@@ -77,14 +77,14 @@ def share_to_keep(faces: Floats32, look: Table) -> float:
     """The share of skin to keep against a look: more, the further that would move the faces."""
     before, after = _tints(faces), _tints(look_up(look, faces))
     move = np.median(abs(after - before) / np.maximum(abs(before), FAINTEST_TINT))
-    return round(float(np.clip(1 - ALLOWED_MOVE / (move + 1e-9), *KEPT_SHARES)), 2)
+    return float(np.clip(1 - ALLOWED_MOVE / (move + 1e-9), *KEPT_SHARES))
 
 
-def leaves_skin_natural(faces: Floats32, target_faces: Floats32, look: Table) -> bool:
-    """Whether most faces come out near the tint of a target's face, or of a usual complexion."""
+def naturalness(faces: Floats32, target_faces: Floats32, look: Table) -> float:
+    """From 0 to 1, how near most faces come out to a target's face, or to a usual complexion."""
     natural = _tints(np.vstack([target_faces, USUAL_SKIN]))
     offsets = abs(_tints(look_up(look, faces))[:, None] - natural) / (abs(natural) + FAINTEST_TINT)
-    return bool(np.median(offsets.min(axis=1)) < LEEWAY)
+    return float(np.interp(np.median(offsets.min(axis=1)), LEEWAY, (1, 0)))
 
 
 def _tints(colors: Pixels) -> Chromas:

@@ -53,12 +53,6 @@ class ContentMatch(PaletteMatch):
             return PaletteMatch(source, target, points)
         if comparison.similarity < LEAST_SIMILARITY:
             raise NoMatchError(f"shows nothing that is like anything in {target.name}")
-        return cls.from_comparison(comparison, source, target, points)
-
-    @classmethod
-    def from_comparison(
-        cls, comparison: Comparison, source: Summary, target: Summary, points: int
-    ) -> "ContentMatch":
         assert isinstance(source, PictureSummary) and isinstance(target, PictureSummary)
         regions, picture = find_regions(comparison), comparison.source.picture
         if regions.source.shape[2] == 1:

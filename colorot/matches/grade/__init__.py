@@ -5,6 +5,7 @@ transports between the colors of like things then refine it.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -14,11 +15,12 @@ from colorot.color.lab import from_lab, to_lab
 from colorot.color.tables.bounded import contrast_ratio
 from colorot.color.tables.color_map import ANY_GRAIN, ColorMap
 from colorot.color.tables.monochrome import apply_toning
+from colorot.color.tables.own_colors import with_own_colors
 from colorot.color.tables.table import SIZE, as_table, look_up, node_colors
 from colorot.files.pictures.profiles import convert_pixels
 from colorot.look import Look
 from colorot.matches.base import Match, Solver, fewer_points
-from colorot.matches.grade.refinement import affinities, fit_correction, paired_masses, terms
+from colorot.matches.grade.refinement import Wishes, affinities, face_wishes, fit_correction, paired_masses, terms
 from colorot.matches.grade.statistics import SAME_SHOOT, UNRELATED, Statistics, Strengths, graded
 from colorot.matches.summary import PictureSummary, Summary, compare
 from colorot.ot.solution import Solution
@@ -33,13 +35,13 @@ ROUNDS = 4  # of refinement; more drift on toward the palette match
 RELATED = 0.45, 0.6  # across this range of similarity, two photos come to count as one shoot
 LEAST_REFINEMENT = 0.2  # between unrelated photos, more passes on the colors of the target's things
 MILD_CONTRAST = 1.7  # a grade with less gain than this amplifies no noise that would show
-STATISTICS_SAMPLES = 4096  # with fewer, the black and white points waver
+STATISTICS_SAMPLES = 8192  # with fewer, the black and white points waver
 _NO_CORRECTION = np.zeros((terms(np.zeros((1, 3))).shape[1], 3))
 
 
 @dataclass(frozen=True, eq=False)
 class GradeMatch(Match):
-    relatedness: float  # 1 within a shoot, and 0 between unrelated photos
+    likeness: float  # 1 within a shoot, and 0 between unrelated photos
     affinity: Floats | float  # (points, points): how far two points show like things
     statistics: tuple[Statistics, Statistics]
 
@@ -53,16 +55,21 @@ class GradeMatch(Match):
     ) -> "GradeMatch":
         """Without a comparison, the photos count as unrelated."""
         points = min(fewer_points(points, POINT_DIVISOR, FEWEST_POINTS), MOST_POINTS)
-        statistics = _statistics(source, source.profile), _statistics(target, source.profile)
-        source, target = source.thinned(points), target.thinned(points)
         relatedness = float(np.interp(comparison.similarity, RELATED, (0, 1))) if comparison else 0
+        most_cast = _strengths(relatedness).most_cast
+        old, new = (_statistics(each, source.profile, most_cast) for each in (source, target))
+        source, target = source.thinned(points), target.thinned(points)
         affinity: Floats | float = 1.0
         # The samples of a set come from many pictures, and so have no place among the patches.
         placed = [each for each in (source, target) if isinstance(each, PictureSummary)]
         if comparison and relatedness and len(placed) == 2:
             places = (_places(each, points, source.profile) for each in placed)
             affinity = affinities(comparison, *places)
-        return cls(source, target, points, relatedness, affinity, statistics)
+        return cls(source, target, points, relatedness, affinity, (old, new))
+
+    @property
+    def relatedness(self) -> float:
+        return self.likeness
 
     def fit(self, solver: Solver) -> Look:
         """The look's solution is that of the last round."""
@@ -71,12 +78,13 @@ class GradeMatch(Match):
         start = self.first_grade(source)
         for _ in range(ROUNDS if self.relatedness else 1):
             current = start + terms(source) @ correction
-            r, c = paired_masses(current, target, self.affinity)
+            r, c, trust = paired_masses(current, target, self.affinity)
             solve = solver.solve_secondary if solution else solver.solve
             found = solve(from_lab(current), y, r, c)
             solution = found or solution
             if found and (found.gamma > 0 or found.converged):
-                correction = fit_correction(source, to_lab(found.barycentric) - start, r)
+                moves = trust * (to_lab(found.barycentric) - start)
+                correction = fit_correction(Wishes(source, moves, r), *self._face_wishes)
         assert solution is not None
         return self._corrected(correction, solution)
 
@@ -85,21 +93,43 @@ class GradeMatch(Match):
 
     def first_grade(self, lab: Floats) -> Floats:
         """Colors in CIELAB, graded by the two photos' statistics alone."""
-        strengths = UNRELATED + self.relatedness * np.subtract(SAME_SHOOT, UNRELATED)
-        return graded(lab, *self.statistics, Strengths(*strengths))
+        return graded(lab, *self.statistics, _strengths(self.relatedness))
+
+    def balance(self, rgb: Floats) -> Floats:
+        """The same for colors in RGB."""
+        return from_lab(self.first_grade(to_lab(rgb)))
+
+    @cached_property
+    def _face_wishes(self) -> list[Wishes]:
+        """Within a shoot, faces are the surest counterparts that two photos have."""
+        if not self.relatedness or not len(self.source.faces) or not len(self.target.faces):
+            return []
+        theirs = convert_pixels(self.target.faces, self.target.profile, self.source.profile)
+        own = to_lab(self.source.faces)
+        return [face_wishes(own, self.first_grade(own), to_lab(theirs))]
 
     def _corrected(self, correction: Floats, solution: Solution) -> Look:
         nodes, share = to_lab(node_colors(SIZE)), max(self.relatedness, LEAST_REFINEMENT)
         outputs = self.first_grade(nodes) + share * np.einsum("nk,kc->nc", terms(nodes), correction)
-        table, x = as_table(apply_toning(from_lab(outputs), *self.clouds)), self.clouds[0]
+        x, y = self.clouds
+        colors = with_own_colors(from_lab(outputs), self.balance, x, y)
+        table = as_table(apply_toning(colors, x, y))
         is_mild = contrast_ratio(x, look_up(table, x).astype(np.float64)) < MILD_CONTRAST
         color_map = ColorMap.of(table, ANY_GRAIN if is_mild else self.target.grain)
         return self.make_look(color_map, solution, "copied the reference's tone and color balance")
 
 
-def _statistics(summary: Summary, profile: bytes | None) -> Statistics:
+def _strengths(relatedness: float) -> Strengths:
+    return Strengths(*(UNRELATED + relatedness * np.subtract(SAME_SHOOT, UNRELATED)))
+
+
+def _statistics(summary: Summary, profile: bytes | None, most_cast: float) -> Statistics:
     samples = summary.samples[:: len(summary.samples) // STATISTICS_SAMPLES or 1]
-    return Statistics.of(to_lab(convert_pixels(samples, summary.profile, profile)))
+    colors = convert_pixels(samples, summary.profile, profile)
+    if summary.backdrop is not None:  # it was left out of the samples, but shows best what gray is
+        backdrop = np.broadcast_to(summary.backdrop, (len(samples) // 2, 3))
+        colors = np.vstack([colors, backdrop])
+    return Statistics.of(to_lab(colors), most_cast)
 
 
 def _places(summary: PictureSummary, points: int, profile: bytes | None) -> Floats32:

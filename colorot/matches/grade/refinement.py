@@ -1,5 +1,7 @@
 """Refining a grade by transporting only those colors that have a counterpart close by."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from colorot.arrays import Floats, Floats32
@@ -11,9 +13,11 @@ from colorot.vision.smoothing import sample_at
 
 # Of the unbalanced transport, in ΔE². With a higher rho, colors of different things are paired.
 EPSILON, RHO = 30, 60
-HUE_WEIGHT = (
-    2  # a difference in hue counts this much extra, since a grade does not turn red to amber
-)
+# A difference in hue counts this much extra, since a grade does not turn red to amber.
+HUE_WEIGHT = 2
+# Across this range of distance (ΔE), the paired colors cease to be one thing in two grades. With a
+# higher range a green product turns red beside a red one; with a lower one, strong casts remain.
+COUNTERPART = 15, 30
 # Unlike things keep a little affinity, since the model errs. The power then favors clear matches.
 LEAST_AFFINITY, AFFINITY_POWER = 0.05, 3
 KNOTS = np.linspace(0, 100, 6)  # of the correction's curves in L*; more would follow single things
@@ -21,6 +25,17 @@ KNOTS = np.linspace(0, 100, 6)  # of the correction's curves in L*; more would f
 # and b*, and that matrix's change with L*. With lower ones, it runs wild on colors that are absent.
 SHIFT, BEND, MATRIX, TILT = 0.008, 0.01, 0.05, 0.1
 _CHROMA_UNIT, _ITERATIONS = 25, 20
+# Many faces count this much beside all other colors, and half as much at this number on each side.
+# With more weight, one person takes the complexion of another.
+FACE_MASS, FEW_FACES = 0.3, 3
+
+
+class Wishes(NamedTuple):
+    """Colors (n, 3) in CIELAB, how the correction should move them, and how much each counts."""
+
+    lab: Floats
+    moves: Floats
+    masses: Floats
 
 
 def affinities(comparison: Comparison, source_places: Floats32, target_places: Floats32) -> Floats:
@@ -31,8 +46,11 @@ def affinities(comparison: Comparison, source_places: Floats32, target_places: F
     return np.asarray((len(shared) * shared + LEAST_AFFINITY) ** AFFINITY_POWER)
 
 
-def paired_masses(x: Floats, y: Floats, affinity: Floats | float) -> tuple[Floats, Floats]:
-    """Weights for two clouds in CIELAB, which are low for colors that have no counterpart."""
+def paired_masses(x: Floats, y: Floats, affinity: Floats | float) -> tuple[Floats, Floats, float]:
+    """Weights for two clouds in CIELAB, which are low for colors that have no counterpart.
+
+    The last value, from 0 to 1, says how far even the best pairs are counterparts.
+    """
     a, b = chromas(x), chromas(y)
     squared_hue_differences = 2 * (np.outer(abs(a), abs(b)) - np.outer(a, b.conj()).real)
     costs = squared_distances(x, y) + HUE_WEIGHT * squared_hue_differences
@@ -40,12 +58,23 @@ def paired_masses(x: Floats, y: Floats, affinity: Floats | float) -> tuple[Float
     plan = unbalanced_plan(
         kernel, np.ones(len(x)), np.ones(len(y)), EPSILON, (RHO, RHO), _ITERATIONS
     )
-    plan = plan / plan.sum() + 1e-6 / plan.size
-    return plan.sum(axis=1), plan.sum(axis=0)
+    plan = plan / plan.sum()
+    trust = float(np.interp(np.sqrt((plan * costs).sum()), COUNTERPART, (1, 0)))
+    plan += 1e-6 / plan.size
+    return plan.sum(axis=1), plan.sum(axis=0), trust
 
 
-def fit_correction(lab: Floats, moves: Floats, masses: Floats) -> Floats:
+def face_wishes(own: Floats, graded: Floats, theirs: Floats) -> Wishes:
+    """All of the source's faces move alike, so that their median meets that of the target's."""
+    count = min(len(own), len(theirs))
+    move = np.median(theirs, axis=0) - np.median(graded, axis=0)
+    mass = FACE_MASS * count / (count + FEW_FACES) / len(own)
+    return Wishes(own, np.tile(move, (len(own), 1)), np.full(len(own), mass))
+
+
+def fit_correction(*wishes: Wishes) -> Floats:
     """The weights for `terms` that best give these moves, by weighted ridge regression."""
+    lab, moves, masses = map(np.concatenate, zip(*wishes, strict=True))
     bends, design = np.diff(np.eye(len(KNOTS)), 2, axis=0), terms(lab)
     penalty = np.diag([SHIFT] * len(KNOTS) + [MATRIX] * 2 + [TILT] * 2)
     penalty[: len(KNOTS), : len(KNOTS)] += BEND * bends.T @ bends
