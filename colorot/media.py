@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, TypeAlias
 
 from colorot.arrays import Pixels
-from colorot.files.clips.formats import container_of
+from colorot.files.clips.formats import container_of, refuse_unread_clip
 from colorot.files.errors import FileError, StrPath, message
 from colorot.look import Look
 from colorot.matches.summary import Summary
@@ -57,6 +57,7 @@ class Photo:
 
 def open_media(path: StrPath, mask: Pixels | None = None) -> Media:
     """A clip or a photo, as the file's content says."""
+    refuse_unread_clip(path)
     return open_clip(path) if container_of(path) else Photo(Picture.load(path), mask)
 
 

@@ -8,12 +8,16 @@ from importlib.resources import files
 from typing import Any
 from urllib.parse import quote
 
-import gradio as gr
 from starlette.middleware import Middleware
+
+from colorot.ui.hosting import process
+
+# Gradio makes an HTTP client as it is imported, which fails if a SOCKS proxy is set.
+with process.without_proxies():
+    import gradio as gr
 
 from colorot.ui.api import add_api
 from colorot.ui.explore.tab import add_explore_tab
-from colorot.ui.hosting import process
 from colorot.ui.hosting.gradio_internals import SessionSweeper, poll_slowly
 from colorot.ui.hosting.guard import Guard
 from colorot.ui.hosting.limits import DESKTOP, MEGABYTE, Limits

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from colorot.arrays import Pixels
-from colorot.files.clips.formats import container_of
+from colorot.files.clips.formats import container_of, refuse_unread_clip
 from colorot.files.luts.hald import is_table
 from colorot.look import load_look
 from colorot.matches import check_match
@@ -23,7 +23,7 @@ from colorot.picture import Picture, load_picture
 from colorot.settings import check_settings
 from colorot.ui.examples import example_path
 from colorot.ui.hosting.decoders import Decoders
-from colorot.ui.hosting.limits import MEGABYTE, Limits
+from colorot.ui.hosting.limits import MEGABYTE, NO_CLIPS, Limits
 from colorot.ui.hosting.memory import Memory
 from colorot.ui.hosting.storage import MissingError, Storage
 from colorot.ui.hosting.workers import Job, Workers
@@ -136,9 +136,12 @@ class Studio:
         return example_path(pick.name) if pick.upload is None else self.storage.upload(pick.upload)
 
     def clip(self, pick: PickedFile) -> "Clip | None":
-        """The file as a clip, or None if it is not one or this server takes no clips."""
-        if not (self.limits.takes_clips and container_of(path := self.path(pick))):
+        """The file as a clip, or None if it is not one."""
+        refuse_unread_clip(path := self.path(pick), pick.name)
+        if not container_of(path):
             return None
+        if not self.limits.takes_clips:
+            raise ValueError(f"{pick.name}: {NO_CLIPS}")
         return self.memory.keep(("clip", pick.at()), partial(open_clip, path, pick.name))
 
     def _clip_summary(self, clip: "Clip", pick: PickedFile, role: str) -> Summary:
@@ -192,6 +195,11 @@ class Studio:
             return OpenedPhoto.of(self.picture(pick, keep), mask, self.limits.points, role)
 
         return self.memory.keep((role, pick), make)
+
+    def open_in_shoot(self, pick: PickedFile) -> OpenedPhoto:
+        if self.clip(pick):
+            raise ValueError(f"{pick.name}: a clip cannot be part of a shoot.")
+        return self.open(pick, "source", keep=False)
 
     def open_reference(self, pick: PickedFile) -> OpenedPhoto | CachedLook:
         def load() -> CachedLook:

@@ -6,6 +6,10 @@ from importlib.util import find_spec
 from colorot.files.pictures.decoded import MAX_PIXELS
 
 MEGABYTE = 10**6
+NO_CLIPS = (
+    "this server takes only photos, and no clips. Save a look from a still of the clip, and use"
+    " that in your video editor."
+)
 
 
 @dataclass(frozen=True)

@@ -98,7 +98,7 @@ def download_shoot(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Jo
             )
             job.check_stop()
             try:
-                studio.open(pick, "source", keep=False)
+                studio.open_in_shoot(pick)
                 one_photo = replace(recipe, source=pick, controls=adjusted)
                 picture = full_size(studio, one_photo, job, keep=False)
                 name = _unused(pick.stem, recipe.saving.suffix or download_suffix(picture), names)
@@ -120,7 +120,7 @@ class _StopError(Exception):
 
 def download_clip(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -> None:
     if (clip := studio.clip(recipe.source)) is None:
-        raise ValueError("That is not a clip, or this server takes none.")
+        raise ValueError("That is not a clip.")
 
     def advance(share: float) -> None:
         if job.is_stopped or job.is_abandoned:

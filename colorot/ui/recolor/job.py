@@ -73,7 +73,7 @@ def _has_face(studio: Studio, recipe: Recipe, result: Result) -> bool:
 def tile(studio: Studio, recipe: Recipe, _: dict[str, Any], job: Job) -> None:
     """The thumbnail of one photo of a shoot, for the filmstrip."""
     with _marking_unusable("source", job):
-        source = studio.open(recipe.source, "source", keep=False)
+        source = studio.open_in_shoot(recipe.source)
     small = source.thumbnail
     if recipe.target or recipe.palette:
         small = result_of(studio, recipe, job).render_preview(source, recipe.controls, small)

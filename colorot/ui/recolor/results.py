@@ -156,7 +156,7 @@ def first_usable(studio: Studio, recipe: Recipe) -> tuple[PickedFile, OpenedPhot
     """
     for pick in recipe.together:
         with suppress(ValueError):
-            return pick, studio.open(pick, "source", keep=False)
+            return pick, studio.open_in_shoot(pick)
     return recipe.source.at(), studio.open(recipe.source.at(), "source")
 
 
@@ -184,7 +184,7 @@ def _source_summary(studio: Studio, recipe: Recipe, job: Job) -> Summary:
             if job.is_stopped or job.is_abandoned:
                 return
             with suppress(ValueError):  # skip a bad photo, whose error the filmstrip shows
-                yield studio.open(pick, "source", keep=False).summary
+                yield studio.open_in_shoot(pick).summary
 
     if not recipe.together:
         return studio.open(recipe.source, "source").summary

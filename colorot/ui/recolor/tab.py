@@ -5,12 +5,13 @@ from html import escape
 
 import gradio as gr
 
+from colorot.files.clips.formats import SUFFIXES as CLIP_SUFFIXES
 from colorot.files.pictures.formats import BY_SUFFIX, RAW_SUFFIXES
 from colorot.matches import MATCHES
 from colorot.picture import Picture, reduced
 from colorot.swatches import PALETTES, from_text
 from colorot.ui.examples import EXAMPLES, example_path
-from colorot.ui.hosting.limits import DESKTOP, Limits
+from colorot.ui.hosting.limits import DESKTOP, NO_CLIPS, Limits
 from colorot.ui.previews import data_url
 from colorot.ui.recipe import FORMATS
 from colorot.ui.recolor.command import palette_title
@@ -78,7 +79,8 @@ def _photos(limits: Limits) -> str:
         "file": limits.upload_bytes,
         "photos": limits.shoot_photos,
         "shoot": limits.shoot_bytes,
-        "clips": limits.takes_clips,
+        "clipRefusal": None if limits.takes_clips else NO_CLIPS,
+        "clipSuffixes": CLIP_SUFFIXES,
         "suffixes": sorted({*BY_SUFFIX, *RAW_SUFFIXES}),
     }
     return static("photos.html").format(

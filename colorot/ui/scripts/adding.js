@@ -7,17 +7,19 @@ import { amend } from "./undoing.js";
 import { files } from "./uploads.js";
 
 /** @import { Choices, Photo, Role } from "./state.js" */
+/**
+ * Where added files go: in the place of the photos or of the reference, into the shoot beside its
+ * photos, or one to each card.
+ * @typedef {Role | "shoot" | "pair"} Place
+ */
 
-const CLIP = /\.(mp4|m4v|mov|mkv|webm|avi|mts|m2ts|mxf)$/i;
 const LOOK = /\.(colorot|cube|xmp)$/i;
-const NO_CLIPS =
-  "this server takes only photos. Save a look from a still of the clip, and use that in your video editor.";
 
 /**
- * For each role, the choices that the latest file replaced. They come back if it cannot be read.
- * @type {Partial<Record<Role, Partial<Choices>>>}
+ * By a file's id, the choices that it replaced. They come back if it cannot be read.
+ * @type {Record<Role, Map<string, Partial<Choices>>>}
  */
-const replaced = {};
+const replaced = { source: new Map(), target: new Map() };
 /** The id of the reference that was added last, until the server has said what it is. */
 let unopenedReference = "";
 
@@ -48,101 +50,95 @@ export function exampleOn({ dataset: { source = "", target = "" } }) {
 export const firstExample = () => exampleOn(find(".example"));
 
 const limits = () => JSON.parse(find(".pickers").dataset.limits);
+const suffixOf = (/** @type {File} */ { name }) => name.toLowerCase().match(/\.\w+$/)?.[0];
 
 /**
  * A folder's photos become a shoot, and its other files are left out.
  * @param {File[]} found
- * @param {Role} [role]
+ * @param {Place} place
  */
-export function addFolder(found, role = "source", isJoining = false) {
+export function addFolder(found, place) {
   const { suffixes } = limits();
-  const isPhoto = (/** @type {File} */ { name }) =>
-    suffixes.includes(name.toLowerCase().match(/\.\w+$/)?.[0]);
+  const isPhoto = (/** @type {File} */ file) => suffixes.includes(suffixOf(file));
   if (!found.some(isPhoto)) return notify("There is no photo in that folder.", true);
-  addFiles(found.filter(isPhoto), role, isJoining);
+  addFiles(found.filter(isPhoto), place);
   // The sidecars of RAW files are expected beside them, and are not worth a message.
-  const others = found
-    .filter((file) => !isPhoto(file) && !/\.xmp$/i.test(file.name))
-    .map(({ name }) => name);
-  const more = others.length > 3 ? ` and ${others.length - 3} more` : "";
+  const others = found.filter((file) => !isPhoto(file) && suffixOf(file) !== ".xmp");
   if (others.length && !state.notice?.failed)
-    notify(`Only the folder's photos were added, and not ${others.slice(0, 3).join(", ")}${more}.`);
+    notify(`Only the folder's photos were added, and not ${listed(others)}.`);
 }
 
 /**
- * @param {File[]} dropped
- * @param {Role} [role] The card that they were dropped on.
- * @param {boolean} isJoining Whether the photos that are there stay, as a shoot.
+ * A saved look becomes the reference wherever it is added. Each file that is left out is named.
+ * @param {File[]} added
+ * @param {Place} place
  */
-export function addFiles(dropped, role, isJoining = false) {
+export function addFiles(added, place) {
   const most = limits();
-  const clip = dropped.find((file) => CLIP.test(file.name));
-  const stills = dropped.filter((file) => !CLIP.test(file.name));
-  // A clip cannot be part of a shoot, so a photo that comes with one is taken as its reference.
-  if (clip && most.clips && !isJoining && dropped.length > 1 && role !== "target") {
-    if (stills.length) addFiles([stills[0]], "target");
-    addFiles([clip], "source");
-    if (dropped.length > 1 + Math.min(stills.length, 1))
-      notify(`A clip cannot be part of a shoot, so only ${clip.name} is graded.`);
-    return;
-  }
-  const taken = most.clips && !isJoining ? dropped : stills;
-  const tooLarge = taken.filter((file) => file.size > most.file);
-  const usable = taken.filter((file) => !tooLarge.includes(file));
-  const photos = usable.filter((file) => !LOOK.test(file.name));
-  let reference = usable.find((file) => LOOK.test(file.name));
-  const hasUsersPhoto = state.photos.some((photo) => !photo.isExample);
-  if (role === "target") reference ??= photos[0];
-  // Dropped on neither card, a second photo becomes the reference if there is none yet.
-  else if (
-    !role &&
-    !clip &&
-    !reference &&
-    (state.reference?.isExample ?? true) &&
-    photos.length === (hasUsersPhoto ? 1 : 2)
-  )
-    reference = photos.pop();
-  const staying = isJoining ? state.photos : [];
+  const isClip = (/** @type {File} */ file) => most.clipSuffixes.includes(suffixOf(file));
+  /** @type {string[]} */
+  const refusals = [];
+  /** @param {File[]} some @param {(file: File, k: number) => unknown} isOut @param {string} why */
+  const leaveOut = (some, isOut, why) => {
+    const out = some.filter(isOut);
+    if (out.length) refusals.push(`${listed(out)}: ${why}`);
+    return some.filter((file) => !out.includes(file));
+  };
+  let usable = leaveOut(added, (file) => most.clipRefusal && isClip(file), most.clipRefusal);
+  const tooLarge = `sorry, this server takes files of up to ${most.file / 1e6} MB.`;
+  usable = leaveOut(usable, (file) => file.size > most.file, tooLarge);
+
+  let references = usable.filter((file) => LOOK.test(file.name));
+  let photos = usable.filter((file) => !references.includes(file));
+  if (place === "target") references.push(...photos.splice(0));
+  else if (place === "pair" && photos.length === 2)
+    references.push(...photos.splice(isClip(photos[1]) && !isClip(photos[0]) ? 0 : 1, 1));
+  references = leaveOut(references, (_, k) => k, `left out. Only ${references[0]?.name} is used.`);
+
+  const staying = place === "shoot" ? state.photos : [];
+  const alone = !staying.length && photos.every(isClip) && photos[0];
+  const noShoot = "left out, since a clip cannot be part of a shoot.";
+  photos = leaveOut(photos, (file) => isClip(file) && file !== alone, noShoot);
   let bytes = staying.reduce((sum, { id }) => sum + (files.get(id)?.size ?? 0), 0);
-  const sources =
-    role === "target"
-      ? []
-      : photos.filter(
-          (file, k) => staying.length + k < most.photos && (bytes += file.size) <= most.shoot,
-        );
-  if (reference) {
-    replaced.target = { reference: state.reference, palette: state.palette };
-    const added = asPhoto(reference);
-    unopenedReference = added.id;
-    choose({ reference: added, palette: null });
-  }
-  if (sources.length) {
-    const { photos: before, shown, palette, reference: earlier, strengths } = state;
-    const dropsLook = withoutExamplesLook();
-    const look = Object.fromEntries(
-      Object.entries({ palette, reference: earlier }).filter(([name]) => name in dropsLook),
-    );
-    replaced.source = { photos: before, shown, strengths, ...look };
-    choose({
-      ...dropsLook,
-      photos: [...staying, ...sources.map(asPhoto)],
-      shown: staying.length,
-      strengths: isJoining ? strengths : {},
-    });
-  }
-  const refusals = tooLarge.map(
-    ({ name }) => `${name}: sorry, this server takes files of up to ${most.file / 1e6} MB.`,
+  photos = leaveOut(
+    photos,
+    (file, k) => staying.length + k >= most.photos || (bytes += file.size) > most.shoot,
+    `left out. This server takes shoots of up to ${most.photos} photos and ${most.shoot / 1e6} MB.`,
   );
-  if (role === "target" && usable.length > 1)
-    refusals.push(`Only ${reference?.name} is used here.`);
-  if (role !== "target" && sources.length < photos.length) {
-    refusals.push(
-      `This server takes shoots of up to ${most.photos} photos and ${most.shoot / 1e6} MB, so ${photos[sources.length].name} and those after it are left out.`,
-    );
-  }
-  if (clip && isJoining) refusals.push(`${clip.name}: a clip cannot be part of a shoot.`);
-  else if (clip && !most.clips) refusals.push(`${clip.name}: ${NO_CLIPS}`);
+
+  if (references.length) addReference(asPhoto(references[0]));
+  if (photos.length) addPhotos(photos.map(asPhoto), staying);
   if (refusals.length) notify(refusals.join("\n"), true);
+}
+
+/** @param {File[]} some */
+function listed(some) {
+  const more = some.length > 3 ? ` and ${some.length - 3} more` : "";
+  const names = some.slice(0, 3).map(({ name }) => name);
+  return names.join(", ") + more;
+}
+
+/** @param {Photo} reference */
+function addReference(reference) {
+  replaced.target.set(reference.id, { reference: state.reference, palette: state.palette });
+  unopenedReference = reference.id;
+  choose({ reference, palette: null });
+}
+
+/** @param {Photo[]} added @param {Photo[]} staying */
+function addPhotos(added, staying) {
+  const changes = {
+    ...withoutExamplesLook(),
+    photos: [...staying, ...added],
+    shown: staying.length,
+    strengths: staying.length ? state.strengths : {},
+  };
+  // A bad file in a shoot is marked instead.
+  if (changes.photos.length === 1) {
+    const before = Object.entries(state).filter(([name]) => name in changes);
+    replaced.source.set(added[0].id, Object.fromEntries(before));
+  }
+  choose(changes);
 }
 
 /**
@@ -175,14 +171,13 @@ export function adoptLook(reference, info) {
 
 /** Take the photo on view out of the shoot, or off the page if it is the only one. */
 export function removePhoto() {
-  delete replaced.source; // if only a bad file is left, the photos before it must not come back
   const photos = state.photos.filter((_, k) => k !== state.shown);
   choose({ photos, shown: Math.max(Math.min(state.shown, photos.length - 1), 0) });
 }
 
 /**
  * Deal with a file that the server cannot use. In a shoot it is marked, and the next good photo is
- * shown. Otherwise the photo that it replaced comes back.
+ * shown. Otherwise what it replaced comes back, which may be another bad file that is dealt with in turn.
  * @param {Role} role @param {string} error
  */
 export function rejectPhoto(role, error) {
@@ -196,14 +191,15 @@ export function rejectPhoto(role, error) {
     if (next >= 0) update({ shown: next });
     return;
   }
-  amend(replaced[role] ?? (role === "source" ? { photos: [] } : { reference: null }));
-  delete replaced[role];
-  notify(error, true);
+  const nothing = role === "source" ? { photos: [] } : { reference: null };
+  amend(replaced[role].get(photo.id) ?? nothing);
+  const earlier = state.notice?.failed ? state.notice.text.split("\n") : [];
+  notify([...new Set([...earlier, error])].join("\n"), true);
 }
 
 /** @param {File} file @returns {Photo} */
 function asPhoto(file) {
   const id = randomId();
   files.set(id, file);
-  return { id, name: file.name, ...(CLIP.test(file.name) ? { isClip: true } : {}) };
+  return { id, name: file.name };
 }

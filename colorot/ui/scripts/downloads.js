@@ -36,7 +36,7 @@ export function mountDownloads() {
       if (!isRunning) setText(find("#looks .warning"), lookWarnings.join("\n"));
     },
   );
-  watch(() => [state.photos, state.saving, hasReference()], nameButtons);
+  watch(() => [state.photos, state.saving, hasReference(), isClip()], nameButtons);
 }
 
 /** Download is the page's main button, except on an example and before there is a look. */

@@ -1,11 +1,10 @@
 // The two photos' cards, with examples and palettes.
 
-import { addFiles, addFolder, choose, exampleOn, removePhoto } from "./adding.js";
+import { addFiles, choose, exampleOn, removePhoto } from "./adding.js";
 import { openBrush } from "./brush.js";
 import { find, findAll, setText, showImage, showTile } from "./dom.js";
-import { filesInFolders } from "./folders.js";
 import { isClip, isShoot } from "./recipe.js";
-import { infoOf, notify, photoIn, state, update, watch } from "./state.js";
+import { infoOf, photoIn, state, update, watch } from "./state.js";
 
 /** @import { Role } from "./state.js" */
 
@@ -19,7 +18,7 @@ export function mountPickers() {
     button.onclick = () => find("#target input").click();
   for (const button of findAll(".join")) button.onclick = () => more.click();
   more.onchange = () => {
-    addFiles([...more.files], "source", true);
+    addFiles([...more.files], "shoot");
     more.value = "";
   };
   find("#swap").onclick = () =>
@@ -36,22 +35,6 @@ export function mountPickers() {
       find("#swap").hidden = state.photos.length !== 1 || !infoOf("target")?.preview;
     },
   );
-  // Drops are taken on the whole page. Otherwise a drop beside a card would make the browser leave
-  // the page and open the file.
-  document.ondragover = (event) => event.preventDefault();
-  document.ondrop = (/** @type {any} */ event) => {
-    event.preventDefault();
-    const isJoining = Boolean(event.target.closest("#shoot"));
-    const role = isJoining ? "source" : event.target.closest(".picker")?.id;
-    const inFolders = filesInFolders(event.dataTransfer);
-    if (!inFolders) return addFiles([...event.dataTransfer.files], role, isJoining);
-    inFolders.then(
-      (found) => addFolder(found, role, isJoining),
-      () => notify("The browser cannot read that folder. Please add its photos.", true),
-    );
-  };
-  document.onpaste = (event) =>
-    addFiles([...(event.clipboardData?.files ?? [])], find(".picker:hover")?.id);
 }
 
 /** @param {Role} role */
@@ -69,8 +52,6 @@ function mountCard(role) {
     input.focus();
   };
   part(".mask").onclick = () => openBrush(role);
-  card.ondragover = () => card.classList.add("over");
-  card.ondragleave = card.ondrop = () => card.classList.remove("over");
   watch(
     () => [photoIn(role), infoOf(role), state.palette, state.photos],
     () => {
@@ -80,7 +61,7 @@ function mountCard(role) {
       showImage(part("img"), info?.tile);
       showImage(part(".tint"), isMasked ? info?.tint : null);
       part(".hint").hidden = Boolean(info?.tile);
-      part(".mask").hidden = (!info?.preview && !isMasked) || Boolean(photo?.isClip);
+      part(".mask").hidden = (!info?.preview && !isMasked) || isClip(role);
       part(".mask").classList.toggle("on", isMasked);
       part(".remove").hidden = part(".file-info").hidden = !photo;
       card.classList.toggle("unused", isUnused);

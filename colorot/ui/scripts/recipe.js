@@ -3,12 +3,13 @@
 import { find, findAll } from "./dom.js";
 import { infoOf, photoIn, state } from "./state.js";
 
-/** @import { Frame, Photo, Settings } from "./state.js" */
+/** @import { Frame, Photo, Role, Settings } from "./state.js" */
 
 export const isShoot = () => state.photos.length > 1;
 export const isTogether = () => isShoot() && state.together;
-export const isClip = () => Boolean(photoIn("source")?.isClip);
-const hasSet = () => isTogether() || isClip() || Boolean(!state.palette && state.reference?.isClip);
+/** The server tells a clip by its content, whatever its name is. @param {Role} role */
+export const isClip = (role = "source") => typeof infoOf(role)?.seconds === "number";
+const hasSet = () => isTogether() || isClip() || (!state.palette && isClip("target"));
 export const hasReference = () => Boolean(state.palette ?? state.reference);
 export const hasMatches = () =>
   Boolean(state.palette ?? (state.reference && !infoOf("target")?.isLook));

@@ -2,7 +2,7 @@
 
 /**
  * @typedef {{selects: boolean, radius: number, points: number[][]}} Stroke
- * @typedef {{id: string, name: string, isExample?: boolean, isClip?: boolean, strokes?: Stroke[], inverted?: boolean, feather?: number}} Photo
+ * @typedef {{id: string, name: string, isExample?: boolean, strokes?: Stroke[], inverted?: boolean, feather?: number}} Photo
  * @typedef {"source" | "target"} Role
  * @typedef {Record<string, any>} Frame One message from a job on the server.
  * @typedef {Record<string, number | string | boolean | string[] | null>} Settings By the controls' ids.
