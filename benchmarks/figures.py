@@ -83,6 +83,7 @@ def _show_desktop(chromium: Browser) -> None:
         page.set_input_files("#source input", example_path("rocket.jpg"))
         _settle(page, 15_000)  # the thumbnails come after the picture
         page.screenshot(path=ASSETS / "recolor.jpg", quality=90)
+        page.once("dialog", lambda question: question.accept())
         page.click("#forget")  # which brings back the opening example
         page.click("#paper")
         _solve_at(page, 2**16, 2**14, 2**8, 2**10, 2**12, 2**5)

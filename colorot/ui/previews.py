@@ -13,8 +13,9 @@ from colorot.picture import Picture, in_srgb, profile_of, reduced
 PREVIEW_SIDE, TILE_SIDE = 1024, 256
 # A profile up to this size is embedded, so that a browser can show its whole gamut.
 _SMALL_PROFILE_BYTES = 4096
-# A more opaque overlay would hide the edges that the user has to judge.
-_TINT, _TINT_OPACITIES = (235, 40, 80), (0.45, 0.3)
+# Two colors, so that one of them shows on any photo. A more opaque overlay would hide the edges
+# that the user has to judge.
+_TINTS = np.array([(235, 40, 80, 115), (255, 255, 255, 77)], np.uint8)
 # Stripes along the picture; an overlay without them could be mistaken for a warm look.
 _STRIPES = 110
 _OPTIONS: dict[str, dict[str, Any]] = {
@@ -38,7 +39,6 @@ def tint_url(mask: Pixels, side: int) -> str:
     """To lay over a picture: a tint on what the mask selects."""
     levels = reduced(Picture(mask), side).pixels
     rows, columns = np.ogrid[: levels.shape[0], : levels.shape[1]]
-    is_stripe = (rows + columns) * _STRIPES // max(levels.shape) % 2 == 0
-    tint = np.full((*levels.shape, 4), (*_TINT, 0), np.uint8)
-    tint[..., 3] = levels * np.where(is_stripe, *_TINT_OPACITIES)
+    tint = _TINTS[(rows + columns) * _STRIPES // max(levels.shape) % 2]
+    tint[..., 3] = tint[..., 3] * (levels / 255)
     return data_url(Picture(tint), is_exact=True)

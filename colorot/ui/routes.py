@@ -11,6 +11,7 @@ from functools import partial
 from importlib.resources import files
 from typing import Any
 
+from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response, StreamingResponse
 from starlette.routing import BaseRoute, Route
@@ -75,6 +76,9 @@ async def _answer(studio: Studio, request: Request) -> Response:
         if job := studio.jobs.get(str(sent.get("ticket"))):
             job.is_stopped = True
         return JSONResponse({"done": True})
+    if name == "clear":
+        await run_in_threadpool(studio.clear, sent.get("owner"))
+        return JSONResponse({"done": True})
     if name == "model":
         return JSONResponse({"model": _described(loader.status), "done": True})
     try:
@@ -90,7 +94,7 @@ async def _answer(studio: Studio, request: Request) -> Response:
     def work(job: Job) -> None:
         studio.require(recipe.picks)
         studio.wait_until_warm(job)
-        with studio.for_one_job() as snapshot:
+        with studio.for_one_job(sent.get("owner")) as snapshot:
             job.update(model=_described(snapshot.model))
             handler(snapshot, recipe, sent, job)
 

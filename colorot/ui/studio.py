@@ -28,6 +28,7 @@ from colorot.ui.hosting.memory import Memory
 from colorot.ui.hosting.storage import MissingError, Storage
 from colorot.ui.hosting.workers import Job, Workers
 from colorot.ui.picks import CachedLook, CachedPicture, OpenedPhoto, PickedFile
+from colorot.ui.recipe import Recipe
 from colorot.ui.warm_up import warm_first_picture, warm_the_rest
 from colorot.vision.cache import forget
 from colorot.vision.model import loader
@@ -85,7 +86,7 @@ class Studio:
         return not waiting.is_alive()
 
     @contextmanager
-    def for_one_job(self) -> Iterator["Studio"]:
+    def for_one_job(self, owner: object = None) -> Iterator["Studio"]:
         """A copy of the studio that keeps the same cache for the length of a job.
 
         When the vision model arrives, the cache is replaced, since it holds results made without
@@ -96,7 +97,22 @@ class Studio:
             if self.model.path != earlier.path:
                 self.memory = Memory(self.limits)
             snapshot = copy.copy(self)
+        snapshot.storage = self.storage.owned_by(owner)
         yield snapshot
+
+    def clear(self, owner: object) -> None:
+        """Delete one browser's files, and what the caches hold of them."""
+        deleted = self.storage.owned_by(owner).delete_owned()
+
+        def is_from_deleted(key: object) -> bool:
+            if isinstance(key, PickedFile):
+                return key.upload in deleted
+            parts = key.picks if isinstance(key, Recipe) else key if isinstance(key, tuple) else ()
+            return any(map(is_from_deleted, parts))
+
+        if deleted:
+            self.memory.drop(is_from_deleted)
+            forget()
 
     def check(self, points: int, options: dict[str, Any], match: str) -> None:
         check_match(match)

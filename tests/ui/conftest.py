@@ -1,4 +1,5 @@
 import pytest
+from page_steps import clear_work
 from PIL import Image
 from playwright.sync_api import expect
 from skimage import data
@@ -76,7 +77,7 @@ def page(shared):
     faults.clear()
     page.keyboard.press("Escape")
     page.evaluate("document.fullscreenElement && document.exitFullscreen()")
-    page.click("#forget")
+    clear_work(page)
     page.evaluate("scrollTo(0, 0)")
     assert found == []
 

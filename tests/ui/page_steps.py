@@ -40,6 +40,27 @@ def as_file(name, content):
     return {"name": name, "mimeType": "", "buffer": content}
 
 
+def drag_files(page, selector, *paths, kinds=("dragEnter", "dragOver", "drop")):
+    """From outside the browser, to the middle of an element."""
+    box, session = page.locator(selector).bounding_box(), page.context.new_cdp_session(page)
+    place = {"x": box["x"] + box["width"] / 2, "y": box["y"] + box["height"] / 2}
+    dragged = {"items": [], "files": list(map(str, paths)), "dragOperationsMask": 1}
+    for kind in kinds:
+        session.send("Input.dispatchDragEvent", place | {"type": kind, "data": dragged})
+
+
+def hold(page, route):
+    """Keep the next such request from the server. The list gets it, to continue or to answer."""
+    held = []
+    page.route(f"**/studio/{route}", lambda request: held.append(request), times=1)
+    return held
+
+
+def clear_work(page):
+    page.once("dialog", lambda question: question.accept())
+    page.click("#forget")
+
+
 def status(page):
     return page.locator("#actions .status")
 

@@ -5,7 +5,19 @@ import time
 
 import numpy as np
 import pytest
-from page_steps import SMALL, arguments, as_file, download, notice, save_look, shown, slide, solved
+from page_steps import (
+    SMALL,
+    arguments,
+    as_file,
+    command,
+    download,
+    hold,
+    notice,
+    save_look,
+    shown,
+    slide,
+    solved,
+)
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -66,6 +78,25 @@ def test_scrub_try_a_look_and_download_what_the_command_makes(page, tmp_path, mo
     saved = download(page, "Download the clip", tmp_path / "page")
     assert main(arguments(page)) == 0
     assert np.array_equal(frames_of(saved.name), frames_of(saved))
+
+
+def test_a_clip_is_told_by_its_content_and_a_second_download_waits_its_turn(page, tmp_path):
+    page.click("[data-palette=autumn]")
+    page.set_input_files("#source input", as_file("old.mpg", b"\0\0\1\xba" + bytes(99)))
+    expect(notice(page)).to_contain_text("old.mpg: MPEG-PS clips are not read")
+    content = write_clip(tmp_path / "a.ts", 4, (160, 96)).read_bytes()
+    held, saved = hold(page, "clip"), []
+    for name in "a.ts", "b.unknown":
+        page.set_input_files("#source input", as_file(name, content))
+        expect(command(page)).to_contain_text(name)
+        page.get_by_role("button", name="Download the clip").click()
+    expect(page.locator("#making")).to_contain_text("1 more to come")
+    with page.expect_download(lambda each: saved.append(each) or len(saved) == 2):
+        held[0].continue_()
+    assert [each.suggested_filename[:2] for each in saved] == ["a-", "b-"]
+    assert [len(frames_of(each.path())) for each in saved] == [4, 4]
+    page.set_input_files("#source input", [as_file("c.png", SMALL[0]), as_file("d", content)])
+    expect(page.locator("#actions .note")).to_have_text("d: a clip cannot be part of a shoot.")
 
 
 def test_a_long_download_shows_progress_and_stop_leaves_no_file(page, desktop, tmp_path):

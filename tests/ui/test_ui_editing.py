@@ -1,6 +1,7 @@
 """The page as a photo editor: a first visit, undo, the original, adding and saving."""
 
 import zipfile
+from pathlib import Path
 
 import numpy as np
 from page_steps import (
@@ -10,10 +11,13 @@ from page_steps import (
     all_thumbnails,
     arguments,
     as_file,
+    clear_work,
     command,
     decoded,
     download,
     drag,
+    drag_files,
+    hold,
     notice,
     open_brush,
     save_look,
@@ -117,11 +121,11 @@ def test_holding_a_key_or_the_picture_shows_the_original(page):
     solved(page)
     before = page.locator(".layer.old")
     page.locator(".view").hover(position={"x": 500, "y": 200})
-    for hold, release in (
+    for press, release in (
         (lambda: page.keyboard.down("o"), lambda: page.keyboard.up("o")),
         (page.mouse.down, page.mouse.up),
     ):
-        hold()
+        press()
         expect(before).to_have_css("clip-path", "none")
         release()
         expect(before).not_to_have_css("clip-path", "none")
@@ -145,7 +149,7 @@ def test_a_download_has_the_chosen_format_size_and_quality_and_no_location(
         page.select_option(f"#saving [name={name}]", value)
     page.get_by_label("Remove location").check()
     solved(page, ".webp --quality 70 --size 1080 --no-location")
-    saved = download(page, "Download at 1080 px", tmp_path / "page")
+    saved = download(page, "Download at 1080 px as WebP", tmp_path / "page")
     with Image.open(saved) as image:
         assert (image.format, image.size) == ("WEBP", (1080, 720))
         assert image.getexif()[ExifTags.Base.Artist] == "Me"
@@ -154,6 +158,10 @@ def test_a_download_has_the_chosen_format_size_and_quality_and_no_location(
     (tmp_path / "night.jpg").write_bytes(photos[1].read_bytes())
     assert main(arguments(page)) == 0
     assert saved.read_bytes() == (tmp_path / saved.name).read_bytes()
+    page.set_input_files("#source input", as_file("next.png", SMALL[0]))
+    solved(page, "next.png")
+    assert download(page, "Download full size", tmp_path).suffix == ".png"
+    expect(command(page)).to_contain_text(".png --no-location")
 
 
 def test_a_gif_stays_one_and_a_look_comes_in_three_forms_with_a_warning_of_a_mask(page, tmp_path):
@@ -175,16 +183,73 @@ def test_a_gif_stays_one_and_a_look_comes_in_three_forms_with_a_warning_of_a_mas
     expect(page.get_by_text("A look holds no mask")).to_be_visible()
 
 
-def test_a_whole_look_comes_back_with_its_settings_and_its_picture(page, tmp_path):
+def test_a_saved_look_gives_the_picture_that_was_saved(page, tmp_path):
     add_small(page)
     slide(page, "strength", 0.5)
     solved(page, "--strength 0.5")
-    before, path = shown(page), save_look(page, "colorot look", tmp_path)
-    slide(page, "strength", 1.2)
-    page.set_input_files("#target input", path)
-    expect(command(page)).to_contain_text(f"colorot apply {path.name}")
-    expect(page.locator("#strength input[type=range]")).to_have_value("0.5")
-    assert np.array_equal(shown(page), before)
+    before = shown(page)
+    whole, cube = (save_look(page, kind, tmp_path) for kind in ("colorot look", ".cube"))
+    for path, strength, tolerance in (cube, "100 %", 1), (whole, "50 %", 0):
+        page.set_input_files("#target input", path)
+        solved(page, f"colorot apply {path.name}")
+        expect(page.locator("#strength .value")).to_have_value(strength)
+        assert abs(shown(page) - before).mean() <= tolerance
+
+
+def test_a_drop_lands_where_the_page_says_and_names_what_it_leaves_out(page, tmp_path):
+    a, b, c, d = paths = [tmp_path / f"{name}.png" for name in "abcd"]
+    for path in paths:
+        Image.fromarray(SMALL[0]).save(path)
+    (tmp_path / "film.mp4").write_bytes(b"frames")
+    for dropped, words, cards, names in (
+        ([a], "as your photo", ["source"], ["a.png", ""]),
+        ([b], "as the reference", ["target"], ["a.png", "b.png"]),
+        ([c], "as your photo", ["source"], ["c.png", "b.png"]),
+        ([*paths, tmp_path / "film.mp4"], "as your photo", ["source"], ["1 of 4: a.png", "b.png"]),
+    ):
+        drag_files(page, ".stage", *dropped, kinds=["dragEnter", "dragOver"])
+        expect(page.locator("#landing")).to_contain_text(words)
+        assert [each.get_attribute("id") for each in page.locator(".over").all()] == cards
+        drag_files(page, ".stage", *dropped)
+        expect(page.locator(".picker .name")).to_have_text(names)
+        expect(page.locator("#landing")).to_be_hidden()
+    expect(notice(page)).to_have_text("film.mp4: left out, since a clip cannot be part of a shoot.")
+    clear_work(page)
+    drag_files(page, ".stage", c, d)
+    expect(page.locator(".picker .name")).to_have_text(["c.png", "d.png"])
+
+
+def test_a_slip_bad_files_and_a_look_at_the_references_mask_change_nothing(page):
+    add_small(page)
+    page.click("[data-palette=sepia]")
+    solved(page, "sepia")
+    same = command(page).text_content()
+    page.evaluate("addEventListener('dragstart', (event) => (window.drag = event))")
+    page.hover("#source .drop")
+    page.mouse.down()
+    page.mouse.move(400, 400, steps=3)
+    page.mouse.up()
+    assert page.evaluate("drag.defaultPrevented")
+    open_brush(page, "target")
+    page.click("#brush .done")
+    expect(page.locator("[data-palette=sepia]")).to_have_attribute("aria-pressed", "true")
+    hold(page, "recolor")
+    with page.expect_request("**/studio/recolor"):
+        page.set_input_files("#source input", as_file("x.png", b"no"))
+    page.set_input_files("#source input", as_file("y.png", b"no"))
+    for name in "xy":
+        expect(notice(page)).to_contain_text(f"{name}.png: not a picture")
+    solved(page, same)
+
+
+def test_no_random_step_loses_work_that_it_did_not_ask_to_remove(page, desktop):
+    blank = page.context.new_page()
+    blank.goto(f"{desktop.url}/studio/scripts/state.js")
+    script = Path(__file__).with_name("random_steps.js").read_text("utf-8")
+    found = blank.evaluate(script, {"html": page.inner_html("#studio"), "seed": 7, "count": 1000})
+    blank.close()
+    assert found["lost"] == [], found["steps"]
+    assert len(found["steps"]) == 13
 
 
 def test_a_dropped_folder_is_a_shoot(page, tmp_path):
@@ -194,18 +259,9 @@ def test_a_dropped_folder_is_a_shoot(page, tmp_path):
     for other in ".DS_Store", "a.xmp", "notes.txt":
         (folder.parent / other).write_text("no photo")
     (tmp_path / "empty").mkdir()
-    session = page.context.new_cdp_session(page)
-
-    def drop(path):
-        dragged = {"items": [], "files": [str(path)], "dragOperationsMask": 1}
-        for kind in "dragEnter", "dragOver", "drop":
-            session.send(
-                "Input.dispatchDragEvent", {"type": kind, "x": 700, "y": 300, "data": dragged}
-            )
-
-    drop(tmp_path / "empty")
+    drag_files(page, ".stage", tmp_path / "empty")
     expect(notice(page)).to_contain_text("no photo in that folder")
-    drop(folder.parent)
+    drag_files(page, ".stage", folder.parent)
     expect(notice(page)).to_have_text("Only the folder's photos were added, and not notes.txt.")
     expect(page.locator("#shoot .strip button")).to_have_count(2)
     page.click("[data-palette=autumn]")

@@ -72,7 +72,8 @@ def assert_ends_quietly(server, status):
 @pytest.mark.parametrize(("signals", "patience", "status"), [(1, "0.1", 0), (2, "600", 130)])
 def test_it_starts_behind_a_dead_proxy_and_ends_in_the_middle_of_work(signals, patience, status):
     proxy = f"http://127.0.0.1:{serving.free_port()}"
-    settings = dict.fromkeys(("http_proxy", "HTTP_PROXY", "all_proxy", "https_proxy"), proxy)
+    settings = dict.fromkeys(("http_proxy", "HTTP_PROXY", "https_proxy"), proxy)
+    settings["all_proxy"] = proxy.replace("http", "socks")  # as GNOME sets it
     settings |= {"no_proxy": "", "NO_PROXY": "", "PATIENCE": patience}
     with serving.server(["-c", NEVER_ENDS_ITS_WORK], **settings) as server:
         wait_for_line(server, "colorot is at")

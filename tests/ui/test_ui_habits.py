@@ -11,6 +11,7 @@ from page_steps import (
     as_file,
     command,
     download,
+    drag,
     notice,
     open_brush,
     save_look,
@@ -90,6 +91,8 @@ def test_a_tap_is_one_point_alt_subtracts_and_a_face_outside_the_mask_still_coun
     solved(page, "--source-mask")
     tint = shown(page, "#result .tint")[..., 3]
     assert tint[192, 77] > 60 > 6 > tint[61, 113]
+    colors = shown(page, "#result .tint")[tint > 60, :3]
+    assert np.ptp(colors, axis=0).max() > 150  # no photo can have the color of both stripes
     expect(page.locator("#skin [type=range]")).to_be_enabled()
 
 
@@ -109,6 +112,9 @@ def test_values_can_be_typed_and_a_double_click_resets_them(page):
     page.locator("#gamma .value").fill("128")
     page.keyboard.press("Enter")
     solved(page, "--strength 0.4 --match auto --gamma-f 128")
+    page.keyboard.down("o")
+    expect(page.locator(".layer.old")).to_have_css("clip-path", "none")
+    page.keyboard.up("o")
     for name in "strength", "gamma":
         page.dblclick(f"#{name} [type=range]", position={"x": 20, "y": 4})
     expect(field).to_have_value("100 %")
@@ -140,6 +146,43 @@ def test_arrows_move_through_a_shoot_and_a_photo_keeps_its_own_strength(page, tm
     with zipfile.ZipFile(download(page, "Download all", tmp_path)) as archive:
         photos = [np.asarray(Image.open(archive.open(f"{name}.png"))) for name in "abc"]
     assert [np.array_equal(each, SMALL[0]) for each in photos] == [False, True, False]
+
+
+def test_an_earlier_result_leaves_the_rest_of_the_shoot_alone_and_its_caption_is_its_own(page):
+    names = "holiday-by-the-sea-1", "holiday-by-the-sea-2"
+    add(page, [as_file(f"{name}.png", SMALL[0]) for name in names], as_file("night.png", SMALL[1]))
+    solved(page, names[0])
+    second = page.locator("#shoot .tile").last
+    second.click()
+    solved(page, names[1])
+    open_brush(page, "source")
+    drag(page, (0.1, 0.15), (0.3, 0.2))
+    page.click("#brush .done")
+    page.get_by_label("Strength for this photo only").check()
+    slide(page, "strength", 0.3)
+    solved(page, "--source-mask source-mask.png --strength 0.3")
+    captions = page.locator("#history .caption")
+    told_apart = f"{names[1]}, masked", f"{names[1]}, whole", names[0]
+    expect(captions).to_have_text([f"night, {words}" for words in told_apart])
+    assert captions.evaluate_all("(all) => all.every((one) => one.scrollWidth <= one.clientWidth)")
+    for is_after_other_work in False, True:
+        if is_after_other_work:
+            page.set_input_files("#source input", as_file("other.png", SMALL[0]))
+        captions.last.click()
+        solved(page, names[0])
+        second.click()
+        solved(page, "--source-mask source-mask.png --strength 0.3")
+
+
+def test_download_all_names_the_photos_that_got_another_match(page, tmp_path):
+    add(page, [as_file(f"{name}.png", SMALL[0]) for name in "ab"], as_file("night.png", SMALL[1]))
+    solved(page, " a.png")
+    page.locator("[data-match=scene]").evaluate("(tile) => tile.onclick()")  # which is grayed out
+    solved(page, "--match scene")
+    download(page, "Download all", tmp_path)
+    expect(notice(page)).to_have_text(
+        "“Same scene” could not be used for a.png, b.png, which got “All colors”."
+    )
 
 
 def test_a_bad_file_can_be_removed_from_a_shoot(page):

@@ -87,7 +87,9 @@ def test_api_refusals_name_the_cause_and_no_server_path(public, connect, photos,
     client = connect(public.url)
     Image.new("1", (8000, 7000)).save(tmp_path / "huge.png")
     (tmp_path / "text.jpg").write_text("no picture")
+    (tmp_path / "clip.mp4").write_bytes(b"\0\0\0\x18ftypisom" + bytes(99))
     for source, options, cause in (
+        (tmp_path / "clip.mp4", {}, "^clip.mp4: this server takes only photos, and no clips"),
         (photos[0], {"points": 10_000}, "up to 8,192 points"),
         (photos[0], {"q": 1}, "q must be"),
         (photos[0], {"strength": "much"}, "strength must be"),

@@ -12,7 +12,9 @@ from page_steps import (
     add_small,
     as_file,
     begin_work,
+    clear_work,
     command,
+    download,
     notice,
     shown,
     slide,
@@ -64,7 +66,7 @@ def test_a_reload_keeps_all_until_it_is_cleared_or_a_day_old(page):
     page.reload()
     solved(page, same)
     expect(page.locator("#target .drop img:not(.tint)")).to_be_visible()
-    page.click("#forget")
+    clear_work(page)
     expect(page.locator("#actions .add")).to_be_visible()
     assert page.evaluate(KEPT)["files"] == 0
     add_small(page)
@@ -134,7 +136,7 @@ def test_a_damaged_record_is_named_can_be_cleared_and_gives_way(page, damage):
     expect(notice(page)).to_contain_text("damaged")
     assert page.evaluate(KEPT)["files"] == 3
     if "history" in damage:
-        page.click("#forget")
+        clear_work(page)
         assert page.evaluate(KEPT) == {"files": 0, "record": None}
     add_small(page)
     kept = page.evaluate(KEPT)
@@ -168,3 +170,30 @@ def test_version_3_gives_both_tabs_the_solver_settings_of_recolor(page):
     page.get_by_role("tab", name="Explore").click()
     expect(page.locator("#lab #q .value")).to_have_value("3")
     expect(page.locator("#seconds .value")).to_have_value("7 s")
+
+
+def test_clearing_asks_first_and_leaves_nothing_in_any_tab_or_on_the_server(
+    page, desktop, tmp_path
+):
+    earlier = set(desktop.files())
+    add_small(page)
+    download(page, "Download full size", tmp_path)
+    other = page.context.new_page()  # which uploads the photos again
+    other.goto(page.url)
+    solved(other, "cat.png")
+    other.get_by_role("tab", name="Explore").click()
+    other.click("[data-question=p]")
+    expect(other.locator("#strip")).to_be_visible()
+    page.once("dialog", lambda question: question.dismiss())
+    page.click("#forget")
+    assert page.evaluate(KEPT)["files"] == 2
+    assert len(set(desktop.files()) - earlier) == 5
+    with page.expect_response("**/studio/clear"):
+        clear_work(page)
+    assert set(desktop.files()) <= earlier
+    expect(other.locator("#strip")).to_be_hidden()
+    slide(other, "gamma", 6)
+    for tab in page, other:
+        expect(tab.locator("#target .name")).to_be_empty()
+        solved(tab, "motorcycle_left.png")
+    assert page.evaluate(KEPT) == {"files": 0, "record": None}

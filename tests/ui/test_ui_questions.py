@@ -28,6 +28,7 @@ def curve(*rows, **settings):
         (3, 500, "which agrees with the paper"),
         (1.5, 500, "falls short of the paper"),
         (0.8, 500, "disagrees with the paper, where PNCG is the quicker"),
+        (0.8, 500, "MDOT-PNCG took 1.2 times as long as MDOT-Sinkhorn"),
         (3, 150, "disagrees with the paper, where PNCG's lead grows"),
     ],
 )
@@ -65,6 +66,33 @@ def test_the_sentence_on_p_compares_times_at_one_gap(seconds, verdict):
     assert "from 1 to 2 at γ_f = 64 took the passes from 20 to 80" in sentence
     assert f"p = 2 took {seconds / 10:.1f} times as long as p = 1" in sentence
     assert f"{verdict} with the paper" in sentence
+
+
+@pytest.mark.parametrize(("answer", "count"), [(about_methods, 3), (about_q, 2), (about_p, 3)])
+def test_there_is_no_verdict_on_plans_far_from_the_optimum(answer, count):
+    sentence = answer([curve((16, 2, 1, 10, 1), (64, 1.26, 2, 20, 1))] * count)
+    assert sentence.startswith("The gap was still 100\N{NO-BREAK SPACE}%")
+    assert "agrees" not in sentence
+
+
+def test_the_first_method_does_not_pay_for_the_pictures_alone(monkeypatch):
+    clock = SimpleNamespace(now=0.0)
+    monkeypatch.setattr(experiment, "time", SimpleNamespace(monotonic=lambda: clock.now))
+
+    def fit(time_limit, multiscale=True, **_):
+        needed = 0.1 if multiscale else 0.2
+        clock.now += min(needed, time_limit)
+        measures = {"seconds": needed, "passes": 9, "gap": 1, "cost": 1, "lower_bound": 1}
+        solution = SimpleNamespace(converged=needed <= time_limit, status="time limit", **measures)
+        return SimpleNamespace(solution=solution)
+
+    def make_picture(curve, _):
+        clock.now += 0.3 * (curve is quick)
+
+    quick, slow = (Curve(method, SETTINGS) for method in (experiment.FAST_PATH, experiment.PNCG))
+    experiment.Experiment([quick, slow], "gamma_f", range(1, 20), 2, ()).run(fit, make_picture)
+    assert len(quick.rows) > len(slow.rows)
+    assert clock.now < 4.4  # both budgets, and the last picture
 
 
 @pytest.mark.parametrize("name", QUESTIONS)

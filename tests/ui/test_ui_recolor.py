@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from page_steps import (
     add,
+    add_small,
     arguments,
     choose_match,
     command,
@@ -27,11 +28,19 @@ from PIL import Image, ImageCms
 from playwright.sync_api import expect
 from skimage import data
 
+from benchmarks import serving
 from colorot import Look
 from colorot.cli import main
 from colorot.files.pictures.decoded import Decoded
 from colorot.files.pictures.reading import read_picture
 from colorot.files.pictures.writing import write_picture
+from colorot.matches.palette import PaletteMatch
+from colorot.ui.hosting.limits import DESKTOP
+from colorot.ui.hosting.workers import Job
+from colorot.ui.recipe import Recipe
+from colorot.ui.recolor.command import command_line
+from colorot.ui.recolor.results import result_of
+from colorot.ui.studio import Studio
 
 
 def test_chart_grows_before_the_result_is_final_and_the_download_is_full_size(
@@ -129,6 +138,62 @@ def test_stop_keeps_the_last_stage_and_a_new_setting_replaces_a_running_solve(pa
     page.wait_for_timeout(1000)  # time for the older solve's frames to arrive, if any did
     expect(command(page)).to_contain_text("--gamma-f 16 ")
     assert np.array_equal(shown(page), settled)
+
+
+def test_stop_before_any_stage_shows_at_once_and_keeps_the_last_true_picture(page):
+    add_small(page)
+    before, stop = shown(page), page.locator("#actions .stop")
+    waiting = {"ticket": "1", "status": "Waiting for a free solver…"}
+    # An answer that never ends, as from a server whose solvers are all taken.
+    page.evaluate(
+        """(frame) => {
+            const usual = fetch;
+            window.fetch = async (url, options) => {
+                if (!url.endsWith("/recolor")) return usual(url, options);
+                window.fetch = usual;
+                const line = new TextEncoder().encode(JSON.stringify(frame) + "\\n");
+                return new Response(new ReadableStream({ start: (out) => out.enqueue(line) }));
+            };
+        }""",
+        waiting,
+    )
+    page.click("#paper")
+    expect(status(page)).to_have_text(waiting["status"])
+    expect(page.locator("#solver-controls .working")).to_have_text("Solving…")
+    for is_by_server in False, True:
+        if is_by_server:
+            ended = {"status": "Stopped.", "cancelled": True, "done": True}
+            page.route("**/recolor", lambda route, end=ended: route.fulfill(json=end), times=1)
+        stop.click()
+        expect(status(page)).to_contain_text("Stopped. The picture is still the one from before")
+        assert np.array_equal(shown(page), before)
+        expect(page.locator("#paper-note")).to_contain_text("was not made")
+        expect(command(page)).to_have_text("No picture was made with these settings.")
+        expect(page.get_by_role("button", name="Download full size")).to_be_disabled()
+    stop.click()
+    solved(page, "--smooth 0")
+    expect(page.locator("#paper-note")).to_contain_text("This is the paper's picture")
+
+
+def test_a_match_that_is_stopped_in_a_later_solve_says_so_and_has_no_command(tmp_path, monkeypatch):
+    monkeypatch.setenv("GRADIO_TEMP_DIR", str(tmp_path))
+
+    def fit_twice(self, solver):
+        look = self.preview(solver.solve(*self.clouds))
+        solver.solve_secondary(*self.clouds)
+        return look
+
+    def stop_in_the_second(_, number, __):
+        job.is_stopped = number == 2
+
+    monkeypatch.setattr(PaletteMatch, "fit", fit_twice)
+    sent = serving.recipe({"name": "coffee.png"}, {"name": "rocket.jpg"}, points=64)
+    recipe, job = Recipe.parse(sent), Job()
+    result = result_of(Studio(DESKTOP), recipe, job, stop_in_the_second)
+    assert result.report["status"].startswith("Stopped early")
+    assert command_line(recipe, result, ".png") == ""
+    run = result.report["run"]
+    assert run["total"]["seconds"] > run["seconds"] and run["total"]["passes"] > run["passes"]
 
 
 def test_bad_file_is_named_as_text_and_the_next_good_one_works(page, photos):

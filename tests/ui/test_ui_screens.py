@@ -1,7 +1,7 @@
 """Laptops, phones, a host's frame, keyboards and screen readers."""
 
 import pytest
-from page_steps import SMALL, add, all_thumbnails, as_file, notice, open_brush, slide, solved
+from page_steps import SMALL, add, all_thumbnails, as_file, hold, notice, open_brush, slide, solved
 from playwright.sync_api import expect
 from skimage import data
 
@@ -91,6 +91,38 @@ def test_a_phone_shows_the_result_first_and_large(visit, desktop):
         expect(notice(page)).to_be_in_viewport(ratio=1)
         page.get_by_label("Close the message").tap()
         expect(notice(page)).to_be_hidden()
+
+
+def test_a_phone_shows_more_photos_and_work_and_on_its_side_the_main_buttons(visit, desktop):
+    page = visit(desktop.url, 390, 844, has_touch=True, is_mobile=True)
+    shoot = [as_file(f"{name}.png", PORTRAIT[::4, ::4]) for name in "abcdef"]
+    add(page, shoot, as_file("night.png", SMALL[1]))
+    solved(page, " a.png")
+    strip = page.locator("#shoot .strip").bounding_box()
+    tiles = [tile.bounding_box() for tile in page.locator("#shoot .tile").all()]
+    assert any(20 < strip["x"] + strip["width"] - box["x"] < box["width"] - 20 for box in tiles)
+    page.get_by_role("tab", name="Explore").tap()
+    hold(page, "sweep")
+    page.tap("#sweep .run")
+    expect(page.locator("#sweep").get_by_text("Measuring…")).to_be_in_viewport()
+    page.tap("#sweep .stop")
+    expect(page.locator("#explore .status")).to_have_text("Stopped.")
+    page.get_by_role("tab", name="Recolor").tap()
+    page.set_viewport_size({"width": 844, "height": 390})
+    for scroll in 0, 400:
+        page.evaluate(f"scrollTo(0, {scroll})")
+        for part in ".stage", ".split":
+            expect(page.locator(part)).to_be_in_viewport(ratio=1)
+    open_brush(page, "source")
+    for part in ".stage", "#brush .done":
+        expect(page.locator(part)).to_be_in_viewport(ratio=1)
+
+
+def test_a_matchs_tile_shows_most_of_a_portraits_height(page):
+    add(page, as_file("a.png", PORTRAIT[::4, ::4]), as_file("b.png", SMALL[1]))
+    solved(page, " a.png")
+    box, (height, width, _) = page.locator(".match .face").first.bounding_box(), PORTRAIT.shape
+    assert box["height"] / (box["width"] * height / width) > 0.7
 
 
 def test_on_a_small_phone_no_label_is_clipped_and_the_picture_stays_in_view(visit, desktop):

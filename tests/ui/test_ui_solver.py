@@ -1,10 +1,22 @@
 """The solver's controls on the Recolor tab, and what the page shows of each run."""
 
+import json
 import re
 
 import numpy as np
 import pytest
-from page_steps import add, choose_match, command, download, shown, slide, solved, status, type_in
+from page_steps import (
+    add,
+    add_small,
+    choose_match,
+    command,
+    download,
+    shown,
+    slide,
+    solved,
+    status,
+    type_in,
+)
 from playwright.sync_api import expect
 from skimage import data
 
@@ -84,6 +96,27 @@ def test_runs_share_one_true_axis_and_a_dot_brings_back_its_settings(page, photo
     expect(dots).to_have_count(1)
 
 
+def test_like_runs_get_a_dot_each_and_the_table_fits_a_tiny_gap_and_all_solves(page):
+    def answer(route):
+        """As if each run took the same time, in the last of several solves."""
+        frames = [json.loads(line) for line in route.fetch().text().splitlines()]
+        frames[-1]["run"] |= {"gap": 5.5e-8, "total": {"seconds": 12, "passes": 3456}}
+        route.fulfill(body="\n".join(map(json.dumps, frames)))
+
+    page.route("**/studio/recolor", answer)
+    add_small(page)
+    for q in 3, 4:
+        set_and_solve(page, "q", q, f"--q {q}")
+    page.unroute_all()
+    cells = page.locator("#runs tr.now td")
+    expect(cells).to_have_text(["5.5e-6 %", "12 s", "3,456"])
+    assert cells.evaluate_all("(all) => all.every((one) => one.scrollWidth <= one.clientWidth)")
+    for q in "2", "3", "4":
+        page.get_by_role("button", name=f"q = {q}, p = 1.5, L2², 4,096 points:").click(force=True)
+        expect(page.locator("#q .value")).to_have_value(q)
+        solved(page)
+
+
 def test_the_papers_picture_is_the_barycentric_map_whatever_else_is_set(page, photos, tmp_path):
     add(page, *photos)
     choose_match(page, "grade")
@@ -157,6 +190,8 @@ def test_values_can_be_typed_as_people_write_them_and_reset(page):
     page.click("#more-toggle")
     for name, typed, value in (
         ("gamma", "1e3", "1,000"),
+        ("gamma", "2¹⁴", "16,384"),
+        ("gamma", "8k", "8,000"),
         ("gamma", "2 ^ 9", "512"),
         ("gamma", "2,048", "2,048"),
         ("gamma", "sharp", "2,048"),

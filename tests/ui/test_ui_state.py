@@ -76,6 +76,19 @@ def test_a_request_keeps_its_uploads_and_names_those_that_are_gone(studio):
     assert refusal.value.paths == [unused.upload]
 
 
+def test_clearing_deletes_what_one_browser_owns_from_the_disk_and_from_memory(studio):
+    owners = "1-2-3-4", "1-2-3-45", None
+    paths = [studio.storage.owned_by(owner).new_path("photo.jpg") for owner in owners]
+    keys = [("whole", PickedFile("photo.jpg", str(path))) for path in paths]
+    for path, key in zip(paths, keys, strict=True):
+        path.touch()
+        studio.memory.put(key, np.zeros(1))
+    for owner in None, "", "1", "1-2-3-4":
+        studio.clear(owner)
+    assert [path.exists() for path in paths] == [False, True, True]
+    assert [studio.memory.get(key) is not None for key in keys] == [False, True, True]
+
+
 @pytest.mark.parametrize("sizes", [(1, 1, 1, 1), (90, 90, 90)])
 def test_a_shoot_is_bounded_in_number_and_size(studio, sizes):
     with pytest.raises(ValueError, match="shoots of up to 2 photos"):

@@ -14,6 +14,7 @@ PAPERS_Q = 1.26  # 2^(1/3), which the paper's benchmarks use
 PAPERS_SPEEDUP = 2  # it reports 2 to 3 times for PNCG over Sinkhorn, as the projector of MDOT
 SAME_TIME = 1.15  # times within this factor count as equal; with less, noise decides the verdict
 ROBUST = 2  # the paper calls MDOT robust to p, which is read here as times within this factor
+WIDEST_GAP = 0.5  # the paper is about plans near the optimum, and says nothing of rougher ones
 
 _TOO_FEW = "Too few solves finished in time to answer this. Try fewer points{}."
 _NOTHING_TO_MOVE = "The plan was exact at once, so these two photos cannot answer this."
@@ -27,6 +28,8 @@ def about_methods(curves: list[Curve]) -> str:
     (first, first_peer), (last, last_peer) = pairs[0], pairs[-1]
     if not first["passes"]:
         return _NOTHING_TO_MOVE
+    if last["gap"] > WIDEST_GAP:
+        return _too_rough(last, "fewer points")
     # The trend is judged by passes, since the times of the first solves are mostly noise.
     early, late = first_peer["passes"] / first["passes"], last_peer["passes"] / last["passes"]
     speed = last_peer["seconds"] / last["seconds"]
@@ -41,9 +44,9 @@ def about_methods(curves: list[Curve]) -> str:
     aside = "plain Sinkhorn did not get that far"
     if len(plain.rows) >= len(pairs):
         plain_seconds = plain.rows[len(pairs) - 1]["seconds"]
-        aside = f"and {_times(plain_seconds / last['seconds'])} as fast as plain Sinkhorn"
+        aside = f"and {_speed(plain_seconds / last['seconds'])} plain Sinkhorn"
     return (
-        f"MDOT-PNCG was {_times(speed)} as fast as MDOT-Sinkhorn{_at(last)} ({aside}), and"
+        f"MDOT-PNCG {_speed(speed)} MDOT-Sinkhorn{_at(last)} ({aside}), and"
         f" MDOT-Sinkhorn needed {_times(late)} as many passes there, against"
         f" {_times(early)}{_at(first)}, which {verdict}."
     )
@@ -58,6 +61,8 @@ def about_q(curves: list[Curve]) -> str:
     if not pncg.rows[0]["passes"]:
         return _NOTHING_TO_MOVE
     best, *_, worst = sorted(pncg.rows, key=_seconds)
+    if best["gap"] > WIDEST_GAP:
+        return _too_rough(best, "a higher γ_f")
     papers = next((row for row in pncg.rows if row["q"] == PAPERS_Q), None)
     if papers is None:
         verdict = f"cannot be compared with the paper's q = {PAPERS_Q}, for which time ran out"
@@ -84,7 +89,9 @@ def about_p(curves: list[Curve]) -> str:
     if any(row["gap"] <= 0 for curve in curves for row in curve.rows):
         return _NOTHING_TO_MOVE
     (loose, *_, tight), (low, *_, high) = shared[-1], (curve.settings["p"] for curve in curves)
-    goal = max(min(row["gap"] for row in curve.rows) for curve in curves)
+    roughest = max((min(curve.rows, key=_gap) for curve in curves), key=_gap)
+    if (goal := roughest["gap"]) > WIDEST_GAP:
+        return _too_rough(roughest, "fewer points")
     (least, best), *_, (most, worst) = sorted(
         (_seconds_to_reach(goal, curve.rows), curve.settings["p"]) for curve in curves
     )
@@ -108,6 +115,24 @@ def _seconds_to_reach(goal: float, rows: list[Row]) -> float:
 
 def _seconds(row: Row) -> float:
     return row["seconds"]
+
+
+def _gap(row: Row) -> float:
+    return row["gap"]
+
+
+def _too_rough(row: Row, remedy: str) -> str:
+    return (
+        f"The gap was still {_percent(row['gap'])}{_at(row)}, which is too far from the optimum to"
+        f" compare with the paper. Try {remedy}, or two photos that differ more."
+    )
+
+
+def _speed(ratio: float) -> str:
+    """How the subject's speed compares with that of the method that is named next."""
+    return (
+        f"was {_times(ratio)} as fast as" if ratio >= 1 else f"took {_times(1 / ratio)} as long as"
+    )
 
 
 def _at(row: Row) -> str:

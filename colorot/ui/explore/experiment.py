@@ -76,8 +76,17 @@ class Experiment:
                 curve.ending = (
                     f"{solution.status} at {self.varied.replace('gamma', 'γ')} = {value:,}"
                 )
-            # This includes the time of `on_row`, so that the whole keeps to its time.
-            curve.seconds_used += time.monotonic() - began
+            self._charge(curve, solution.seconds, time.monotonic() - began)
+
+    def _charge(self, curve: Curve, solving: float, elapsed: float) -> None:
+        """A curve pays for its own solve. Those that go on share the rest, such as making pictures.
+
+        So the whole keeps to its time, and no method ends early for work that is not its own.
+        """
+        curve.seconds_used += min(solving, elapsed)
+        going = [c for c in self.curves if not c.ending and c.seconds_used < self.seconds]
+        for each in going:
+            each.seconds_used += max(elapsed - solving, 0) / len(going)
 
 
 def _row(solution: Solution, options: dict[str, Any]) -> Row:

@@ -57,6 +57,11 @@ class Memory:
                 self.put(key, value := make())
             return value
 
+    def drop(self, is_unwanted: Callable[[Hashable], bool]) -> None:
+        with self._lock:
+            for key in [*filter(is_unwanted, self._kept)]:
+                self._kept.pop(key, None)
+
     def sweep(self) -> None:
         with self._lock:
             self._kept.expire()

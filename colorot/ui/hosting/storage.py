@@ -1,7 +1,9 @@
 """The server's private folder for uploads and results."""
 
 import atexit
+import copy
 import os
+import re
 import secrets
 import shutil
 import tempfile
@@ -26,7 +28,7 @@ class MissingError(ValueError):
 
 class Storage:
     def __init__(self, limits: Limits) -> None:
-        self._limits = limits
+        self._limits, self._prefix = limits, ""
         parent = Path(os.environ.get("GRADIO_TEMP_DIR") or tempfile.gettempdir()).resolve()
         parent.mkdir(parents=True, exist_ok=True)
         _clear_abandoned(parent)
@@ -82,9 +84,30 @@ class Storage:
         """A path for a result, in a new folder whose name nobody can guess."""
         if self.is_full():
             raise ValueError(FULL)
-        folder = self.folder / secrets.token_hex(16)
+        folder = self.folder / (self._prefix + secrets.token_hex(16))
         folder.mkdir(parents=True)
         return folder / name
+
+    def owned_by(self, owner: object) -> "Storage":
+        """The same storage, in which new results are marked as those of one browser.
+
+        `owner` is that browser's secret, with which it also begins the names of its uploads.
+        """
+        owned = copy.copy(self)
+        owned._prefix = f"{owner}_" if re.fullmatch(r"(\d{1,10}-){3}\d{1,10}", str(owner)) else ""
+        return owned
+
+    def delete_owned(self) -> set[str]:
+        """Delete the owner's uploads and results, and return their paths."""
+        owned = [
+            path
+            for path, _, _ in self._entries()
+            if self._prefix and any(name.startswith(self._prefix) for name in path.parts[-2:])
+        ]
+        for path in owned:
+            with suppress(OSError):  # a folder, or an open file on Windows, is left to the sweep
+                path.unlink()
+        return set(map(str, owned))
 
     def is_full(self) -> bool:
         return sum(size for _, size, _ in self._entries()) > self._limits.disk_bytes

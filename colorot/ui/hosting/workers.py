@@ -43,7 +43,8 @@ class Workers:
 class Job:
     """Work whose progress is streamed to a page, as dictionaries that are called frames.
 
-    It never waits for the page, and it ends when the page disconnects.
+    It never waits for the page, and it ends when the page disconnects. Its last frame has `done`,
+    and also `cancelled` or `failed` if there is no result.
     """
 
     def __init__(self) -> None:
@@ -104,7 +105,7 @@ class Job:
             work(self)
             self.send(done=True)
         except StopIteration:
-            self.send(status="Stopped.", stopped=True, done=True)
+            self.send(status="Stopped.", cancelled=True, done=True)
         except MissingError as error:
             self.send(status=str(error), missing=error.paths, failed=True, done=True)
         except Exception as error:

@@ -15,7 +15,8 @@ _DEFAULTS = vars(Controls()) | vars(Options()) | {"points": POINTS, "match": DEF
 
 
 def picture_name(recipe: Recipe, result: Result, source_suffix: str) -> str:
-    return recipe.name(recipe.source.stem, recipe.saving.suffix or source_suffix, result.reached)
+    variant = result.reached if result.is_repeatable else "stopped"
+    return recipe.name(recipe.source.stem, recipe.saving.suffix or source_suffix, variant)
 
 
 def default_look_name(recipe: Recipe) -> str:
@@ -45,7 +46,8 @@ def command_line(recipe: Recipe, result: Result, source_suffix: str) -> str:
     sources, defaults = recipe.together or [recipe.source], _DEFAULTS
     flags = dict(vars(result.controls(recipe.controls)))
     is_saved = result.look.solution is None
-    if (is_saved or recipe.together) and any(source.strokes for source in sources):
+    has_masks = any(source.strokes for source in sources)
+    if not result.is_repeatable or ((is_saved or recipe.together) and has_masks):
         return ""
     output = ["-o", "graded/" if recipe.together else picture, *_saving_flags(recipe.saving)]
     if is_saved and recipe.target:

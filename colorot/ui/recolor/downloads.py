@@ -14,6 +14,7 @@ from PIL import Image
 from colorot.files.errors import FileError
 from colorot.files.luts.whole import SUFFIX as WHOLE
 from colorot.look import file_ready, save_look
+from colorot.matches import MATCHES
 from colorot.picture import Picture
 from colorot.saving import Saving
 from colorot.ui.hosting.storage import Storage
@@ -90,6 +91,7 @@ def download_shoot(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Jo
     controls = [replace(recipe.controls, strength=strength) for strength in strengths]
     whole_shoot = replace(recipe, together=tuple(photos)).of_whole_set
     path = studio.storage.new_path(whole_shoot.name(stem, ".zip", strengths))
+    by_match: dict[str, list[str]] = {}
     with zipfile.ZipFile(path, "w") as archive:
         for done, (pick, adjusted) in enumerate(zip(photos, controls, strict=True)):
             job.send(
@@ -100,6 +102,7 @@ def download_shoot(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Jo
             try:
                 studio.open_in_shoot(pick)
                 one_photo = replace(recipe, source=pick, controls=adjusted)
+                look = result_of(studio, one_photo, job).look
                 picture = full_size(studio, one_photo, job, keep=False)
                 name = _unused(pick.stem, recipe.saving.suffix or download_suffix(picture), names)
                 file, photo_notes = store_picture(studio.storage, picture, name, recipe.saving)
@@ -109,9 +112,22 @@ def download_shoot(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Jo
             archive.write(file, name)
             file.unlink()
             notes += photo_notes
+            if look.solution is not None:  # and not a saved look
+                by_match.setdefault(str(look.match), []).append(pick.name)
     if not names:
         raise ValueError(" ".join(notes) or "There is no photo.")
+    notes += _other_matches(recipe.match, by_match)
     job.update(file=str(path), name=path.name, notes=notes)
+
+
+def _other_matches(chosen: str, names_by_match: dict[str, list[str]]) -> list[str]:
+    """A note for the photos that got another match than the chosen one."""
+    return [
+        f"“{MATCHES[chosen].title}” could not be used for {', '.join(names)},"
+        f" which got “{MATCHES[used].title}”."
+        for used, names in names_by_match.items()
+        if used != chosen and not MATCHES[chosen].chooses
+    ]
 
 
 class _StopError(Exception):

@@ -9,7 +9,7 @@ from colorot.arrays import Floats32
 from colorot.look import Look
 from colorot.matches import MATCHES
 from colorot.matches.summary import Summary
-from colorot.ot.solution import Solution, Status, Step
+from colorot.ot.solution import Status, Step
 from colorot.picture import Picture
 from colorot.pipeline import Progress, summarize
 from colorot.preparing import recolor
@@ -23,6 +23,8 @@ from colorot.ui.recolor.diagrams import packed_clouds, region_map
 from colorot.ui.recolor.solve_log import SolveLog
 from colorot.ui.studio import Studio
 
+_ROUGH = "Stopped early, so this match is a rough one."
+
 
 @dataclass(frozen=True, eq=False)
 class Result:
@@ -31,6 +33,7 @@ class Result:
     reached: dict[str, float]  # for a solve that was stopped, the gamma_f that reproduces it
     default_skin: float  # the keep_skin that is used until the visitor sets one
     can_smooth: bool = True  # False for a saved table on a clip, which is applied without smoothing
+    is_repeatable: bool = True  # False if no settings give this look, since it was stopped halfway
 
     @property
     def nbytes(self) -> int:
@@ -84,7 +87,7 @@ def result_of(
     kept = None if afresh else kept_result(studio, recipe)
     if kept is None:
         kept = _make(studio, recipe, job, watcher)
-        is_private = afresh or kept.reached or job.is_stopped
+        is_private = afresh or kept.reached or not kept.is_repeatable
         studio.memory.put(recipe.look_key if is_private else _shared(recipe), kept)
     return kept
 
@@ -121,32 +124,43 @@ def _make(studio: Studio, recipe: Recipe, job: Job, watcher: Progress | None) ->
         if watcher is not None:
             watcher(step, number, preview)
 
+    # The look's solution is one of several, and does not tell that a later one was stopped.
+    was_stopped = False
+
+    def should_stop() -> bool:
+        nonlocal was_stopped
+        was_stopped = job.should_stop()
+        return was_stopped
+
     if watcher is not None:
         job.live = log.so_far
     options = recipe.options | {"time_limit": limit}
-    fitting = Fitting(recipe.match, recipe.points, options, None, progress, job.should_stop)
+    fitting = Fitting(recipe.match, recipe.points, options, None, progress, should_stop)
     (look,) = looks_for([source], [target], Mode(), fitting)
     job.live, solution = dict, look.solution
     assert solution is not None
     is_empty = solution.gamma == 0 and not solution.converged
-    if job.is_abandoned or (is_empty and job.is_stopped):
+    if job.is_abandoned or (is_empty and was_stopped):
         raise StopIteration
     if is_empty:
         raise ValueError(f"No stage was finished within the {solution.status}.")
-    status = _status(look, solution)
+    status = _ROUGH if was_stopped or not solution.converged else _done(look)
     if solution.status == Status.TIME_LIMIT:
         status += f" This server allows {limit:g} s a solve."
     match_notes = set(look._report.notes) - {*source.notes, *target.notes}
     report = {
         "status": status,
-        "stopped": job.is_stopped,
+        "stopped": was_stopped,
         "notes": sorted(map(_reworded_for_page, match_notes)),
         "run": log.finished(solution),
         "clouds": packed_clouds(look._report),
         "regions": region_map(look._report, source, target),
     }
     reached = {} if solution.converged else {"gamma_f": solution.gamma}
-    return Result(look, report, reached, default_skin_for(look, source.faces))
+    # Only a match of one solve, when it is stopped, equals that match at a lower gamma_f.
+    is_repeatable = not was_stopped or (recipe.match == "palette" and bool(reached))
+    skin = default_skin_for(look, source.faces)
+    return Result(look, report, reached, skin, is_repeatable=is_repeatable)
 
 
 def first_usable(studio: Studio, recipe: Recipe) -> tuple[PickedFile, OpenedPhoto]:
@@ -160,9 +174,7 @@ def first_usable(studio: Studio, recipe: Recipe) -> tuple[PickedFile, OpenedPhot
     return recipe.source.at(), studio.open(recipe.source.at(), "source")
 
 
-def _status(look: Look, solution: Solution) -> str:
-    if not solution.converged:
-        return "Stopped early, so this match is a rough one."
+def _done(look: Look) -> str:
     done = look._report.description or MATCHES[str(look.match)].title.lower()
     return f"Done: {_reworded_for_page(done)}"
 

@@ -42,23 +42,35 @@ class SolveLog:
             return {}
         number = max(solves)
         seconds, passes, _ = solves[number][-1].steps[-1]
-        return {"run": self._run(number) | {"seconds": seconds, "passes": passes}}
+        return {"run": self._run(number, seconds, passes)}
 
     def finished(self, solution: Solution) -> dict[str, Any]:
         """The solve that gave this solution, and its place among the match's solves."""
         first_times = {stages[0].steps[0][0]: number for number, stages in self._solves.items()}
         number = first_times[solution.trace[0].seconds] if solution.trace else 1
-        measures = "seconds", "passes", "gap", "status", "gamma", "backend"
+        measures = "gap", "status", "gamma", "backend"
         return (
-            self._run(number)
+            self._run(number, solution.seconds, solution.passes)
             | {name: getattr(solution, name) for name in measures}
             | {"points": len(solution.barycentric), "solves": max(self._solves, default=1)}
         )
 
-    def _run(self, number: int) -> dict[str, Any]:
-        stages = self._solves.get(number, [])
+    def _run(self, number: int, seconds: float, passes: int) -> dict[str, Any]:
+        solves = self._solves.copy()
+        stages = solves.pop(number, [])
+        others = [each[-1].steps[-1] for each in solves.values()]
         stride = sum(len(stage.steps) for stage in stages) // DRAWN_STEPS + 1
         thinned = [
             vars(stage) | {"steps": [*stage.steps[:-1:stride], stage.steps[-1]]} for stage in stages
         ]
-        return {"settings": self._settings, "number": number, "stages": thinned}
+        return {
+            "settings": self._settings,
+            "number": number,
+            "stages": thinned,
+            "seconds": seconds,
+            "passes": passes,
+            "total": {
+                "seconds": seconds + sum(step[0] for step in others),
+                "passes": passes + sum(step[1] for step in others),
+            },
+        }

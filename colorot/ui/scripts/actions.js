@@ -94,6 +94,7 @@ function mountNotice() {
 /** What the page itself is busy with. The status shows this in place of the result's status. */
 function activity() {
   if (state.isOffline) return OFFLINE;
+  if (state.result.isStopping) return "Stopping…";
   if (state.result.isRunning && state.uploaded !== null)
     return `Uploading… ${Math.floor(100 * state.uploaded)} %`;
   return state.isSaving ? "Making the download…" : null;
@@ -112,12 +113,20 @@ function mountStatus() {
       state.photos,
     ],
     () => {
-      const { status, failed, isRunning, stopped, notes = [] } = state.result;
+      const { status, failed, isRunning, stopped, cancelled, notes = [] } = state.result;
       setText(find(".status", card), activity() ?? status, failed && !activity());
       card.ariaBusy = String(Boolean(isRunning));
       // One button does both, so that the focus stays on it.
       setText(button, isRunning ? "Stop" : "Run again");
-      button.hidden = !(isRunning || stopped || failed || document.activeElement === button);
+      button.hidden = !(
+        isRunning ||
+        stopped ||
+        cancelled ||
+        failed ||
+        document.activeElement === button
+      );
+      // On a phone, the status is out of sight from the solver's controls.
+      setText(find("#solver-controls .working"), isRunning ? "Solving…" : "");
       const errors = state.photos.flatMap(({ id }) => state.errors[id] ?? []);
       setText(find(".note", card), [...errors, ...notes].join("\n"), errors.length > 0);
     },
@@ -136,6 +145,17 @@ function mountDetails() {
   );
 }
 
+function commandOrWhyNot() {
+  const { command, stopped, cancelled, failed } = state.result;
+  if (cancelled || failed) return "No picture was made with these settings.";
+  if (isTogether() && !isPapersPicture() && state.photos.some(({ id }) => id in state.strengths))
+    return "One command cannot give each photo its own strength.";
+  if (command) return command;
+  return stopped
+    ? "No command gives the picture of a match that was stopped."
+    : "The command line has no way to use this mask.";
+}
+
 function mountCommand() {
   const code = find("#command code");
   find("#command .copy").onclick = () => {
@@ -146,12 +166,7 @@ function mountCommand() {
     () => [state.result, state.strengths],
     () => {
       const [{ command, isRunning }, { source, target }] = [state.result, recipe()];
-      const hasStrengths =
-        isTogether() && !isPapersPicture() && state.photos.some(({ id }) => id in state.strengths);
-      const line = hasStrengths
-        ? "One command cannot give each photo its own strength."
-        : command || "The command line has no way to use this mask.";
-      setText(code, isRunning ? "…" : line);
+      setText(code, isRunning ? "…" : commandOrWhyNot());
       find("#command .formats").hidden = !isTogether();
       find("#command .masks").hidden = !command || !(source?.strokes || target?.strokes);
     },

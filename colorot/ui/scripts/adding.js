@@ -38,16 +38,17 @@ export const example = (name) => ({ id: name, name, isExample: true });
 /**
  * The photo and the look that an example's button loads.
  * @param {HTMLElement} button
+ * @param {Photo | null} reference The user's own stays beside an example's palette.
  * @returns {Partial<Choices>}
  */
-export function exampleOn({ dataset: { source = "", target = "" } }) {
+export function exampleOn({ dataset: { source = "", target = "" } }, reference = state.reference) {
   const look = target.includes(".")
     ? { reference: example(target), palette: null }
-    : { reference: state.reference?.isExample ? null : state.reference, palette: target };
+    : { reference: reference?.isExample ? null : reference, palette: target };
   return { photos: [example(source)], shown: 0, ...look };
 }
 
-export const firstExample = () => exampleOn(find(".example"));
+export const firstExample = () => exampleOn(find(".example"), null);
 
 const limits = () => JSON.parse(find(".pickers").dataset.limits);
 const suffixOf = (/** @type {File} */ { name }) => name.toLowerCase().match(/\.\w+$/)?.[0];
@@ -141,21 +142,24 @@ function addPhotos(added, staying) {
   choose(changes);
 }
 
+/** Whether there is a palette that did not merely come with the example on view. */
+export function hasChosenPalette() {
+  const photo = photoIn("source");
+  const isExamples = findAll(".example").some(
+    ({ dataset }) =>
+      photo?.isExample && dataset.source === photo.name && dataset.target === state.palette,
+  );
+  return Boolean(state.palette) && !isExamples;
+}
+
 /**
  * The user's photo inherits no reference or palette that merely came with an example.
  * @returns {Partial<Choices>}
  */
-function withoutExamplesLook() {
-  const photo = photoIn("source");
-  const isExamplesPalette = findAll(".example").some(
-    ({ dataset }) =>
-      photo?.isExample && dataset.source === photo.name && dataset.target === state.palette,
-  );
-  return {
-    ...(state.reference?.isExample ? { reference: null } : {}),
-    ...(isExamplesPalette ? { palette: null } : {}),
-  };
-}
+const withoutExamplesLook = () => ({
+  ...(state.reference?.isExample ? { reference: null } : {}),
+  ...(state.palette && !hasChosenPalette() ? { palette: null } : {}),
+});
 
 /**
  * Set the sliders to a saved look's own controls, once, when it has just been added. A table has

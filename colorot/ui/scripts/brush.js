@@ -10,8 +10,8 @@ import { isKnown, photoIn, replacePhoto, state, update, watch } from "./state.js
 
 const ADVICE = {
   source:
-    "Tap the sky, a person or a thing to select it, or paint over it. Only the red part changes.",
-  target: "Tap or paint the part to take colors from. Only the red part is used.",
+    "Tap the sky, a person or a thing to select it, or paint over it. Only the striped part changes.",
+  target: "Tap or paint the part to take colors from. Only the striped part is used.",
 };
 const SPACING = 4; // pixels between a stroke's points
 const TAP_PIXELS = 8; // a press that moves less than this is a tap, which is a stroke of one point
@@ -26,7 +26,7 @@ const masked = () => state.masking && photoIn(state.masking);
 
 /** @param {Role} role */
 export function openBrush(role) {
-  update({ masking: role, ...(role === "target" ? { palette: null } : {}) });
+  update({ masking: role });
   queueMicrotask(() => {
     find("#result").scrollIntoView({ block: "nearest" });
     part("[value=select]").focus({ preventScroll: true });
@@ -38,6 +38,7 @@ function change(changes) {
   const [role, photo] = [state.masking, masked()];
   if (!role || !photo) return;
   const { strokes = [], inverted = false, feather, ...plain } = { ...photo, ...changes };
+  if (role === "target") update({ palette: null }); // whoever masks the reference wants it used
   replacePhoto(
     role,
     strokes.length ? { ...plain, strokes, inverted, ...(feather ? { feather } : {}) } : plain,

@@ -129,6 +129,7 @@ function whichSolve({ number, solves, points, settings, status, gamma, backend }
   const place = solves > 1 ? `Solve ${number} of the ${solves} in this match` : "One solve";
   return [
     `${place}, on ${whole(points)} points.`,
+    ...(solves > 1 ? ["Time and passes add up all of them."] : []),
     ...(points < settings.points ? [`This match needs fewer than ${whole(settings.points)}.`] : []),
     ...(status === "converged" ? [] : [`It stopped at γ = ${whole(gamma)} (${status}).`]),
     ...(backend === "cpu" ? [] : [`It ran on the ${backend} back end.`]),

@@ -4,13 +4,24 @@ import { find, findAll, saveAs, setText } from "./dom.js";
 import { pauseThumbnails, resumeThumbnails } from "./thumbnails.js";
 import { hasReference, isClip, isShoot, fullRecipe, recipe, strengthOf } from "./recipe.js";
 import { fileUrl, request } from "./server.js";
-import { notify, state, update, watch } from "./state.js";
+import { notify, noWork, state, update, watch } from "./state.js";
+
+/** @import { Frame } from "./state.js" */
 
 const LOSSLESS = [".png", ".tif"];
 const LATE_NOTE_MILLISECONDS = 8000;
 
-/** @type {Map<string, AbortController>} */
+/**
+ * The downloads that are being made or waiting, by their requests.
+ * @type {Map<string, AbortController>}
+ */
 const running = new Map();
+/**
+ * The long downloads are made one after another, which leaves a solver free for the picture.
+ * @type {Promise<unknown>}
+ */
+let longDownloads = Promise.resolve();
+let waiting = 0;
 
 export function mountDownloads() {
   const buttons = findAll(".save");
@@ -21,7 +32,10 @@ export function mountDownloads() {
   watch(
     () => [state.result],
     () => {
-      const [sent, { after, failed, isRunning, lookWarnings = [] }] = [recipe(), state.result];
+      const [sent, { after, failed, cancelled, isRunning, lookWarnings = [] }] = [
+        recipe(),
+        state.result,
+      ];
       for (const button of [...buttons, ...findAll("#actions .opener")]) {
         const role = button.dataset.kind?.match(/(\w+)-mask/)?.[1];
         // A shoot can be downloaded while one of its bad files is on view.
@@ -29,21 +43,31 @@ export function mountDownloads() {
           button.matches("[data-kind=shoot], .options") &&
           isShoot() &&
           state.result.unusable === "source";
-        const isReady = isForShoot ? hasReference() : after && !failed;
-        button.disabled = !isReady && !running.has(button.dataset.kind);
+        const isReady = isForShoot ? hasReference() : after && !failed && !cancelled;
+        button.disabled = !isReady;
         if (role) button.hidden = !sent[role]?.strokes?.length;
       }
       if (!isRunning) setText(find("#looks .warning"), lookWarnings.join("\n"));
     },
   );
   watch(() => [state.photos, state.saving, hasReference(), isClip()], nameButtons);
+  watch(
+    () => [state.clearings],
+    () => running.forEach((controller) => controller.abort()),
+  );
 }
 
 /** Download is the page's main button, except on an example and before there is a look. */
 function nameButtons() {
   const [one, all] = [find(".save[data-kind=picture]"), find(".save[data-kind=shoot]")];
-  const size = state.saving.size ? `at ${state.saving.size} px` : "full size";
-  setText(one, isShoot() ? "This photo" : `Download ${isClip() ? "the clip" : size}`);
+  const { size, suffix } = state.saving;
+  const format = suffix ? ` as ${find(`#saving [value="${suffix}"]`).textContent}` : "";
+  const form = `${size ? ` at ${size} px` : ""}${format}`;
+  setText(
+    one,
+    isShoot() ? "This photo" : `Download${isClip() ? " the clip" : form || " full size"}`,
+  );
+  setText(all, `Download all${form}`);
   for (const option of findAll("#saving label:has(select)")) option.hidden = isClip();
   all.hidden = !isShoot();
   const isMain = hasReference() && !state.photos[0]?.isExample;
@@ -110,50 +134,71 @@ function mountOptions() {
       hidesLocation.checked = !saving.location;
     },
   );
+  // A format belongs to the photos that it was chosen for. Removing the location is a precaution,
+  // and stays.
+  let earlier = state.photos;
+  watch(
+    () => [state.photos],
+    () => {
+      const isKept = earlier.some(({ id }) => state.photos.some((photo) => photo.id === id));
+      earlier = state.photos;
+      if (!isKept) update({ saving: { ...noWork().saving, location: state.saving.location } });
+    },
+  );
 }
 
 /** @param {HTMLElement} button */
 function save({ dataset: { kind = "" } }) {
-  if (running.has(kind)) return;
-  if (kind === "picture" && isClip()) return saveSlowly("clip", fullRecipe());
   const { photos } = state;
-  if (kind === "shoot")
-    return saveSlowly(kind, { ...fullRecipe(), photos, strengths: photos.map(strengthOf) });
-  return fetchFile(kind, "download", { ...fullRecipe(), kind });
+  if (kind === "picture" && isClip()) download("clip", fullRecipe(), requestInTurn);
+  else if (kind === "shoot")
+    download(kind, { ...fullRecipe(), photos, strengths: photos.map(strengthOf) }, requestInTurn);
+  else download("download", { ...fullRecipe(), kind });
 }
 
 /**
- * Make a long download, with a progress bar and a Stop button.
- * @param {string} route
- * @param {import("./state.js").Frame} message
+ * Make a long download when its turn has come, with a progress bar and a Stop button.
+ * @param {string} route @param {Frame} message @param {AbortController} controller
  */
-async function saveSlowly(route, message) {
-  if (!find("#making").hidden) return;
+function requestInTurn(route, message, controller) {
   const [row, bar] = [find("#making"), find("#making progress")];
-  find(".cancel", row).onclick = () => running.get(route)?.abort();
-  setText(find("span", row), "Starting…");
-  row.hidden = false;
-  bar.value = 0;
-  pauseThumbnails();
-  await fetchFile(route, route, message, ({ status, progress }) => {
-    if (progress === undefined) return;
-    bar.value = progress;
-    setText(find("span", row), status);
+  const count = (/** @type {number} */ change) => {
+    waiting += change;
+    setText(find(".waiting", row), waiting ? `${waiting} more to come` : "");
+  };
+  count(1);
+  const made = longDownloads.then(async () => {
+    count(-1);
+    find(".cancel", row).onclick = () => controller.abort();
+    setText(find("span", row), "Starting…");
+    [row.hidden, bar.value] = [false, 0];
+    pauseThumbnails();
+    const last = await request(route, message, controller.signal, ({ status, progress }) => {
+      if (progress === undefined) return;
+      bar.value = progress;
+      setText(find("span", row), status);
+    });
+    row.hidden = true;
+    resumeThumbnails();
+    return last;
   });
-  resumeThumbnails();
-  row.hidden = true;
+  longDownloads = Promise.allSettled([made]);
+  return made;
 }
 
-/**
- * @param {string} kind @param {string} route @param {import("./state.js").Frame} message
- * @param {(all: import("./state.js").Frame) => void} [onFrame]
- */
-async function fetchFile(kind, route, message, onFrame) {
+/** @type {typeof requestInTurn} */
+const requestNow = (route, message, { signal }) => request(route, message, signal);
+
+/** @param {string} route @param {Frame} message */
+async function download(route, message, ask = requestNow) {
+  // All frames of a clip give the same download.
+  const key = JSON.stringify([route, { ...message, moment: null }]);
+  if (running.has(key)) return;
   const controller = new AbortController();
-  running.set(kind, controller);
+  running.set(key, controller);
   update({ isSaving: true });
-  const last = await request(route, message, controller.signal, onFrame);
-  running.delete(kind);
+  const last = await ask(route, message, controller);
+  running.delete(key);
   update({ isSaving: running.size > 0 });
   if (last?.file) saveAs(fileUrl(last.file), last.name);
   const text = last?.failed ? last.status : last?.notes?.join("\n");

@@ -1,6 +1,6 @@
 // Files that are dropped or pasted: where they land, and showing that while they are dragged.
 
-import { addFiles, addFolder } from "./adding.js";
+import { addFiles, addFolder, hasChosenPalette } from "./adding.js";
 import { find, findAll, setText } from "./dom.js";
 import { filesInFolders } from "./folders.js";
 import { hasReference } from "./recipe.js";
@@ -56,7 +56,7 @@ const placeOf = ({ target, dataTransfer }) =>
 function placeAt(element, count) {
   const named = element.closest(".picker, #shoot");
   if (named) return /** @type {Place} */ (named.id);
-  if (count === 2 && !usersPhotosIn(state).length) return "pair";
+  if (count === 2 && !usersPhotosIn(state).length && !hasChosenPalette()) return "pair";
   const hasUsersPhoto = state.photos.some((photo) => !photo.isExample);
   return count === 1 && hasUsersPhoto && !hasReference() ? "target" : "source";
 }

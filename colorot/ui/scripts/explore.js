@@ -30,18 +30,28 @@ export async function mountExplore() {
   for (const button of findAll(".question"))
     button.onclick = () => measure(button.dataset.question);
   find("#sweep .run").onclick = () => measure(null);
-  part(".stop").onclick = () => running?.abort();
+  for (const button of findAll("#lab .stop")) button.onclick = () => running?.abort();
   part(".export").onclick = exportCsv;
-  part(".clear").onclick = () => {
-    question = null;
-    clearCurves();
-    show({ status: "", answer: "", strip: [] });
-  };
+  part(".clear").onclick = clear;
+  let { clearings } = state;
+  watch(
+    () => [state.clearings],
+    () => clearings < (clearings = state.clearings) && clear(),
+  );
   const toggle = find("#strip .difference");
   toggle.onclick = () => {
     toggle.ariaPressed = String(toggle.ariaPressed !== "true");
     showPictures();
   };
+}
+
+function clear() {
+  running?.abort();
+  [running, question] = [null, null];
+  update({ isMeasuring: false });
+  clearCurves();
+  setText(part(".subject"), "");
+  show({ status: "", answer: "", strip: [] });
 }
 
 function mountMethods() {
@@ -108,6 +118,9 @@ function show(frame) {
   for (const button of findAll(".question"))
     button.ariaPressed = String(button.dataset.question === question);
   part(".stop").hidden = !running;
+  // On a phone, the charts and their status are out of sight from the sweep's controls.
+  find("#sweep .stop").hidden = !running;
+  setText(find("#sweep .working"), running ? "Measuring…" : "");
   part(".clear").disabled = part(".export").disabled = Boolean(running) || !hasCurves();
 }
 

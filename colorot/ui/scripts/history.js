@@ -3,11 +3,40 @@
 import { defaults } from "./controls.js";
 import { find, showStrip } from "./dom.js";
 import { isTogether, keyWithout, fullRecipe, recipe } from "./recipe.js";
+import { SETTING_NAMES } from "./runs.js";
 import { choices, usersPhotosIn, state, update, watch } from "./state.js";
+
+/** @import { Choices } from "./state.js" */
 
 const MOST = 12;
 
 const stem = (/** @type {string} */ name) => name.replace(/\.\w+$/, "");
+
+/**
+ * Earlier choices, with the rest of their shoot as it is now. A result belongs to one photo, so
+ * going back to it must not take back what was done to the others.
+ * @param {Choices} earlier
+ * @returns {Choices}
+ */
+function inPresentShoot(earlier) {
+  const isSameShoot = earlier.photos.some(({ id }) => state.photos.some((now) => now.id === id));
+  if (!isSameShoot) return earlier;
+  const photo = earlier.photos[earlier.shown];
+  const at = state.photos.findIndex(({ id }) => id === photo.id);
+  const shown = at < 0 ? state.photos.length : at;
+  const strengths = Object.fromEntries([
+    ...Object.entries(state.strengths).filter(([id]) => id !== photo.id),
+    ...Object.entries(earlier.strengths).filter(([id]) => id === photo.id),
+  ]);
+  const together = earlier.together && earlier.photos.length > 1;
+  return {
+    ...earlier,
+    photos: state.photos.toSpliced(shown, 1, photo),
+    shown,
+    strengths,
+    together,
+  };
+}
 
 /**
  * Add the result on view. It replaces an entry that differs from it only in the sliders.
@@ -22,20 +51,28 @@ function remember(tile) {
     `${find(`[data-match=${match}] b`).textContent}${isTogether() ? ", one look" : ""}`,
     source.strokes || target?.strokes ? "masked" : "whole",
     `γ = ${solver.gamma_f.toLocaleString("en")}`,
-    `q = ${solver.q}`,
-    `p = ${solver.p}`,
+    ...["q", "p", "cost", "points"].map((name) => SETTING_NAMES[name](solver[name])),
   ];
-  // Its caption is the first thing that sets it apart from the result before it.
-  const last = state.history.find((earlier) => earlier.key !== key)?.traits ?? [];
-  const label =
-    state.history.find((earlier) => earlier.key === key)?.label ??
-    traits.find((trait, k) => trait !== last[k]) ??
-    traits[0];
-  const entry = { key, tile, label, traits, choices: choices() };
-  const at = state.history.findIndex((earlier) => earlier.key === key);
-  update({
-    history: at < 0 ? [entry, ...state.history].slice(0, MOST) : state.history.with(at, entry),
+  const entry = { key, tile, traits, choices: choices() };
+  // The entries follow their shoot, so that each also brings it back whole after other work.
+  const history = state.history.map((each) => ({ ...each, choices: inPresentShoot(each.choices) }));
+  const at = history.findIndex((earlier) => earlier.key === key);
+  update({ history: at < 0 ? [entry, ...history].slice(0, MOST) : history.with(at, entry) });
+}
+
+/**
+ * An entry's look, and as many of its other traits as set it apart. Entries that share them all are
+ * numbered.
+ * @param {import("./state.js").Earlier} entry
+ */
+function captionOf(entry) {
+  let alike = state.history;
+  const telling = entry.traits.filter((trait, k) => {
+    const count = alike.length;
+    alike = alike.filter(({ traits }) => traits[k] === trait);
+    return k === 0 || alike.length < count;
   });
+  return telling.join(", ") + (alike.length > 1 ? ` (${alike.length - alike.indexOf(entry)})` : "");
 }
 
 export function mountHistory() {
@@ -58,12 +95,13 @@ export function mountHistory() {
       showStrip(
         find("#history .strip"),
         state.history.map((earlier) => ({
-          ...earlier,
+          tile: earlier.tile,
+          label: captionOf(earlier),
           tip: earlier.traits.join(", "),
           isChosen: earlier.key === key,
           choose: () =>
             update({
-              ...earlier.choices,
+              ...inPresentShoot(earlier.choices),
               settings: { ...defaults, ...earlier.choices.settings },
               masking: null,
               notice: null,

@@ -5,7 +5,6 @@ import { defaults } from "./controls.js";
 import { find, randomId, setText } from "./dom.js";
 import { VERSION, workIn } from "./records.js";
 import { choices, notify, noWork, usersPhotosIn, state, update, watch } from "./state.js";
-import { forgetSteps } from "./undoing.js";
 import { files } from "./uploads.js";
 
 /** @import { Work } from "./state.js" */
@@ -52,15 +51,14 @@ function report(canKeep) {
   hasWarned ||= !canKeep;
 }
 
+/** The work that a first visit starts with. @returns {Work} */
+export const afresh = () => ({ ...noWork(), ...firstExample(), settings: { ...defaults } });
+
+/** Delete the records and the files of all tabs. */
+export const deleteKept = () => void (database && openStore().clear());
+
 /** Bring back what was kept, or else show an example; and keep up with changes from then on. */
 export async function mountKeeping() {
-  const afresh = () => ({ ...noWork(), ...firstExample(), settings: { ...defaults } });
-  find("#forget").onclick = () => {
-    files.clear();
-    update({ ...afresh(), notice: null, tiles: {} });
-    forgetSteps();
-    if (database) openStore().clear();
-  };
   update((await restore().catch(() => undefined)) ?? afresh());
   const made = () => JSON.stringify([choices(), state.masking, state.saving]);
   let [last, changedAt] = [made(), 0];
@@ -133,7 +131,7 @@ async function save(time) {
     store.put({ version: VERSION, time, work }, recordKey);
   } else store.delete(recordKey); // examples alone are not worth keeping
   const stored = await deleteUnusedFiles(store);
-  for (const id of ids) if (!stored.has(id)) store.put(files.get(id), id);
+  for (const id of ids) if (!stored.has(id) && files.has(id)) store.put(files.get(id), id);
 }
 
 /**

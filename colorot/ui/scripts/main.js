@@ -2,6 +2,7 @@
 
 import { mountActions } from "./actions.js";
 import { mountAdjusting } from "./adjusting.js";
+import { mountClearing } from "./clearing.js";
 import { mountClouds } from "./clouds.js";
 import { mountControls } from "./controls.js";
 import { drawn } from "./dom.js";
@@ -47,6 +48,7 @@ mountPaper();
 mountAdjusting();
 await mountKeeping();
 mountUndoing();
+mountClearing();
 mountThumbnails();
 mountSolving();
 mountPickers();

@@ -9,8 +9,11 @@ export const figure = (value, digits = 3) =>
 /** @param {number} value */
 export const whole = (value) => Math.round(value).toLocaleString("en");
 
-/** @param {number} gap A share. */
-export const percent = (gap) => `${figure(100 * gap, gap < 0.001 ? 2 : 3)} %`;
+/** A tiny gap gets an exponent, since its zeros would fit no column. @param {number} gap A share. */
+export function percent(gap) {
+  if (gap > 0 && gap < 1e-5) return `${(100 * gap).toExponential(1)} %`;
+  return `${figure(100 * gap, gap < 0.001 ? 2 : 3)} %`;
+}
 
 /** @param {number} seconds */
 export const duration = (seconds) => `${figure(seconds, seconds < 1 ? 2 : 3)} s`;
@@ -29,12 +32,16 @@ export function shortGamma(gamma) {
 }
 
 /**
- * Read a number such as "1.5", "1,5", "4,096", "1e4", "2^12" or "2^(1/3)". NaN if it is none.
+ * Read a number such as "1.5", "1,5", "4,096", "1e4", "8k", "2¹²" or "2^(1/3)". NaN if it is none.
  * @param {string} text
  * @param {boolean} hasThousands Whether a comma sets thousands apart. Otherwise it is a decimal point.
  */
 export function parseNumber(text, hasThousands) {
-  const plain = text.replace(/[\s()]/g, "").replaceAll(",", hasThousands ? "" : ".");
+  const plain = text
+    .replace(/[\s()]/g, "")
+    .replaceAll(",", hasThousands ? "" : ".")
+    .replace(/k$/i, "e3")
+    .replace(new RegExp(`[${SUPERSCRIPTS}]+`), (raised) => `^${raised.normalize("NFKC")}`);
   const [, base, top = "1", bottom = "1"] =
     /^([\d.e+-]+)(?:(?:\^|\*\*)([\d.]+)(?:\/([\d.]+))?)?$/i.exec(plain) ?? [];
   return Number(base) ** (Number(top) / Number(bottom));

@@ -1,7 +1,7 @@
 // The switch for the paper's picture: the barycentric projection of the plan, with nothing added.
 
 import { addSettings, changeSettings } from "./controls.js";
-import { find } from "./dom.js";
+import { find, setText } from "./dom.js";
 import { isPapersPicture } from "./recipe.js";
 import { state, watch } from "./state.js";
 
@@ -17,6 +17,16 @@ export function mountPaper() {
       // None of the adjustments applies to it, so the moved cloud takes their place.
       find("#adjust").hidden = find("#smooth").hidden = isPapersPicture();
       find("#paper-note").hidden = find("#moved").hidden = !isPapersPicture();
+    },
+  );
+  watch(
+    () => [state.result.cancelled, state.result.failed],
+    () => {
+      const isMade = !state.result.cancelled && !state.result.failed;
+      setText(
+        find("#paper-note b"),
+        isMade ? "This is the paper's picture." : "The paper's picture was not made.",
+      );
     },
   );
 }

@@ -75,6 +75,8 @@ function share({ low, high, isLogarithmic }, value) {
 export class Plot {
   /** @type {string[]} */
   #parts = [];
+  /** The pixels of the dots that are kept apart. @type {number[][]} */
+  #separate = [];
 
   /** @param {HTMLElement} box @param {Axis} x @param {Axis} y @param {Partial<Margins>} margins */
   constructor(box, x, y, { left = 46, right = 10, top = 6, bottom = 29 } = {}) {
@@ -113,7 +115,33 @@ export class Plot {
 
   /** @param {number[]} point @param {string} style @param {string} tip */
   dot([x, y], style, tip, radius = 3) {
-    const place = `cx="${this.across(x).toFixed(1)}" cy="${this.down(y).toFixed(1)}"`;
+    this.#circle([this.across(x), this.down(y)], style, tip, radius);
+  }
+
+  /**
+   * A dot that moves aside as far as it must to hide no earlier one, so that each can be chosen.
+   * @param {number[]} point @param {string} style @param {string} tip @param {number} radius
+   */
+  separateDot([x, y], style, tip, radius) {
+    const [across, down, apart] = [this.across(x), this.down(y), 2 * radius + 2];
+    const isFree = (/** @type {number[]} */ [left, top]) =>
+      this.left <= left &&
+      left <= this.right &&
+      this.top <= top &&
+      top <= this.floor &&
+      this.#separate.every((other) => Math.hypot(other[0] - left, other[1] - top) >= apart);
+    const steps = [0, 0.5, -0.5, 1, -1, 1.5, -1.5, 2, -2, 3, -3].map((step) => step * apart);
+    const shifts = steps.flatMap((right) => steps.map((lower) => [right, lower]));
+    shifts.sort((one, other) => Math.hypot(...one) - Math.hypot(...other));
+    const places = shifts.map(([right, lower]) => [across + right, down + lower]);
+    const place = places.find(isFree) ?? places[0];
+    this.#separate.push(place);
+    this.#circle(place, style, tip, radius);
+  }
+
+  /** @param {number[]} pixel @param {string} style @param {string} tip @param {number} radius */
+  #circle([x, y], style, tip, radius) {
+    const place = `cx="${x.toFixed(1)}" cy="${y.toFixed(1)}"`;
     this.#parts.push(
       `<circle class="${style}" ${place} r="${radius}"><title>${tip}</title></circle>`,
     );

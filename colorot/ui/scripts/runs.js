@@ -10,12 +10,13 @@ import { state, watch } from "./state.js";
 /**
  * @typedef {{gamma: number, tolerance: number, points: number, steps: number[][]}} Stage Each step holds the seconds, the passes and the error.
  *
- * @typedef {object} Run One solve. The fields after `passes` come only when it has ended.
+ * @typedef {object} Run One solve. The fields after `total` come only when it has ended.
  * @property {Record<string, any>} settings The solver's options, and `points`.
  * @property {number} number Its place among the solves of its match, from 1.
  * @property {Stage[]} stages
  * @property {number} seconds
  * @property {number} passes
+ * @property {{seconds: number, passes: number}} total Of all solves of its match.
  * @property {number} gap
  * @property {string} [status]
  * @property {number} gamma
@@ -85,7 +86,11 @@ function showTable(now, before) {
     const texts = [
       run && changed.length === 1 ? SETTING_NAMES[name](run.settings[name]) : title,
       ...(run
-        ? [run.status ? percent(run.gap) : "…", duration(run.seconds), whole(run.passes)]
+        ? [
+            run.status ? percent(run.gap) : "…",
+            duration(run.total.seconds),
+            whole(run.total.passes),
+          ]
         : ["–", "–", "–"]),
     ];
     findAll(`#runs tr${row} > *`).forEach((cell, k) => setText(cell, texts[k]));
@@ -95,7 +100,7 @@ function showTable(now, before) {
 function showDots() {
   const [box, runs] = [find("#trade-off"), endedRuns()];
   if (!box.clientWidth) return;
-  const points = runs.map(({ seconds, gap }) => [seconds, 100 * gap]);
+  const points = runs.map(({ total, gap }) => [total.seconds, 100 * gap]);
   const column = (/** @type {number} */ k) => points.map((point) => point[k]);
   const plot = new Plot(
     box,
@@ -105,7 +110,7 @@ function showDots() {
   runs.forEach((run, k) => {
     const age = ["now", "before"][runs.length - 1 - k + Number(!runs.includes(state.result.run))];
     const style = `${age ?? "older"}${run.status === "converged" ? "" : " unfinished"}`;
-    plot.dot(points[k], style, described(run), 4);
+    plot.separateDot(points[k], style, described(run), 4);
   });
   const hadFocus = box.contains(document.activeElement);
   plot.draw("group");
@@ -131,11 +136,11 @@ function showDots() {
 }
 
 /** @param {Run} run */
-function described({ settings, gap, seconds, status }) {
+function described({ settings, gap, total, status }) {
   const names = ["gamma_f", "q", "p", "cost", "points"];
   const asked = names.map((name) => SETTING_NAMES[name](settings[name])).join(", ");
   const ending = status === "converged" ? "" : ", stopped early";
-  return `${asked}: a gap of ${percent(gap)} in ${duration(seconds)}${ending}`;
+  return `${asked}: a gap of ${percent(gap)} in ${duration(total.seconds)}${ending}`;
 }
 
 /** @param {Run} run */

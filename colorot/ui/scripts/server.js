@@ -3,7 +3,7 @@
 
 import { randomId } from "./dom.js";
 import { update } from "./state.js";
-import { checkAnswer, withUpload, forgetUploads, Refusal, root } from "./uploads.js";
+import { checkAnswer, withUpload, forgetUploads, owner, Refusal, root } from "./uploads.js";
 
 /** @import { Frame } from "./state.js" */
 
@@ -82,7 +82,7 @@ function parse(line) {
 /** @param {Frame} message */
 async function withUploads(message) {
   /** @type {Frame} */
-  const sent = { ...message, visitor };
+  const sent = { owner: owner(), ...message, visitor };
   for (const key of ["target", "source"]) sent[key] &&= await withUpload(sent[key]);
   for (const key of ["together", "photos"])
     sent[key] &&= await Promise.all(sent[key].map(withUpload));

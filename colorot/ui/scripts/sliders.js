@@ -33,6 +33,9 @@ export function bindSlider(row, onChange, { write, read, isLogarithmic } = PERCE
   range.oninput = () => onChange(valueAt(range.value));
   row.ondblclick = ({ target }) => target === field || range.disabled || onChange(null);
   field.onfocus = () => field.select();
+  // Enter hands the keys back to the page's shortcuts, and leaves the focus in this row.
+  field.onkeydown = (/** @type {KeyboardEvent} */ { key }) =>
+    void (key === "Enter" && range.focus({ preventScroll: true }));
   field.onchange = () => {
     const typed = read(field.value);
     if (!field.value.trim()) onChange(null);

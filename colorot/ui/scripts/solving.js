@@ -1,4 +1,5 @@
-// Keeping the picture on view in step with the state.
+// Keeping the picture on view in step with the state. A request ends in one of four ways: with its
+// result, `stopped` with a rough one, `cancelled` before it had any, or `failed`.
 
 import { adoptLook, rejectPhoto } from "./adding.js";
 import { pauseThumbnails, resumeThumbnails } from "./thumbnails.js";
@@ -22,6 +23,8 @@ let isPostponed = false;
 let timer = 0;
 let lookKey = "";
 let photosKey = "";
+/** The last result of the photo on view that was no mere preview. @type {Frame} */
+let finished = {};
 
 const fullRecipeKey = () => JSON.stringify(fullRecipe());
 
@@ -41,12 +44,22 @@ export function mountSolving() {
 }
 
 export function stopOrRunAgain() {
-  if (!running) run(true);
-  else if (state.result.ticket) stop(state.result.ticket);
-  else {
-    cancel();
-    update({ result: { ...state.result, status: "Stopped.", stopped: true, isRunning: false } });
-  }
+  const { isRunning, isSolving, ticket } = state.result;
+  if (!isRunning) return void run(true);
+  if (!isSolving) return giveUp();
+  update({ result: { ...state.result, isStopping: true } });
+  stop(ticket);
+}
+
+/** End the request without a result, and go back to the last finished picture. */
+function giveUp() {
+  cancel();
+  isPostponed = false;
+  const status = finished.after
+    ? "Stopped. The picture is still the one from before your last change."
+    : "Stopped before there was a result.";
+  const { clouds } = finished;
+  update({ result: { ...pictureOf(finished), clouds, status, cancelled: true } });
 }
 
 function cancel() {
@@ -75,7 +88,7 @@ function onRecipeChange() {
   [lookKey, photosKey] = [keyWithout("controls"), withoutSliders()];
   cancel();
   pauseThumbnails();
-  if (!isSameSource) update({ result: {} });
+  if (!isSameSource || !hasReference()) update({ result: (finished = {}) });
   if (!areSamePhotos) return void run();
   running = new AbortController();
   update({ result: interimResult() });
@@ -83,16 +96,15 @@ function onRecipeChange() {
 }
 
 /**
- * The parts of the last result that stay on view until the new one has arrived.
+ * The parts of a result that stay on view until a new one has arrived.
+ * @param {Frame} result
  * @returns {Frame}
  */
-function interimResult() {
-  const { after, before, run, problem, regions, hasFace, defaultSkin } = hasReference()
-    ? state.result
-    : /** @type {Frame} */ ({});
-  const staying = { after, before, run, problem, regions, hasFace, defaultSkin };
-  return { ...staying, status: "Working…", source: photoIn("source"), isRunning: true };
+function pictureOf({ after, before, run, problem, regions, hasFace, defaultSkin }) {
+  return { after, before, run, problem, regions, hasFace, defaultSkin, source: photoIn("source") };
 }
+
+const interimResult = () => ({ ...pictureOf(state.result), status: "Working…", isRunning: true });
 
 async function run(afresh = false) {
   cancel();
@@ -120,13 +132,20 @@ async function run(afresh = false) {
       if (frame.model && typeof state.model.downloaded !== "number") update({ model: frame.model });
       if (all.done) return;
       update({
-        result: { ...state.result, ...all, ...(all.run && { problem }), source: sent.source },
+        result: {
+          ...state.result,
+          ...all,
+          ...(all.run && { problem, isSolving: true }),
+          source: sent.source,
+        },
       });
     },
   );
   if (!last) return;
+  if (last.cancelled) return giveUp();
   running = null;
   update({ result: { ...last, source: sent.source, key, problem } });
+  if (last.after && !last.failed) finished = state.result;
   if (last.unusable) return rejectPhoto(last.unusable, last.status);
   if (key !== fullRecipeKey()) return void run();
   resumeIfIdle();

@@ -72,7 +72,16 @@ export function mountStage() {
     ],
     () => show(viewer),
   );
-  watch(() => [photoIn("source"), state.uploaded, infoOf(roleOnStage()), errorOnStage()], showWait);
+  watch(
+    () => [
+      photoIn("source"),
+      state.uploaded,
+      infoOf(roleOnStage()),
+      errorOnStage(),
+      state.result.cancelled,
+    ],
+    showWait,
+  );
 }
 
 const roleOnStage = () => state.masking ?? "source";
@@ -105,9 +114,10 @@ function showWait() {
   setText(find("#result .unreadable p"), errorOnStage(), true);
   find("#result .wait progress").hidden = uploaded === null;
   find("#result .wait progress").value = uploaded ?? 0;
+  const doing = `${uploaded === null ? "Opening" : "Uploading"} ${photo?.name}…`;
   setText(
     find("#result .wait b"),
-    `${uploaded === null ? "Opening" : "Uploading"} ${photo?.name}…`,
+    state.result.cancelled ? `${photo?.name} was not opened.` : doing,
   );
 }
 

@@ -19,7 +19,7 @@
  * @property {Settings} settings
  * @property {Record<string, number>} strengths By a photo's id, for those that do not follow the shoot's.
  *
- * @typedef {{key: string, tile: string, label: string, traits: string[], choices: Choices}} Earlier
+ * @typedef {{key: string, tile: string, traits: string[], choices: Choices}} Earlier
  * @typedef {Choices & {history: Earlier[], masking: Role | null, saving: Saving}} Work What is kept through a reload.
  *
  * @typedef {object} Session What is not kept through a reload, most of it from the server.
@@ -33,6 +33,7 @@
  * @property {string} lookName As typed, for the look that is saved next.
  * @property {{downloaded?: number | null, note?: string | null}} model The vision model's download, or why it failed.
  * @property {number} revision Rises when the vision model arrives, which makes all results out of date.
+ * @property {number} clearings Rises when the user clears all work, of which nothing may then stay.
  * @property {boolean} isOffline
  * @property {boolean} isSaving
  * @property {boolean} isMeasuring Explore is timing solves, so Recolor's have to wait.
@@ -69,6 +70,7 @@ const newSession = () => ({
   lookName: "",
   model: {},
   revision: 0,
+  clearings: 0,
   isOffline: false,
   uploaded: null,
   isSaving: false,

@@ -19,7 +19,42 @@ const uploads = new Map();
  * @type {Map<string, number[]>}
  */
 const progress = new Map();
-let uploadsRunning = 0;
+/** @type {Set<XMLHttpRequest>} */
+const sending = new Set();
+const OWNER = `colorot owner ${location.pathname}`; // in localStorage
+let tabsOwner = randomId();
+
+/**
+ * The secret that marks this browser's files on the server, so that those from its other tabs and
+ * from before a reload can be deleted too.
+ * @returns {string}
+ */
+export function owner() {
+  try {
+    return (localStorage[OWNER] ??= tabsOwner);
+  } catch {
+    return tabsOwner; // the browser lets this page store nothing
+  }
+}
+
+/** Give up the secret and return it, so that deleting its files spares those that are added next. */
+export function retireOwner() {
+  const retired = owner();
+  tabsOwner = randomId();
+  try {
+    localStorage.removeItem(OWNER);
+  } catch {
+    // it was never stored
+  }
+  return retired;
+}
+
+export function forgetFiles() {
+  for (const request of sending) request.abort();
+  files.clear();
+  uploads.clear();
+  tabsOwner = randomId();
+}
 
 export class Refusal extends Error {}
 
@@ -62,22 +97,24 @@ export async function forgetUploads(paths) {
 async function send({ id, name }) {
   const [body, file, request] = [new FormData(), files.get(id), new XMLHttpRequest()];
   // Check first, since the upload of a deleted file fails with the same error as a lost connection.
-  if (!file || !(await isReadable(file))) return null;
+  if (!file || !(await isReadable(file)) || !files.has(id)) return null;
   // A name that nobody can guess. The server needs only the extension, which marks RAW files.
-  body.append("files", file, randomId() + (name.match(/\.\w{1,5}$/)?.[0] ?? ""));
+  body.append("files", file, `${owner()}_${randomId()}${name.match(/\.\w{1,5}$/)?.[0] ?? ""}`);
   request.open("POST", `${root}/gradio_api/upload`);
   request.responseType = "json";
   request.upload.onprogress = ({ loaded, total }) => advance(id, loaded, total);
-  uploadsRunning++;
+  sending.add(request);
   advance(id, 0, file.size);
   await new Promise((resolve) => {
     request.onloadend = resolve;
     request.send(body);
   });
-  if (!--uploadsRunning) {
+  sending.delete(request);
+  if (!sending.size) {
     progress.clear();
     update({ uploaded: null });
   }
+  if (!files.has(id)) return null; // the user has cleared it
   checkAnswer(request.status, request.response);
   return /** @type {string} */ (request.response[0]);
 }

@@ -126,7 +126,7 @@ export class Viewer {
     }
     element.style.setProperty("--left", `${Math.max(left, 0)}px`);
     element.style.setProperty("--top", `${Math.max(top, 0)}px`);
-    element.parentElement?.style.setProperty("--shape", String(this.width / this.height));
+    document.body.style.setProperty("--shape", String(this.width / this.height));
     element.classList.toggle("zoomed", Boolean(this.zoom));
     element.classList.toggle("sharp", scale * devicePixelRatio >= 1);
     const percent = `${Math.round(100 * scale * devicePixelRatio)} %`;
