@@ -144,6 +144,7 @@ def test_stop_before_any_stage_shows_at_once_and_keeps_the_last_true_picture(pag
     add_small(page)
     before, stop = shown(page), page.locator("#actions .stop")
     waiting = {"ticket": "1", "status": "Waiting for a free solver…"}
+    ended = {"status": "Stopped.", "cancelled": True, "done": True}
     # An answer that never ends, as from a server whose solvers are all taken.
     page.evaluate(
         """(frame) => {
@@ -162,8 +163,7 @@ def test_stop_before_any_stage_shows_at_once_and_keeps_the_last_true_picture(pag
     expect(page.locator("#solver-controls .working")).to_have_text("Solving…")
     for is_by_server in False, True:
         if is_by_server:
-            ended = {"status": "Stopped.", "cancelled": True, "done": True}
-            page.route("**/recolor", lambda route, end=ended: route.fulfill(json=end), times=1)
+            page.route("**/recolor", lambda route: route.fulfill(json=ended), times=1)
         stop.click()
         expect(status(page)).to_contain_text("Stopped. The picture is still the one from before")
         assert np.array_equal(shown(page), before)
