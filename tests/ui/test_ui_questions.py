@@ -75,40 +75,36 @@ def test_there_is_no_verdict_on_plans_far_from_the_optimum(answer, count):
     assert "agrees" not in sentence
 
 
-def test_the_first_method_does_not_pay_for_the_pictures_alone(monkeypatch):
-    clock = SimpleNamespace(now=0.0)
-    monkeypatch.setattr(experiment, "time", SimpleNamespace(monotonic=lambda: clock.now))
+class Clock:
+    """Passes only as solves and pictures take their time."""
 
-    def fit(time_limit, multiscale=True, **_):
-        needed = 0.1 if multiscale else 0.2
-        clock.now += min(needed, time_limit)
-        measures = {"seconds": needed, "passes": 9, "gap": 1, "cost": 1, "lower_bound": 1}
+    def __init__(self, monkeypatch):
+        self.now = 0.0
+        monkeypatch.setattr(experiment, "time", SimpleNamespace(monotonic=lambda: self.now))
+
+    def fit(self, time_limit, gamma_f, **_):
+        needed = gamma_f / 2000
+        self.now += (seconds := min(needed, time_limit))
+        measures = {"seconds": seconds, "passes": 9, "gap": 1, "cost": 1, "lower_bound": 1}
         solution = SimpleNamespace(converged=needed <= time_limit, status="time limit", **measures)
         return SimpleNamespace(solution=solution)
 
-    def make_picture(curve, _):
-        clock.now += 0.3 * (curve is quick)
+    def make_picture(self, *_):
+        self.now += 0.5
 
-    quick, slow = (Curve(method, SETTINGS) for method in (experiment.FAST_PATH, experiment.PNCG))
-    experiment.Experiment([quick, slow], "gamma_f", range(1, 20), 2, ()).run(fit, make_picture)
-    assert len(quick.rows) > len(slow.rows)
-    assert clock.now < 4.4  # both budgets, and the last picture
+
+def test_no_method_pays_for_the_pictures(monkeypatch):
+    clock = Clock(monkeypatch)
+    curves = [Curve(method, SETTINGS) for method in (experiment.FAST_PATH, experiment.PNCG)]
+    sweep = experiment.Experiment(curves, "gamma_f", range(600, 620), 2, ())
+    sweep.run(clock.fit, clock.make_picture)
+    assert [len(each.rows) for each in curves] == [6, 6]  # of 0.3 s each
 
 
 @pytest.mark.parametrize("name", QUESTIONS)
 def test_a_question_keeps_to_its_time_however_slow_the_solves_are(name, monkeypatch):
-    clock = SimpleNamespace(now=0.0)
-    monkeypatch.setattr(experiment, "time", SimpleNamespace(monotonic=lambda: clock.now))
-
-    def fit(time_limit, gamma_f, **_):
-        needed = gamma_f / 2000
-        clock.now += min(needed, time_limit)
-        measures = {"seconds": needed, "passes": 9, "gap": 1 / gamma_f, "cost": 1, "lower_bound": 1}
-        solution = SimpleNamespace(converged=needed <= time_limit, status="time limit", **measures)
-        return SimpleNamespace(solution=solution)
-
-    planned = QUESTIONS[name].plan(SETTINGS, 17)
-    planned.run(fit, lambda *_: None)
+    clock, planned = Clock(monkeypatch), QUESTIONS[name].plan(SETTINGS, 17)
+    planned.run(clock.fit, clock.make_picture, deadline=17)
     assert clock.now == pytest.approx(17)
     assert all(each.rows and each.ending.startswith("time limit at ") for each in planned.curves)
 

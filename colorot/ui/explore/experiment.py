@@ -1,5 +1,6 @@
 """An experiment: whole solves of one pair of photos, along one setting, for several curves."""
 
+import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -44,29 +45,36 @@ class Experiment:
     curves: list[Curve]
     varied: str  # "gamma_f" or "q"
     values: Sequence[float]  # with the quick ones first, since a curve ends at its first time-out
-    seconds: float  # for each curve
+    seconds: float  # for each curve's solves alone, without the looks and pictures made from them
     charts: tuple[tuple[str, str], ...]  # the columns on each chart's x and y axes
     rounds: int = 1  # each row keeps its shortest time of this many
 
-    def run(self, fit: Callable[..., Look], on_row: Callable[[Curve, Look], None]) -> None:
+    def run(
+        self,
+        fit: Callable[..., Look],
+        on_row: Callable[[Curve, Look], None],
+        deadline: float = math.inf,
+    ) -> None:
         """Fill the curves' rows, and call `on_row` with each new row's curve and look.
 
         The curves take turns, so that they grow together and share any slow spell of the computer.
+        The `deadline`, a value of `time.monotonic`, ends them all.
         """
         for turn, (index, value), curve in product(
             range(self.rounds), enumerate(self.values), self.curves
         ):
             # A later round repeats only what the first one finished.
             is_due = index < len(curve.rows) if turn else not curve.ending
-            if not is_due or (turn and curve.seconds_used >= self.seconds):
+            left = min(self.seconds - curve.seconds_used, deadline - time.monotonic())
+            if not is_due or (turn and left <= 0):
                 continue
-            began = time.monotonic()
             options = curve.settings | METHODS[curve.method] | {self.varied: value}
             if curve.method == SINKHORN:
                 options["gamma_i"] = options["gamma_f"]
-            look = fit(time_limit=max(self.seconds - curve.seconds_used, 1e-9), **options)
+            look = fit(time_limit=max(left, 1e-9), **options)
             solution = look.solution
             assert solution is not None
+            curve.seconds_used += solution.seconds
             if solution.converged and turn:
                 curve.rows[index]["seconds"] = min(curve.rows[index]["seconds"], solution.seconds)
             elif solution.converged:
@@ -76,17 +84,6 @@ class Experiment:
                 curve.ending = (
                     f"{solution.status} at {self.varied.replace('gamma', 'γ')} = {value:,}"
                 )
-            self._charge(curve, solution.seconds, time.monotonic() - began)
-
-    def _charge(self, curve: Curve, solving: float, elapsed: float) -> None:
-        """A curve pays for its own solve. Those that go on share the rest, such as making pictures.
-
-        So the whole keeps to its time, and no method ends early for work that is not its own.
-        """
-        curve.seconds_used += min(solving, elapsed)
-        going = [c for c in self.curves if not c.ending and c.seconds_used < self.seconds]
-        for each in going:
-            each.seconds_used += max(elapsed - solving, 0) / len(going)
 
 
 def _row(solution: Solution, options: dict[str, Any]) -> Row:

@@ -1,5 +1,6 @@
 """The Explore tab's requests: one of its questions, or a sweep that the user has set up."""
 
+import math
 import time
 from typing import Any
 
@@ -29,7 +30,7 @@ def question(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> 
     points = min(recipe.points, MOST_POINTS)
     settings = recipe.options | {"points": points, "warm_start": Options.warm_start}
     experiment = asked.plan(settings, deadline - time.monotonic())
-    _run(experiment, source, target, job)
+    _run(experiment, source, target, job, deadline)
     job.update(status="Done.", answer=asked.answer(experiment.curves))
 
 
@@ -57,7 +58,13 @@ def _open_pair(studio: Studio, recipe: Recipe) -> tuple[OpenedPhoto, Summary]:
     return source, target
 
 
-def _run(experiment: Experiment, source: OpenedPhoto, target: Summary, job: Job) -> None:
+def _run(
+    experiment: Experiment,
+    source: OpenedPhoto,
+    target: Summary,
+    job: Job,
+    deadline: float = math.inf,
+) -> None:
     """Run the experiment, and keep the page's charts and its strip of pictures up with it."""
     pictures: dict[float, Picture] = {}
 
@@ -79,4 +86,4 @@ def _run(experiment: Experiment, source: OpenedPhoto, target: Summary, job: Job)
 
     job.live = live
     job.update(status="Measuring…")
-    experiment.run(fit, on_row)
+    experiment.run(fit, on_row, deadline)
