@@ -17,6 +17,7 @@ async ({ html, seed, count }) => {
   const below = (n) => Math.floor(((seed = (seed * 48271) % 2147483647) / 2147483647) * n);
   const oneOf = (some) => some[below(some.length)];
   const settle = () => new Promise((resolve) => queueMicrotask(resolve));
+  const palettes = ["autumn", "sepia"];
   let made = 0;
   const file = (suffix = ".png", stem = "good") => new File(["x"], `${stem}${made++}${suffix}`);
   const own = () => app.state.photos.filter((photo) => !photo.isExample);
@@ -80,11 +81,14 @@ async ({ html, seed, count }) => {
     async addBadFiles() {
       const card = oneOf(["#source", "#target"]);
       for (let left = 1 + below(3); left--; await settle()) drop(card, file(".png", "bad"));
+      if (below(2)) return;
+      steps.choosePalette(); // before the server has refused them
+      wanted = [...wanted.filter((each) => !palettes.includes(each)), app.state.palette];
     },
     choosePhoto: () => app.update({ shown: below(app.state.photos.length) }),
     choosePalette() {
       const asked = [app.state.palette];
-      app.update({ palette: oneOf(["autumn", "sepia"]) });
+      app.update({ palette: oneOf(palettes) });
       return asked;
     },
     paint() {

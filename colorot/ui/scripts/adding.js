@@ -1,7 +1,7 @@
 // Adding and removing photos, references and examples.
 
 import { find, findAll, randomId } from "./dom.js";
-import { isShoot, settingsFor } from "./recipe.js";
+import { hasReference, isShoot, settingsFor } from "./recipe.js";
 import { noWork, notify, photoIn, state, update } from "./state.js";
 import { amend } from "./undoing.js";
 import { files } from "./uploads.js";
@@ -181,7 +181,8 @@ export function removePhoto() {
 
 /**
  * Deal with a file that the server cannot use. In a shoot it is marked, and the next good photo is
- * shown. Otherwise what it replaced comes back, which may be another bad file that is dealt with in turn.
+ * shown. Otherwise what it replaced comes back, which may be another bad file that is then refused
+ * in its turn.
  * @param {Role} role @param {string} error
  */
 export function rejectPhoto(role, error) {
@@ -196,7 +197,11 @@ export function rejectPhoto(role, error) {
     return;
   }
   const nothing = role === "source" ? { photos: [] } : { reference: null };
-  amend(replaced[role].get(photo.id) ?? nothing);
+  // A look that was chosen while the file was on its way stays.
+  const { reference, palette } = state;
+  const newer =
+    role === "source" ? hasReference() && { reference, palette } : palette && { palette };
+  amend({ ...(replaced[role].get(photo.id) ?? nothing), ...newer });
   const earlier = state.notice?.failed ? state.notice.text.split("\n") : [];
   notify([...new Set([...earlier, error])].join("\n"), true);
 }
