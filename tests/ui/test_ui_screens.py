@@ -108,6 +108,12 @@ def test_a_phone_shows_more_photos_and_work_and_on_its_side_the_main_buttons(vis
     page.tap("#sweep .stop")
     expect(page.locator("#explore .status")).to_have_text("Stopped.")
     page.get_by_role("tab", name="Recolor").tap()
+    page.get_by_label("Format and size").tap()
+    for name, value in ("suffix", ".webp"), ("size", "1080"):  # which make the longest label
+        page.select_option(f"#saving [name={name}]", value)
+    page.keyboard.press("Escape")
+    solved(page, "--size 1080")
+    expect(page.locator(".split")).to_be_in_viewport(ratio=1)
     page.set_viewport_size({"width": 844, "height": 390})
     for scroll in 0, 400:
         page.evaluate(f"scrollTo(0, {scroll})")
