@@ -205,10 +205,10 @@ def test_a_look_is_saved_under_its_name(page, tmp_path):
     solved(page)
     assert save_look(page, "Lightroom", tmp_path).name == "Neon night.xmp"
     page.get_by_role("button", name="Save look").click()
-    page.get_by_label("Name", exact=True).press_sequentially("Café fifty 50% #2")
+    page.get_by_label("Name", exact=True).press_sequentially("Café fifty 50% #1/2")
     saved = download(page, "Lightroom", tmp_path)
-    assert saved.name == "Café fifty 50_ _2.xmp"
-    assert ">Café fifty 50% #2<" in saved.read_text("utf-8")
+    assert saved.name == "Café fifty 50_ _1_2.xmp"
+    assert ">Café fifty 50% #1/2<" in saved.read_text("utf-8")
     assert page.evaluate("document.fullscreenElement") is None  # its F was no shortcut
     page.click("[data-palette=sepia]")
     solved(page, "--lut Sepia.cube")
