@@ -13,8 +13,8 @@ const MOST = 12;
 const stem = (/** @type {string} */ name) => name.replace(/\.\w+$/, "");
 
 /**
- * Earlier choices, with the rest of their shoot as it is now. A result belongs to one photo, so
- * going back to it must not take back what was done to the others.
+ * Earlier choices, with the rest of their shoot as it is now. Only the photos that the result was
+ * made from go back to their earlier masks: the one on view, or all that shared one look.
  * @param {Choices} earlier
  * @returns {Choices}
  */
@@ -22,20 +22,16 @@ function inPresentShoot(earlier) {
   const isSameShoot = earlier.photos.some(({ id }) => state.photos.some((now) => now.id === id));
   if (!isSameShoot) return earlier;
   const photo = earlier.photos[earlier.shown];
-  const at = state.photos.findIndex(({ id }) => id === photo.id);
-  const shown = at < 0 ? state.photos.length : at;
+  const together = earlier.together && earlier.photos.length > 1;
+  const byId = new Map(
+    [...state.photos, ...(together ? earlier.photos : [photo])].map((each) => [each.id, each]),
+  );
+  const photos = [...byId.values()];
   const strengths = Object.fromEntries([
     ...Object.entries(state.strengths).filter(([id]) => id !== photo.id),
     ...Object.entries(earlier.strengths).filter(([id]) => id === photo.id),
   ]);
-  const together = earlier.together && earlier.photos.length > 1;
-  return {
-    ...earlier,
-    photos: state.photos.toSpliced(shown, 1, photo),
-    shown,
-    strengths,
-    together,
-  };
+  return { ...earlier, photos, shown: photos.indexOf(photo), strengths, together };
 }
 
 /**
