@@ -14,7 +14,7 @@ const stem = (/** @type {string} */ name) => name.replace(/\.\w+$/, "");
 
 /**
  * Earlier choices, with the rest of their shoot as it is now. Only the photos that the result was
- * made from go back to their earlier masks: the one on view, or all that shared one look.
+ * made from get back their masks and strengths: the one on view, or all that shared one look.
  * @param {Choices} earlier
  * @returns {Choices}
  */
@@ -23,13 +23,12 @@ function inPresentShoot(earlier) {
   if (!isSameShoot) return earlier;
   const photo = earlier.photos[earlier.shown];
   const together = earlier.together && earlier.photos.length > 1;
-  const byId = new Map(
-    [...state.photos, ...(together ? earlier.photos : [photo])].map((each) => [each.id, each]),
-  );
-  const photos = [...byId.values()];
+  const own = new Map((together ? earlier.photos : [photo]).map((each) => [each.id, each]));
+  const present = new Map(state.photos.map((each) => [each.id, each]));
+  const photos = [...new Map([...present, ...own]).values()];
   const strengths = Object.fromEntries([
-    ...Object.entries(state.strengths).filter(([id]) => id !== photo.id),
-    ...Object.entries(earlier.strengths).filter(([id]) => id === photo.id),
+    ...Object.entries(state.strengths).filter(([id]) => !own.has(id)),
+    ...Object.entries(earlier.strengths).filter(([id]) => own.has(id)),
   ]);
   return { ...earlier, photos, shown: photos.indexOf(photo), strengths, together };
 }
