@@ -28,6 +28,7 @@ def curve(*rows, **settings):
         (3, 500, "which agrees with the paper"),
         (1.5, 500, "falls short of the paper"),
         (0.8, 500, "disagrees with the paper, where PNCG is the quicker"),
+        (0.8, 500, "MDOT-PNCG took 1.2 times as long as MDOT-Sinkhorn"),
         (3, 150, "disagrees with the paper, where PNCG's lead grows"),
     ],
 )
@@ -67,20 +68,43 @@ def test_the_sentence_on_p_compares_times_at_one_gap(seconds, verdict):
     assert f"{verdict} with the paper" in sentence
 
 
-@pytest.mark.parametrize("name", QUESTIONS)
-def test_a_question_keeps_to_its_time_however_slow_the_solves_are(name, monkeypatch):
-    clock = SimpleNamespace(now=0.0)
-    monkeypatch.setattr(experiment, "time", SimpleNamespace(monotonic=lambda: clock.now))
+@pytest.mark.parametrize(("answer", "count"), [(about_methods, 3), (about_q, 2), (about_p, 3)])
+def test_there_is_no_verdict_on_plans_far_from_the_optimum(answer, count):
+    sentence = answer([curve((16, 2, 1, 10, 1), (64, 1.26, 2, 20, 1))] * count)
+    assert sentence.startswith("The gap was still 100\N{NO-BREAK SPACE}%")
+    assert "agrees" not in sentence
 
-    def fit(time_limit, gamma_f, **_):
+
+class Clock:
+    """Passes only as solves and pictures take their time."""
+
+    def __init__(self, monkeypatch):
+        self.now = 0.0
+        monkeypatch.setattr(experiment, "time", SimpleNamespace(monotonic=lambda: self.now))
+
+    def fit(self, time_limit, gamma_f, **_):
         needed = gamma_f / 2000
-        clock.now += min(needed, time_limit)
-        measures = {"seconds": needed, "passes": 9, "gap": 1 / gamma_f, "cost": 1, "lower_bound": 1}
+        self.now += (seconds := min(needed, time_limit))
+        measures = {"seconds": seconds, "passes": 9, "gap": 1, "cost": 1, "lower_bound": 1}
         solution = SimpleNamespace(converged=needed <= time_limit, status="time limit", **measures)
         return SimpleNamespace(solution=solution)
 
-    planned = QUESTIONS[name].plan(SETTINGS, 17)
-    planned.run(fit, lambda *_: None)
+    def make_picture(self, *_):
+        self.now += 0.5
+
+
+def test_no_method_pays_for_the_pictures(monkeypatch):
+    clock = Clock(monkeypatch)
+    curves = [Curve(method, SETTINGS) for method in (experiment.FAST_PATH, experiment.PNCG)]
+    sweep = experiment.Experiment(curves, "gamma_f", range(600, 620), 2, ())
+    sweep.run(clock.fit, clock.make_picture)
+    assert [len(each.rows) for each in curves] == [6, 6]  # of 0.3 s each
+
+
+@pytest.mark.parametrize("name", QUESTIONS)
+def test_a_question_keeps_to_its_time_however_slow_the_solves_are(name, monkeypatch):
+    clock, planned = Clock(monkeypatch), QUESTIONS[name].plan(SETTINGS, 17)
+    planned.run(clock.fit, clock.make_picture, deadline=17)
     assert clock.now == pytest.approx(17)
     assert all(each.rows and each.ending.startswith("time limit at ") for each in planned.curves)
 

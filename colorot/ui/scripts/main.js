@@ -2,10 +2,12 @@
 
 import { mountActions } from "./actions.js";
 import { mountAdjusting } from "./adjusting.js";
+import { mountClearing } from "./clearing.js";
 import { mountClouds } from "./clouds.js";
 import { mountControls } from "./controls.js";
 import { drawn } from "./dom.js";
 import { mountDownloads } from "./downloads.js";
+import { mountDropping } from "./dropping.js";
 import { mountHistory } from "./history.js";
 import { mountKeeping } from "./keeping.js";
 import { mountModel } from "./model.js";
@@ -46,9 +48,11 @@ mountPaper();
 mountAdjusting();
 await mountKeeping();
 mountUndoing();
+mountClearing();
 mountThumbnails();
 mountSolving();
 mountPickers();
+mountDropping();
 mountStage();
 mountScrubbing();
 mountActions();
