@@ -14,7 +14,7 @@ from benchmarks import report
 from benchmarks.datasets import Rgb, large_photo, read_rgb, region_pairs, unrelated_pairs
 from benchmarks.report import Row, Target
 from benchmarks.timing import median_ratio, timed
-from colorot.matches.auto import ALIKE
+from colorot.matches.grade import RELATED
 from colorot.matches.summary import compare
 from colorot.pipeline import summarize
 
@@ -45,7 +45,7 @@ def run(data: Path, out: Path, quick: bool) -> None:
 
 def _percent_alike(pairs: Iterable[tuple[Rgb, Rgb]]) -> float:
     comparisons = (compare(*(summarize(each, "source", 1) for each in pair)) for pair in pairs)
-    return 100 * float(np.mean([each.similarity >= ALIKE for each in comparisons]))
+    return 100 * float(np.mean([each.similarity > RELATED[0] for each in comparisons]))
 
 
 def _overlaps(photo: Rgb, labels_file: Path) -> Iterable[float]:

@@ -44,7 +44,7 @@ def fit(
             "#e9c46a", or the name of a built-in palette such as "teal-orange".
         match: What corresponds in the two. "palette" matches all colors of both, "scene" a view
             that they share, "content" each region to a similar one, and "grade" only the target's
-            tone, cast and saturation. "auto" chooses among them.
+            tone, cast and saturation. "auto" takes the target's mood without doing harm.
         source_mask, target_mask: A picture or a boolean array, white where pixels count, with its
             photo's aspect ratio. Transparent pixels never count.
         points: The number of colors that stand for each picture, up to 131,072.

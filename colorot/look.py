@@ -54,7 +54,8 @@ class Look:
     def match(self) -> str | None:
         """The name of the match that was used, or None for a loaded table.
 
-        For a look fitted with "auto", this is the match that it chose.
+        "auto" gives "scene" or "palette" where it handed the pair to that match, and otherwise
+        "grade", which is the closest to its own way.
         """
         return self._report.match
 

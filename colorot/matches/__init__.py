@@ -18,7 +18,7 @@ class Kind(NamedTuple):
     takes_sets: bool = True  # several pictures, or the frames of a clip, on either side
     compares: bool = False  # it compares the two pictures with the vision model
     seeks_shared_view: bool = False
-    chooses: bool = False  # it chooses among the other matches, and whether to keep skin
+    chooses: bool = False  # it may hand a pair to another match, and keeps skin unasked
 
 
 MATCHES = {

@@ -106,7 +106,9 @@ class AutoMatch(Match):
         dials = fit_dials(colors, start, wishes, 1 + SUBJECT_WEIGHT * subject)
         outputs = dials(oklab := to_oklab(nodes), self._start(nodes, oklab))
         # Skies and lawns may lose their color to the reference's mood, but the subject may not.
-        colors = with_own_colors(from_oklab(outputs), self.grade.balance, x, y, self._subject(nodes))
+        colors = with_own_colors(
+            from_oklab(outputs), self.grade.balance, x, y, self._subject(nodes)
+        )
         return guarded(x, as_table(apply_toning(colors, x, y)))
 
     def _start(self, rgb: Floats, oklab: Floats) -> Chromas:

@@ -34,7 +34,7 @@ def prepare_pair(source: Summary, target: Summary, points: int) -> tuple[Summary
 def _without_shared_backdrop(source: Summary, target: Summary) -> tuple[Summary, Summary]:
     """Afterward, the summaries have a backdrop only if that is left out of their samples."""
     # A book on a backdrop looks like a photo on a page, until the source shows the same backdrop.
-    whole = isinstance(target, PictureSummary) and target.on_page or target
+    whole = (isinstance(target, PictureSummary) and target.on_page) or target
     if source.backdrop is not None and whole.backdrop is not None:
         goal = convert_pixels(whole.backdrop, whole.profile, source.profile)
         if distances(goal, source.backdrop) < SAME_BACKDROP:

@@ -1,6 +1,7 @@
-"""What is chosen for the user."""
+"""The match that needs no choices."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -36,11 +37,37 @@ def test_a_shared_view_gets_the_scene_match_and_skin_is_mended_with_the_rest():
     assert delta_e(look.apply(source)[CHEEKS], PERSON[CHEEKS]) < 1.5
 
 
-def test_like_things_get_the_content_match():
+def test_like_things_in_another_light_get_one_table_and_a_pointer_to_the_content_match():
     source, target = layered("hill", 1), layered("hill", 1, "night", 2)[:, ::-1]
     look = fit(source, target, **AUTO)
-    assert look.match == "content"
-    assert delta_e(look.apply(source), layered("hill", 1, "night")) < 2
+    assert (look.match, look._report.suggestion) == ("grade", "content")
+    assert palette_distance(look.apply(source), target) < 0.7 * palette_distance(source, target)
+    assert fit(CUP, NIGHT, **AUTO)._report.suggestion is None
+
+
+def test_the_picture_comes_from_one_solve_that_obeys_the_settings():
+    steps = []
+    look = fit(CUP, NIGHT, progress=steps.append, gamma_f=300, q=5, **AUTO)
+    stages = [step.gamma for step in steps if step.solution]
+    assert stages == sorted(set(stages)) and stages[-1] == look.solution.gamma == 300
+    assert delta_e(look.apply(CUP), transfer(CUP, NIGHT, gamma_f=1, gamma_i=1, **AUTO)) > 1
+
+
+@pytest.mark.parametrize("target", [NIGHT, CUP, GREEN, "teal-orange"], ids=range(4))
+@pytest.mark.parametrize("white", [255, 246])
+def test_white_stays_white(target, white):
+    source = np.vstack([np.full((150, 451, 3), white, np.uint8), data.chelsea()])
+    light, *tint = lab(transfer(source, target, **AUTO))[:140].mean(axis=(0, 1))
+    assert light > 92 and np.hypot(*tint) < 4
+
+
+def test_the_result_moves_gradually_from_a_shoot_to_strangers():
+    left, right = np.array_split(CUP, 2, axis=1)
+    source, other = graded(left, "cast"), NIGHT[:400, :300]
+    targets = (right + share * (other - right.astype(float)) for share in np.linspace(0, 1, 9))
+    results = [transfer(source, each / 255, **AUTO) for each in targets]
+    steps = [delta_e(*pair) for pair in pairwise(results)]
+    assert max(steps) < 0.4 * sum(steps)
 
 
 def test_strangers_get_more_mood_than_the_grade_and_less_change_than_the_palette():
@@ -162,4 +189,4 @@ def test_the_commands_line_says_what_was_chosen(tmp_path, monkeypatch, capsys):
     line = "transfer a.png --target b.png --match auto -o c.png"
     assert main(line.split()) == 0
     out, err = capsys.readouterr()
-    assert out.startswith("c.png: grade match, skin kept, ") and not err
+    assert out.startswith("c.png: skin kept, solved ") and not err

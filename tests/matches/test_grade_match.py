@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
-from picture_checks import delta_e, lab
+from picture_checks import delta_e, jpeg, lab
 from skimage import color, data
 
 from colorot import Look, fit, transfer
@@ -128,3 +128,49 @@ def test_a_thing_in_another_color_is_not_repainted():
     result = transfer(red / 255 * (0.88, 0.94, 1), color.hsv2rgb(hsv)[:, ::-1], match="grade")
     wanted, found = ((color.rgb2lab(each)[is_paint] @ (0, 1, 1j)).mean() for each in (red, result))
     assert abs(np.angle(found / wanted, deg=True)) < 8 and abs(found / wanted) > 0.8
+
+
+def dressed(photo, where, hue, saturation):
+    hsv = color.rgb2hsv(photo)
+    hsv[where, 0], hsv[where, 1] = hue, saturation * hsv[where, 1]
+    return color.hsv2rgb(hsv)
+
+
+def share_kept(source, result, where):
+    before, after = ((color.rgb2lab(each)[where] @ (0, 1, 1j)).mean() for each in (source, result))
+    return (after / before).real
+
+
+@pytest.mark.parametrize("hue", [0.33, 0.52, 0.8], ids=["green", "turquoise", "purple"])
+def test_vivid_clothes_keep_their_color_beside_beige_ones(hue):
+    person = data.astronaut()[::2, ::2]
+    is_suit = (color.rgb2hsv(person)[..., 1] > 0.5) & (np.arange(256)[:, None] > 115)
+    source, target = dressed(person, is_suit, hue, 1), dressed(person, is_suit, 0.08, 0.3)[:, ::-1]
+    assert share_kept(source, transfer(source, target, match="grade"), is_suit) > 0.7
+
+
+@pytest.mark.parametrize("match", ["grade", "auto"])
+@pytest.mark.parametrize("hues", [(0.33, 0), (0, 0.33), (0.14, 0.62)], ids=str)
+def test_a_product_keeps_its_color_beside_one_of_another_color(match, hues):
+    y, x = np.mgrid[-1:1:200j, -1:1:200j]
+    ball, cone = x**2 + y**2 < 0.45, (abs(y) < 0.7) & (abs(x) < 0.4 + 0.2 * y)
+    source, target = (
+        dressed(np.where(shape[..., None], shade * (0.9, 0.14, 0.14), 0.94), shape, hue, 1)
+        for shape, shade, hue in zip(
+            (ball, cone),
+            (0.5 + each[:200, :200, :1] / 510 for each in (CAT, NIGHT)),
+            hues,
+            strict=True,
+        )
+    )
+    assert share_kept(source, transfer(source, target, match=match), ball) > 0.7
+
+
+@pytest.mark.parametrize("tint", [(1, 0.8, 0.1), (0.9, 0.12, 0.2), (0.2, 0.7, 0.1)], ids=str)
+def test_a_photo_with_no_gray_gives_one_grade_however_it_was_saved(tint):
+    photo = ((60 + 0.75 * CAT[::4, ::4]) * tint).astype(np.uint8)
+    copies = photo, jpeg(photo, 85), photo[3:, 3:]
+    as_source = [fit(each, NIGHT[::2, ::2], match="grade").apply(photo) for each in copies]
+    as_target = [transfer(NIGHT[::2, ::2], each, match="grade") for each in copies]
+    for first, *others in as_source, as_target:
+        assert max(delta_e(first, other) for other in others) < 2

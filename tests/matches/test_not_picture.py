@@ -50,6 +50,18 @@ def test_the_photo_in_a_screenshot_is_the_target(page, ink, size, corner, caplog
     assert caplog.messages == ["target: the page around its photo is left out of the match"]
 
 
+@pytest.mark.parametrize("match", ["palette", "auto"])
+@pytest.mark.parametrize(("paper", "margins"), [(243, (60, 90)), (200, (70, 45)), (255, (50, 80))])
+def test_a_book_on_a_shared_backdrop_is_no_screenshot(match, paper, margins, caplog):
+    source, target = (
+        np.pad(cover[::3, ::2], ((margin,) * 2, (margin,) * 2, (0, 0)), constant_values=paper)
+        for cover, margin in zip((CUP, data.chelsea()), margins, strict=True)
+    )
+    result = transfer((source * (1, 0.98, 0.96)).astype(np.uint8), target, match=match, **QUICK)
+    assert np.median(result[:40], axis=(0, 1)) == pytest.approx([paper] * 3, abs=2)
+    assert "page around" not in caplog.text
+
+
 def test_a_saved_look_leaves_it_too(tmp_path):
     source = on_backdrop(CUP, 110, 240)
     fit(source, on_backdrop(CUP // 3, 195, 240), **QUICK).save(tmp_path / "a.cube")

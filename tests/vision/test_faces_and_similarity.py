@@ -6,7 +6,7 @@ from scenes import scaled
 from skimage import data
 
 import colorot
-from colorot.matches.auto import ALIKE
+from colorot.matches.grade import RELATED
 from colorot.matches.summary import compare
 from colorot.pipeline import summarize
 from colorot.vision import dinov2, faces
@@ -53,9 +53,9 @@ def test_like_subjects_are_similar_in_any_light_and_others_are_not():
         return compare(*(summarize(each, "source", 1) for each in photos)).similarity
 
     left, right = np.array_split(data.rocket(), 2, axis=1)
-    assert similarity(left, right / 255 * (1, 0.6, 0.3)) > ALIKE + 0.2
+    assert similarity(left, right / 255 * (1, 0.6, 0.3)) > RELATED[1] + 0.07
     for other in data.coffee(), data.chelsea(), PERSON:
-        assert similarity(data.rocket(), other) < ALIKE
+        assert similarity(data.rocket(), other) < RELATED[0]
 
 
 def test_one_pass_serves_selection_similarity_and_faces(monkeypatch):

@@ -29,7 +29,11 @@ CAST_SHARE = 0.5
 
 
 def with_own_colors(
-    outputs: Floats, balance: Callable[[Floats], Floats], x: Floats, y: Floats, share: float | Floats = 1
+    outputs: Floats,
+    balance: Callable[[Floats], Floats],
+    x: Floats,
+    y: Floats,
+    share: float | Floats = 1,
 ) -> Floats:
     """A table's outputs (nodes, 3), with the vivid colors that the reference lacks taken back.
 

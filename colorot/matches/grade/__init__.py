@@ -5,7 +5,6 @@ transports between the colors of like things then refine it.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from colorot.color.tables.table import SIZE, as_table, look_up, node_colors
 from colorot.files.pictures.profiles import convert_pixels
 from colorot.look import Look
 from colorot.matches.base import Match, Solver, fewer_points
-from colorot.matches.grade.refinement import Wishes, affinities, face_wishes, fit_correction, paired_masses, terms
+from colorot.matches.grade.refinement import affinities, fit_correction, paired_masses, terms
 from colorot.matches.grade.statistics import SAME_SHOOT, UNRELATED, Statistics, Strengths, graded
 from colorot.matches.summary import PictureSummary, Summary, compare
 from colorot.ot.solution import Solution
@@ -84,7 +83,7 @@ class GradeMatch(Match):
             solution = found or solution
             if found and (found.gamma > 0 or found.converged):
                 moves = trust * (to_lab(found.barycentric) - start)
-                correction = fit_correction(Wishes(source, moves, r), *self._face_wishes)
+                correction = fit_correction(source, moves, r)
         assert solution is not None
         return self._corrected(correction, solution)
 
@@ -98,15 +97,6 @@ class GradeMatch(Match):
     def balance(self, rgb: Floats) -> Floats:
         """The same for colors in RGB."""
         return from_lab(self.first_grade(to_lab(rgb)))
-
-    @cached_property
-    def _face_wishes(self) -> list[Wishes]:
-        """Within a shoot, faces are the surest counterparts that two photos have."""
-        if not self.relatedness or not len(self.source.faces) or not len(self.target.faces):
-            return []
-        theirs = convert_pixels(self.target.faces, self.target.profile, self.source.profile)
-        own = to_lab(self.source.faces)
-        return [face_wishes(own, self.first_grade(own), to_lab(theirs))]
 
     def _corrected(self, correction: Floats, solution: Solution) -> Look:
         nodes, share = to_lab(node_colors(SIZE)), max(self.relatedness, LEAST_REFINEMENT)

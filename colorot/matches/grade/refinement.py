@@ -1,7 +1,5 @@
 """Refining a grade by transporting only those colors that have a counterpart close by."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from colorot.arrays import Floats, Floats32
@@ -25,17 +23,6 @@ KNOTS = np.linspace(0, 100, 6)  # of the correction's curves in L*; more would f
 # and b*, and that matrix's change with L*. With lower ones, it runs wild on colors that are absent.
 SHIFT, BEND, MATRIX, TILT = 0.008, 0.01, 0.05, 0.1
 _CHROMA_UNIT, _ITERATIONS = 25, 20
-# Many faces count this much beside all other colors, and half as much at this number on each side.
-# With more weight, one person takes the complexion of another.
-FACE_MASS, FEW_FACES = 0.3, 3
-
-
-class Wishes(NamedTuple):
-    """Colors (n, 3) in CIELAB, how the correction should move them, and how much each counts."""
-
-    lab: Floats
-    moves: Floats
-    masses: Floats
 
 
 def affinities(comparison: Comparison, source_places: Floats32, target_places: Floats32) -> Floats:
@@ -64,17 +51,8 @@ def paired_masses(x: Floats, y: Floats, affinity: Floats | float) -> tuple[Float
     return plan.sum(axis=1), plan.sum(axis=0), trust
 
 
-def face_wishes(own: Floats, graded: Floats, theirs: Floats) -> Wishes:
-    """All of the source's faces move alike, so that their median meets that of the target's."""
-    count = min(len(own), len(theirs))
-    move = np.median(theirs, axis=0) - np.median(graded, axis=0)
-    mass = FACE_MASS * count / (count + FEW_FACES) / len(own)
-    return Wishes(own, np.tile(move, (len(own), 1)), np.full(len(own), mass))
-
-
-def fit_correction(*wishes: Wishes) -> Floats:
+def fit_correction(lab: Floats, moves: Floats, masses: Floats) -> Floats:
     """The weights for `terms` that best give these moves, by weighted ridge regression."""
-    lab, moves, masses = map(np.concatenate, zip(*wishes, strict=True))
     bends, design = np.diff(np.eye(len(KNOTS)), 2, axis=0), terms(lab)
     penalty = np.diag([SHIFT] * len(KNOTS) + [MATRIX] * 2 + [TILT] * 2)
     penalty[: len(KNOTS), : len(KNOTS)] += BEND * bends.T @ bends

@@ -85,7 +85,9 @@ def _cast(colors: Chromas, weights: Floats) -> complex:
     The color with the best claim alone would jump wherever two claims are nearly equal.
     """
     axis = _BIN * (np.arange(_BINS) - _BINS // 2)
-    a, b = (np.rint((each - axis[0]) / _BIN).clip(0, _BINS - 1) for each in (colors.real, colors.imag))
+    a, b = (
+        np.rint((each - axis[0]) / _BIN).clip(0, _BINS - 1) for each in (colors.real, colors.imag)
+    )
     counts = np.bincount((a * _BINS + b).astype(np.intp), weights, _BINS**2).reshape(_BINS, _BINS)
     bins = axis[:, None] + 1j * axis
     density = cv2.GaussianBlur(counts, (0, 0), GRAY_WIDTH / _BIN / 2)

@@ -176,6 +176,8 @@ def first_usable(studio: Studio, recipe: Recipe) -> tuple[PickedFile, OpenedPhot
 
 def _done(look: Look) -> str:
     done = look._report.description or MATCHES[str(look.match)].title.lower()
+    if other := look._report.suggestion:
+        done += f". These photos are alike, so also try the {other} match."
     return f"Done: {_reworded_for_page(done)}"
 
 
