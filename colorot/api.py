@@ -16,7 +16,7 @@ from colorot.native import one_blas_thread
 from colorot.picture import Picture, PictureLike
 from colorot.road import Fitting, Item, Mode, looks_for
 from colorot.settings import ONE, POINTS, ZERO, Controls, check_settings
-from colorot.swatches import Swatches, from_hex, from_name
+from colorot.swatches import Swatches, from_colors, from_name
 
 Target: TypeAlias = PictureLike | Sequence[PictureLike] | Sequence[str] | str
 
@@ -41,7 +41,8 @@ def fit(
     Args:
         source: A picture, or a list of pictures that are to share one look.
         target: A picture, a list of pictures that count equally, a list of colors such as
-            "#e9c46a", or the name of a built-in palette such as "teal-orange".
+            "#e9c46a" or "navy", or the name of a built-in palette such as "teal-orange". With a
+            `source_mask`, a list of one color gives exactly that color under "palette" and "auto".
         match: What corresponds in the two. "palette" matches all colors of both, "scene" a view
             that they share, "content" each region to a similar one, and "grade" only the target's
             tone, cast and saturation. "auto" takes the target's mood without doing harm.
@@ -146,5 +147,5 @@ def _swatches(given: Any) -> Swatches | None:
     if isinstance(given, str):
         return from_name(given)
     if isinstance(given, list | tuple) and given and all(isinstance(each, str) for each in given):
-        return from_hex(given)
+        return from_colors(given)
     return None

@@ -1,7 +1,7 @@
 """`Look`: a mapping of colors that can be applied to pictures, saved and loaded."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from types import MappingProxyType
@@ -19,7 +19,7 @@ from colorot.ot.solution import Solution
 from colorot.picture import Picture, PictureLike, profile_of, unpack
 from colorot.preparing import recolor, single_table, skin_in
 from colorot.report import Report
-from colorot.settings import CONTROLS, ONE, ZERO, Controls, Default
+from colorot.settings import NO_PINS, ONE, ZERO, Controls, is_default
 
 APPROXIMATION = "one table cannot tell regions apart, so this is an approximation"
 
@@ -67,6 +67,13 @@ class Look:
     def adjusted(
         self,
         *,
+        exposure: float = ZERO,
+        shadows: float = ZERO,
+        highlights: float = ZERO,
+        warmth: float = ZERO,
+        tint: float = ZERO,
+        saturation: float = ZERO,
+        pins: Sequence[tuple[str, str | None]] = NO_PINS,
         strength: float = ONE,
         smooth: float = ONE,
         keep_lightness: float = ZERO,
@@ -75,13 +82,20 @@ class Look:
     ) -> "Look":
         """Return a new look with these settings. Those that are not given stay as they were.
 
+        The sliders come after the match and its controls, and the pins come last. So a pin lands on
+        its color at any strength.
+
         Args:
+            exposure: In stops, from -3 to 3. Highlights roll off, and do not clip.
+            shadows, highlights, warmth, tint, saturation: From -1 to 1; 0 changes nothing.
+            pins: Up to 32 pairs of a color of the photo and what it becomes, or None if it is to
+                stay. A color is a hex code, or any other color of CSS. Its shades follow it.
             strength, smooth, keep_lightness, keep_color, keep_skin: The controls of `apply`. They
                 become its defaults for the new look. A `keep_skin` of None is the match's choice.
 
         Raises:
-            TypeError: A value is not a number.
-            ValueError: A value is out of range.
+            TypeError: A value is not a number, or a pin is not a pair.
+            ValueError: A value is out of range, or a color cannot be read.
 
         Example:
             >>> import colorot
@@ -91,8 +105,8 @@ class Look:
             {'strength': 0.5, 'smooth': 0.0}
         """
         arguments = locals()
-        given = {name: arguments[name] for name in CONTROLS}
-        changes = {name: value for name, value in given.items() if not isinstance(value, Default)}
+        given = {name: arguments[name] for name in vars(Controls())}
+        changes = {name: value for name, value in given.items() if not is_default(value)}
         own = replace(self._transform.controls, **changes)
         return replace(self, _transform=replace(self._transform, controls=own))
 
@@ -119,7 +133,8 @@ class Look:
         Args:
             image: A `Picture`, a Pillow image, or an array (H, W), (H, W, 3) or (H, W, 4) of
                 uint8, uint16 or floats in 0..1.
-            strength: From 0 (the image, bit for bit) through 1 (the look) to 1.5.
+            strength: From 0 (the image, bit for bit) through 1 (the look) to 1.5. It leaves the
+                look's sliders and pins as they are.
             smooth: From 0 (a plain look-up) to 1 (noise and JPEG blocks are not amplified).
             keep_lightness: From 0 to 1, at which the image's L* is kept.
             keep_color: From 0 to 1, at which only the lightness changes.

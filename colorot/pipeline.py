@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from colorot.look import Look
 from colorot.matches import DEFAULT, MATCHES, check_match
 from colorot.matches.base import Match, NoMatchError, Solver
+from colorot.matches.exact import ExactMatch, asks_for_exact_color
 from colorot.matches.pairing import prepare_pair
 from colorot.matches.skin import decide_skin
 from colorot.matches.summary import PictureSummary, SetSummary, Summary, SwatchSummary, pool
@@ -82,6 +83,8 @@ def _find_match(name: str, source: Summary, target: Summary, points: int) -> Mat
     is_set = isinstance(source, SetSummary) or isinstance(target, SetSummary)
     check_match(name, isinstance(target, SwatchSummary), is_set)
     source, target = prepare_pair(source, target, points)
+    if MATCHES[name].gives_exact_color and asks_for_exact_color(source, target):
+        return ExactMatch(source, target, points)
     try:
         if isinstance(target, SwatchSummary) and not MATCHES[name].takes_swatches:
             raise NoMatchError(f"has nothing to go by in {target.name}")

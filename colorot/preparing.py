@@ -10,15 +10,16 @@ from colorot.arrays import Floats32, Pixels
 from colorot.color.clouds.sampling import sample_colors
 from colorot.color.pixels import as_pixels
 from colorot.color.rendering.bake import bake
-from colorot.color.rendering.lightness import LEVELS, SRGB, make_space
+from colorot.color.rendering.lightness import SRGB
 from colorot.color.rendering.render import Prepared, noise_limit, render
 from colorot.color.tables.backdrop import with_backdrop
 from colorot.color.tables.extrapolation import extrapolator
 from colorot.color.tables.skin import Skin, skin_keeper
 from colorot.color.tables.table import Table
 from colorot.color.transform import Transform
+from colorot.correcting import corrected, space_of
 from colorot.files.luts.spaces import convert_table, is_same_space
-from colorot.files.pictures.profiles import convert_pixels, measure_profile
+from colorot.files.pictures.profiles import convert_pixels
 from colorot.native import concurrently
 from colorot.picture import Picture, PictureLike, profile_of, unpack, with_pixels
 from colorot.settings import Controls
@@ -66,9 +67,15 @@ def prepare(
     if backdrop is not None:
         change_tables(partial(with_backdrop, backdrop))
 
-    lab_space, profile = SRGB, profile if image is None else profile_of(image)
-    if profile is not None and (controls.keep_lightness or controls.keep_color):
-        lab_space = make_space(*measure_profile(profile, LEVELS))
+    lab_space, own_profile = SRGB, profile if image is None else profile_of(image)
+    if controls.keep_lightness or controls.keep_color:
+        lab_space = space_of(own_profile)
+    if controls.corrections:
+        # They come after the controls that `render` would apply, so those go into the tables first.
+        tables_profile = own_profile if isinstance(image, Picture) else profile
+        change_tables(lambda table: bake(Prepared(((table, table),), None, controls, lab_space)))
+        change_tables(lambda table: corrected(table, controls, tables_profile))
+        controls = Controls(smooth=controls.smooth)
     tables = tuple((each.smooth, each.plain) for each in (maps[1:] if regions else maps))
     return Prepared(tables, regions.matte if regions else None, controls, lab_space)
 
@@ -83,7 +90,7 @@ def recolor(
     """A copy of the image in that look. See `Look.apply`."""
     pixels, weights = unpack(image, mask, "image")
     controls = asked.over(transform.controls)
-    if controls.strength == 0:
+    if controls.strength == 0 and not controls.corrections:
         return with_pixels(image, pixels.copy())
     content = find_content(pixels) if transform.keeps_borders and not weights.size else np.s_[:, :]
     inner = as_pixels(pixels[content])

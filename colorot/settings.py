@@ -3,10 +3,13 @@
 This module imports nothing slow, because the command's `--help` needs it.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple, TypeAlias
 
-from colorot.checks import check_number
+from colorot.checks import ArgumentError, check_number
+from colorot.color_codes import hex_code, parse_color
 from colorot.ot.options import Options
 
 POINTS, MAX_POINTS = 4096, 2**17  # the default and largest number of points in a color cloud
@@ -19,7 +22,16 @@ class Default(float):
     """
 
 
-ONE, ZERO = Default(1), Default(0)
+# A color of the photo, and what it becomes or None if it stays, as hex codes.
+Pin: TypeAlias = tuple[str, str | None]
+
+
+class DefaultPins(tuple[Pin, ...]):
+    """As `Default`, for pins."""
+
+
+ONE, ZERO, NO_PINS = Default(1), Default(0), DefaultPins()
+MOST_PINS = 32  # each takes time whenever the look is applied
 
 
 class Control(NamedTuple):
@@ -33,11 +45,16 @@ class Control(NamedTuple):
     slider: str = ""  # its name in the work that the page keeps, if that is not the control's own
     # With a tip here, the slider shows one minus the value: what changes, and not what is kept.
     complement: str = ""
+    is_in_stops: bool = False  # and not in percent
     is_last: bool = False  # on its card, whose sliders otherwise stand in the order of `Controls`
 
 
 def _control(default: Default | None, control: Control) -> Any:
     return field(default=default, metadata={"control": control})
+
+
+def _correction(title: str, meaning: str, most: float = 1, **others: Any) -> Any:
+    return _control(ZERO, Control(title, meaning, -most, most, "correct", **others))
 
 
 @dataclass(frozen=True)
@@ -70,12 +87,27 @@ class Controls:
             complement="how much the hue and saturation change",
         ),
     )
+    exposure: float = _correction("Exposure", "brighter or darker, in stops", 3, is_in_stops=True)
+    shadows: float = _correction("Shadows", "lighter or darker shadows")
+    highlights: float = _correction("Highlights", "lighter or darker highlights")
+    warmth: float = _correction("Warmth", "toward amber or blue")
+    tint: float = _correction("Tint", "toward magenta or green")
+    saturation: float = _correction("Saturation", "stronger or weaker colors")
+    pins: tuple[Pin, ...] = NO_PINS
 
     def __post_init__(self) -> None:
         for name, value in self.given.items():
+            if name == "pins":
+                object.__setattr__(self, name, _parse_pins(value))
+                continue
             check_number(name, value, least=CONTROLS[name].least, most=CONTROLS[name].most)
             # A NumPy number would round differently from its copy in a saved look.
             object.__setattr__(self, name, float(value))
+
+    @property
+    def corrections(self) -> dict[str, Any]:
+        """The controls that come after the match and all others, and that change something."""
+        return {name: value for name in CORRECTIONS if (value := getattr(self, name))}
 
     @property
     def given(self) -> dict[str, Any]:
@@ -83,7 +115,7 @@ class Controls:
         return {
             name: value
             for name, value in vars(self).items()
-            if not isinstance(value, Default) and value is not getattr(Controls, name)
+            if not is_default(value) and value is not getattr(Controls, name)
         }
 
     def over(self, defaults: "Controls") -> "Controls":
@@ -91,12 +123,46 @@ class Controls:
         return replace(defaults, **self.given)
 
 
-CONTROLS: dict[str, Control] = {each.name: each.metadata["control"] for each in fields(Controls)}
+# All but the pins, which are no number and have no slider.
+CONTROLS: dict[str, Control] = {
+    each.name: each.metadata["control"] for each in fields(Controls) if each.metadata
+}
+CORRECTIONS = (*(name for name, each in CONTROLS.items() if each.card == "correct"), "pins")
+
+
+def is_default(value: object) -> bool:
+    return isinstance(value, Default | DefaultPins)
+
+
+def pin_text(pin: Pin) -> str:
+    """As the command, the page and `/transfer` write a pin."""
+    return "=".join(filter(None, pin))
+
+
+def _parse_pins(given: Any) -> tuple[Pin, ...]:
+    """A pin is a pair, or a text as from `pin_text`. Of two pins on one color, the later counts."""
+    if isinstance(given, str) or not isinstance(given, Sequence):
+        raise TypeError(f"pins must be a list of pairs of colors, got {given!r}")
+    if len(given) > MOST_PINS:
+        raise ArgumentError("pins", f"takes at most {MOST_PINS} colors, got {len(given)}")
+    pins: dict[str, str | None] = {}
+    for pin in given:
+        match [*pin.split("=", 1), None][:2] if isinstance(pin, str) else pin:
+            case [str(old), str() | None as new]:
+                pins[_hex(old)] = None if new is None else _hex(new)
+            case _:
+                raise TypeError(f"a pin must be like ('#4a7d2c', '#7d8a2e'), got {pin!r}")
+    return tuple(pins.items())
+
+
+@lru_cache(4 * MOST_PINS)  # each copy of the controls checks its pins again
+def _hex(text: str) -> str:
+    return hex_code(parse_color(text, "pins"))
 
 
 def flag_of(argument: str) -> str:
     """The command's flag for one of the library's arguments."""
-    return f"--{argument.replace('_', '-')}"
+    return "--pin" if argument == "pins" else f"--{argument.replace('_', '-')}"
 
 
 def check_settings(points: int, solver_options: dict[str, Any]) -> None:

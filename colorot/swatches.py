@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from colorot.checks import ArgumentError
+from colorot.color_codes import Rgb, from_hex_code, parse_color, split_colors
 
 # For each palette: the share of its own colors that a picture keeps, and the swatches from shadows
 # to highlights. A number after a star is a swatch's weight.
@@ -39,23 +40,15 @@ MOST_SWATCHES = 256
 
 
 class Swatches(NamedTuple):
-    colors: tuple[tuple[int, ...], ...]  # sRGB, 0 to 255
+    colors: tuple[Rgb, ...]
     weights: tuple[float, ...]
     kept: float = 0.0  # the share of its own colors that a picture keeps
 
 
-def from_hex(codes: Sequence[str], argument: str = "target") -> Swatches:
+def from_colors(codes: Sequence[str], argument: str = "target") -> Swatches:
     if len(codes) > MOST_SWATCHES:
         raise ArgumentError(argument, f"takes at most {MOST_SWATCHES} swatches, got {len(codes)}")
-    colors = []
-    for code in codes:
-        if not re.fullmatch(r"#?[0-9a-fA-F]{6}|#[0-9a-fA-F]{3}", code.strip()):
-            raise ArgumentError(argument, f"must list colors such as '#e9c46a', got {code[:40]!r}")
-        digits = code.strip().lstrip("#")
-        colors.append(
-            tuple(bytes.fromhex(digits if len(digits) == 6 else re.sub("(.)", r"\1\1", digits)))
-        )
-    return Swatches(tuple(colors), (1.0,) * len(colors))
+    return Swatches(tuple(parse_color(code, argument) for code in codes), (1.0,) * len(codes))
 
 
 def from_name(name: str) -> Swatches:
@@ -69,15 +62,14 @@ def from_name(name: str) -> Swatches:
 
 
 def from_text(text: str) -> Swatches:
-    """A built-in palette's name, or colors with commas between them, for the command."""
+    """A built-in palette's name, or a list of colors as it was pasted, for the command."""
     if palette := _built_in(text):
         return palette
-    if "#" in text or "," in text:
-        return from_hex(re.split(r"[,\s]+", text.strip(", ")), "palette")
-    raise ArgumentError(
-        "palette",
-        f"must be colors like '#264653,#e9c46a' or one of {', '.join(PALETTES)}; got {text!r}",
-    )
+    try:
+        return from_colors(split_colors(text) or [text], "palette")
+    except ArgumentError as error:
+        names = ", ".join(PALETTES)
+        raise ArgumentError("palette", f"{error.problem}; or be one of {names}") from None
 
 
 class _UnknownPaletteError(ArgumentError, TypeError):
@@ -85,10 +77,12 @@ class _UnknownPaletteError(ArgumentError, TypeError):
 
 
 def _built_in(text: str) -> Swatches | None:
-    name = "-".join(word for word in re.findall("[a-z]+", text.lower()) if word != "and")
+    name = "-".join(
+        word for word in re.findall(r"[#\w]+", text.lower().replace("_", " ")) if word != "and"
+    )
     if name not in PALETTES:
         return None
     kept, listed = PALETTES[name]
     entries = [entry.partition("*") for entry in listed.split()]
     weights = tuple(float(weight or 1) for _, _, weight in entries)
-    return from_hex([code for code, _, _ in entries])._replace(weights=weights, kept=kept)
+    return Swatches(tuple(from_hex_code(code) for code, _, _ in entries), weights, kept)

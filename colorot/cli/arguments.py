@@ -79,7 +79,8 @@ def _transfer(parser: argparse.ArgumentParser) -> None:
     reference(
         "--palette",
         metavar="NAME",
-        help=f"colors such as '#264653,#e9c46a', or one of: {', '.join(PALETTES)}",
+        help=f"colors such as '#264653,#e9c46a', or one of: {', '.join(PALETTES)}. One color and"
+        " --source-mask give exactly that color",
     )
     add(
         "--together",
@@ -162,6 +163,7 @@ def _apply(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "inputs", nargs="+", metavar="IMAGE", help="photos, folders of them, or clips"
     )
+    parser.add_argument("--mask", metavar="FILE", help="white where the photos change")
     defaults = "A .colorot look brings its own defaults. For a table, --smooth defaults to 0."
     _output(parser, required=True, defaults=defaults)
 
@@ -191,6 +193,13 @@ def _output(parser: argparse.ArgumentParser, required: bool, defaults: str | Non
         usual = "0, but --match auto chooses" if default is None else f"{default:g}"
         text = f"{control.meaning}, from {control.least:g} to {control.most:g} (default: {usual})"
         add(flag_of(name), type=float, default=default, metavar="X", help=text)
+    add(
+        "--pin",
+        action="append",
+        metavar="COLOR[=NEW]",
+        help="a color of the photo, such as '#4a7d2c', keeps itself or becomes NEW, with all its"
+        " shades; may be repeated. These replace a saved look's pins, and '' removes them",
+    )
 
 
 def _power(text: str) -> float:

@@ -10,6 +10,7 @@ from colorot.cli.flags import controls_from, naming_flags, refuse_for_clips, sav
 from colorot.cli.jobs import Job, job_for
 from colorot.cli.progress import OnProgress, warn
 from colorot.cli.transfer import Transfer
+from colorot.files.pictures.masks import read_mask
 from colorot.look import load_look
 from colorot.media import open_media
 from colorot.native import one_blas_thread
@@ -31,21 +32,23 @@ def run(arguments: Namespace) -> int:
 def apply(arguments: Namespace, controls: Controls) -> int:
     look = load_look(arguments.look)
     warn(look._report.notes)
-    batch = Batch.plan(
-        arguments.inputs, arguments.output, [arguments.look], arguments.force, arguments.format
-    )
+    read = [arguments.look, arguments.mask]
+    batch = Batch.plan(arguments.inputs, arguments.output, read, arguments.force, arguments.format)
+    refuse_for_clips(batch.sources, {"--mask": arguments.mask})
+    mask = None if arguments.mask is None else read_mask(arguments.mask)
     if look.match is None:  # a table, which other programs apply as a plain look-up
         refuse_for_clips(batch.sources, {"--smooth": controls.given.get("smooth")})
         controls = controls.over(look._transform.controls).over(Controls(smooth=0))
     look, saving = look.adjusted(**controls.given), saving_from(arguments, batch.sources)
 
     def start_job(path: Path, output: Path | None, on_progress: OnProgress) -> Job[str]:
-        source = open_media(path)
+        source = open_media(path, mask)
         warn(source.notes)
 
         def work() -> str:
             assert output is not None
-            warn(source.save(output, iter([look]), saving, on_progress))
+            with naming_flags(arguments):
+                warn(source.save(output, iter([look]), saving, on_progress))
             return ""
 
         return job_for(source, work)

@@ -8,11 +8,12 @@ from colorot.checks import ArgumentError
 from colorot.files.clips.formats import container_of
 from colorot.files.errors import FileError, StrPath, message
 from colorot.saving import Saving
-from colorot.settings import CONTROLS, Controls, flag_of
+from colorot.settings import CONTROLS, NO_PINS, Controls, flag_of
 
 
 def controls_from(arguments: Namespace) -> Controls:
-    return Controls(**{name: getattr(arguments, name) for name in CONTROLS})
+    pins = NO_PINS if arguments.pin is None else tuple(filter(None, arguments.pin))
+    return Controls(pins=pins, **{name: getattr(arguments, name) for name in CONTROLS})
 
 
 def saving_from(arguments: Namespace, sources: Iterable[StrPath]) -> Saving:

@@ -2,7 +2,7 @@
 
 Oklab is by Björn Ottosson (2020). A color that loses chroma in it keeps its hue, whereas in CIELAB
 a weakened blue turns lilac. Here L equals L* on grays, and a and b are about as large as a* and b*.
-As in `lab.py`, colors are treated as sRGB whatever their space.
+As in `lab.py`, colors are treated as sRGB unless a space is given.
 """
 
 import numpy as np
@@ -10,9 +10,10 @@ import numpy as np
 from colorot.arrays import Floats, Pixels
 from colorot.color.clouds.algebra import mix
 from colorot.color.lab import Chromas
-from colorot.color.rendering.lightness import KNEE, LEVELS, SRGB
+from colorot.color.rendering.lightness import KNEE, LEVELS, SRGB, Space
 
 CHROMA_SCALE = 340
+BLACK = -16  # the L from which Oklab itself counts, and at which a shadow would have no chroma
 
 _TO_CONES = np.array(
     [
@@ -28,24 +29,28 @@ _TO_OKLAB = np.array(
         [0.0259040371, 0.7827717662, -0.8086757660],
     ]
 ).T * [116, CHROMA_SCALE, CHROMA_SCALE]
-_OFFSET = np.array([16, 0, 0])
+_OFFSET = np.array([-BLACK, 0, 0])
 
 
-def to_oklab(colors: Pixels) -> Floats:
+def to_oklab(colors: Pixels, space: Space = SRGB) -> Floats:
     """The cube root has CIELAB's linear toe, so that the noise of black has no large chroma."""
-    cones = mix(np.interp(colors, LEVELS, SRGB.decode), _TO_CONES)
+    cones = mix(np.interp(colors, LEVELS, space.decode), _to_cones(space))
     roots = np.where(cones > KNEE**3, np.cbrt(cones), cones / (3 * KNEE**2) + 4 / 29)
     return np.asarray(mix(roots, _TO_OKLAB) - _OFFSET)
 
 
-def from_oklab(oklab: Floats) -> Floats:
+def from_oklab(oklab: Floats, space: Space = SRGB) -> Floats:
     """Each channel of the result is clipped to 0..1."""
     roots = mix(oklab + _OFFSET, np.linalg.inv(_TO_OKLAB))
     cones = np.where(roots > KNEE, roots * roots * roots, 3 * KNEE**2 * (roots - 4 / 29))
-    linear = mix(cones, np.linalg.inv(_TO_CONES))
-    return np.asarray(np.interp(np.sqrt(linear.clip(0)), LEVELS, SRGB.encode))
+    linear = mix(cones, np.asarray(np.linalg.inv(_to_cones(space)), np.float64))
+    return np.asarray(np.interp(np.sqrt(linear.clip(0)), LEVELS, space.encode))
 
 
 def joined(lightness: Floats, colors: Chromas) -> Floats:
     """L, a and b (n, 3) from L and a + ib."""
     return np.column_stack([lightness, colors.real, colors.imag])
+
+
+def _to_cones(space: Space) -> Floats:
+    return np.asarray(space.to_xyz.T @ SRGB.from_xyz.T @ _TO_CONES)

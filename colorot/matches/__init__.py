@@ -15,6 +15,7 @@ class Kind(NamedTuple):
     title: str  # on the page
     hint: str  # under that title, and in `--help`
     takes_swatches: bool = False
+    gives_exact_color: bool = False  # for one swatch and a mask
     takes_sets: bool = True  # several pictures, or the frames of a clip, on either side
     compares: bool = False  # it compares the two pictures with the vision model
     seeks_shared_view: bool = False
@@ -26,12 +27,13 @@ MATCHES = {
         "Auto",
         "chooses for you",
         takes_swatches=True,
+        gives_exact_color=True,
         compares=True,
         seeks_shared_view=True,
         chooses=True,
     ),
     "grade": Kind("Style only", "things keep their colors", takes_swatches=True, compares=True),
-    "palette": Kind("All colors", "takes every color", takes_swatches=True),
+    "palette": Kind("All colors", "takes every color", takes_swatches=True, gives_exact_color=True),
     "scene": Kind("Same scene", "by a shared view", seeks_shared_view=True),
     "content": Kind("Match regions", "sky to sky, wall to wall", takes_sets=False, compares=True),
 }

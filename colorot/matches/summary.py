@@ -112,8 +112,8 @@ class PictureSummary(Summary):
         summary = replace(summary, backdrop=find_backdrop(summary.small_copy))
         if left_out:
             return summary.with_note(left_out + (", and unchanged" if role == "source" else ""))
-        if not weights.size and role == "target" and (box := find_photo(pixels)):
-            photo = cls._of_pixels(as_pixels(pixels[box]), weights, points, role, image)
+        if not weights.size and role == "target" and (found := find_photo(pixels)):
+            photo = cls._of_pixels(as_pixels(pixels[found]), weights, points, role, image)
             note = "the page around its photo is left out of the match"
             return replace(photo, on_page=summary).with_note(note)
         return summary

@@ -38,7 +38,7 @@ def add_api(studio: Studio) -> None:
         """The source in the target's colors at full size, and a report of the solve."""
         try:
             sent = signature.bind(*values).arguments
-            controls = Controls(**{name: sent[name] for name in CONTROLS})
+            controls = Controls(pins=sent["pins"] or (), **{name: sent[name] for name in CONTROLS})
             options = {name: sent[name] for name in _SOLVER_FIELDS}
             studio.check(sent["points"], options, sent["match"])
             options["time_limit"] = studio.limits.solve_seconds
@@ -65,14 +65,17 @@ def add_api(studio: Studio) -> None:
 
 def _signature() -> inspect.Signature:
     types = get_type_hints(Options) | get_type_hints(Controls) | {"points": int, "match": str}
+    types["pins"] = list[Any] | None  # pairs, or texts as for the command
     # Gradio's JSON would turn a subclass of float, such as `Default`, into text.
-    controls = {name: None if v is None else float(v) for name, v in vars(Controls()).items()}
+    controls = {
+        name: float(v) if isinstance(v, float) else None for name, v in vars(Controls()).items()
+    }
     defaults = vars(Options()) | controls | {"points": POINTS, "match": DEFAULT}
     kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
     files = [inspect.Parameter(role, kind, annotation=FileData) for role in ("source", "target")]
     settings = [
         inspect.Parameter(name, kind, default=defaults[name], annotation=types[name])
-        for name in dict.fromkeys([*_RELEASED_ORDER, *CONTROLS])
+        for name in dict.fromkeys([*_RELEASED_ORDER, *controls])
     ]
     return inspect.Signature([*files, *settings], return_annotation=tuple[FileData, str])
 

@@ -27,7 +27,7 @@ from colorot.ui.routes import studio_routes
 from colorot.ui.studio import Studio
 from colorot.ui.widgets import html_block, importing, static
 
-_STYLES = ("frame", "photos", "result", "controls", "charts", "explore", "screens")
+_STYLES = ("frame", "photos", "result", "controls", "correct", "charts", "explore", "screens")
 _API_CALLS = 40
 _STOP_SECONDS = 3  # for running work to end; compiling or an API call can take far longer
 

@@ -1,6 +1,7 @@
 """All that a result is made from. A page sends it with every request."""
 
 import hashlib
+import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -32,7 +33,7 @@ class Recipe:
     @classmethod
     def parse(cls, sent: dict[str, Any]) -> "Recipe":
         palette, solver = sent.get("palette"), sent["solver"]
-        if palette is not None:
+        if palette is not None and not re.fullmatch("[0-9a-f]{6}", palette):  # or an exact color
             check_choice("palette", palette, list(PALETTES))
         saving = Saving(**sent.get("saving", {}), force=False)
         if saving.suffix is not None:

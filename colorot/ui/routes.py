@@ -23,6 +23,7 @@ from colorot.ui.recolor.closeups import closeup, selection
 from colorot.ui.recolor.downloads import download, download_clip, download_shoot
 from colorot.ui.recolor.job import recolor, reference, tile
 from colorot.ui.recolor.quick import preview_small_copy
+from colorot.ui.recolor.reach import pin_reach
 from colorot.ui.recolor.results import kept_result
 from colorot.ui.recolor.thumbnails import match_thumbnails, palette_thumbnails
 from colorot.ui.studio import Studio
@@ -39,6 +40,7 @@ _HANDLERS: dict[str, Handler] = {
     "palettes": palette_thumbnails,
     "closeup": closeup,
     "selection": selection,
+    "reach": pin_reach,
     "download": download,
     "shoot": download_shoot,
     "clip": download_clip,
@@ -87,7 +89,7 @@ async def _answer(studio: Studio, request: Request) -> Response:
     except (ValueError, TypeError, LookupError, AttributeError) as error:
         cause = str(error) if isinstance(error, ValueError) else _MALFORMED
         return JSONResponse({"status": cause, "failed": True, "done": True})
-    needs_no_solve = name in ("selection", "quick") or (
+    needs_no_solve = name in ("selection", "reach", "quick") or (
         name in ("recolor", "closeup") and not sent.get("afresh") and kept_result(studio, recipe)
     )
 

@@ -47,6 +47,7 @@ def control_sliders(card: str) -> str:
                 "name": name,
                 "default": getattr(Controls, name),
                 "isComplement": bool(control.complement),
+                "isInStops": control.is_in_stops,
             }
             rows.append(
                 static("adjustment.html").format(
@@ -56,6 +57,9 @@ def control_sliders(card: str) -> str:
                     tip=escape(tip[0].upper() + tip[1:]),
                     least=control.least,
                     most=control.most,
+                    unit="stops" if control.is_in_stops else "percent",
+                    # A phone's number pad has no minus sign.
+                    keys="text" if control.least < 0 else "numeric",
                 )
             )
     return "".join(rows)

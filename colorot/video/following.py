@@ -49,11 +49,9 @@ class Follower:
         # Controls that weaken the result blend toward the original frame, with its drift. A
         # strength above 1 applies to the look alone, or it would overcorrect the drift.
         own = fitted._transform.controls
-        of_shot = Controls(max(own.strength, 1), keep_lightness=0, keep_color=0)
-        of_frames = Controls(
-            min(own.strength, 1), keep_lightness=own.keep_lightness, keep_color=own.keep_color
-        )
-        table = single_table(fitted._transform, of_shot, still, None)
+        of_shot = Controls(max(own.strength, 1), own.smooth, keep_skin=own.keep_skin)
+        of_frames = replace(own, strength=min(own.strength, 1), keep_skin=None)
+        table = single_table(replace(fitted._transform, controls=of_shot), Controls(), still, None)
         look, undone = fitted, None
         for second in seconds:
             correction = shot.correction_at(second)

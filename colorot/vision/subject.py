@@ -43,4 +43,4 @@ def find_subject(patches: Patches) -> Floats32:
     likeness = np.exp((features @ features.T - 1) / TEMPERATURE)
     for _ in range(ROUNDS):
         attention = likeness @ attention / likeness.sum(axis=1)
-    return np.interp(attention, SUBJECT, (0, 1)).astype(np.float32).reshape(rows, columns)
+    return np.asarray(np.interp(attention, SUBJECT, (0, 1)), np.float32).reshape(rows, columns)

@@ -64,7 +64,7 @@ class Dials(NamedTuple):
 
 
 def fit_dials(oklab: Floats, start: Chromas, wishes: Floats, weights: Floats) -> Dials:
-    """The dials that bring colors (n, 3) closest to their wishes (n, 3). `weights` bear on a + ib."""
+    """The dials that bring colors (n, 3) closest to their wishes. `weights` bear on a + ib."""
     tones = _fit_tones(oklab[:, 0], wishes[:, 0])
     return Dials(tones, _fit_colors(oklab, chromas(wishes) - start, weights))
 

@@ -16,7 +16,7 @@ from colorot.files.errors import UnusableError, codec_failure_means
 from colorot.files.luts.archive import ArchiveReader, ArchiveWriter
 from colorot.files.luts.saved import SavedLook
 from colorot.files.pictures.profiles import measure_profile
-from colorot.settings import CONTROLS, Controls
+from colorot.settings import Controls
 
 SUFFIX = ".colorot"
 VERSION = 1
@@ -70,7 +70,7 @@ def decode_whole(file: BinaryIO) -> SavedLook:
 
 def _read_controls(adjustments: Document) -> Controls:
     # Leaving out a control that this release does not know would give another picture.
-    if adjustments.keys() - CONTROLS.keys():
+    if adjustments.keys() - vars(Controls()).keys():
         raise UnusableError(_LATER)
     try:
         return Controls(**adjustments)

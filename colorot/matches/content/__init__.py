@@ -19,7 +19,6 @@ from colorot.matches.content.regions import Regions, find_regions
 from colorot.matches.palette import PaletteMatch
 from colorot.matches.summary import SAMPLES_PER_POINT, PictureSummary, Summary, compare
 from colorot.native import concurrently
-from colorot.vision.similarity import Comparison
 from colorot.vision.smoothing import sample_at
 
 POINT_DIVISOR, FEWEST_POINTS = 32, 64  # a region's cloud has this fraction of the user's points

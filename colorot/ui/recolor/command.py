@@ -6,7 +6,7 @@ import shlex
 from colorot.matches import DEFAULT
 from colorot.ot.options import Options
 from colorot.saving import Saving
-from colorot.settings import POINTS, Controls, flag_of
+from colorot.settings import POINTS, Controls, flag_of, pin_text
 from colorot.ui.picks import PickedFile, file_stem
 from colorot.ui.recipe import Recipe
 from colorot.ui.recolor.results import Result
@@ -47,11 +47,13 @@ def command_line(recipe: Recipe, result: Result, source_suffix: str) -> str:
     flags = dict(vars(result.controls(recipe.controls)))
     is_saved = result.look.solution is None
     has_masks = any(source.strokes for source in sources)
-    if not result.is_repeatable or ((is_saved or recipe.together) and has_masks):
+    if not result.is_repeatable or (recipe.together and has_masks):
         return ""
     output = ["-o", "graded/" if recipe.together else picture, *_saving_flags(recipe.saving)]
     if is_saved and recipe.target:
         words = ["apply", _path(recipe.target), *map(_path, sources), *output]
+        if has_masks:
+            words += ["--mask", "source-mask.png"]
         if result.look.match is None:
             defaults = defaults | {"smooth": 0}
         defaults = defaults | dict(result.look.adjustments)
@@ -72,7 +74,11 @@ def command_line(recipe: Recipe, result: Result, source_suffix: str) -> str:
         )
     for name, value in flags.items():
         if value is not None and value != defaults[name]:
-            words += [flag_of(name), str(value).removesuffix(".0")]
+            if name == "pins":
+                texts = [*map(pin_text, value)] or [""]
+            else:
+                texts = [str(value).removesuffix(".0")]
+            words += [word for text in texts for word in (flag_of(name), text)]
     # Windows shells take only double quotes, and its file names cannot contain them.
     if os.name == "nt":
         return " ".join(w if shlex.quote(w) == w else f'"{w}"' for w in ["colorot", *words])

@@ -17,6 +17,7 @@ from colorot.look import file_ready, save_look
 from colorot.matches import MATCHES
 from colorot.picture import Picture
 from colorot.saving import Saving
+from colorot.settings import Controls
 from colorot.ui.hosting.storage import Storage
 from colorot.ui.hosting.workers import Job, explain
 from colorot.ui.picks import PickedFile, download_suffix
@@ -79,7 +80,7 @@ def download(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> 
 
 
 def download_shoot(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> None:
-    """A zip of all `photos`, without any that fail. `strengths` has one for each of them."""
+    """A zip of all `photos`, without any that fail. `ownControls` has those of each of them."""
     photos, notes, names = [PickedFile.parse(each) for each in sent["photos"]], [], set[str]()
     if len(photos) > studio.limits.shoot_photos:
         raise ValueError(
@@ -87,10 +88,10 @@ def download_shoot(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Jo
         )
     studio.require([*photos, *recipe.picks])
     stem = "shoot-one-look" if recipe.together else "shoot"
-    strengths = sent.get("strengths") or [recipe.controls.strength] * len(photos)
-    controls = [replace(recipe.controls, strength=strength) for strength in strengths]
+    controls = [Controls(**each) for each in sent.get("ownControls", ())]
+    controls = controls or [recipe.controls] * len(photos)
     whole_shoot = replace(recipe, together=tuple(photos)).of_whole_set
-    path = studio.storage.new_path(whole_shoot.name(stem, ".zip", strengths))
+    path = studio.storage.new_path(whole_shoot.name(stem, ".zip", controls))
     by_match: dict[str, list[str]] = {}
     with zipfile.ZipFile(path, "w") as archive:
         for done, (pick, adjusted) in enumerate(zip(photos, controls, strict=True)):

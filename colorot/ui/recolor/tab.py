@@ -29,6 +29,7 @@ def add_recolor_tab(limits: Limits) -> None:
                 static("actions.html").format(looks=_look_buttons(), formats=_format_options())
             )
         with gr.Column(elem_id="photos"):
+            html_block(static("correct.html").format(rows=control_sliders("correct")))
             html_block(_photos(limits))
             html_block(static("history.html"))
         with gr.Column(elem_id="adjusting"):

@@ -148,8 +148,9 @@ function mountDetails() {
 function commandOrWhyNot() {
   const { command, stopped, cancelled, failed } = state.result;
   if (cancelled || failed) return "No picture was made with these settings.";
-  if (isTogether() && !isPapersPicture() && state.photos.some(({ id }) => id in state.strengths))
-    return "One command cannot give each photo its own strength.";
+  const hasOwn = state.photos.some(({ id }) => id in state.strengths || id in state.corrections);
+  if (isTogether() && !isPapersPicture() && hasOwn)
+    return "One command cannot give each photo its own strength or corrections.";
   if (command) return command;
   return stopped
     ? "No command gives the picture of a match that was stopped."
@@ -163,7 +164,7 @@ function mountCommand() {
     navigator.clipboard?.writeText(code.textContent).catch(() => {}); // it stays selected anyway
   };
   watch(
-    () => [state.result, state.strengths],
+    () => [state.result, state.strengths, state.corrections],
     () => {
       const [{ command, isRunning }, { source, target }] = [state.result, recipe()];
       setText(code, isRunning ? "…" : commandOrWhyNot());

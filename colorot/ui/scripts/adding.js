@@ -133,6 +133,7 @@ function addPhotos(added, staying) {
     photos: [...staying, ...added],
     shown: staying.length,
     strengths: staying.length ? state.strengths : {},
+    corrections: staying.length ? state.corrections : {},
   };
   // A bad file in a shoot is marked instead.
   if (changes.photos.length === 1) {
@@ -170,7 +171,11 @@ export function adoptLook(reference, info) {
   if (reference.id !== unopenedReference || reference.id !== state.reference?.id) return;
   unopenedReference = "";
   if (info.isLook)
-    amend({ settings: { ...state.settings, ...settingsFor(info.controls) }, strengths: {} });
+    amend({
+      settings: { ...state.settings, ...settingsFor(info.controls) },
+      strengths: {},
+      corrections: {},
+    });
 }
 
 /** Take the photo on view out of the shoot, or off the page if it is the only one. */

@@ -1,9 +1,10 @@
 // The sliders of the controls, which change a result without a new solve.
 
 import { addSettings, changeSettings, defaults } from "./controls.js";
+import { changeCorrections, correctionsOnView } from "./correcting.js";
 import { find, findAll } from "./dom.js";
 import { isShoot, settingsFor, strengthOf } from "./recipe.js";
-import { bindSlider } from "./sliders.js";
+import { bindSlider, PERCENT, STOPS } from "./sliders.js";
 import { photoIn, state, update, watch } from "./state.js";
 
 const photoId = () => photoIn("source")?.id ?? "";
@@ -18,12 +19,21 @@ export function mountAdjusting() {
 /** @param {HTMLElement} row */
 function mountRow(row) {
   const { id } = row;
-  const show = bindSlider(row, (value) => {
+  const isCorrection = id in correctionsOnView();
+  const change = (/** @type {number | null} */ value) => {
     if (id === "strength" && hasPhotoStrength())
       setPhotoStrength(value ?? Number(defaults.strength));
-    else changeSettings({ [id]: value ?? defaults[id] });
-  });
-  const setting = () => (id === "strength" ? strengthOf(photoIn("source")) : state.settings[id]);
+    else (isCorrection ? changeCorrections : changeSettings)({ [id]: value ?? defaults[id] });
+  };
+  const show = bindSlider(
+    row,
+    change,
+    JSON.parse(row.dataset.control ?? "").isInStops ? STOPS : PERCENT,
+  );
+  const setting = () => {
+    if (id === "strength") return strengthOf(photoIn("source"));
+    return (isCorrection ? correctionsOnView() : state.settings)[id];
+  };
   watch(
     () => [setting(), state.result.defaultSkin, state.result.hasFace],
     () => {

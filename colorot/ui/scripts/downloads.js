@@ -2,7 +2,7 @@
 
 import { find, findAll, saveAs, setText } from "./dom.js";
 import { pauseThumbnails, resumeThumbnails } from "./thumbnails.js";
-import { hasReference, isClip, isShoot, fullRecipe, recipe, strengthOf } from "./recipe.js";
+import { hasReference, isClip, isShoot, fullRecipe, recipe } from "./recipe.js";
 import { fileUrl, request } from "./server.js";
 import { notify, noWork, state, update, watch } from "./state.js";
 
@@ -152,7 +152,11 @@ function save({ dataset: { kind = "" } }) {
   const { photos } = state;
   if (kind === "picture" && isClip()) download("clip", fullRecipe(), requestInTurn);
   else if (kind === "shoot")
-    download(kind, { ...fullRecipe(), photos, strengths: photos.map(strengthOf) }, requestInTurn);
+    download(
+      kind,
+      { ...fullRecipe(), photos, ownControls: photos.map((photo) => recipe(photo).controls) },
+      requestInTurn,
+    );
   else download("download", { ...fullRecipe(), kind });
 }
 

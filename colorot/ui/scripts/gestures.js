@@ -24,6 +24,7 @@ export function mountGestures(viewer, begin) {
   const isButton = (/** @type {Event} */ event) =>
     /** @type {Element} */ (event.target).closest("button");
   const isPainting = () => view.classList.contains("painting");
+  const takesClicks = () => view.matches(".painting, .pinning");
 
   view.onpointerdown = (event) => {
     if (isButton(event)) return;
@@ -46,7 +47,7 @@ export function mountGestures(viewer, begin) {
     drag?.end?.(event.type === "pointercancel");
     drag = undefined;
   };
-  view.ondblclick = (event) => isButton(event) || isPainting() || viewer.toggle(event);
+  view.ondblclick = (event) => isButton(event) || takesClicks() || viewer.toggle(event);
   view.addEventListener(
     "wheel",
     (event) => {

@@ -14,7 +14,7 @@ const stem = (/** @type {string} */ name) => name.replace(/\.\w+$/, "");
 
 /**
  * Earlier choices, with the rest of their shoot as it is now. Only the photos that the result was
- * made from get back their masks and strengths: the one on view, or all that shared one look.
+ * made from get back their masks, strengths and corrections: the one on view, or all that shared one look.
  * @param {Choices} earlier
  * @returns {Choices}
  */
@@ -26,11 +26,13 @@ function inPresentShoot(earlier) {
   const own = new Map((together ? earlier.photos : [photo]).map((each) => [each.id, each]));
   const present = new Map(state.photos.map((each) => [each.id, each]));
   const photos = [...new Map([...present, ...own]).values()];
-  const strengths = Object.fromEntries([
-    ...Object.entries(state.strengths).filter(([id]) => !own.has(id)),
-    ...Object.entries(earlier.strengths).filter(([id]) => own.has(id)),
-  ]);
-  return { ...earlier, photos, shown: photos.indexOf(photo), strengths, together };
+  const merged = (/** @type {"strengths" | "corrections"} */ name) =>
+    Object.fromEntries([
+      ...Object.entries(state[name]).filter(([id]) => !own.has(id)),
+      ...Object.entries(earlier[name]).filter(([id]) => own.has(id)),
+    ]);
+  const [strengths, corrections] = [merged("strengths"), merged("corrections")];
+  return { ...earlier, photos, shown: photos.indexOf(photo), strengths, corrections, together };
 }
 
 /**

@@ -5,6 +5,7 @@ import { mountAdjusting } from "./adjusting.js";
 import { mountClearing } from "./clearing.js";
 import { mountClouds } from "./clouds.js";
 import { mountControls } from "./controls.js";
+import { mountCorrecting } from "./correcting.js";
 import { drawn } from "./dom.js";
 import { mountDownloads } from "./downloads.js";
 import { mountDropping } from "./dropping.js";
@@ -27,6 +28,7 @@ const VIEWS = [
   "#choices",
   "#actions",
   "#adjust",
+  "#correct",
   "#convergence",
   "#more-toggle",
   "#history",
@@ -47,6 +49,7 @@ mountControls();
 mountPaper();
 mountAdjusting();
 await mountKeeping();
+mountCorrecting();
 mountUndoing();
 mountClearing();
 mountThumbnails();

@@ -10,6 +10,9 @@ export const isTogether = () => isShoot() && state.together;
 /** The server tells a clip by its content, whatever its name is. @param {Role} role */
 export const isClip = (role = "source") => typeof infoOf(role)?.seconds === "number";
 const hasSet = () => isTogether() || isClip() || (!state.palette && isClip("target"));
+/** A palette of one color is named by its six hex digits. */
+export const exactColor = () =>
+  /^[\da-f]{6}$/.test(state.palette ?? "") ? `#${state.palette}` : null;
 export const hasReference = () => Boolean(state.palette ?? state.reference);
 export const hasMatches = () =>
   Boolean(state.palette ?? (state.reference && !infoOf("target")?.isLook));
@@ -44,26 +47,41 @@ const described = () =>
     .sort((one, other) => one.id.localeCompare(other.id)); // some sliders move between the tabs
 
 /** @param {Settings} settings @returns {Frame} */
-const controlsIn = (settings) =>
-  Object.fromEntries(
+const controlsIn = (settings) => ({
+  ...Object.fromEntries(
     described().map(({ id, name, isComplement }) => [
       name,
       isComplement ? complement(settings[id]) : settings[id],
     ]),
-  );
+  ),
+  pins: settings.pins,
+});
 
 /**
  * The sliders' settings for these controls, with the defaults for those that are not given.
  * @param {Frame} controls
  * @returns {Settings}
  */
-export const settingsFor = (controls) =>
-  Object.fromEntries(
+export const settingsFor = (controls) => ({
+  ...Object.fromEntries(
     described().map(({ id, name, default: usual, isComplement }) => {
       const value = controls[name] ?? usual;
       return [id, isComplement ? complement(value) : value];
     }),
-  );
+  ),
+  pins: (controls.pins ?? []).map((/** @type {string[]} */ pin) => pin.filter(Boolean).join("=")),
+});
+
+/**
+ * The correcting sliders and the pins of a photo: its own, or else those of the shoot.
+ * @param {Photo | null} photo
+ * @returns {Settings}
+ */
+export function correctionsOf(photo) {
+  const ids = [...findAll("#correct [data-control]").map(({ id }) => id), "pins"];
+  const settings = { ...state.settings, ...state.corrections[photo?.id ?? ""] };
+  return Object.fromEntries(ids.map((id) => [id, settings[id]]));
+}
 
 /** @param {Photo | null} photo */
 export const strengthOf = (photo) =>
@@ -86,7 +104,7 @@ export function recipe(source = photoIn("source")) {
     solver: { gamma_f: gamma, q, p, cost, points, backend: device },
     controls: isPapersPicture()
       ? { smooth: 0, keep_skin: 0 }
-      : { ...controlsIn(settings), strength: strengthOf(source) },
+      : { ...controlsIn({ ...settings, ...correctionsOf(source) }), strength: strengthOf(source) },
   };
 }
 

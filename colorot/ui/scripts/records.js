@@ -5,7 +5,7 @@ import { noWork } from "./state.js";
 
 /** @import { Work } from "./state.js" */
 
-export const VERSION = 4;
+export const VERSION = 5;
 
 /**
  * The work in a record of any version. Throws if the record is damaged.
@@ -14,7 +14,7 @@ export const VERSION = 4;
  */
 export function workIn({ version = 1, work }) {
   if (version > VERSION) throw new Error("written by a later release");
-  const migrations = [fromVersion1, fromVersion2, fromVersion3].slice(version - 1);
+  const migrations = [fromVersion1, fromVersion2, fromVersion3, fromVersion4].slice(version - 1);
   const current = { ...noWork(), ...migrations.reduce((old, migrate) => migrate(old), work) };
   for (const choices of [
     current,
@@ -27,18 +27,21 @@ export function workIn({ version = 1, work }) {
 }
 
 /** @param {any} choices */
-function check({ photos, reference, shown, settings, palette, match, strengths }) {
+function check({ photos, reference, shown, settings, palette, match, strengths, corrections }) {
   const isPhoto = (/** @type {any} */ { id, name, strokes = [] }) =>
     typeof id === "string" &&
     typeof name === "string" &&
     strokes.every((/** @type {any} */ each) => each.points.length);
   const isName = (/** @type {any} */ name) => name === null || /^[\w-]+$/.test(name);
+  const hasPins = (/** @type {any} */ { pins = [] }) =>
+    pins.every((/** @type {string} */ pin) => /^#\w{6}(=#\w{6})?$/.test(pin));
   const isWhole =
     photos.every(isPhoto) &&
     (!reference || isPhoto(reference)) &&
     (!photos.length || photos[shown]) &&
     Object.keys(settings).length &&
     Object.values(strengths).every(Number.isFinite) &&
+    [settings, ...Object.values(corrections)].every(hasPins) &&
     isName(palette) &&
     isName(match);
   if (!isWhole) throw new Error("the choices are damaged");
@@ -57,6 +60,11 @@ function withChoices({ history, ...choices }, upgrade) {
       choices: upgrade(each.choices),
     })),
   };
+}
+
+/** Up to version 4, there were no corrections. @param {any} work */
+function fromVersion4(work) {
+  return withChoices(work, (choices) => ({ ...choices, corrections: {} }));
 }
 
 /**

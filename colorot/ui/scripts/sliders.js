@@ -15,6 +15,12 @@ export const PERCENT = {
   read: (text) => Math.round(parseFloat(text)) / 100,
 };
 
+/** @type {Scale} */
+export const STOPS = {
+  write: (value) => `${value > 0 ? "+" : ""}${value.toFixed(2)}`,
+  read: (text) => Math.round(100 * parseFloat(text.replace(",", "."))) / 100,
+};
+
 /** A scale of whole numbers. @param {string} unit @returns {Scale} */
 export const countOf = (unit) => ({
   write: (value) => `${Math.round(value)} ${unit}`,

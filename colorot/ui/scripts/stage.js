@@ -3,8 +3,10 @@
 import { beginStroke, mountBrush } from "./brush.js";
 import { mountComparing } from "./comparing.js";
 import { clamp, find, setText, showImage } from "./dom.js";
+import { mountExactColor } from "./exact.js";
 import { mountGestures } from "./gestures.js";
 import { mountHolding } from "./holding.js";
+import { mountPins } from "./pins.js";
 import { fullRecipe, recipe } from "./recipe.js";
 import { request } from "./server.js";
 import { infoOf, notify, photoIn, state, watch } from "./state.js";
@@ -60,6 +62,8 @@ export function mountStage() {
     return { move: follow, end: (isCancelled) => isCancelled && divide(start) };
   });
   mountBrush(viewer);
+  mountExactColor();
+  mountPins(viewer);
   mountHolding(view);
   mountComparing(view);
   watch(

@@ -18,6 +18,7 @@
  * @property {boolean} isMatchChosen
  * @property {Settings} settings
  * @property {Record<string, number>} strengths By a photo's id, for those that do not follow the shoot's.
+ * @property {Record<string, Settings>} corrections Likewise: the correcting sliders and the pins.
  *
  * @typedef {{key: string, tile: string, traits: string[], choices: Choices}} Earlier
  * @typedef {Choices & {history: Earlier[], masking: Role | null, saving: Saving}} Work What is kept through a reload.
@@ -30,6 +31,8 @@
  * @property {Frame} matches
  * @property {Frame} palettes
  * @property {{text: string, failed: boolean} | null} notice The message that is shown over the picture.
+ * @property {boolean} isCorrecting The card of the corrections is open.
+ * @property {string | null} pinned The color of the pin that is being changed.
  * @property {string} lookName As typed, for the look that is saved next.
  * @property {{downloaded?: number | null, note?: string | null}} model The vision model's download, or why it failed.
  * @property {number} revision Rises when the vision model arrives, which makes all results out of date.
@@ -53,6 +56,7 @@ export const noWork = () => ({
   match: null,
   isMatchChosen: false,
   strengths: {},
+  corrections: {},
   history: [],
   masking: null,
   saving: { suffix: null, quality: null, size: null, location: true },
@@ -67,6 +71,8 @@ const newSession = () => ({
   matches: {},
   palettes: {},
   notice: null,
+  isCorrecting: false,
+  pinned: null,
   lookName: "",
   model: {},
   revision: 0,
@@ -118,8 +124,19 @@ export function watch(read, react) {
 /** @returns {Choices} */
 export function choices() {
   const { photos, shown, together, reference, palette, match, isMatchChosen, settings } = state;
-  const { strengths } = state;
-  return { photos, shown, together, reference, palette, match, isMatchChosen, settings, strengths };
+  const { strengths, corrections } = state;
+  return {
+    photos,
+    shown,
+    together,
+    reference,
+    palette,
+    match,
+    isMatchChosen,
+    settings,
+    strengths,
+    corrections,
+  };
 }
 
 /** @param {Role} role @returns {Photo | null} */

@@ -1,0 +1,32 @@
+"""The user's corrections, which come after the match and its controls: sliders, and then pins."""
+
+import numpy as np
+
+from colorot.arrays import Floats
+from colorot.color.rendering.lightness import LEVELS, SRGB, Space, make_space
+from colorot.color.tables.pins import with_pins
+from colorot.color.tables.sliders import with_sliders
+from colorot.color.tables.table import Table, as_table, on_nodes
+from colorot.color_codes import from_hex_code
+from colorot.files.pictures.profiles import convert_pixels, measure_profile
+from colorot.settings import Controls
+
+
+def corrected(table: Table, controls: Controls, profile: bytes | None) -> Table:
+    """The table with the corrections in it. `profile` is the RGB space that it works in."""
+    space = space_of(profile)
+    outputs = with_sliders(on_nodes(table)[1].clip(0, 1).astype(np.float64), controls, space)
+    if not controls.pins:
+        return as_table(outputs)
+    return with_pins(outputs, pin_colors(controls, profile), space)
+
+
+def pin_colors(controls: Controls, profile: bytes | None) -> Floats:
+    """(pins, 2, 3): each pin's color and what it becomes, in the RGB space of that profile."""
+    levels = [[from_hex_code(old), from_hex_code(new or old)] for old, new in controls.pins]
+    colors = convert_pixels(np.array(levels, np.float32) / 255, None, profile)
+    return np.asarray(colors, np.float64)
+
+
+def space_of(profile: bytes | None) -> Space:
+    return SRGB if profile is None else make_space(*measure_profile(profile, LEVELS))
