@@ -10,4 +10,4 @@ def check() -> int:
     for line in check_backends(POINTS):
         print(line, flush=True)
     print(f"vision model: {loader.status.path or 'missing'}")
-    return 0
+    return 0 if loader.status.path else 1

@@ -4,19 +4,19 @@ import hashlib
 import inspect
 import re
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import cache
+from contextlib import contextmanager, suppress
+from functools import cache, partial, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Python's error model would check every division for zero, which prevents vector code.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy"}
+_OPTIONS: Any = {"error_model": "numpy"}
 _ROOT = Path(__file__).parents[2]  # the folder that holds the package
 _IMPORT = re.compile(rb"^from (colorot[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -27,12 +27,34 @@ def compiled(function: Function) -> Function:
     Numba checks only the function's own file for changes, although helpers, constants and named
     tuples from other files are compiled into it. Numba names its cache files after the function,
     so a digest of all those files becomes part of that name.
+
+    A cache that is damaged or cannot be written costs only time.
     """
     function.__qualname__ += f"_{_digest(Path(inspect.getfile(function)))}"
+    jit: Callable[..., Any] = partial(numba.njit, function, nogil=True, **_OPTIONS)
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+        loop = jit(cache=True)
     except RuntimeError:  # no folder is writable, so every process has to compile anew
-        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+        return cast(Function, jit())
+
+    @wraps(function)
+    def call(*arguments: Any, **named: Any) -> Any:
+        nonlocal loop
+        # Numba reads and writes its cache before the loop starts, so it is safe to try again.
+        for _ in range(2):
+            try:
+                return loop(*arguments, **named)
+            except MemoryError:  # the loop itself raises this, maybe after it has changed an array
+                raise
+            except Exception:  # unpickling a damaged file can raise nearly any type
+                with suppress(OSError, RuntimeError):
+                    jit(cache=True).recompile()  # having no code yet, it only empties the cache
+        loop = jit()
+        return loop(*arguments, **named)
+
+    # Another compiled loop that calls this one gets the function itself.
+    overload(call, jit_options=_OPTIONS, strict=False)(lambda *_, **__: function)
+    return cast(Function, call)
 
 
 def inlined(function: Function) -> Function:

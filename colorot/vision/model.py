@@ -12,7 +12,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,7 +22,6 @@ REPOSITORY, FILE = "facebook/dinov2-small", "model.safetensors"
 REVISION = "ed25f3a31f01632728cabb09d1542f84ab7b0056"
 SHA256 = "ae1e99fcefd534ed978cdeb8326f08030c96e28b7a81ffcbc98a857c84d14be1"
 BYTES = 88_249_960
-PATIENCE = 5.0  # seconds for the hub's first answer; more keeps someone who is offline waiting
 
 _CONSEQUENCE = (
     "Without it, photos count as unrelated, the content match is the palette match, and skin and"
@@ -79,7 +78,10 @@ class Loader:
 
                 self._weights = load_file(path)
                 self.status = Status(path)
-            except ModelError as cause:
+            except (ModelError, OSError) as error:
+                cause = str(error)
+                if isinstance(error, OSError):
+                    cause = f"{error.filename or FILE} cannot be read ({error.strerror or error})"
                 # The cause may name paths, which a server's visitors should not see.
                 self.status = Status(note=f"The vision model is missing. {_CONSEQUENCE}")
                 log = logging.getLogger("colorot")
@@ -99,11 +101,14 @@ def _verified_path(on_progress: Callable[[float], None]) -> Path:
         if not _is_intact(path):
             raise ModelError(f"{path} is damaged, or is another model")
         return path
-    if (path := _cached_path()).is_file() and _is_intact(path):
-        return path
-    on_progress(0.0)
-    if not _is_intact(path := _download(on_progress, replaces=path.exists())):
-        raise ModelError("the download arrived damaged")
+    if not ((path := _cached_path()).is_file() and _is_intact(path)):
+        on_progress(0.0)
+        if not _is_intact(path := _download(on_progress, replaces=path.exists())):
+            raise ModelError("the download arrived damaged")
+    # The hub's client never takes up or removes the download of a process that was ended.
+    with suppress(OSError):
+        for unfinished in path.parents[2].glob(f"blobs/{SHA256}*.incomplete"):
+            unfinished.unlink()
     return path
 
 
@@ -120,11 +125,8 @@ def _cached_path() -> Path:
 
 
 def _is_intact(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest() == SHA256
-    except OSError as error:
-        raise ModelError(f"{path} cannot be read ({error.strerror})") from error
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest() == SHA256
 
 
 def _download(on_progress: Callable[[float], None], replaces: bool) -> Path:
@@ -154,21 +156,22 @@ def _download(on_progress: Callable[[float], None], replaces: bool) -> Path:
 
 
 def _require_hub() -> None:
-    """Fail within seconds where the download itself would retry for minutes."""
+    """Fail after one request where the download itself would retry for minutes."""
     import huggingface_hub as hub
+    from huggingface_hub.constants import HF_HUB_ETAG_TIMEOUT
 
     url, answer = hub.hf_hub_url(REPOSITORY, FILE, revision=REVISION), Future[object]()
 
     def ask() -> None:
         try:
-            answer.set_result(hub.get_hf_file_metadata(url, timeout=PATIENCE))
+            answer.set_result(hub.get_hf_file_metadata(url, timeout=HF_HUB_ETAG_TIMEOUT))
         except Exception as error:
             answer.set_exception(error)
 
     # The request's own timeout does not cover a name server that never answers.
     threading.Thread(target=ask, daemon=True).start()
     try:
-        answer.result(PATIENCE)
+        answer.result(HF_HUB_ETAG_TIMEOUT)
     except Exception as error:
         raise ModelError("the Hugging Face Hub cannot be reached") from error
 

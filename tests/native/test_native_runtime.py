@@ -1,5 +1,6 @@
 """Compiled loops among threads and processes, and their cache."""
 
+import errno
 import os
 import shutil
 import subprocess
@@ -9,11 +10,13 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
 
 import colorot
 from colorot.native import compiled, run_in_parallel
+from colorot.native.jit import on_first_compile
 from colorot.native.lanes import WIDTH, exponentiate
 
 TINY_LOOP = """
@@ -148,6 +151,53 @@ def test_machine_code_is_kept_between_runs(tmp_path):
     run = partial(run_python, tmp_path / "loop.py", NUMBA_CACHE_DIR=str(tmp_path / "cache"))
     assert run() == ["compiling", "4", "1.0"]
     assert run() == ["4", "1.0"]
+
+
+@pytest.fixture
+def start(tmp_path, monkeypatch):
+    """Each call runs a loop as a new process would, and tells whether it had to be compiled."""
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+
+    def run():
+        @compiled
+        def count(counts):
+            counts[0] += 1
+
+        counts, compiles = np.zeros(1), []
+        with on_first_compile(lambda: compiles.append(1)):
+            count(counts)
+            count(counts)
+        assert counts[0] == 2
+        return bool(compiles)
+
+    return run
+
+
+def refuse_to_write(*_):
+    raise OSError(errno.ENOSPC, "No space left on device")
+
+
+@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
+@pytest.mark.parametrize(
+    "damage",
+    [lambda old: b"", lambda old: old[: len(old) // 2], lambda old: bytes(len(old))],
+    ids=["empty", "cut short", "zeroed"],
+)
+def test_a_damaged_cache_is_made_anew(start, tmp_path, pattern, damage):
+    start()
+    (file,) = tmp_path.rglob(pattern)
+    file.write_bytes(damage(file.read_bytes()))
+    assert [start(), start()] == [True, False]
+
+
+def test_a_cache_on_a_full_disk_costs_only_time(start, tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "replace", refuse_to_write)
+        assert [start(), start()] == [True, True]
+    start()
+    next(tmp_path.rglob("*.nbi")).write_bytes(b"")
+    monkeypatch.setattr(os, "replace", refuse_to_write)
+    assert start()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="moves the user's cache as Linux does")

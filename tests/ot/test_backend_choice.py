@@ -146,7 +146,7 @@ def test_what_keops_lacks_is_explained(monkeypatch):
 
 def test_check_lists_each_back_end(gpu, monkeypatch, capsys):
     monkeypatch.setattr("colorot.cli.check.POINTS", 256)
-    assert main(["check"]) == 0
+    assert main(["check"]) == (0 if loader.weights() else 1)
     cpu, keops, plain, model = capsys.readouterr().out.splitlines()
     assert model == f"vision model: {loader.status.path or 'missing'}"
     assert cpu.startswith("cpu: works; 256 points take")

@@ -1,5 +1,6 @@
 """Getting the vision model, from a mock of the hub on this machine, and doing without it."""
 
+import errno
 import hashlib
 import os
 import shutil
@@ -9,6 +10,7 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -18,13 +20,13 @@ from systems import needs_symlinks
 
 import colorot
 from benchmarks.serving import free_port
+from colorot.cli import main
 from colorot.vision import model
 
 CONTENT = save({"weight": np.arange(2**16, dtype=np.float32)})
 LOAD = f"""
 from colorot.vision import model
 model.SHA256, model.BYTES = {hashlib.sha256(CONTENT).hexdigest()!r}, {len(CONTENT)}
-model.PATIENCE = PATIENCE
 weights = model.loader.weights()
 print(weights and weights["weight"][-1])
 """
@@ -77,10 +79,11 @@ def hub():
 def load(request, tmp_path, hub):
     """Loads in a new process. It gives whether that worked, and the lines on standard error."""
 
-    def run(port=hub.server_port, patience=60, **settings):
+    def run(port=hub.server_port, patience=60, prelude="", **settings):
         inherited = {k: v for k, v in os.environ.items() if not k.startswith(("HF_", "COLOROT_"))}
         settings |= {"HF_ENDPOINT": f"http://127.0.0.1:{port}", "HF_HOME": str(tmp_path / "hf")}
-        code = getattr(request, "param", "") + LOAD.replace("= PATIENCE", f"= {patience}")
+        settings |= {"HF_HUB_ETAG_TIMEOUT": str(patience)}
+        code = getattr(request, "param", prelude) + LOAD
         done = subprocess.run(
             [sys.executable, "-c", code],
             env=inherited | settings | {"no_proxy": "127.0.0.1", "HF_HUB_DISABLE_TELEMETRY": "1"},
@@ -107,6 +110,16 @@ def test_two_fetches_at_once_download_it_once_and_then_nothing_touches_the_netwo
 def test_a_cut_download_is_taken_up_again(hub, load):
     hub.bodies = [CONTENT[:1000], CONTENT]
     assert load() == (True, [])
+
+
+def test_the_download_of_a_process_that_was_ended_is_removed(load, tmp_path):
+    ending = "from colorot.vision import model; import os; "
+    ending += "model.Loader._on_progress = lambda _, share: share and os._exit(1)"
+    with pytest.raises(subprocess.CalledProcessError):
+        load(prelude=ending)
+    assert list(tmp_path.rglob("*.incomplete"))
+    assert load() == (True, [])
+    assert not list(tmp_path.rglob("*.incomplete"))
 
 
 @on_both_caches
@@ -145,6 +158,28 @@ def test_a_full_disk_is_named(monkeypatch, tmp_path, caplog):
     assert len(caplog.messages) == 1 and "has no room" in caplog.text
 
 
+def test_the_hub_gets_as_long_as_its_own_client_would_wait(monkeypatch):
+    waits = []
+    monkeypatch.setattr("huggingface_hub.constants.HF_HUB_ETAG_TIMEOUT", 77)
+    monkeypatch.setattr(
+        "huggingface_hub.get_hf_file_metadata", lambda _, timeout: waits.append(timeout)
+    )
+    model._require_hub()
+    assert waits == [77]
+
+
+def test_a_cache_that_cannot_be_entered_is_named(monkeypatch, caplog):
+    def refuse(path):
+        raise PermissionError(errno.EACCES, "Permission denied", str(path))
+
+    monkeypatch.delenv("COLOROT_MODEL", raising=False)
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "is_file", refuse)  # the root user may enter any real folder
+        assert model.Loader().weights() is None
+    (line,) = caplog.messages
+    assert f"{model.FILE} cannot be read (Permission denied)" in line
+
+
 class TestWithoutIt:
     PERSON, NIGHT = data.astronaut()[::2, ::2], data.rocket()[::2, ::2]
 
@@ -158,6 +193,10 @@ class TestWithoutIt:
         for match in "palette", "scene":
             colorot.transfer(self.PERSON // 2, self.PERSON[:, 40:], match=match, points=64)
         assert model.loader.status == model.Status()
+
+    def test_the_check_fails(self, monkeypatch):
+        monkeypatch.setattr("colorot.cli.check.check_backends", lambda _: ())
+        assert main(["check"]) == 1
 
     def test_every_match_works_with_one_note_for_all(self, caplog):
         names = "auto", "grade", "content"
