@@ -8,10 +8,12 @@ import pytest
 from packaging.markers import Marker
 from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
+from packaging.utils import canonicalize_name
 
 ROOT = Path(__file__).parents[1]
 CONFIG = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
 REQUIREMENTS = [Requirement(line) for line in CONFIG["project"]["dependencies"]]
+PINS = [Requirement(line) for line in CONFIG["tool"]["uv"]["constraint-dependencies"]]
 
 
 def system(platform, machine, version):
@@ -41,6 +43,7 @@ SYSTEMS = {
 def test_a_system_is_asked_only_for_what_has_wheels_there(markers, lacking, opencv):
     wanted = [each for each in REQUIREMENTS if not each.marker or each.marker.evaluate(markers)]
     assert {r.name for r in REQUIREMENTS} - {r.name for r in wanted} == set(lacking.split())
+    wanted += [each for each in PINS if not each.marker or each.marker.evaluate(markers)]
     versions = ["5.1.0.95", "5.0.0.93", "4.11.0.86", "4.10.0.84"]
     for each in wanted:
         if each.name == "opencv-python-headless":
@@ -51,6 +54,12 @@ def test_a_system_is_asked_only_for_what_has_wheels_there(markers, lacking, open
 @pytest.mark.parametrize("markers", [each[0] for each in SYSTEMS.values()], ids=SYSTEMS)
 def test_a_system_is_in_exactly_one_of_uvs_groups(markers):
     assert sum(Marker(each).evaluate(markers) for each in CONFIG["tool"]["uv"]["environments"]) == 1
+
+
+def test_uv_installs_the_versions_that_the_tests_ran_on():
+    tested = (ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines()
+    assert {f"{pin.name}{pin.specifier}" for pin in PINS} <= set(tested)
+    assert {each.name for each in REQUIREMENTS} <= {canonicalize_name(pin.name) for pin in PINS}
 
 
 def test_all_ways_to_start_name_one_supported_python():
