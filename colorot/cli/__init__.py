@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from contextlib import nullcontext
 
 from colorot.cli.arguments import parse
-from colorot.cli.process import starting_up
+from colorot.cli.process import starting_up, unwind_on_signals
 from colorot.cli.wildcards import expand_wildcards
 from colorot.import_errors import why_not_imported
 
@@ -29,6 +29,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             serve(arguments.host, arguments.port, not arguments.no_browser, arguments.public)
             return 0
         expand_wildcards(arguments)
+        if argv is None:
+            unwind_on_signals()
         with starting_up() if argv is None else nullcontext():
             from colorot.cli import commands
         return commands.run(arguments)

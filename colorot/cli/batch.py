@@ -14,9 +14,11 @@ from colorot.cli.progress import OnProgress, Progress, print_line, warn
 from colorot.files.clips.formats import container_of
 from colorot.files.errors import FileError, StrPath, message, naming_file
 from colorot.files.paths import (
+    Identity,
     check_output,
     check_output_folder,
     expand_inputs,
+    identities,
     kind_of,
     output_paths,
     sidecars_among,
@@ -31,8 +33,9 @@ StartJob: TypeAlias = Callable[[Path, Path | None, OnProgress], Job[Result]]
 @dataclass(frozen=True)
 class Batch:
     outputs: list[tuple[Path, Path | None]]  # each source, with its result's path or None
-    protected: list[Path]  # all files that the command reads, which no result may replace
+    protected: set[Identity]  # all files that the command reads, which no result may replace
     force: bool
+    resumes: bool = False  # a result that is there already counts as done, and is not refused
     failed: list[Path] = field(default_factory=list)
 
     @classmethod
@@ -49,8 +52,8 @@ class Batch:
             with naming_file(inputs[0]):
                 Path(inputs[0]).stat()
         sources = expand_inputs(inputs)
-        protected = [*sources, *(Path(other) for other in others if other is not None)]
-        protected += sidecars_among(protected)
+        read = [*sources, *(Path(other) for other in others if other is not None)]
+        protected = identities([*read, *sidecars_among(read)])
         suffix = file_format and f".{file_format}"
         if suffix:
             _check_format(suffix, sources, output)
@@ -63,7 +66,8 @@ class Batch:
         if several or is_folder or (suffix and not folder.suffix):
             check_output_folder(folder)
             results = output_paths(sources, folder, suffix)
-            return cls(list(zip(sources, results, strict=True)), protected, force)
+            outputs = zip(sources, results, strict=True)
+            return cls(list(outputs), protected, force, resumes=several and not force)
         if suffix and BY_SUFFIX.get(folder.suffix.lower()) is not BY_SUFFIX[suffix]:
             problem = (
                 f"--format {file_format} contradicts this name; give -o a folder, or end it in"
@@ -77,8 +81,9 @@ class Batch:
     def sources(self) -> list[Path]:
         return [source for source, _ in self.outputs]
 
-    def check(self, source: Path, output: StrPath) -> None:
-        check_output(output, inputs=self.protected, force=self.force, kind=kind_of(source))
+    def check(self, source: Path, output: StrPath, is_done: bool = False) -> None:
+        may_exist = self.force or is_done
+        check_output(output, inputs=self.protected, force=may_exist, kind=kind_of(source))
 
     def each(self, start_job: StartJob[Result]) -> Iterator[tuple[Path | None, Result]]:
         """Run the jobs under a progress bar, and yield each one's output path and result, in order.
@@ -103,18 +108,29 @@ class Batch:
                         yield output, outcome.result()
 
     def run(self, start_job: StartJob[str]) -> int:
-        """Run the jobs, print each output with its job's remark, and return the exit status."""
+        """Run the jobs, print each output with its job's remark, and return the exit status.
+
+        The job of a result that is done already is started without an output.
+        """
+        done: set[Path] = set()
 
         def checked(source: Path, output: Path | None, on_progress: OnProgress) -> Job[str]:
             if output is not None:
                 with naming_file(output.parent):
                     output.parent.mkdir(parents=True, exist_ok=True)
-                self.check(source, output)
-            return start_job(source, output, on_progress)
+                with naming_file(output):
+                    is_done = self.resumes and output.is_file() and output.stat().st_size > 0
+                self.check(source, output, is_done)
+                if is_done:
+                    done.add(output)
+            return start_job(source, None if output in done else output, on_progress)
 
         for output, remark in self.each(checked):
-            if output is not None:
+            if output is not None and output not in done:
                 print_line(f"{output}: {remark}" if remark else str(output), sys.stdout)
+        if done:
+            kept = f"{len(done)} of {len(self.outputs)} results were there already, and are kept"
+            warn([f"{kept}; if they have another look, add --force to make all anew"])
         if self.failed and len(self.outputs) > 1:
             names = ", ".join(map(str, self.failed))
             warn([f"{len(self.failed)} of {len(self.outputs)} failed: {names}"])

@@ -40,11 +40,12 @@ def apply(arguments: Namespace, controls: Controls) -> int:
     look, saving = look.adjusted(**controls.given), saving_from(arguments, batch.sources)
 
     def start_job(path: Path, output: Path | None, on_progress: OnProgress) -> Job[str]:
+        if output is None:
+            return Job(str)
         source = open_media(path)
         warn(source.notes)
 
         def work() -> str:
-            assert output is not None
             warn(source.save(output, iter([look]), saving, on_progress))
             return ""
 

@@ -3,8 +3,18 @@
 import atexit
 import gc
 import os
+import signal
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+
+def unwind_on_signals() -> None:
+    """Let `kill` and a closed terminal end the process as Ctrl-C does, which removes drafts."""
+    for number in signal.Signals:
+        # Windows has no SIGHUP, and under nohup it must stay ignored.
+        if number.name in ("SIGTERM", "SIGHUP") and signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, lambda received, _: sys.exit(128 + received))
 
 
 @contextmanager

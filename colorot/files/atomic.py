@@ -33,7 +33,9 @@ def check_folder(path: StrPath) -> None:
         draft.touch(exist_ok=False)
     except OSError as error:
         raise UnusableError(f"the output folder is not writable ({error.strerror})") from error
-    draft.unlink()
+    finally:  # also after Ctrl-C
+        if os.path.lexists(draft):
+            draft.unlink()
 
 
 def write_whole(path: StrPath, parts: Iterable[bytes], force: bool) -> None:

@@ -2,7 +2,8 @@
 
 import os
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -28,6 +29,8 @@ from colorot.files.pictures.metadata.sidecar import sidecars_of
 _SIDECAR_SUFFIXES = (".thm",)
 _MOST_NAMED = 5  # subfolders in one note; more would not fit a line
 
+Identity = tuple[int, int]  # a file's device and its number there, which all of its names share
+
 
 def kind_of(source: StrPath) -> Literal["picture", "clip"]:
     """Judged by the file's first bytes. A file that is neither is refused."""
@@ -44,10 +47,20 @@ def sidecars_among(sources: Iterable[Path]) -> list[Path]:
     return [each for raw in raws for each in sidecars_of(raw) if not _is_look(each)]
 
 
+def identities(paths: Iterable[StrPath]) -> set[Identity]:
+    """Those of the files that exist."""
+    found = set()
+    for path in paths:
+        with suppress(OSError):
+            status = Path(path).stat()
+            found.add((status.st_dev, status.st_ino))
+    return found
+
+
 def check_output(
     path: StrPath,
     *,
-    inputs: Iterable[StrPath],
+    inputs: Container[Identity],
     force: bool,
     kind: Literal["picture", "clip", "look"] = "picture",
 ) -> None:
@@ -60,7 +73,7 @@ def check_output(
         else:
             output_format(path)
         check_folder(path)
-        if os.path.lexists(path) and any(_same_file(path, source) for source in inputs):
+        if any(each in inputs for each in identities([path])):
             raise UnusableError("the output is also an input; choose another name or folder")
         check_replaceable(path, force)
 
@@ -139,13 +152,14 @@ def by_stem(folder: StrPath) -> Callable[[Path], Path]:
 
     Letter case is ignored. A RAW file is taken only if there is no other.
     """
+    found = defaultdict(list)
     with naming_file(folder):
-        found = [
-            entry for entry in Path(folder).iterdir() if _is_picture(entry) or container_of(entry)
-        ]
+        for entry in Path(folder).iterdir():
+            if _is_picture(entry) or container_of(entry):
+                found[_folded(entry.stem)].append(entry)
 
     def find_target(source: Path) -> Path:
-        alike = [entry for entry in found if _folded(entry.stem) == _folded(source.stem)]
+        alike = found[_folded(source.stem)]
         alike = [entry for entry in alike if entry.suffix.lower() not in RAW_SUFFIXES] or alike
         alike = [entry for entry in alike if entry.name == source.name] or alike
         if len(alike) != 1:
@@ -154,12 +168,6 @@ def by_stem(folder: StrPath) -> Callable[[Path], Path]:
         return alike[0]
 
     return find_target
-
-
-def _same_file(first: StrPath, second: StrPath) -> bool:
-    with suppress(OSError):
-        return Path(first).samefile(second)
-    return False
 
 
 def _is_look(path: Path) -> bool:

@@ -1,6 +1,8 @@
 """Several inputs, and saved looks."""
 
+import os
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -8,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import PyOpenColorIO
 import pytest
-from command_line import QUICK, SOURCE, TARGET, InPhotoFolder, delta_e, load, save
+from command_line import QUICK, SOURCE, TARGET, InPhotoFolder, delta_e, files, load, save
 
 import colorot
 
@@ -43,12 +45,58 @@ class TestBatches(InPhotoFolder):
         status, out, err = self.run(f"{command} set gone.png -o out")
         assert status == 1
         assert [line.split(":")[0] for line in out] == paths("out/c.png")
-        blamed = [line.split(": ")[1] for line in err[:-1]]
-        assert blamed == paths("set/a.jpg", "out/b.png", "gone.png")
-        failed = ", ".join(paths("set/a.jpg", "set/b.png", "gone.png"))
-        assert err[-1] == f"colorot: 3 of 4 failed: {failed}"
+        blamed = [line.split(": ")[1] for line in err[:-2]]
+        assert blamed == paths("set/a.jpg", "gone.png")
+        assert err[-2].startswith("colorot: 1 of 4 results were there already")
+        assert err[-1] == f"colorot: 2 of 4 failed: {', '.join(blamed)}"
         assert sorted(path.name for path in Path("out").iterdir()) == ["b.png", "c.png"]
         np.testing.assert_array_equal(load("out/b.png"), SOURCE)
+
+    @pytest.mark.parametrize("flags", ["", "--together --lut look.cube"])
+    def test_a_job_that_is_given_again_does_the_rest(self, flags):
+        for name, pixels in {"a": SOURCE, "b": SOURCE // 2, "c": COLORS}.items():
+            save(pixels, f"set/{name}.png")
+        self.transfer(f"set -o out {flags}")
+        whole = files()
+        for name in "out/c.png", "look.cube":
+            Path(name).unlink(missing_ok=True)
+        status, out, (note,) = self.transfer(f"set -o out {flags}")
+        assert (status, files()) == (0, whole)
+        assert [line.split(":")[0] for line in out] == paths("out/c.png", *flags.split()[2:])
+        assert note.startswith("colorot: 2 of 3 results were there already")
+
+    def test_neither_an_input_nor_an_empty_file_counts_as_a_result(self):
+        Path("a.cube").write_text(INVERT)
+        for name in "set/a.png", "out/b.png":
+            save(SOURCE, name)
+        Path("out/a.png").touch()
+        status, out, (empty, given, _) = self.run("apply a.cube set out/b.png -o out")
+        assert (status, out) == (1, [])
+        assert "already exists" in empty and "also an input" in given
+
+    def test_a_second_run_asks_the_disk_no_more_often_than_the_first(self, monkeypatch):
+        Path("a.cube").write_text(INVERT)
+        for number in range(40):
+            save(SOURCE[:4, :4], f"set/{number}.png")
+        stat, asked, counts = os.stat, [], []
+        monkeypatch.setattr(os, "stat", lambda *a, **k: asked.append(a) or stat(*a, **k))
+        for _ in range(2):
+            asked.clear()
+            assert self.run("apply a.cube set -o out --force").status == 0
+            counts.append(len(asked))
+        assert 40 < counts[1] < 1.5 * counts[0]
+
+    @pytest.mark.skipif(sys.platform == "win32", reason="Windows sends no such signals")
+    @pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+    def test_a_job_that_is_ended_from_outside_leaves_no_draft(self, name):
+        Path("a.cube").write_text(INVERT)
+        before, number = files(), int(signal.Signals[name])
+        code = f"import os, signal; signal.signal({number}, signal.SIG_DFL)"  # in case of nohup
+        code += f"; os.fsync = lambda _: signal.raise_signal({number})"
+        code += "; from colorot import cli; cli.main()"
+        line = "apply a.cube source.png -o out.png"
+        run = subprocess.run([sys.executable, "-c", code, *line.split()], capture_output=True)
+        assert (run.returncode, run.stderr, files()) == (128 + number, b"", before)
 
     @pytest.mark.skipif(sys.platform == "win32", reason="Windows allows no line break in a name")
     def test_a_line_break_in_a_name_does_not_break_lines(self):

@@ -19,7 +19,7 @@ from PIL.ExifTags import GPS, IFD, Base
 from skimage import data
 
 from colorot.files.errors import FileError
-from colorot.files.paths import check_output, expand_inputs, output_paths
+from colorot.files.paths import check_output, expand_inputs, identities, output_paths
 from colorot.files.pictures.decoded import Decoded
 from colorot.files.pictures.reading import read_picture
 from colorot.files.pictures.writing import default_suffix, write_picture
@@ -234,7 +234,7 @@ def test_check_output(tmp_path, name, options, cause):
     (tmp_path / "in.png").touch()
     (tmp_path / "folder.png").mkdir()
     os.link(tmp_path / "in.png", tmp_path / "link.png")
-    inputs = [tmp_path / "missing.png", tmp_path / "in.png"]
+    inputs = identities([tmp_path / "missing.png", tmp_path / "in.png"])
     with pytest.raises(FileError, match=cause):
         check_output(tmp_path / name, inputs=inputs, **options)
     check_output(tmp_path / "old.png", inputs=inputs, force=True)
