@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from colorot.arrays import Pixels
 from colorot.files.clips.formats import container_of
 from colorot.files.errors import FileError, StrPath, message
-from colorot.look import Look
+from colorot.look import Look, save_look
 from colorot.matches.summary import Summary
 from colorot.picture import Picture, PictureLike
 from colorot.pipeline import summarize
@@ -53,6 +53,14 @@ class Photo:
             size=saving.size,
             location=saving.location,
         )
+
+    @staticmethod
+    def save_look(
+        look: Look, path: StrPath, size: int | None, force: bool, title: str = ""
+    ) -> tuple[str, ...]:
+        """Write a look that `file_ready` gave for this source. Returns notes on its use."""
+        save_look(look, path, size, force, title)
+        return ()
 
 
 def open_media(path: StrPath, mask: Pixels | None = None) -> Media:

@@ -70,6 +70,20 @@ def test_shell_examples_write_their_results(page):
         assert graded == pytest.approx(data.rocket()[:300, :400].mean(axis=(0, 1)), abs=15)
 
 
+@pytest.mark.parametrize("number", [0, 1], ids=["lut3d", "haldclut"])
+def test_the_recipes_for_ffmpeg_read_an_untagged_hd_clip_as_players_do(number):
+    nodes = np.indices((4, 4, 4)).reshape(3, -1).T[:, ::-1]
+    Image.fromarray(np.uint8(85 * nodes).reshape(8, 8, 3)).save("film.png")
+    np.savetxt("film.cube", nodes / 3, header="LUT_3D_SIZE 4", comments="")
+    Image.new("RGB", (1280, 16), red := (200, 40, 40)).save("red.png")
+    untagged = "scale=out_color_matrix=bt709,format=yuv420p,setparams=colorspace=unknown"
+    ffmpeg("-i", "red.png", "-vf", untagged, "clip.mp4")
+    words = [each for each in commands(ROOT / "docs/looks.md") if each[0] == "ffmpeg"][number]
+    ffmpeg(*words[1:])
+    found = ffmpeg("-i", words[-1], "-f", "rawvideo", "-pix_fmt", "rgb24", "-")[:3]
+    assert list(found) == pytest.approx(red, abs=4)
+
+
 @by_name(PAGES)
 def test_links_lead_somewhere(page):
     for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):

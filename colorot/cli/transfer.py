@@ -2,9 +2,10 @@
 
 import math
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from pathlib import Path
 
@@ -18,7 +19,7 @@ from colorot.files.errors import FileError, message, one_line
 from colorot.files.luts import table_size
 from colorot.files.paths import by_stem, check_output
 from colorot.files.pictures.masks import read_mask
-from colorot.look import Look, file_ready, save_look
+from colorot.look import Look, file_ready
 from colorot.matches import MATCHES, check_match
 from colorot.matches.summary import Summary
 from colorot.media import Media, Photo, open_media
@@ -66,7 +67,7 @@ class Transfer:
         )
         self._target: Summary | None = None  # if all sources meet the same
         self._shared: Look | None = None  # with --together
-        self._to_save: Look | None = None  # for --lut
+        self._save_look: Callable[[str, int | None, bool], tuple[str, ...]] | None = None  # --lut
         self._read_ahead: dict[Path, Media] = {}
 
     def run(self) -> int:
@@ -81,8 +82,8 @@ class Transfer:
         if arguments.together:
             self._shared = self._fit_together()
         status = self._batch.run(self._start_job)
-        if self._to_save is not None and (status == 0 or self._shared):
-            save_look(self._to_save, arguments.lut, arguments.lut_size, arguments.force)
+        if self._save_look is not None and (status == 0 or self._shared):
+            warn(self._save_look(arguments.lut, arguments.lut_size, arguments.force))
             if self._source_mask is not None:
                 warn([message(arguments.lut, _MASKED)])
             print(one_line(arguments.lut))
@@ -124,7 +125,7 @@ class Transfer:
         return source
 
     def _start_job(self, path: Path, output: Path | None, on_progress: OnProgress) -> Job[str]:
-        saves_look = self._arguments.lut is not None and self._to_save is None
+        saves_look = self._arguments.lut is not None and self._save_look is None
         if output is None and not saves_look:
             return Job(str)
         source = self._read(path)
@@ -136,9 +137,8 @@ class Transfer:
                 if saves_look:
                     look = next(looks)
                     looks = chain([look], looks)
-                    self._to_save = file_ready(
-                        look, source.picture, source.mask, self._arguments.lut
-                    )
+                    ready = file_ready(look, source.picture, source.mask, self._arguments.lut)
+                    self._save_look = partial(source.save_look, ready)
                 if output is not None:
                     warn(source.save(output, looks, self._saving, on_progress))
             last = outcome(reports[-1], self._arguments.match, self._controls)

@@ -16,7 +16,10 @@ from colorot.files.clips.layout import Layout
 from colorot.files.clips.reading import read_clip_info
 from colorot.files.clips.writing import FrameMapper, write_clip
 from colorot.files.errors import FileError, StrPath, message
-from colorot.look import Look
+from colorot.files.luts import look_suffix, sized_for, table_size, write_table
+from colorot.files.luts.hdr import input_label
+from colorot.files.pictures.hdr.tone_map import HDR_CURVES
+from colorot.look import Look, save_look
 from colorot.matches.summary import Summary
 from colorot.picture import Picture
 from colorot.pipeline import summarize_set
@@ -34,6 +37,10 @@ OnProgress = Callable[[float], None]
 _FIRST_PASS_SHARE = 0.1  # the share of the progress bar for the first pass, which only decodes
 _BLANKS = "its blank frames and fades are left out of the match"
 _BARS = "its bars are left out of the match"
+_HDR_TABLE = (
+    "the table takes the clip's own {} values and gives Rec. 709, so in an editor, put it on the"
+    " clip before any conversion from HDR"
+)
 
 
 class Clip:
@@ -133,6 +140,19 @@ class Clip:
 
         with self._naming():
             return self._named(write_clip(self._info, path, prepare, saving.force, saving.location))
+
+    def save_look(
+        self, look: Look, path: StrPath, size: int | None, force: bool, title: str = ""
+    ) -> tuple[str, ...]:
+        """A table for video editors takes the clip's own values, which differ in HDR."""
+        info, nodes = self._info, table_size(path, size)
+        if nodes is None or look_suffix(path) == ".xmp" or not info.is_hdr:
+            save_look(look, path, size, force, title)
+            return ()
+        table = sized_for(self._table(look), path, nodes)
+        label, kind = input_label(info.primaries, info.curve), HDR_CURVES[info.curve]
+        write_table(table, path, force=force, title=title, comment=label)
+        return (message(path, _HDR_TABLE.format(kind)),)
 
     @cached_property
     def _box(self) -> Box | None:

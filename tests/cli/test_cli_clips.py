@@ -168,7 +168,7 @@ class TestClips(InPhotoFolder):
         assert status == 0 and "HDR (HLG)" in note
         stream = probe("out.mp4")["streams"][0]
         assert (stream["pix_fmt"], stream["color_transfer"]) == ("yuv420p10le", "bt709")
-        assert colors("out.mp4").mean() == pytest.approx(221, abs=3)
+        assert colors("out.mp4").mean() == pytest.approx(219, abs=3)
 
     @pytest.mark.parametrize("name", ["a.mp4", "a.mkv"])
     @pytest.mark.parametrize("harm", ["cut", "overwritten", "Ctrl-C"])

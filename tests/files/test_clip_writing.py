@@ -15,15 +15,19 @@ from clip_tools import (
     has_tone,
     heard,
     probe,
+    shown,
     stream,
     write_cube,
 )
+from PIL import Image
+from skimage import data
 
 from colorot.files.clips.tags import kept_tags
 from colorot.look import Look
 from colorot.saving import Saving
 from colorot.video import Clip
 
+PHOTO = data.coffee()[:384:4, :576:4]
 SUBTITLES = "1\n00:00:00,200 --> 00:00:00,600\nDéjà vu\n[latitude: 48.8577] [longitude: 2.2950]\n"
 
 
@@ -220,3 +224,37 @@ class TestStopping(InClipFolder):
         assert left_open and ".colorot-" not in str(left_open)
         assert not list(Path().glob(".colorot-*")) and not Path(out).exists()
         assert self._capfd.readouterr().err == ""
+
+
+class TestJoinedClips(InClipFolder):
+    def join(self, *codings):
+        Image.fromarray(PHOTO).save("a.png")
+        parts = (
+            ffmpeg(f"-loop 1 -t 0.2 -i a.png {each} -pix_fmt yuv420p -c:v h264 -crf 5 -f mpegts -")
+            for each in codings
+        )
+        Path("a.ts").write_bytes(b"".join(parts))
+
+    @pytest.mark.parametrize("order", [1, -1])
+    def test_each_frame_is_read_by_its_own_matrix_and_range(self, order):
+        coding = "-vf scale=out_color_matrix={0}:out_range={1} -colorspace {0} -color_range {1}"
+        kinds = [("bt709", "tv"), ("smpte170m", "tv"), ("bt709", "pc")]
+        self.join(*(coding.format(*each) for each in kinds[::order]))
+        assert not self.apply("a.ts", "out.mp4")
+        errors = abs(shown("out.mp4") - shown("a.png")).mean(axis=(1, 2, 3))
+        assert len(errors) == 15 and errors.max() < 2
+
+    def test_a_change_to_hdr_gets_a_note(self):
+        self.join("-color_trc bt709", "-color_trc arib-std-b67")
+        assert "HDR midway" in self.apply("a.ts", "out.mp4")
+
+
+class TestTimecode(InClipFolder):
+    @pytest.mark.parametrize("out", ["out.mov", "out.mkv", "out.mp4"])
+    def test_it_is_kept_with_its_reel(self, out):
+        ffmpeg(f"{PATTERN.format(0.1)} -timecode 01:02:03:04 -metadata:s:v reel_name=A001 a.mov")
+        notes = self.apply("a.mov", out)
+        tags = {key.lower(): value for key, value in probe(out)["streams"][-1]["tags"].items()}
+        assert tags["timecode"] == "01:02:03:04"
+        lost = "colorot: out.mp4: the reel name is dropped; a .mov would keep it"
+        assert (tags.get("reel_name"), notes) == ((None, lost) if "mp4" in out else ("A001", ""))

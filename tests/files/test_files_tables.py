@@ -15,6 +15,7 @@ from colorot.color.tables.table import Table
 from colorot.files.errors import FileError
 from colorot.files.luts import read_table, write_table
 from colorot.files.luts.cube import encode_cube
+from colorot.files.luts.hald import is_table
 
 ROWS = "0 0 0\n1 0 0\n0 1 0\n1 1 0\n0 0 1\n1 0 1\n0 1 1\n1 1 1\n"
 CUBE = 'TITLE "Dusk #2"\nLUT_3D_SIZE 2\n' + ROWS
@@ -118,9 +119,21 @@ def test_an_8_bit_hald(tmp_path):
     assert np.allclose(read_table(tmp_path / "look.png").values, lattice(4))
 
 
-@pytest.mark.parametrize("side", [100, 512])
-def test_a_photo_is_not_a_hald(tmp_path, side):
-    Image.fromarray(data.astronaut()[:side, :side]).save(tmp_path / "look.png")
+@pytest.mark.parametrize("size", [16, 32])
+@pytest.mark.parametrize("rows", [1, -1], ids=["green downward", "green upward"])
+@pytest.mark.parametrize("look", [grade, lambda colors: 1 - colors], ids=["grade", "negative"])
+def test_the_strip_of_a_game(tmp_path, size, rows, look):
+    green, across = np.indices((size, size**2))
+    colors = np.dstack([across % size, green, across // size]) / (size - 1)
+    strip = np.rint(255 * look(colors)).astype(np.uint8)[::rows]
+    Image.fromarray(strip).save(tmp_path / "look.png")
+    assert np.abs(read_table(tmp_path / "look.png").values - look(lattice(size))).max() < 0.002
+    assert is_table(strip) and not is_table(np.hstack([data.astronaut()] * 2)[:size, : size**2])
+
+
+@pytest.mark.parametrize(("height", "width"), [(100, 100), (512, 512), (22, 484)])
+def test_a_photo_is_not_a_hald(tmp_path, height, width):
+    Image.fromarray(data.astronaut()[-height:, :width]).save(tmp_path / "look.png")
     with pytest.raises(FileError, match="not a Hald"):
         read_table(tmp_path / "look.png")
 

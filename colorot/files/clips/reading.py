@@ -11,17 +11,19 @@ from av import VideoFrame
 from av.video.stream import VideoStream
 
 from colorot.arrays import Floats32, Pixels
+from colorot.color.tables.table import as_table, node_colors
 from colorot.files.clips.cropping import Crop, read_crop
 from colorot.files.clips.decoding import all_frames, frames_at
 from colorot.files.clips.formats import container_of
-from colorot.files.clips.frames import cropped
+from colorot.files.clips.frames import cropped, map_frame
 from colorot.files.clips.layout import Layout, Orientation
 from colorot.files.clips.packets import DAMAGED, opened
 from colorot.files.clips.structure import is_whole
 from colorot.files.clips.timeline import Timeline, read_timeline
 from colorot.files.errors import StrPath, UnusableError
-from colorot.files.pictures.color_tags import HDR_CURVES, apply_code_points
+from colorot.files.pictures.color_tags import apply_code_points
 from colorot.files.pictures.decoded import MAX_PIXELS, Decoded, check_size
+from colorot.files.pictures.hdr.tone_map import HDR_CURVES
 from colorot.files.pictures.profiles import convert_pixels
 from colorot.files.pictures.samples import rescale
 
@@ -66,8 +68,17 @@ class ClipInfo:
         return decoded
 
     def normalized(self, frame: VideoFrame) -> VideoFrame:
-        """A decoded frame in the clip's layout and size, with the container's crop applied."""
-        frame = self.layout.convert(frame, self.stored_size)
+        """A decoded frame in the clip's layout and size, with the container's crop applied.
+
+        In clips that were joined, the matrix and the range may change from one frame to the next.
+        """
+        own = Layout.of(frame)._replace(chroma=self.layout.chroma, bits=self.layout.bits)
+        frame, time = own.convert(frame, self.stored_size), frame.pts
+        if not np.array_equal(own.to_levels(), self.layout.to_levels()):
+            # FFmpeg's scaler would be off by two levels on average.
+            unchanged = as_table(node_colors(2))
+            frame = map_frame(frame, own, unchanged, None, self.layout, self.stored_size)
+            frame.pts = time
         return cropped(frame, self.layout, self.crop) if self.crop else frame
 
     def frames(self, numbers: Iterable[int]) -> Generator[VideoFrame]:

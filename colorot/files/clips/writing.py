@@ -24,9 +24,15 @@ from colorot.files.clips.subtitles import TEXT_CODECS, ConvertedSubtitles
 from colorot.files.clips.tags import kept_tags
 from colorot.files.clips.tracks import CopiedTrack, Track, can_copy, codec_of
 from colorot.files.errors import StrPath, message, naming_file
+from colorot.files.pictures.hdr.tone_map import HDR_CURVES
 
 # Takes a frame, and returns its recolored copy in the given layout, cropped to the given size.
 FrameMapper = Callable[[VideoFrame, Layout, tuple[int, int]], VideoFrame]
+
+_MIXED_RANGE = (
+    "the clip changes to or from HDR midway, so its later part has wrong colors; recolor each part"
+    " by itself"
+)
 
 
 def write_clip(
@@ -43,8 +49,12 @@ def write_clip(
         timeline, encoding = info.timeline, Encoding.of(info, codec_of(video), container)
         with _writing(path):
             picture = encoding.add_to(output, video)
-            picture.metadata.update(kept_tags(video.metadata, location))
+            # FFmpeg makes the timecode's track anew, from the video's tags.
+            tags = _timecode(source) | video.metadata
+            picture.metadata.update(kept_tags(tags, location))
             tracks, dropped = _add_tracks(output, source, video, timeline.origin, location)
+            if "reel_name" in tags and container == "mp4":
+                dropped.append("the reel name is dropped; a .mov would keep it")
             _copy_tags_and_chapters(output, source, timeline.origin, location)
             output.start_encoding()
         change, decoder, origin = (
@@ -65,6 +75,8 @@ def write_clip(
         for packet in map(Clock(source).set, source.demux()):
             if packet.stream is video:
                 for old in decoder.frames(packet):
+                    if HDR_CURVES.get(old.color_trc) != HDR_CURVES.get(info.curve):
+                        dropped.append(_MIXED_RANGE)
                     frame = info.normalized(old)
                     new = encoding.finished(change(frame, encoding.layout, encoding.cropped))
                     new.pts, new.time_base = (old.pts or 0) - origin, timeline.time_base
@@ -87,7 +99,7 @@ def _add_tracks(
     """The output's tracks by their source stream's index, and a note for each dropped stream."""
     tracks, dropped = {}, []
     for stream in source.streams:
-        if stream is video:
+        if stream is video or _is_timecode(stream):
             continue
         if stream.type == "subtitle" and not location:
             dropped.append("subtitles are dropped, since drones and cameras put positions in them")
@@ -102,6 +114,16 @@ def _add_tracks(
         else:
             dropped.append(f"a further track ({stream.type}) is dropped")
     return tracks, dropped
+
+
+def _is_timecode(stream: Stream) -> bool:
+    """Some cameras also put a timecode on their track of lens data, which has many samples."""
+    return stream.type == "data" and "timecode" in stream.metadata and stream.frames <= 1
+
+
+def _timecode(source: InputContainer) -> dict[str, str]:
+    tags = next((each.metadata for each in source.streams if _is_timecode(each)), {})
+    return {key: tags[key] for key in ("timecode", "reel_name") if key in tags}
 
 
 def _track_for(output: OutputContainer, stream: Stream, origin: Fraction) -> Track | None:

@@ -15,6 +15,7 @@ from colorot.files.luts import whole
 from colorot.files.luts.archive import SIGNATURE
 from colorot.files.luts.cube import decode_cube, encode_cube
 from colorot.files.luts.hald import decode_hald, encode_hald
+from colorot.files.luts.hdr import for_standard_range
 from colorot.files.luts.lightroom import decode_profile, encode_profile, is_xml
 from colorot.files.luts.lightroom_block import MAX_NODES
 from colorot.files.luts.saved import SavedLook
@@ -35,7 +36,7 @@ def read_look(path: StrPath, *, name: str | None = None) -> SavedLook:
         if is_xml(head):
             look = decode_profile(file)
             return look._replace(notes=tuple(message(name or path, note) for note in look.notes))
-    color_map = ColorMap.of(read_table(path, name=name))
+    color_map = ColorMap.of(for_standard_range(read_table(path, name=name), head))
     return SavedLook(Transform(color_map, TableSpace(is_known=False)))
 
 
@@ -47,7 +48,7 @@ def write_whole_look(transform: Transform, match: str | None, path: StrPath, for
 
 
 def read_table(path: StrPath, *, name: str | None = None) -> Table:
-    """Read a .cube file or a Hald PNG. `name` stands for the path in refusals."""
+    """Read a .cube file or a PNG table. `name` stands for the path in refusals."""
     with naming_file(name or path), open_input(path) as file:
         picture_format = sniff(file.read(HEAD_BYTES))
         file.seek(0)
@@ -66,11 +67,12 @@ def write_table(
     profile: bytes | None = None,
     keeps_outside: bool = False,
     title: str = "",
+    comment: str = "",
 ) -> None:
     """Write a .cube file, a 16-bit Hald PNG or a Lightroom profile, whole or not at all.
 
     Only the last holds the color space, which is described as in `TableSpace`. `title` is the
-    name inside the file, which is otherwise that of the file.
+    name inside the file, which is otherwise that of the file. The first two hold the `comment`.
     """
     shape = table.values.shape
     if shape != (*shape[:1] * 3, 3) or not np.isfinite(table.values).all():
@@ -80,9 +82,10 @@ def write_table(
         check_replaceable(path, force)
         if suffix == ".xmp":
             write_whole(path, [encode_profile(table, name, profile, keeps_outside)], force)
+        elif suffix == ".cube":
+            write_whole(path, encode_cube(table, name, comment), force)
         else:
-            parts = encode_cube(table, name) if suffix == ".cube" else [encode_hald(table)]
-            write_whole(path, parts, force)
+            write_whole(path, [encode_hald(table, comment)], force)
 
 
 def sized_for(table: Table, path: StrPath, size: int) -> Table:

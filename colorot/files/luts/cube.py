@@ -96,11 +96,12 @@ def _as_table(header: _Header, rows: Floats32) -> Table:
     return Table(values.copy(), *header.domain("3D"), shaper)
 
 
-def encode_cube(table: Table, title: str) -> Iterator[bytes]:
+def encode_cube(table: Table, title: str, comment: str = "") -> Iterator[bytes]:
     if not 2 <= len(table.values) <= MAX_NODES:
         raise UnusableError(f"a .cube has 2 to {MAX_NODES} nodes an axis, not {len(table.values)}")
     title = _plain_title(title)
-    lines = [f'TITLE "{title}"'] if title else []
+    lines = [f"# {comment}"] if comment else []
+    lines += [f'TITLE "{title}"'] if title else []
     lines.append(f"LUT_3D_SIZE {len(table.values)}")
     if not table.has_unit_domain:  # ffmpeg looks for the domain only after the size.
         for keyword, color in (("DOMAIN_MIN", table.low), ("DOMAIN_MAX", table.high)):

@@ -6,8 +6,10 @@ from collections.abc import Callable
 import imagecodecs
 import numpy as np
 
-from colorot.arrays import Pixels, white
+from colorot.arrays import Pixels
 from colorot.files.pictures.decoded import Decoded
+from colorot.files.pictures.hdr.tone_map import HDR_CURVES, compressed, expanded
+from colorot.files.pictures.profiles import convert_pixels
 from colorot.files.pictures.samples import bands, rescale
 
 # x and y of white, red, green and blue.
@@ -36,8 +38,6 @@ _PRIMARIES: dict[int, Chromaticities] = {
 _GAMMAS = {4: 2.2, 5: 2.8, 8: 1.0, 17: 2.6}
 # Viewers show stills that carry a video camera's curve as sRGB.
 _SRGB_LIKE_CURVES = (1, _UNSPECIFIED, 6, 7, 13, 14, 15)
-HDR_CURVES = _PQ, _HLG = 16, 18
-_HDR_WHITE_NITS = 203  # ITU-R BT.2408
 
 
 def srgb_light(code: Pixels) -> Pixels:
@@ -81,33 +81,24 @@ def adobe_rgb() -> bytes | None:
 
 def apply_code_points(decoded: Decoded, primaries: int, curve: int) -> None:
     """Give `decoded` the profile that its nclx or cICP tag stands for."""
-    if curve in (_PQ, _HLG):
+    if curve in HDR_CURVES:
         _tone_map(decoded, curve)
-        kind = "PQ" if curve == _PQ else "HLG"
+        kind = HDR_CURVES[curve]
         decoded.notes.append(f"the HDR ({kind}) highlights are compressed to standard range")
     elif primaries not in _PRIMARIES or curve not in (*_GAMMAS, *_SRGB_LIKE_CURVES):
         decoded.notes.append("the color space is not a known one; sRGB fills in what is missing")
     decoded.profile = make_profile(_PRIMARIES.get(primaries, SRGB), _GAMMAS.get(curve))
 
 
+def hdr_values(colors: Pixels, primaries: int, curve: int) -> Pixels:
+    """The PQ or HLG values that `apply_code_points` turns into these sRGB colors, as floats."""
+    profile = make_profile(_PRIMARIES.get(primaries, SRGB))
+    return expanded(srgb_light(convert_pixels(colors.astype(np.float32), None, profile)), curve)
+
+
 def _tone_map(decoded: Decoded, curve: int) -> None:
-    code = np.linspace(0, 1, white(decoded.pixels.dtype) + 1)
-    light = (_pq_nits(code) if curve == _PQ else _hlg_nits(code)) / _HDR_WHITE_NITS
-    light /= np.sqrt(1 + light**2)
-    light /= light[-1]
-    srgb = np.where(light <= 0.0031308, light * 12.92, 1.055 * light ** (1 / 2.4) - 0.055)
-    table = rescale(srgb[None], decoded.pixels.dtype)[0]
     decoded.pixels = np.require(decoded.pixels, requirements="W")
     for band in bands(decoded.pixels):
-        decoded.color[band] = table[decoded.color[band]]
-
-
-def _pq_nits(code: Pixels) -> Pixels:
-    power = code ** (1 / 78.84375)
-    ratio = np.maximum(power - 0.8359375, 0) / (18.8515625 - 18.6875 * power)
-    return np.asarray(10_000 * ratio ** (1 / 0.1593017578125))
-
-
-def _hlg_nits(code: Pixels) -> Pixels:
-    bright = (np.exp((code - 0.55991073) / 0.17883277) + 0.28466892) / 12
-    return np.asarray(1000 * np.where(code <= 0.5, code**2 / 3, bright) ** 1.2)
+        light = compressed(rescale(decoded.color[band], np.float32), curve)
+        srgb = np.where(light <= 0.0031308, light * 12.92, 1.055 * light ** (1 / 2.4) - 0.055)
+        decoded.color[band] = rescale(srgb, decoded.pixels.dtype)

@@ -1,1 +1,1 @@
-"""Gain maps, which tell an HDR screen how much brighter to show each pixel."""
+"""HDR: PQ and HLG, and gain maps, which tell a screen how much brighter to show each pixel."""
