@@ -26,6 +26,7 @@ from colorot.swatches import Swatches
 from colorot.vision.backdrop import find_backdrop
 from colorot.vision.borders import describe_borders, find_content
 from colorot.vision.faces import face_colors
+from colorot.vision.fill import weights_without_fill
 from colorot.vision.model import loader
 from colorot.vision.patches import Patches, find_patches
 from colorot.vision.screenshots import find_photo
@@ -99,6 +100,7 @@ class PictureSummary(Summary):
         """For every power of two up to 2^15 as `points`, the summary is the same."""
         pixels, weights = unpack(image, mask, role)
         left_out = None if no_data(image) is None else "its no-data area is left out of the match"
+        fate = ", and unchanged"
         if not weights.size and (left_out := describe_borders(pixels, box := find_content(pixels))):
             pixels = as_pixels(pixels[box])
         elif not weights.size and role == "target" and (photo := find_photo(pixels)):
@@ -108,13 +110,16 @@ class PictureSummary(Summary):
             )
         elif mask is None and weights.size and not weights.any():
             raise ArgumentError(role, "holds no data in any pixel")
+        elif not weights.size and (weights := weights_without_fill(pixels)).size:
+            left_out = "the black fill around it is left out of the match"
+            fate = ", but takes the look unless it is masked out"
         summary = cls._of_pixels(pixels, weights, points, role, image)
         if mask is not None:
             whole = cls._of_pixels(*unpack(image, None, role), points, role, image)
             return replace(summary, unmasked=whole)
         summary = replace(summary, backdrop=find_backdrop(summary.small_copy))
         if left_out:
-            return summary.with_note(left_out + (", and unchanged" if role == "source" else ""))
+            return summary.with_note(left_out + (fate if role == "source" else ""))
         return summary
 
     @classmethod

@@ -170,3 +170,13 @@ class TestPhotos(InPhotoFolder):
     def test_lossy_formats_are_written_at_high_quality(self, suffix):
         assert self.transfer(f"source.png -o out.{suffix}").status == 0
         assert delta_e(load(f"out.{suffix}"), self.result("source.png")) < 2.5
+
+
+class TestGrayScans(InPhotoFolder):
+    @pytest.mark.parametrize("is_toned", [False, True])
+    def test_a_note_says_that_a_gray_result_has_three_channels(self, is_toned):
+        save(SOURCE[..., 1], "scan.tif")
+        save(TARGET if is_toned else TARGET[..., 1], "target.png")
+        status, _, err = self.transfer("scan.tif -o out.tif")
+        assert (status, load("out.tif").shape[2]) == (0, 3)
+        assert ["three channels" in line for line in err] == [True] * (not is_toned)

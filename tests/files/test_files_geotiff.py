@@ -104,3 +104,51 @@ def test_pictures_that_have_data_everywhere(tmp_path):
     black = np.zeros((4, 4, 3), np.uint8)
     for picture in black, tile(tmp_path / "a.tif", black), tile(tmp_path / "b.tif", black, "9"):
         assert no_data(picture) is None
+
+
+@pytest.mark.parametrize("layout", ["alone", "before copies", "after copies", "in a sub-directory"])
+def test_an_internal_mask_is_kept(tmp_path, layout):
+    ground = GROUND.astype("u1")
+    mask = ~COLLAR, {"photometric": "mask", "subfiletype": 4}
+    copies = [(ground[::2, ::2], {"subfiletype": 1}), (mask[0][::2, ::2], {"subfiletype": 5})]
+    parts = {"before copies": [mask, *copies], "after copies": [*copies, mask]}.get(layout, [mask])
+    with tifffile.TiffWriter(tmp_path / "in.tif") as file:
+        file.write(ground, subifds=int("directory" in layout), metadata=None)
+        for pixels, options in parts:
+            file.write(pixels, metadata=None, **options)
+    picture = Picture.load(tmp_path / "in.tif")
+    assert picture.notes == () and np.array_equal(no_data(picture), COLLAR)
+    for step in 2, 1:
+        assert picture.save(tmp_path / "out.tif", size=60 // step, force=True) == ()
+        with tifffile.TiffFile(tmp_path / "out.tif") as file:
+            saved, kept = (page.asarray() for page in file.pages)
+            assert file.pages[1].is_mask and np.array_equal(kept, ~COLLAR[::step, ::step])
+    assert np.array_equal(saved, ground)
+    assert "no-data area is dropped" in picture.save(tmp_path / "out.png")[0]
+
+
+def test_the_mask_of_a_later_page_is_not_the_firsts(tmp_path):
+    with tifffile.TiffWriter(tmp_path / "in.tif") as file:
+        for pixels, kind in (GROUND.astype("u1"), 0), (GROUND.astype("u1"), 0), (~COLLAR, 4):
+            file.write(pixels, subfiletype=kind, metadata=None)
+    assert no_data(Picture.load(tmp_path / "in.tif")) is None
+
+
+@pytest.mark.parametrize("planes", ["contig", "separate"])
+@pytest.mark.parametrize(
+    ("extras", "channels"),
+    [
+        ((0, 0), [0, 1, 2]),
+        ((0, 0, 2), [0, 1, 2, 3]),
+        ((0, 0, 0), [0, 1, 2]),
+        ((2, 0), [0, 0, 0, 1]),
+    ],
+)
+def test_color_bands_that_are_tagged_as_gray(tmp_path, planes, extras, channels):
+    bands = np.dstack([GROUND, GROUND[::-1]]).astype("u2")[..., : 1 + len(extras)]
+    stored = bands if planes == "contig" else bands.transpose(2, 0, 1)
+    options = {"photometric": "minisblack", "planarconfig": planes, "extrasamples": extras}
+    tifffile.imwrite(tmp_path / "in.tif", stored, **options)
+    picture = Picture.load(tmp_path / "in.tif")
+    np.testing.assert_array_equal(picture.pixels, bands[..., channels])
+    assert ("read as RGB" in picture.notes[0]) == (channels[1] == 1)

@@ -1,16 +1,17 @@
-"""Letterbox bars and plain frames."""
+"""Letterbox bars, plain frames and black fills."""
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from picture_checks import QUICK, jpeg
+from picture_checks import QUICK, delta_e, jpeg
 from PIL import Image
 from skimage import data
 
 from colorot import Picture, fit, transfer
 from colorot.cli import main
 from colorot.vision.borders import find_content
+from colorot.vision.fill import weights_without_fill
 
 CAT, CUP = data.chelsea()[::2, ::2], data.coffee()[::2, ::2]
 BORDERS = {
@@ -94,3 +95,45 @@ def test_the_note_names_the_file(tmp_path, monkeypatch, capsys):
     )
     assert main(["transfer", "print.png", "--target", "still.png", "-o", "out.png"]) == 0
     assert capsys.readouterr().err.splitlines() == [f"colorot: {note}" for note in notes[::-1]]
+
+
+def filled(kind):
+    """The picture, and where the photo lies in it."""
+    if kind == "straightened":
+        images = Image.fromarray(CAT), Image.new("1", CAT.shape[1::-1], 1)
+        return [np.asarray(each.rotate(12, expand=True)) for each in images]
+    down, across = np.mgrid[-1:1:150j, -1.5:1.5:226j]
+    inside = {
+        "fisheye": np.hypot(down, across) < 1,
+        "panorama": abs(down) < 0.8 + 0.15 * abs(np.sin(4 * across)),
+    }[kind]
+    return CAT * inside[..., None], inside
+
+
+@pytest.mark.parametrize("kind", ["straightened", "fisheye", "panorama"])
+def test_a_black_fill_counts_for_nothing_on_either_side(kind, caplog):
+    picture, inside = filled(kind)
+    picture = jpeg(picture, 90)
+    found = transfer(picture, CUP, **QUICK), transfer(CUP, picture, **QUICK)
+    assert [text.split(" around")[0] for text in caplog.messages] == [
+        f"{role}: the black fill" for role in ("source", "target")
+    ]
+    assert (
+        delta_e(found[0][inside], transfer(picture, CUP, source_mask=inside, **QUICK)[inside]) < 1
+    )
+    assert delta_e(found[1], transfer(CUP, picture, target_mask=inside, **QUICK)) < 1
+
+
+def test_a_fill_that_both_have_stays_black():
+    source, inside = filled("straightened")
+    target, area = filled("fisheye")
+    faded = (target // 2 + 100) * area[..., None]
+    assert transfer(source, faded, **QUICK)[~inside].max() <= 1
+
+
+def test_what_is_no_fill():
+    radii = np.hypot(*np.mgrid[-1:1:150j, -1:1:226j])[..., None]
+    vignette = (CAT * (2 - 1.6 * radii).clip(0, 1) ** 2).astype(np.uint8)
+    horse = ~data.horse()[::2, ::2, None] * CUP[:164, :200]
+    for picture in night(), vignette, horse, CAT * (radii < 0.5), np.zeros_like(CAT):
+        assert not weights_without_fill(picture).size

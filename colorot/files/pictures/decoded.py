@@ -38,8 +38,8 @@ class GainMap(NamedTuple):
 
 
 class NoData(NamedTuple):
-    value: float  # the sample value that means "no data"
-    samples: NDArray[np.bool_]  # true for the samples that have that value
+    value: float | None  # the sample value that means "no data"; None if a mask marks the pixels
+    samples: NDArray[np.bool_]  # true for the samples that have no data
 
     @property
     def where(self) -> NDArray[np.bool_]:
@@ -60,6 +60,7 @@ class Decoded:
     pixel_aspect: tuple[int, int] | None = None  # a pixel's width and height, unless it is square
     bit_depth: int | None = None  # in the file, such as 10 for uint16 pixels from a HEIC
     lossless: bool = False  # whether it was a lossless WebP, so that a WebP result is one too
+    was_gray: bool = False  # the file had one channel of color, and `pixels` has three
     notes: list[str] = field(default_factory=list)  # a line for each thing that reading dropped
     # Like `exif`, reduced to the fields that are still true after recoloring.
     xmp: bytes | None = None

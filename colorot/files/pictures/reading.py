@@ -38,6 +38,7 @@ def read_picture(
         decoded.pixel_aspect = decoded.pixel_aspect[::-1]
     notes = [message(name or path, note) for note in dict.fromkeys(decoded.notes + color_notes)]
     depth = decoded.bit_depth or 8 * pixels.itemsize
+    decoded.was_gray = decoded.model == "gray"
     return replace(decoded, model="rgb", orientation=1, bit_depth=depth, notes=notes)
 
 

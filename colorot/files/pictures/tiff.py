@@ -5,17 +5,18 @@ import math
 import mmap
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice, takewhile
 from typing import Any, BinaryIO
 
 import numpy as np
 import tifffile
 from PIL import Image
 from PIL.ExifTags import IFD, Base
-from tifffile import EXTRASAMPLE, PHOTOMETRIC
+from tifffile import EXTRASAMPLE, FILETYPE, PHOTOMETRIC
 
 from colorot.arrays import Pixels, white
 from colorot.files.errors import UnusableError
-from colorot.files.pictures.decoded import FURTHER_FRAMES, ColorModel, Decoded, check_size
+from colorot.files.pictures.decoded import FURTHER_FRAMES, ColorModel, Decoded, NoData, check_size
 from colorot.files.pictures.metadata import exif, geotiff, iptc, xmp
 from colorot.files.pictures.metadata.exif_utf8 import relabeled
 from colorot.files.pictures.quiet import quiet_pillow
@@ -41,7 +42,9 @@ _POINTER_NAMES: dict[int, str] = {IFD.Exif: "ExifTag", IFD.GPSInfo: "GPSTag"}
 def decode_tiff(file: BinaryIO, max_pixels: int) -> Decoded:
     with tifffile.TiffFile(file) as tiff:
         page, further_pages = _main_page(tiff)
-        _check_header(page, tiff.filehandle.size, max_pixels)
+        if page.photometric not in _MODELS or page.samplesperpixel > _MAX_CHANNELS:
+            raise UnusableError("this TIFF is not a gray, palette, RGB, CMYK or Lab picture")
+        _check_header(page, max_pixels)
         if is_subsampled(page):
             file.seek(0)
             samples = decode_subsampled(file.read(), page)
@@ -49,6 +52,9 @@ def decode_tiff(file: BinaryIO, max_pixels: int) -> Decoded:
             stored = page.asarray(squeeze=False)[:, 0]
             samples = np.moveaxis(stored, 0, 2).reshape(page.imagelength, page.imagewidth, -1)
         decoded = Decoded(samples, page.iccprofile, _MODELS[page.photometric])
+        if _is_color_tagged_gray(page):
+            decoded.model = "rgb"
+            decoded.notes.append("it is tagged as gray, but three channels are read as RGB")
         if further_pages or page.imagedepth > 1:
             decoded.notes.append(FURTHER_FRAMES)
         _interpret(decoded, page)
@@ -56,6 +62,11 @@ def decode_tiff(file: BinaryIO, max_pixels: int) -> Decoded:
             # Whole numbers may have been stretched to their type's range, or through a palette.
             level = decoded.pixels[np.unravel_index(where.argmax(), where.shape)][0]
             decoded.no_data = decoded.no_data._replace(value=float(level))
+        if (mask := _mask_of(page)) is not None:
+            _check_header(mask, max_pixels)
+            empty = mask.asarray()[..., None] == 0
+            value, marked = decoded.no_data or (None, False)
+            decoded.no_data = NoData(value, empty | marked)
         _load_exif(decoded, file, tiff, page.offset)
         load_tiff_credits(decoded, page)
         decoded.geotags = geotiff.read_geotags(page)
@@ -100,9 +111,9 @@ def encode_tiff(picture: Decoded) -> bytes:
     # tifffile cannot write EXIF directories, so it leaves pointers that are filled in below.
     extra_tags += [(_POINTER_NAMES[tag], "I", 1, _PLACEHOLDER_OFFSET, True) for tag in directories]
     extra_tags += _credit_tags(picture) + geotiff.tags_for(picture.geotags)
-    pixels = picture.pixels
-    if picture.no_data:
-        pixels, declaration = geotiff.marked(pixels, picture.no_data)
+    pixels, no_data = picture.pixels, picture.no_data
+    if no_data and no_data.value is not None:
+        pixels, declaration = geotiff.marked(pixels, no_data, no_data.value)
         extra_tags.append(declaration)
     order = exif.byte_order(tags) if directories else b"II"
     buffer = io.BytesIO()
@@ -123,6 +134,10 @@ def encode_tiff(picture: Decoded) -> bytes:
         metadata=None,
         extratags=extra_tags,
     )
+    if no_data and no_data.value is None:
+        buffer.seek(0)
+        options: Any = {"subfiletype": FILETYPE.MASK, "compression": "zlib", "metadata": None}
+        tifffile.imwrite(buffer, ~no_data.where, append=True, photometric="mask", **options)
     for pointer, values in directories.items():
         _append_directory(buffer, pointer, values, order)
     return buffer.getvalue()
@@ -138,10 +153,27 @@ def _full_pages(tiff: tifffile.TiffFile) -> Iterator[Any]:
     return (page for page in tiff.pages if not page.aspage().subfiletype & 0b101)
 
 
-def _check_header(page: Any, file_size: int, max_pixels: int) -> None:
+def _mask_of(page: Any) -> Any:
+    """The page's internal mask, or None. It lies among the smaller copies and their masks."""
+    later = islice(page.parent.pages, page.index + 1, None)
+    own = takewhile(lambda each: each.aspage().subfiletype & 0b101, later)
+    size = page.imagelength, page.imagewidth
+    parts = (each.aspage() for each in (*(page.pages or ()), *own))
+    return next((each for each in parts if each.is_mask and each.shape == size), None)
+
+
+def _is_color_tagged_gray(page: Any) -> bool:
+    """Map programs write bands so. A real gray picture with saved selections has a gray profile."""
+    return bool(
+        page.photometric == PHOTOMETRIC.MINISBLACK
+        and page.samplesperpixel >= 3
+        and not any(page.extrasamples[:2])
+        and (page.iccprofile or b"")[16:20] != b"GRAY"
+    )
+
+
+def _check_header(page: Any, max_pixels: int) -> None:
     check_size(page.imagewidth, page.imagelength * page.imagedepth, max_pixels)
-    if page.photometric not in _MODELS or page.samplesperpixel > _MAX_CHANNELS:
-        raise UnusableError("this TIFF is not a gray, palette, RGB, CMYK or Lab picture")
     if page.dtype is None or page.dtype.kind not in "biuf":
         raise UnusableError("this TIFF's type of samples is not supported")
     # Tiles may be far larger than their picture, and each is decoded whole.
@@ -152,7 +184,7 @@ def _check_header(page: Any, file_size: int, max_pixels: int) -> None:
         raise UnusableError("this TIFF's compression is not supported; save it with LZW or ZIP")
     # tifffile would fill what is missing with black.
     segments = zip(page.dataoffsets, page.databytecounts, strict=True)
-    if max(offset + size for offset, size in segments) > file_size:
+    if max(offset + size for offset, size in segments) > page.parent.filehandle.size:
         raise UnusableError("the TIFF file is cut short or damaged")
 
 
@@ -162,7 +194,8 @@ def _interpret(decoded: Decoded, page: Any) -> None:
     stored_channels = 1 if page.photometric == PHOTOMETRIC.PALETTE else decoded.channels
     if samples.shape[2] < stored_channels:
         raise UnusableError("this TIFF has too few channels for its color model")
-    extra_kind = page.extrasamples[0] if page.extrasamples else EXTRASAMPLE.UNASSALPHA
+    extras = page.extrasamples[2:] if _is_color_tagged_gray(page) else page.extrasamples
+    extra_kind = extras[0] if extras else EXTRASAMPLE.UNASSALPHA
     has_alpha = samples.shape[2] > stored_channels and extra_kind != EXTRASAMPLE.UNSPECIFIED
     if samples.shape[2] > stored_channels + has_alpha:
         decoded.notes.append("extra channels that are not transparency are dropped")
@@ -192,8 +225,8 @@ def _interpret(decoded: Decoded, page: Any) -> None:
         decoded.pixels = unpremultiply(decoded.pixels)
 
 
-def _is_off_scale(value: float, samples: Pixels) -> bool:
-    return not 0 <= value <= (1 if samples.dtype.kind == "f" else math.inf)
+def _is_off_scale(value: float | None, samples: Pixels) -> bool:
+    return value is not None and not 0 <= value <= (1 if samples.dtype.kind == "f" else math.inf)
 
 
 def _to_icc_lab(lab: Pixels, signed: bool) -> None:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from colorot.arrays import Pixels
 from colorot.files.atomic import check_replaceable, write_whole
 from colorot.files.errors import StrPath, UnusableError, codec_failure_means, message, naming_file
 from colorot.files.pictures import jpeg_segments
@@ -77,11 +78,19 @@ def _depth(picture: Decoded, target: Format) -> int:
     return min(picture.depth, deepest)
 
 
+def _is_gray(pixels: Pixels) -> bool:
+    """Up to one level in 255, which rounding may put between the channels."""
+    some = pixels[:: len(pixels) // 256 + 1, :: pixels.shape[1] // 256 + 1, :3]
+    return bool(np.ptp(rescale(some, np.uint8), axis=2).max() <= 1)
+
+
 def _losses(picture: Decoded, target: Format) -> list[str]:
     notes = []
     if (depth := _depth(picture, target)) < picture.depth:
         source = "float" if picture.depth == 32 else f"{picture.depth}-bit"
         notes.append(f"the {source} depth is reduced to {depth} bits; a TIFF would keep it")
+    if picture.was_gray and _is_gray(picture.pixels):
+        notes.append("the gray picture is written as RGB, with three channels in place of one")
     if not target.holds_alpha and has_transparency(picture.pixels):
         notes.append(f"transparency (alpha) is dropped in {target.name}, and filled with white")
     if not target.holds_metadata and picture.profile:
@@ -93,7 +102,7 @@ def _losses(picture: Decoded, target: Format) -> list[str]:
     if target.name != "JPEG" and picture.gain_map:
         notes.append(f"{GAIN_MAP} (a JPEG would keep the map)")
     if target.name != "TIFF" and (picture.geotags or picture.no_data):
-        lost = "place on the map" if picture.geotags else "no-data value"
+        lost = "place on the map" if picture.geotags else "mark of the no-data area"
         notes.append(f"the {lost} is dropped in {target.name}; a TIFF would keep it")
     if picture.pixel_aspect and target.name not in ("JPEG", "PNG", "HEIC"):
         ratio = "{}:{}".format(*picture.pixel_aspect)

@@ -66,9 +66,9 @@ def find_no_data(color: Pixels, page: Any) -> NoData | None:
     return NoData(value, found if color.shape[2] == 3 else found.all(axis=2, keepdims=True))
 
 
-def marked(pixels: Pixels, no_data: NoData) -> tuple[Pixels, Any]:
+def marked(pixels: Pixels, no_data: NoData, value: float) -> tuple[Pixels, Any]:
     """A copy in which exactly the no-data pixels have the no-data value, and the tag for it."""
-    value, full = no_data.value, white(pixels.dtype)
+    full = white(pixels.dtype)
     is_level = 0 <= value <= full and float(value).is_integer()
     if pixels.dtype.kind == "f":
         with np.errstate(over="ignore"):
