@@ -71,12 +71,22 @@ def _command(photo: Image.Image, target: Path, folder: Path, rounds: int) -> Non
     small, large = (_Transfer(photo, growth, target, folder) for growth in (1, GROWTH))
     auto = _Transfer(photo, 1, target, folder, "--match", "auto")
     auto.run()
-    base, times = take_turns((small.run, large.run), rounds)
+    # A soft mask of the photo's size that selects a little of every pixel, which is the slowest.
+    ramp = Image.radial_gradient("L").point(lambda level: max(level, 1))
+    ramp.resize(large.size).save(mask := folder / "mask.png", compress_level=1)
+    masked = _Transfer(photo, GROWTH, target, folder, "--source-mask", str(mask))
+    base, times, masked_times = take_turns((small.run, large.run, masked.run), rounds)
     ratio = median_ratio(times, base)
     report.compare(
         f"`colorot transfer`, JPEG to JPEG, median of {rounds} runs",
         [Row(large.name, median(times), "s", median(base), ratio, Target(most=11))],
         peer=small.name,
+    )
+    ratio = median_ratio(masked_times, times)
+    report.compare(
+        f"`--source-mask`, median of {rounds} runs",
+        [Row(large.name, median(masked_times), "s", median(times), ratio, Target(most=2))],
+        peer="without a mask",
     )
     report.compare(
         "Peak memory of the command",
@@ -84,6 +94,7 @@ def _command(photo: Image.Image, target: Path, folder: Path, rounds: int) -> Non
             Row(small.name, small.gigabytes, "GB"),
             Row(f"{small.name}, auto", auto.gigabytes, "GB", target=Target(most=0.7)),
             Row(large.name, large.gigabytes, "GB", target=Target(most=3)),
+            Row(f"{large.name}, masked", masked.gigabytes, "GB", target=Target(most=3)),
         ],
     )
 
@@ -97,7 +108,7 @@ class _Transfer:
         size = tuple(round(side * math.sqrt(growth)) for side in photo.size)
         source = folder / f"source-{growth}.jpg"
         photo.resize(size).save(source, quality=92, icc_profile=photo.info.get("icc_profile"))
-        self.name, self.gigabytes = _megapixels(size), 0.0
+        self.size, self.name, self.gigabytes = size, _megapixels(size), 0.0
         self._command = [
             sys.executable,
             "-m",

@@ -10,7 +10,7 @@ from PIL import Image
 from colorot.arrays import Floats32, Pixels
 from colorot.color.pixels import weight_at
 from colorot.native import CORES, compiled, run_in_parallel
-from colorot.native.lanes import item, white_level
+from colorot.native.lanes import item, put, white_level
 
 MAX_CELLS = 800  # the most cells along the picture's long side
 SQUARES, WEIGHT = 3, 4  # indices of the planes that follow red, green and blue in `cell_sums`
@@ -79,7 +79,10 @@ def _add_pixels(
         for k in range(length):
             values[k] = squares[k] = masses[k] = 0
         for row in range(i * cell, min((i + 1) * cell, height)):
-            for column in range(width if channels == 4 or mask.size else 0):
+            for column in range(width if channels == 3 and mask.size else 0):  # this vectorizes
+                for channel in range(3):
+                    put(weights, 3 * column + channel, mask[row, column])
+            for column in range(width if channels == 4 else 0):
                 weight = weight_at(pixels, mask, row, column)
                 for channel in range(3):
                     weights[column * channels + channel] = weight

@@ -1,5 +1,6 @@
 """Validating the pictures and masks that callers pass in, and converting them to one layout."""
 
+import cv2
 import numpy as np
 from PIL import Image
 
@@ -126,14 +127,14 @@ def as_mask(mask: Pixels | Image.Image, height: int, width: int, name: str) -> F
             f" got {columns} x {rows}",
         )
     color = from_labels(pixels[..., : 3 if channels > 2 else 1])
-    values = color.mean(axis=2, dtype=np.float32)
+    # Each pass over a large mask takes a noticeable time, and a mean of one channel takes two.
+    values = color.mean(axis=2, dtype=np.float32) if channels > 2 else color[..., 0].astype("f4")
     values /= np.float32(white_level(pixels))
     if channels in (2, 4):
         values *= pixels[..., -1].astype(np.float32) / np.float32(white_level(pixels))
     if values.shape != (height, width):
-        values = np.asarray(
-            Image.fromarray(values).resize((width, height), Image.Resampling.BILINEAR)
-        )
+        method = cv2.INTER_LINEAR if columns < width else cv2.INTER_AREA
+        values = cv2.resize(values, (width, height), interpolation=method)
     if not values.max() > 0:
         raise ArgumentError(name, "must select something, got an empty (all black) mask")
-    return np.ascontiguousarray(values.clip(0, 1), np.float32)
+    return np.ascontiguousarray(values.clip(0, 1, out=values))

@@ -71,6 +71,8 @@ def render(
         shares = unmixer.allocate_parts(rows * width) if unmixer else EVERY_COLOR[None]
         for top in range(part * rows, height, parts * rows):
             band = slice(top, top + rows)
+            if mask.size and not mask[band].max():
+                continue
             before, bases, after = scratch[: 9 * len(pixels[band]) * width].reshape(3, 3, -1)
             after[:] = 0
             _read(pixels[band], before)
@@ -118,9 +120,11 @@ def _write(pixels: Pixels, mask: Floats32, colors: Floats32, result: Pixels) -> 
     height, width, channels = pixels.shape
     white = np.float32(white_level(pixels))
     half = np.float32(0.5 if white > 1 else 0)  # whole numbers are rounded
-    length = height * width
-    if channels == 3 and not mask.size:  # a constant stride makes vector code
+    length, weights = height * width, mask.ravel()
+    if channels == 3:  # a constant stride makes vector code
         for k in range(length):
+            if weights.size and weights[k] == 0:
+                continue
             put(result, 3 * k, _level(item(colors, k), white, half))
             put(result, 3 * k + 1, _level(item(colors, length + k), white, half))
             put(result, 3 * k + 2, _level(item(colors, 2 * length + k), white, half))
