@@ -190,10 +190,10 @@ def test_points_and_solver_options_reach_the_solver():
 
 
 def test_a_mask_blends_every_band_of_a_large_picture():
-    photo = np.tile(data.coffee(), (2, 1, 1))
+    photo = np.tile(SOURCE, (6, 4, 1))
     mask = np.zeros(photo.shape[:2], np.uint8, order="F")
     mask[350:500, 100:356], mask[-1, -1] = np.arange(256), 255
-    look = colorot.fit(photo[::8, ::8], data.rocket()[::8, ::8], points=16)
-    whole, found = (look.apply(photo, smooth=0, mask=each) for each in (None, mask))
+    fitted = fit(SOURCE, TARGET, **QUICK)
+    whole, found = (fitted.apply(photo, smooth=0, mask=each) for each in (None, mask))
     assert abs(photo + mask[..., None] / 255 * (whole - 1.0 * photo) - found).max() <= 1
     np.testing.assert_array_equal(found[mask == 0], photo[mask == 0])

@@ -10,7 +10,7 @@ from colorot.color.tables.table import FINE_SIZE, Table, look_up, node_colors
 from colorot.files.pictures.color_tags import hdr_values
 from colorot.files.pictures.hdr.tone_map import HDR_CURVES
 
-_LABEL = re.compile(rb"Input: \w+ \(H\.273 primaries (\d{1,3}), transfer (16|18)\)")
+_LABEL = re.compile(rb"\(H\.273\W+primaries\W+(\d{1,3})\W+transfer\W+(16|18)\)")
 
 
 def input_label(primaries: int, curve: int) -> str:
