@@ -26,6 +26,7 @@ from colorot.swatches import Swatches
 from colorot.vision.backdrop import find_backdrop
 from colorot.vision.borders import describe_borders, find_content
 from colorot.vision.faces import face_colors
+from colorot.vision.fill import weights_without_fill
 from colorot.vision.model import loader
 from colorot.vision.patches import Patches, find_patches
 from colorot.vision.screenshots import find_photo
@@ -105,6 +106,8 @@ class PictureSummary(Summary):
             pixels = as_pixels(pixels[box])
         elif mask is None and weights.size and not weights.any():
             raise ArgumentError(role, "holds no data in any pixel")
+        elif not weights.size and (weights := weights_without_fill(pixels)).size:
+            left_out = "the black fill around it is left out of the match"
         summary = cls._of_pixels(pixels, weights, points, role, image)
         if mask is not None:
             whole = cls._of_pixels(*unpack(image, None, role), points, role, image)

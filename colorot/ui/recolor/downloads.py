@@ -13,8 +13,9 @@ from PIL import Image
 
 from colorot.files.errors import FileError
 from colorot.files.luts.whole import SUFFIX as WHOLE
-from colorot.look import file_ready, save_look
+from colorot.look import file_ready
 from colorot.matches import MATCHES
+from colorot.media import Photo
 from colorot.picture import Picture
 from colorot.saving import Saving
 from colorot.settings import Controls
@@ -65,10 +66,14 @@ def download(studio: Studio, recipe: Recipe, sent: dict[str, Any], job: Job) -> 
         look = file_ready(
             result.adjusted(recipe.controls), studio.picture(first), studio.mask(first), path
         )
-        save_look(look, path, None, False, look_title(recipe))
+        saver = studio.clip(first) or Photo
+        notes = [
+            note.removeprefix(f"{path.parent}{os.sep}")
+            for note in saver.save_look(look, path, None, False, look_title(recipe))
+        ]
         # The name inside the file stays as typed, but these two signs would break its URL.
         path = path.rename(path.with_name(re.sub("[%#]", "_", path.name)))
-        notes = look_warnings(recipe, result)
+        notes += look_warnings(recipe, result)
         if kind == WHOLE and _APPROXIMATION in notes:
             notes.remove(_APPROXIMATION)
     else:
