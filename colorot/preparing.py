@@ -25,6 +25,7 @@ from colorot.picture import Picture, PictureLike, profile_of, unpack, with_pixel
 from colorot.settings import Controls
 from colorot.vision.borders import find_content
 from colorot.vision.faces import face_colors
+from colorot.vision.fill import mask_sparing_fill
 from colorot.vision.small_copy import make_small_copy
 
 # Finds the skin of the picture that gets a look, in that picture's RGB space. It is called only if
@@ -96,6 +97,8 @@ def recolor(
     inner = as_pixels(pixels[content])
     if transform.regions and not transform.regions.fit_picture(inner, weights):
         transform = replace(transform, regions=None)
+    if transform.keeps_borders and not weights.size and inner.shape == pixels.shape:
+        weights = mask_sparing_fill(pixels)
     prepared, noise = concurrently(
         partial(prepare, transform, asked, image, find_skin or partial(skin_in, image, mask)),
         partial(noise_limit, transform.color_map, inner, weights, controls.smooth),

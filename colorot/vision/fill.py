@@ -47,3 +47,11 @@ def weights_without_fill(pixels: Pixels) -> Floats32:
         return NO_MASK
     weights = np.maximum(depth > 2, np.float32(_FILL_WEIGHT))
     return np.asarray(cv2.resize(weights, (width, height), interpolation=cv2.INTER_NEAREST))
+
+
+def mask_sparing_fill(pixels: Pixels) -> Floats32:
+    """A mask of all but the fill, exact to the pixel, or `NO_MASK` if the picture has no fill."""
+    if not (weights := weights_without_fill(pixels)).size:
+        return NO_MASK
+    brightness = pixels[..., :3].max(axis=2) / np.float32(white(pixels.dtype))
+    return np.maximum(np.floor(weights), ((brightness - BLACK) / (STEP - BLACK)).clip(0, 1))

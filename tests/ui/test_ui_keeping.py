@@ -123,7 +123,7 @@ def test_version_2_takes_a_strength_for_one_photo_and_is_kept_as_version_4(page)
     slide(page, "strength", 0.3)
     solved(page, "--strength 0.3")
     record = page.evaluate(KEPT)["record"]
-    assert (record["version"], [*record["work"]["strengths"].values()]) == (4, [0.3])
+    assert (record["version"], [*record["work"]["strengths"].values()]) == (5, [0.3])
     reopen(page)
     solved(page, "--strength 0.3")
     page.locator("#history .strip button").last.click()

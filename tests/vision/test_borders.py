@@ -124,6 +124,13 @@ def test_a_black_fill_counts_for_nothing_on_either_side(kind, caplog):
     assert delta_e(found[1], transfer(CUP, picture, target_mask=inside, **QUICK)) < 1
 
 
+def test_a_fill_stays_black_under_a_faded_look_and_leaves_no_rim():
+    source, inside = filled("straightened")
+    result = transfer(source, CUP // 2 + 100, **QUICK)
+    assert not result[~inside].any()
+    assert result[source.max(axis=2) > 25].min() > 60
+
+
 def test_a_fill_that_both_have_stays_black():
     source, inside = filled("straightened")
     target, area = filled("fisheye")

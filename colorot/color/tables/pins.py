@@ -17,13 +17,13 @@ ACROSS = 0.24
 # is left where the thing's edge mixes with what lies behind; with more, gray things are stained.
 INWARD, OUTWARD = 0.45, 1.3
 # In L, for a gray pin and for one of a vivid chroma, since only lightness tells grays apart.
-TALL, VIVID = (20, 48), (5, 30)
+TALL, VIVID = (20, 48), (5, 22)
 # The least share of a pin's color that is recognized in a mix with white. With less, white stains.
 PALEST = 0.3
-LEAST_REACH = 4.5  # in chroma, for a gray pin; with less, it falls between a table's nodes
-# Only a large move shows a fringe. So as the move crosses this range of ΔE, all distances grow from
-# this share of themselves to the whole.
-MOVE, SMALL_PIN = (10, 45), 0.8
+# The least reach in chroma, which is that of a pale pin. It falls as the pin's own move crosses the
+# range of ΔE. A pin that keeps colors does no harm beside its thing, and would leave patches with
+# less; one that repaints would stain the grays around it with more.
+LEAST_REACH, MOVE = (8, 4.5), (10, 40)
 _ROUNDS = 8  # of correcting where the pins land; at the gamut's edge, each mends only a part
 
 
@@ -69,14 +69,14 @@ def _distances(colors: Floats, old: Floats, new: Floats) -> Floats:
         colors[:, 0], (old[0], 100), (1, 0)
     ).clip(PALEST)
     outward = np.maximum(abs(lit), np.minimum(unmixed, chroma)) - chroma
-    along = outward / np.maximum(chroma * np.where(outward > 0, OUTWARD, INWARD), LEAST_REACH)
+    least = np.interp(np.linalg.norm(new - old), MOVE, LEAST_REACH)
+    along = outward / np.maximum(chroma * np.where(outward > 0, OUTWARD, INWARD), least)
     products = abs(lit) * chroma
     hue_squared = 2 * (products - (lit * own.conjugate()).real)
-    across_squared = hue_squared / (ACROSS**2 * products + LEAST_REACH**2)
+    across_squared = hue_squared / (ACROSS**2 * products + least**2)
     up = (colors[:, 0] - old[0]) / np.interp(chroma, VIVID, TALL)
     # Fourth powers give a box with round corners, which holds a thing's dark and pale shades.
-    distances = np.sqrt(np.sqrt((along**2) ** 2 + across_squared**2 + (up**2) ** 2))
-    return np.asarray(distances / np.interp(np.linalg.norm(new - old), MOVE, (SMALL_PIN, 1)))
+    return np.asarray(np.sqrt(np.sqrt((along**2) ** 2 + across_squared**2 + (up**2) ** 2)))
 
 
 def _shares(distances: Floats) -> Floats:

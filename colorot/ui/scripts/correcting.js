@@ -53,7 +53,7 @@ export function mountCorrecting() {
       card.hidden = !state.isCorrecting || isPapersPicture();
       opener.ariaExpanded = String(!card.hidden);
       opener.classList.toggle("on", isCorrected());
-      opener.textContent = isCorrected() ? "Corrected" : "Correct";
+      opener.ariaDescription = isCorrected() ? "Corrections are in use" : null;
       reset.ariaDisabled = String(!isCorrected());
       own.parentElement.hidden = !isShoot() && !hasOwn();
       own.checked = hasOwn();
