@@ -21,6 +21,7 @@ BENCHMARKS = {
     "answers": "transfers whose right answer is known, beside MKL",
     "regions": "whether each thing gets the color of its like",
     "looks": "whether a target's look is copied, and not its things",
+    "everyday": "whether auto is both bold and steady on everyday pairs",
     "harm": "how often auto gives a picture that nobody would show",
     "vision": "which photos count as alike, and what a tap selects",
     "views": "false shared views among unrelated photos",

@@ -16,15 +16,18 @@ from benchmarks.sheet import save_sheet
 from colorot.ui.examples import example_path
 
 ASSETS = Path(__file__).parents[1] / "assets"
+TANK = "#d01a1a"  # the motorcycle's red
 PATIENCE = 120_000  # milliseconds; a first start compiles
 
 
 def main() -> None:
     _show_auto()
+    _show_corrections()
     _show_peers()
     _show_matches()
     expect.set_options(timeout=PATIENCE)
     with browser() as chromium:
+        _show_tour(chromium)
         _show_desktop(chromium)
         _show_public_server(chromium)
 
@@ -34,6 +37,20 @@ def _show_auto() -> None:
     result = colorot.transfer(photo, target, match="auto")
     row = {"Your photo": photo, "Reference": target, "Result of Auto": result}
     save_sheet([row], ASSETS / "before-after.jpg")
+
+
+def _show_corrections() -> None:
+    photo = data.stereo_motorcycle()[0]
+    look = colorot.fit(photo, data.rocket(), match="palette").adjusted(strength=0.8)
+    results = {
+        "All colors of a launch pad at dusk": look,
+        "Shadows +30 %, and a pin that keeps the red": look.adjusted(
+            shadows=0.3, pins=[(TANK, None)]
+        ),
+        "The same pin, set to #f2a900": look.adjusted(shadows=0.3, pins=[(TANK, "#f2a900")]),
+    }
+    row = {title: each.apply(photo) for title, each in results.items()}
+    save_sheet([row], ASSETS / "correcting.jpg")
 
 
 def _show_peers() -> None:
@@ -72,6 +89,44 @@ def _show_matches() -> None:
         }
         rows.append({"source": source, "target": target, **results})
     save_sheet(rows, ASSETS / "matches.jpg")
+
+
+def _show_tour(chromium: Browser) -> None:
+    """An animation of a drop, its result, one pin and the download."""
+    with server() as running:
+        page, frames = chromium.new_page(viewport={"width": 1280, "height": 720}), []
+
+        def shoot() -> None:
+            frames.append(Image.open(io.BytesIO(page.screenshot())).resize((1024, 576)))
+
+        page.goto(running.url)
+        _settle(page)
+        page.click("#source .remove")
+        page.set_input_files("#target input", example_path("rocket.jpg"))
+        page.wait_for_selector("#target img[src]")
+        photo = {"items": [], "files": [str(example_path("motorcycle_left.png"))]}
+        session = page.context.new_cdp_session(page)
+        for kind in "dragEnter", "dragOver", "drop":
+            if kind == "drop":
+                shoot()
+            event = {"type": kind, "x": 640, "y": 300, "data": photo | {"dragOperationsMask": 1}}
+            session.send("Input.dispatchDragEvent", event)
+        _settle(page, 15_000)
+        shoot()
+        page.click("#open-correct")
+        box = page.locator("#result .after").bounding_box()
+        assert box is not None
+        page.mouse.click(box["x"] + 0.53 * box["width"], box["y"] + 0.44 * box["height"])
+        _settle(page)
+        shoot()
+        page.fill("#pin [type=text]", "#00897b")
+        page.click("#pin .done")
+        _settle(page)
+        shoot()
+        page.get_by_label("Format and size").click()
+        shoot()
+        first, *others = frames
+        first.save(ASSETS / "tour.webp", append_images=others, duration=2200, loop=0, quality=75)
 
 
 def _show_desktop(chromium: Browser) -> None:

@@ -61,7 +61,7 @@ _SINCE_UPLOAD = """() => {
 def run(data: Path, out: Path, quick: bool) -> None:
     rounds = 1 if quick else 5
     photos = _pairs(data, rounds, out)
-    [desktop] = _medians([DESKTOP], photos, ["auto"], is_whole=True)
+    [[*desktop, slider, pin]] = _medians([DESKTOP], photos, ["auto"], is_whole=True)
     public = [public_with(), public_with(decode_seconds=None)]
     guarded, plain = _medians(public, photos, ["auto"] * 2)
     rows = [
@@ -69,6 +69,11 @@ def run(data: Path, out: Path, quick: bool) -> None:
         for (case, most), seconds in zip(TARGETS.items(), desktop, strict=True)
     ]
     compare(f"The 12.5 MP photo, median of {rounds}", rows)
+    rows = [
+        Row(case, seconds, "s", desktop[2], target=Target(most=1.5))
+        for case, seconds in {"a correcting slider": slider, "a pin": pin}.items()
+    ]
+    compare("The preview after a correction", rows, peer="after Strength")
     auto, palette = _medians([DESKTOP] * 2, photos, ["auto", "palette"])
     most = AUTO_RATIO + AUTO_SECONDS / palette[0]
     row = Row("first preview", auto[0], "s", palette[0], target=Target(most=round(most, 2)))
@@ -174,6 +179,14 @@ def _visit(page: Page, source: Path, target: Path, is_whole: bool) -> list[float
         return waits
     page.locator("#strength input[type=range]").fill("0.9")
     waits.append(_waited(page, "after"))
+    page.click("#open-correct")
+    page.locator("#shadows input[type=range]").fill("0.3")
+    corrections = [_waited(page, "after")]
+    page.locator("#result .view").click(position={"x": 550, "y": 200})
+    corrections.append(_waited(page, "after"))
+    page.click("#correct .reset")
+    page.click("#correct .close")
+    page.wait_for_timeout(1000)
     page.click(".zoom .level")
     waits.append(_waited(page, "close"))
     page.click(".zoom .level")
@@ -183,7 +196,7 @@ def _visit(page: Page, source: Path, target: Path, is_whole: bool) -> list[float
         source_position={"x": 250, "y": 150},
         target_position={"x": 550, "y": 200},
     )
-    return [*waits, _waited(page, "tint")]
+    return [*waits, _waited(page, "tint"), *corrections]
 
 
 def _waited(page: Page, mark: str) -> float:

@@ -54,6 +54,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     arguments = parser.parse_args(list(sys.argv[1:] if argv is None else argv) or ["serve"])
     if arguments.command == "transfer" and arguments.output is None and arguments.lut is None:
         commands.choices["transfer"].error("this is required: -o/--output, unless --lut is given")
+    if arguments.command == "transfer":
+        arguments.names_match, arguments.match = bool(arguments.match), arguments.match or DEFAULT
     return arguments
 
 
@@ -95,8 +97,7 @@ def _transfer(parser: argparse.ArgumentParser) -> None:
     add(
         "--match",
         choices=MATCHES,
-        default=DEFAULT,
-        help="; ".join(f"{k}: {v.hint}" for k, v in MATCHES.items()) + " (default: %(default)s)",
+        help="; ".join(f"{k}: {v.hint}" for k, v in MATCHES.items()) + f" (default: {DEFAULT})",
     )
     _output(parser, required=False)
     add(

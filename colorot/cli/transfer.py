@@ -142,6 +142,8 @@ class Transfer:
                 if output is not None:
                     warn(source.save(output, looks, self._saving, on_progress))
             last = outcome(reports[-1], self._arguments.match, self._controls)
+            if not self._arguments.names_match and path == self._batch.sources[0]:
+                last += "; --match auto gives the app's result"
             return last if len(reports) == 1 else f"{len(reports)} looks; the last: {last}"
 
         return Job(work) if saves_look else job_for(source, work)

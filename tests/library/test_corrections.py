@@ -164,7 +164,8 @@ def test_the_command_takes_corrections_and_a_mask(look, tmp_path, monkeypatch, c
     flags = "--exposure 0.5 --warmth -0.3 --pin #de6a40=#2060c0 --pin c8a88c"
     first = f"transfer a.png --target b.png {options} {flags} --lut a.colorot -o 1.png"
     assert main(first.split()) == 0
-    assert main([*["apply", "a.colorot", "a.png", "--mask", "mask.png", "-o", "2.png", "--pin"], ""]) == 0
+    second = "apply a.colorot a.png --mask mask.png -o 2.png --pin="
+    assert main(second.split()) == 0
     fixed = look.adjusted(**FIXES)
     expected = fixed.apply(PERSON), fixed.adjusted(pins=[]).apply(PERSON, mask=mask)
     for name, wanted in zip(("1.png", "2.png"), expected, strict=True):

@@ -190,3 +190,8 @@ def test_the_commands_line_says_what_was_chosen(tmp_path, monkeypatch, capsys):
     assert main(line.split()) == 0
     out, err = capsys.readouterr()
     assert out.startswith("c.png: skin kept, solved ") and not err
+    for flags, is_hinted in ("", True), ("--match palette", False):
+        assert (
+            main(f"transfer a.png --target b.png --points 64 {flags} -o c.png --force".split()) == 0
+        )
+        assert ("--match auto gives the app's result" in capsys.readouterr().out) == is_hinted

@@ -71,8 +71,10 @@ def test_one_click_answers_a_question_from_the_rows_that_it_drew(page, photos, t
     rows = [row for row in rows_of(page, tmp_path) if row["method"] == "MDOT-PNCG"]
     assert len(rows) == 6
     assert {row["points"] for row in rows} == {"256"}
-    quickest = min(rows, key=lambda row: float(row["seconds"]))["q"]
-    sentence = rf"^MDOT-PNCG was quickest at q = {quickest} .*agrees with the paper"
+    seconds = {float(row["q"]): float(row["seconds"]) for row in rows}
+    quickest, papers = min(seconds, key=seconds.get), min(seconds, key=lambda q: abs(q - 1.26))
+    verdict = "agrees" if seconds[papers] <= 1.15 * seconds[quickest] else "disagrees"
+    sentence = rf"^MDOT-PNCG was quickest at q = {quickest:g} .*\b{verdict} with the paper"
     expect(page.locator(".answer")).to_have_text(re.compile(sentence))
 
 

@@ -21,7 +21,7 @@ KNOTS = np.linspace(0, 100, 9)  # of the tone curve, which is straight between t
 # How far the tones go toward their wishes, in general and in the darkest part. With more, a photo
 # takes the brightness of the reference's things; with less, a night scene is not recalled.
 TONE_SHARE, BLACK_SHARE = 0.75, 0.8
-BLACK_RANGE = -8, 10  # where the curve starts; lower crushes shadows, and higher makes them milky
+MOST_BLACK = 10  # where the curve may start; higher makes shadows milky
 # The slope of each segment. Flatter mid-tones look washed out, and steeper ones harsh.
 LEAST_SLOPES = 0.35, 0.55, 0.75, 0.75, 0.75, 0.75, 0.55, 0.4
 MOST_SLOPES = 1.8, 1.7, 1.5, 1.5, 1.5, 1.6, 2.2, 3.2
@@ -87,7 +87,9 @@ def _fit_tones(lightness: Floats, wished: Floats) -> Floats:
     bends = BENDING * np.diff(np.eye(len(KNOTS))[1:], axis=0)
     design = np.vstack([weights[:, None] * rises(old), rises(KNOTS[-1:]), bends])
     wanted = np.r_[weights * goals, KNOTS[-1], np.zeros(len(bends))]
-    bounds = (BLACK_RANGE[0], *LEAST_SLOPES), (BLACK_RANGE[1], *MOST_SLOPES)
+    # The curve may start below black, as long as the picture's darkest tones are not crushed.
+    least_black = -float(rises(old[:1])[0, 1:] @ LEAST_SLOPES)
+    bounds = (least_black, *LEAST_SLOPES), (MOST_BLACK, *MOST_SLOPES)
     return np.asarray(rises(KNOTS) @ lsq_linear(design, wanted, bounds, "bvls").x).clip(0, 100)
 
 
