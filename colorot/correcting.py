@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from colorot.arrays import Floats
+from colorot.arrays import Floats, Pixels
 from colorot.color.rendering.lightness import LEVELS, SRGB, Space, make_space
-from colorot.color.tables.pins import with_pins
+from colorot.color.tables.pins import reach, with_pins
 from colorot.color.tables.sliders import with_sliders
 from colorot.color.tables.table import Table, as_table, on_nodes
 from colorot.color_codes import from_hex_code
@@ -18,10 +18,15 @@ def corrected(table: Table, controls: Controls, profile: bytes | None) -> Table:
     outputs = with_sliders(on_nodes(table)[1].clip(0, 1).astype(np.float64), controls, space)
     if not controls.pins:
         return as_table(outputs)
-    return with_pins(outputs, pin_colors(controls, profile), space)
+    return with_pins(outputs, _pin_colors(controls, profile), space)
 
 
-def pin_colors(controls: Controls, profile: bytes | None) -> Floats:
+def pin_reach(colors: Pixels, controls: Controls, number: int, profile: bytes | None) -> Pixels:
+    """From 0 to 1, how far each of the colors (..., 3) follows that one of the pins."""
+    return reach(colors, _pin_colors(controls, profile), number, space_of(profile))
+
+
+def _pin_colors(controls: Controls, profile: bytes | None) -> Floats:
     """(pins, 2, 3): each pin's color and what it becomes, in the RGB space of that profile."""
     levels = [[from_hex_code(old), from_hex_code(new or old)] for old, new in controls.pins]
     colors = convert_pixels(np.array(levels, np.float32) / 255, None, profile)

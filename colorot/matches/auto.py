@@ -16,7 +16,7 @@ from colorot.color.oklab import from_oklab, joined, to_oklab
 from colorot.color.tables.color_map import ColorMap
 from colorot.color.tables.dials import fit_dials, whiteness
 from colorot.color.tables.guard import guarded
-from colorot.color.tables.monochrome import apply_toning, monochrome_weight
+from colorot.color.tables.monochrome import apply_toning
 from colorot.color.tables.own_colors import with_own_colors
 from colorot.color.tables.table import SIZE, Table, as_table, between, node_colors
 from colorot.files.pictures.profiles import convert_pixels
@@ -100,7 +100,8 @@ class AutoMatch(Match):
         (x, y), nodes = self.clouds, node_colors(SIZE)
         colors, wishes = to_oklab(x), to_oklab(barycenters)
         start = self._start(x, colors)
-        subject = self._subject(x) * (1 - monochrome_weight(x, y))
+        toning = self.grade.toning(x, y)
+        subject = self._subject(x) * (1 - toning)
         held = start + SUBJECT_HOLD * (chromas(colors) - start)
         wishes = joined(wishes[:, 0], chromas(wishes) + subject * (held - chromas(wishes)))
         dials = fit_dials(colors, start, wishes, 1 + SUBJECT_WEIGHT * subject)
@@ -109,7 +110,7 @@ class AutoMatch(Match):
         colors = with_own_colors(
             from_oklab(outputs), self.grade.balance, x, y, self._subject(nodes)
         )
-        return guarded(x, as_table(apply_toning(colors, x, y)))
+        return guarded(x, as_table(apply_toning(colors, x, y, toning)))
 
     def _start(self, rgb: Floats, oklab: Floats) -> Chromas:
         """The colors' a + ib under the grade's statistics, except that white keeps its own."""

@@ -23,7 +23,7 @@ from colorot.ui.recolor.closeups import closeup, selection
 from colorot.ui.recolor.downloads import download, download_clip, download_shoot
 from colorot.ui.recolor.job import recolor, reference, tile
 from colorot.ui.recolor.quick import preview_small_copy
-from colorot.ui.recolor.reach import pin_reach
+from colorot.ui.recolor.reach import veil
 from colorot.ui.recolor.results import kept_result
 from colorot.ui.recolor.thumbnails import match_thumbnails, palette_thumbnails
 from colorot.ui.studio import Studio
@@ -40,7 +40,7 @@ _HANDLERS: dict[str, Handler] = {
     "palettes": palette_thumbnails,
     "closeup": closeup,
     "selection": selection,
-    "reach": pin_reach,
+    "reach": veil,
     "download": download,
     "shoot": download_shoot,
     "clip": download_clip,

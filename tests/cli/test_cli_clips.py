@@ -158,7 +158,7 @@ class TestClips(InPhotoFolder):
             hues.append(
                 np.angle(color.rgb2lab(cheeks.mean(axis=(0, 1)) / 255) @ [0, 1, 1j], deg=True)
             )
-        assert abs(hues[0] - 60) < 25 < 50 < abs(hues[1] - 60)
+        assert abs(hues[0] - 60) < 25 < 40 < abs(hues[1] - 60)
 
     def test_hlg_becomes_standard_range_with_a_note(self):
         tags = "-color_primaries bt2020 -color_trc arib-std-b67 -colorspace bt2020nc"

@@ -23,7 +23,7 @@ from skimage import data
 from colorot import Look, Picture, fit
 from colorot.files.pictures.profiles import convert_pixels
 from colorot.ot.problem import Problem
-from colorot.settings import CONTROLS
+from colorot.settings import CONTROLS, CORRECTIONS
 
 pytestmark = pytest.mark.model
 
@@ -42,8 +42,10 @@ KINDS = {
     "on white": (ON_WHITE[0], lambda: fit(*ON_WHITE, **QUICK)),
     "baked": (SOURCE, lambda: fit(SOURCE, TARGET, **QUICK).bake(SOURCE, strength=0.7)),
 }
+_RANGES = {name: st.floats(each.least, each.most) for name, each in CONTROLS.items()}
+ADJUSTMENTS = st.fixed_dictionaries({}, optional=_RANGES)
 SOME_CONTROLS = st.fixed_dictionaries(
-    {}, optional={name: st.floats(each.least, each.most) for name, each in CONTROLS.items()}
+    {}, optional={name: each for name, each in _RANGES.items() if name not in CORRECTIONS}
 )
 
 
@@ -83,7 +85,7 @@ def test_a_copy_gives_the_same_pixels(kind, duplicate):
 
 @pytest.mark.parametrize("kind", KINDS)
 @settings(max_examples=4)
-@given(own=SOME_CONTROLS, asked=SOME_CONTROLS)
+@given(own=ADJUSTMENTS, asked=SOME_CONTROLS)
 def test_a_saved_look_gives_the_same_pixels_bit_for_bit(kind, own, asked, tmp_path_factory):
     path, picture = tmp_path_factory.mktemp("looks") / "a.colorot", KINDS[kind][0] / np.float32(255)
     look = look_of(kind).adjusted(**own)
@@ -91,7 +93,7 @@ def test_a_saved_look_gives_the_same_pixels_bit_for_bit(kind, own, asked, tmp_pa
     loaded = Look.load(path)
     assert (loaded.match, loaded.adjustments, loaded.solution) == (look.match, own, None)
     assert np.array_equal(
-        loaded.apply(picture, **asked), look_of(kind).apply(picture, **own | asked)
+        loaded.apply(picture, **asked), look_of(kind).adjusted(**own | asked).apply(picture)
     )
 
 

@@ -49,7 +49,7 @@ def test_the_picture_comes_from_one_solve_that_obeys_the_settings():
     steps = []
     look = fit(CUP, NIGHT, progress=steps.append, gamma_f=300, q=5, **AUTO)
     stages = [step.gamma for step in steps if step.solution]
-    assert stages == sorted(set(stages)) and stages[-1] == look.solution.gamma == 300
+    assert stages == sorted(stages) and set(stages) == {16, 80, 300} and look.solution.gamma == 300
     assert delta_e(look.apply(CUP), transfer(CUP, NIGHT, gamma_f=1, gamma_i=1, **AUTO)) > 1
 
 

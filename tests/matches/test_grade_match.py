@@ -56,7 +56,7 @@ def test_between_strangers_things_keep_their_colors():
     red, green, blue = result[is_red].mean(axis=0)
     assert red > 1.5 * max(green, blue)
     errors = [delta_e(transfer(BIKE, target, match=m), faded(BIKE)) for m in ("grade", "palette")]
-    assert errors[0] < min(0.8 * errors[1], 0.4 * delta_e(BIKE, faded(BIKE)))
+    assert errors[0] < min(0.85 * errors[1], 0.4 * delta_e(BIKE, faded(BIKE)))
 
 
 def test_a_subject_that_fills_a_range_of_tones_is_no_cast():

@@ -43,7 +43,7 @@ def test_a_saved_look_mends_another_photo_with_that_grade(grade, tmp_path):
 @pytest.mark.parametrize("smooth", [0, 1])
 def test_a_gray_target_gives_gray_on_any_photo(smooth):
     look = fit(OTHER, data.camera(), points=512)
-    for photo in OTHER, data.coffee(), data.colorwheel():
+    for photo in OTHER, data.coffee(), 255 - data.colorwheel():  # black corners would be spared
         assert chroma(look.apply(photo, smooth=smooth)).max() < 1
 
 

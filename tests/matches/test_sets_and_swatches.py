@@ -79,7 +79,7 @@ def test_any_swatches_give_a_picture(codes):
     ("source", "target", "options", "cause"),
     [
         ([], CAT, {}, "source must hold at least one"),
-        (CAT, ["teal"], {}, "target must list colors.*'teal'"),
+        (CAT, ["teel"], {}, "target must list colors.*'teel'"),
         (CAT, SWATCHES, {"match": "scene"}, "needs a picture"),
         (CAT, SWATCHES, {"target_mask": CAT}, "target_mask needs a picture"),
         ([CAT, CAT], CAT, {"match": "content"}, "not a set"),

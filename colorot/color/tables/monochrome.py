@@ -19,6 +19,9 @@ DISTANCE_RAMP = 0.006, 0.011
 # The same limits, for that distance divided by the source's. They keep a foggy photo, which has
 # little color, from counting as a monochrome version of itself.
 RELATIVE_DISTANCE_RAMP = 0.15, 0.3
+# The mean gap between a color's highest and lowest channel. A deep sepia lies below this range, and
+# a red flower or a green product above it.
+VIVID_RAMP = 0.24, 0.32
 
 
 def monochrome_weight(x: Floats, y: Floats) -> float:
@@ -35,9 +38,14 @@ def monochrome_weight(x: Floats, y: Floats) -> float:
     return min(float(np.interp(spread, span, (1, 0))) for spread, span in spreads)
 
 
-def apply_toning(colors: Floats, x: Floats, y: Floats) -> Floats:
+def toning_weight(x: Floats, y: Floats) -> float:
+    """As `monochrome_weight`, except that a vivid target shows a thing, and not a toning."""
+    return monochrome_weight(x, y) * float(np.interp(np.ptp(y, axis=1).mean(), VIVID_RAMP, (1, 0)))
+
+
+def apply_toning(colors: Floats, x: Floats, y: Floats, share: float | None = None) -> Floats:
     """Move colors (n, 3) onto the tone line of the target y, as far as y is monochrome."""
-    share = monochrome_weight(x, y)
+    share = monochrome_weight(x, y) if share is None else share
     return colors + share * (_on_tone_line(colors.clip(0, 1), y) - colors) if share else colors
 
 

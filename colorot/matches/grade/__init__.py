@@ -13,7 +13,7 @@ from colorot.color.clouds.sampling import cell_order
 from colorot.color.lab import from_lab, to_lab
 from colorot.color.tables.bounded import contrast_ratio
 from colorot.color.tables.color_map import ANY_GRAIN, ColorMap
-from colorot.color.tables.monochrome import apply_toning
+from colorot.color.tables.monochrome import apply_toning, monochrome_weight, toning_weight
 from colorot.color.tables.own_colors import with_own_colors
 from colorot.color.tables.table import SIZE, as_table, look_up, node_colors
 from colorot.files.pictures.profiles import convert_pixels
@@ -98,12 +98,16 @@ class GradeMatch(Match):
         """The same for colors in RGB."""
         return from_lab(self.first_grade(to_lab(rgb)))
 
+    def toning(self, x: Floats, y: Floats) -> float:
+        """How far the result goes onto the target's line of tones. Swatches show no thing."""
+        return toning_weight(x, y) if self.target.pictures else monochrome_weight(x, y)
+
     def _corrected(self, correction: Floats, solution: Solution) -> Look:
         nodes, share = to_lab(node_colors(SIZE)), max(self.relatedness, LEAST_REFINEMENT)
         outputs = self.first_grade(nodes) + share * np.einsum("nk,kc->nc", terms(nodes), correction)
         x, y = self.clouds
         colors = with_own_colors(from_lab(outputs), self.balance, x, y)
-        table = as_table(apply_toning(colors, x, y))
+        table = as_table(apply_toning(colors, x, y, self.toning(x, y)))
         is_mild = contrast_ratio(x, look_up(table, x).astype(np.float64)) < MILD_CONTRAST
         color_map = ColorMap.of(table, ANY_GRAIN if is_mild else self.target.grain)
         return self.make_look(color_map, solution, "copied the reference's tone and color balance")

@@ -23,7 +23,9 @@ def full_size(studio: Studio, recipe: Recipe, job: Job, keep: bool = True) -> Pi
 
     def render() -> CachedPicture:
         picture = studio.picture(source, keep)
-        return CachedPicture(look.apply(picture, mask=studio.mask(source), **controls.given))
+        return CachedPicture(
+            result.adjusted(recipe.controls).apply(picture, mask=studio.mask(source))
+        )
 
     key = "result", look, source, controls
     return studio.memory.keep(key, render, store=keep).picture
