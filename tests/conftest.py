@@ -1,6 +1,7 @@
 """Rules for the whole suite."""
 
 import os
+from contextlib import nullcontext
 
 import pytest
 from hypothesis import settings
@@ -26,6 +27,32 @@ def pytest_collection_modifyitems(items):
         if item.path.parent.name in ("ui", "release"):
             item.add_marker(pytest.mark.model)
         item.add_marker(pytest.mark.xdist_group("ot" if may_use_keops else item.path.stem))
+
+
+@pytest.fixture(scope="session")
+def desktop():
+    """One server with the default settings for each process, since starting one takes long."""
+    from benchmarks import serving
+
+    with serving.server() as server:
+        yield server
+        assert "Traceback" not in server.log.read_text()
+
+
+@pytest.fixture(autouse=True)
+def _release_tests_share_the_server(request, monkeypatch):
+    """They may not be edited to ask for the fixture."""
+    if request.path.parent.name == "release" and "serving" in vars(request.module):
+        serving, get = request.module.serving, request.getfixturevalue
+        start = serving.server
+
+        def server(*arguments, **settings):
+            if arguments or settings:
+                return start(*arguments, **settings)
+            monkeypatch.setattr(serving, "server", start)
+            return nullcontext(get("desktop"))
+
+        monkeypatch.setattr(serving, "server", server)
 
 
 def pytest_runtest_setup(item):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from colorot.arrays import Floats, Pixels
 from colorot.color.clouds.algebra import mix
-from colorot.color.rendering.lightness import KNEE, LEVELS, SRGB
+from colorot.color.rendering.lightness import KNEE, SRGB, through_curve
 
 Chromas: TypeAlias = NDArray[np.complex128]  # a* + ib*
 
@@ -20,7 +20,7 @@ _OFFSET = np.array([16, 0, 0])
 
 def to_lab(colors: Pixels) -> Floats:
     """Convert RGB colors (n, 3) in 0..1 to L*, a* and b*."""
-    xyz = mix(np.interp(colors, LEVELS, SRGB.decode), SRGB.to_xyz.T)
+    xyz = mix(through_curve(SRGB.decode, colors), SRGB.to_xyz.T)
     roots = np.where(xyz > KNEE**3, np.cbrt(xyz), xyz / (3 * KNEE**2) + 4 / 29)
     return np.asarray(mix(roots, _TO_LAB) - _OFFSET)
 
@@ -29,7 +29,7 @@ def from_lab(lab: Floats) -> Floats:
     """Convert L*, a* and b* (n, 3) to RGB, with each channel clipped to 0..1."""
     roots = mix(lab + _OFFSET, np.linalg.inv(_TO_LAB))
     xyz = np.where(roots > KNEE, roots * roots * roots, 3 * KNEE**2 * (roots - 4 / 29))
-    return np.asarray(np.interp(np.sqrt(mix(xyz, SRGB.from_xyz.T).clip(0)), LEVELS, SRGB.encode))
+    return through_curve(SRGB.encode, np.sqrt(mix(xyz, SRGB.from_xyz.T).clip(0)))
 
 
 def chromas(lab: Floats) -> Chromas:

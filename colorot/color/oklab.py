@@ -10,7 +10,7 @@ import numpy as np
 from colorot.arrays import Floats, Pixels
 from colorot.color.clouds.algebra import mix
 from colorot.color.lab import Chromas
-from colorot.color.rendering.lightness import KNEE, LEVELS, SRGB, Space
+from colorot.color.rendering.lightness import KNEE, SRGB, Space, through_curve
 
 CHROMA_SCALE = 340
 BLACK = -16  # the L from which Oklab itself counts, and at which a shadow would have no chroma
@@ -34,7 +34,7 @@ _OFFSET = np.array([-BLACK, 0, 0])
 
 def to_oklab(colors: Pixels, space: Space = SRGB) -> Floats:
     """The cube root has CIELAB's linear toe, so that the noise of black has no large chroma."""
-    cones = mix(np.interp(colors, LEVELS, space.decode), _to_cones(space))
+    cones = mix(through_curve(space.decode, colors), _to_cones(space))
     roots = np.where(cones > KNEE**3, np.cbrt(cones), cones / (3 * KNEE**2) + 4 / 29)
     return np.asarray(mix(roots, _TO_OKLAB) - _OFFSET)
 
@@ -44,7 +44,7 @@ def from_oklab(oklab: Floats, space: Space = SRGB) -> Floats:
     roots = mix(oklab + _OFFSET, np.linalg.inv(_TO_OKLAB))
     cones = np.where(roots > KNEE, roots * roots * roots, 3 * KNEE**2 * (roots - 4 / 29))
     linear = mix(cones, np.asarray(np.linalg.inv(_to_cones(space)), np.float64))
-    return np.asarray(np.interp(np.sqrt(linear.clip(0)), LEVELS, space.encode))
+    return through_curve(space.encode, np.sqrt(linear.clip(0)))
 
 
 def joined(lightness: Floats, colors: Chromas) -> Floats:

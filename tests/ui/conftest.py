@@ -9,13 +9,6 @@ from benchmarks import serving
 expect.set_options(timeout=60_000)  # a server's first start compiles
 
 
-@pytest.fixture(scope="session")
-def desktop():
-    with serving.server() as server:
-        yield server
-        assert "Traceback" not in server.log.read_text()
-
-
 @pytest.fixture(scope="module")
 def chromium():
     if serving.CHROMIUM is None:

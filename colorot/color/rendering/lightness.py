@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colorot.arrays import Floats, Floats32
+from colorot.arrays import Floats, Floats32, Pixels
 from colorot.color.tables.table import Color
 from colorot.native import compiled, inlined
 
@@ -43,6 +43,22 @@ SRGB = make_space(
         ]
     ),
 )
+
+
+def through_curve(curve: Floats, values: Pixels) -> Floats:
+    """As `np.interp(values, LEVELS, curve)`, which would search for each value and take far longer."""
+    result = np.array(values, np.float64, order="C")
+    _through_curve(curve, result.reshape(-1))
+    return result
+
+
+@compiled
+def _through_curve(curve: Floats, values: Floats) -> None:
+    last = len(curve) - 1
+    for k in range(len(values)):
+        place = min(values[k], 1.0) * last if values[k] > 0 else 0.0
+        below = min(int(place), last - 1)
+        values[k] = curve[below] + (place - below) * (curve[below + 1] - curve[below])
 
 
 @compiled

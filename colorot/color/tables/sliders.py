@@ -4,7 +4,7 @@ import numpy as np
 
 from colorot.arrays import Floats
 from colorot.color.oklab import BLACK, from_oklab, to_oklab
-from colorot.color.rendering.lightness import LEVELS, Space
+from colorot.color.rendering.lightness import LEVELS, Space, through_curve
 from colorot.settings import Controls
 
 # The stops that red, green and blue gain at a warmth or tint of 1. With more, the ends of the
@@ -25,7 +25,8 @@ def with_sliders(colors: Floats, controls: Controls, space: Space) -> Floats:
         tones = _lifted(oklab[:, 0] / 100, controls.shadows)
         lightness = 100 * (1 - _lifted(1 - tones, -controls.highlights))
         # Colors at the gamut's edge cannot gain chroma, and would lose their detail in trying.
-        purity = np.ptp(colors, axis=1) / (colors.max(axis=1) + 1e-9)
+        channels = np.ascontiguousarray(colors.T)
+        purity = np.ptp(channels, axis=0) / (channels.max(axis=0) + 1e-9)
         gain = 1 + np.minimum(controls.saturation, controls.saturation * (1 - purity**1.5))
         # Chroma follows the lightness, as it does when more light falls on a thing.
         gain *= (lightness - BLACK) / (oklab[:, 0] - BLACK)
@@ -41,8 +42,8 @@ def _exposed(colors: Floats, controls: Controls, space: Space) -> Floats:
     for channel, gain in zip(colors.T, gains, strict=True):
         power = 1 + SHOULDER / gain
         roll_off = (1 + max(gain**power - 1, 0) * space.decode**power) ** (1 / power)
-        curve = np.interp(np.sqrt(gain * space.decode / roll_off), LEVELS, space.encode)
-        channels.append(np.interp(channel, LEVELS, curve))
+        curve = through_curve(space.encode, np.sqrt(gain * space.decode / roll_off))
+        channels.append(through_curve(curve, channel))
     return np.column_stack(channels)
 
 
@@ -51,4 +52,4 @@ def _lifted(tones: Floats, amount: float) -> Floats:
     if not amount:
         return tones
     raised = LEVELS + abs(amount) * LIFT * LEVELS * (1 - LEVELS) ** 3
-    return np.interp(tones, *((LEVELS, raised) if amount > 0 else (raised, LEVELS)))
+    return through_curve(raised if amount > 0 else np.interp(LEVELS, raised, LEVELS), tones)
