@@ -51,7 +51,7 @@ def photos(tmp_path, monkeypatch):
 @by_name([page for page in PAGES if blocks(page, "python") and page.name != "hosting.md"])
 def test_python_examples_run_and_save_their_look(page):
     exec("\n".join(blocks(page, "python")), {})
-    assert list(Path().glob("*.cube"))
+    assert [*Path().glob("*.cube"), *Path().glob("*.colorot")]
 
 
 @by_name([page for page in PAGES if commands(page)])

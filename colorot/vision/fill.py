@@ -54,4 +54,5 @@ def mask_sparing_fill(pixels: Pixels) -> Floats32:
     if not (weights := weights_without_fill(pixels)).size:
         return NO_MASK
     brightness = pixels[..., :3].max(axis=2) / np.float32(white(pixels.dtype))
-    return np.maximum(np.floor(weights), ((brightness - BLACK) / (STEP - BLACK)).clip(0, 1))
+    lit = ((brightness - BLACK) / (STEP - BLACK)).clip(0, 1)
+    return np.asarray(np.maximum(np.floor(weights), lit))

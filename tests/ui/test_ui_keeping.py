@@ -114,7 +114,7 @@ def test_each_tab_comes_back_to_its_own_work_and_a_new_one_to_the_latest(page):
     solved(new, "--strength 0.5")
 
 
-def test_version_2_takes_a_strength_for_one_photo_and_is_kept_as_version_4(page):
+def test_version_2_takes_a_strength_for_one_photo_and_is_kept_as_version_5(page):
     page.evaluate(STORE, VERSION_2)
     reopen(page)
     solved(page, "--strength 1.25")
@@ -151,7 +151,7 @@ def test_version_1_keeps_its_skin_its_draft_and_the_match_that_it_used(page):
     solved(page, "--keep-lightness 0.25 --keep-skin 1 --cost l1")  # no --match, so the palette's
     page.click("#brush .done")
     record = page.evaluate(KEPT)["record"]
-    assert record["version"] == 4
+    assert record["version"] == 5
     assert record["work"]["photos"][1] == work["photos"][1] | {
         "strokes": [stroke],
         "inverted": True,

@@ -46,7 +46,7 @@ SRGB = make_space(
 
 
 def through_curve(curve: Floats, values: Pixels) -> Floats:
-    """As `np.interp(values, LEVELS, curve)`, which would search for each value and take far longer."""
+    """As `np.interp(values, LEVELS, curve)`, but without its slow search for each value."""
     result = np.array(values, np.float64, order="C")
     _through_curve(curve, result.reshape(-1))
     return result
