@@ -12,6 +12,7 @@ import numpy as np
 from skimage.filters import threshold_otsu
 
 from colorot.arrays import Floats32, Pixels
+from colorot.vision.outlines import areas_of, onto_edges
 from colorot.vision.patches import Patches, unit
 from colorot.vision.smoothing import as_lab, color_likelihood, resize
 
@@ -54,7 +55,7 @@ def segment(picture: Floats32, patches: Patches | None, marks: Sequence[Mark]) -
         cv2.grabCut(
             colors, labels, (0, 0, 0, 0), models[0], models[1], rounds, cv2.GC_INIT_WITH_MASK
         )
-    return _connected_to(labels % 2, wanted)
+    return _connected_to(onto_edges(labels % 2 > 0, lab, wanted | unwanted), wanted)
 
 
 def marked_pixels(marks: Sequence[Mark]) -> tuple[Pixels, Pixels]:
@@ -130,7 +131,7 @@ def _labels_by_color(lab: Floats32, wanted: Pixels, unwanted: Pixels) -> Pixels:
 
 def _connected_to(chosen: Pixels, marked: Pixels) -> Pixels:
     """The chosen areas that hold a mark or lie right beside one that does."""
-    areas = cv2.connectedComponents(chosen, connectivity=4)[1]
+    areas = areas_of(chosen)
     is_far = (~np.isin(areas, areas[marked])).astype(np.uint8)
     is_close = cv2.distanceTransform(is_far, cv2.DIST_L2, 3) <= POCKET * max(chosen.shape)
-    return np.asarray((chosen > 0) & np.isin(areas, areas[is_close]))
+    return np.asarray(chosen & np.isin(areas, areas[is_close]))
