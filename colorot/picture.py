@@ -22,6 +22,9 @@ from colorot.native import one_blas_thread
 from colorot.saving import Saving
 
 _NO_PIXELS = np.empty((0, 0, 3), np.uint8)
+# Of a mask's highest weight. A JPEG lifts a mask's black a little, and with less, a large ground
+# outweighs a small selected thing. With more, a part that was painted gray is not matched.
+_FAINTEST = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,6 +132,11 @@ def unpack(image: PictureLike, mask: PictureLike | None, name: str) -> tuple[Pix
     if missing is not None:
         weights = (~missing).astype(np.float32) if mask is None else weights * ~missing
     return pixels, weights
+
+
+def clearly_selected(weights: Floats32) -> Floats32:
+    """The weights without their faintest part, which is not meant to give colors to a match."""
+    return weights * (weights >= _FAINTEST * weights.max()) if weights.size else weights
 
 
 def with_pixels(image: PictureLike, pixels: Pixels) -> Picture | Pixels:

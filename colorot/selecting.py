@@ -26,7 +26,8 @@ def select(photo: PictureLike, inside: Points, outside: Points = ()) -> Floats32
         photo: A `Picture`, a Pillow image, or an array (H, W), (H, W, 3) or (H, W, 4).
         inside: Points (x, y) on what to select, as shares of the width and the height, measured
             from the top left corner. Each further point adds the thing under it.
-        outside: Points on what to leave out. With these alone, everything else is selected.
+        outside: Points on what to leave out. With these alone, everything else is selected. One
+            that lies on a point of `inside` takes that point back.
 
     Returns:
         Floats (H, W) from 0 to 1, with soft edges. It can be passed as `source_mask`,

@@ -21,7 +21,7 @@ from colorot.color.tables.skin import Skin
 from colorot.files.errors import message
 from colorot.files.pictures.profiles import convert_pixels, widest_profile
 from colorot.native import concurrently
-from colorot.picture import PictureLike, name_of, no_data, profile_of, unpack
+from colorot.picture import PictureLike, clearly_selected, name_of, no_data, profile_of, unpack
 from colorot.swatches import Swatches
 from colorot.vision.backdrop import find_backdrop
 from colorot.vision.borders import describe_borders, find_content
@@ -105,7 +105,7 @@ class PictureSummary(Summary):
             pixels = as_pixels(pixels[box])
         elif mask is None and weights.size and not weights.any():
             raise ArgumentError(role, "holds no data in any pixel")
-        summary = cls._of_pixels(pixels, weights, points, role, image)
+        summary = cls._of_pixels(pixels, clearly_selected(weights), points, role, image)
         if mask is not None:
             whole = cls._of_pixels(*unpack(image, None, role), points, role, image)
             return replace(summary, unmasked=whole)

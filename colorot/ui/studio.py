@@ -31,8 +31,9 @@ from colorot.ui.picks import CachedLook, CachedPicture, OpenedPhoto, PickedFile
 from colorot.ui.recipe import Recipe
 from colorot.ui.warm_up import warm_first_picture, warm_the_rest
 from colorot.vision.cache import forget
+from colorot.vision.feathering import feathered
 from colorot.vision.model import loader
-from colorot.vision.selection import feathered, select
+from colorot.vision.selection import select
 
 if TYPE_CHECKING:
     from colorot.video import Clip
@@ -196,7 +197,7 @@ class Studio:
                 return select(self.picture(pick).pixels, pick.strokes, pick.is_inverted)
             sharp = self.mask(replace(pick, feather=0.0))
             assert sharp is not None
-            return feathered(sharp, pick.feather)
+            return feathered(self.picture(pick).pixels, sharp, pick.feather)
 
         return self.memory.keep(("mask", pick), make)
 

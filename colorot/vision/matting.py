@@ -13,7 +13,8 @@ from colorot.color.clouds.sampling import sample_colors
 from colorot.color.pixels import NO_MASK
 from colorot.native import CORES, compiled, run_in_parallel
 from colorot.native.lanes import WIDTH, fma, item, load, local, splat, store, white_level
-from colorot.vision.smoothing import blurred, sample_at
+from colorot.vision.outlines import typical_of_inside
+from colorot.vision.smoothing import as_lab, blurred, sample_at
 
 # The widths, as shares of the long side, over which each side's color is averaged. The far one
 # counts only where that side is not within the near one.
@@ -22,6 +23,9 @@ NEAR, FAR = 0.006, 0.03
 LEAST_CONTRAST = 0.04, 0.1
 # The same for the share of a side's pixels that have the other side's color, as sky between leaves.
 GAPS = 0.002, 0.008
+# A gap's color is this close to the other side's, as a share of the distance between the sides.
+# With more, a white wall passes for a white sky; with less, sky between towers is missed.
+GAP_COLOR = 0.08
 # Gaps are looked for only where one side is plain, as a sky is: this share of its pixels differs
 # from their neighbors by less than this. Two busy sides share colors by chance, and leave specks.
 PLAIN_SHARE, PLAIN_STEP = 0.45, 0.04
@@ -31,7 +35,7 @@ TOE = 0.3  # a color this far on the way to the other side is still pure; less l
 def soft_mask(pixels: Pixels, picture: Floats32, chosen: Pixels, marked: Pixels) -> Floats32:
     """(H, W) in 0..1 for `pixels`, from booleans on their small copy `picture`.
 
-    `chosen` is the hard mask. No gaps are looked for under `marked`, the user's own strokes.
+    `chosen` is the hard mask. No gaps are looked for under `marked`, which the user decided.
     """
     mask = np.ones(pixels.shape[:2], np.float32)
     if not chosen.all():
@@ -50,9 +54,11 @@ def _rules(
     A mask value is [r, g, b, 1] times the first four numbers, clipped to the next two.
     """
     cores = [ndimage.binary_erosion(side, border_value=1) for side in (chosen, ~chosen)]
+    # Sky that the hard mask missed, as under a crane, must not pass for the color of the town.
+    typical = typical_of_inside(chosen, as_lab(picture))
     (inside, plain_in, reach_in), (outside, plain_out, reach_out) = (
-        _local_color(picture, core + 1e-3 * side)
-        for core, side in zip(cores, (chosen, ~chosen), strict=True)
+        _local_color(picture, core + 1e-3 * side, trust)
+        for core, side, trust in zip(cores, (chosen, ~chosen), (typical, 1 - typical), strict=True)
     )
     step = inside - outside
     contrast = np.linalg.norm(step, axis=2)
@@ -62,7 +68,9 @@ def _rules(
     cells = sample_at(np.arange(chosen.size).reshape(*chosen.shape, 1), places)[:, 0]
     other = np.where(chosen[..., None], outside, inside).reshape(-1, 3)[cells]
     is_core = (cores[0] | cores[1]).ravel()[cells]
-    is_gap = is_core & (np.linalg.norm(colors - other, axis=1) < 0.2 * contrast.ravel()[cells])
+    is_gap = is_core & (
+        np.linalg.norm(colors - other, axis=1) < GAP_COLOR * contrast.ravel()[cells]
+    )
     is_gap &= (np.maximum(plain_in, plain_out) > PLAIN_SHARE).ravel()[cells]
     gaps, every = (
         blurred(np.bincount(cells, each, chosen.size).reshape(chosen.shape), 2 * NEAR)
@@ -78,16 +86,16 @@ def _rules(
     )
 
 
-def _local_color(picture: Floats32, weights: Pixels) -> tuple[Floats32, Floats32, Floats32]:
+def _local_color(
+    picture: Floats32, weights: Pixels, trust: Floats32
+) -> tuple[Floats32, Floats32, Floats32]:
     """Around each pixel: one side's mean color, how much of it is plain, and its share of all."""
     steps = cv2.morphologyEx(picture.copy(), cv2.MORPH_GRADIENT, np.ones((2, 2), np.uint8))
-    sums = np.dstack([picture * weights[..., None], weights])
-    far, plain = (
-        blurred(sums, FAR),
-        blurred((np.maximum.reduce(cv2.split(steps)) < PLAIN_STEP) * weights, FAR),
-    )
+    is_plain, trusted = np.maximum.reduce(cv2.split(steps)) < PLAIN_STEP, weights * trust
+    sums = np.dstack([picture * trusted[..., None], trusted])
+    far = blurred(sums, FAR)
+    plain, share = blurred(is_plain * weights, FAR), blurred(weights, FAR) + np.float32(1e-9)
     both = blurred(sums, NEAR) + 0.02 * far + 1e-7 * np.array(cv2.mean(sums), np.float32)
-    share = far[..., 3] + 1e-9
     return np.asarray(both[..., :3] / both[..., 3:], np.float32), plain / share, share
 
 

@@ -6,7 +6,7 @@ from scipy import ndimage
 from skimage.segmentation import watershed
 
 from colorot.arrays import Floats32, Pixels
-from colorot.vision.smoothing import color_likelihood
+from colorot.vision.smoothing import color_likelihood, normalized
 
 # A step between neighbors, in CIELAB. Below the first there is no edge; with more, a hazy sea joins
 # the sky. Below the second there is a faint one, as a cloud has; with less, clouds stay as holes.
@@ -24,7 +24,7 @@ RIM = 0.015  # of the long side is settled anew around a moved piece; less leave
 
 
 def color_steps(lab: Floats32) -> Floats32:
-    """How fast the color changes at each pixel (h, w), in CIELAB units for each pixel."""
+    """How fast the color changes at each pixel (h, w), in CIELAB."""
     cross = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
     spans = cv2.morphologyEx(lab, cv2.MORPH_GRADIENT, cross)
     return np.asarray(np.sqrt(np.einsum("ijc,ijc->ij", spans, spans)) / 2, np.float32)
@@ -35,14 +35,18 @@ def areas_of(where: Pixels) -> Pixels:
     return cv2.connectedComponents(where.astype(np.uint8), connectivity=4)[1]
 
 
+def typical_of_inside(chosen: Pixels, lab: Floats32) -> Floats32:
+    """For each pixel's color: 1 if only the chosen part has it, and 0 if only the rest has."""
+    sides = np.dstack([chosen, ~chosen]).astype(np.float32)
+    return normalized(color_likelihood(sides, lab, np.ones(chosen.shape, np.float32)))[..., 0]
+
+
 def onto_edges(chosen: Pixels, lab: Floats32, marked: Pixels) -> Pixels:
     """The booleans `chosen`, after each small piece that no edge cuts off has changed sides.
 
     A piece that the user has `marked` stays on its side.
     """
-    steps, sides = color_steps(lab), np.dstack([chosen, ~chosen]).astype(np.float32)
-    likelihoods = color_likelihood(sides, lab, np.ones_like(steps))
-    fits_inside = likelihoods[..., 0] / likelihoods.sum(axis=2)
+    steps, fits_inside = color_steps(lab), typical_of_inside(chosen, lab)
     for step, least_fit in (PLAIN, 0), (FAINT, LEAST_FIT):
         is_smooth = steps < step
         moved = _strays(is_smooth, chosen, marked, 1 - fits_inside - least_fit)

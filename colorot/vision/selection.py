@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFilter
+from PIL import Image, ImageDraw
 
 from colorot.arrays import Floats32, Pixels
 from colorot.color.pixels import NO_MASK, as_pixels
@@ -17,7 +17,6 @@ from colorot.vision.smoothing import resize, working_copy
 # The side of the copy that is segmented; a graph cut on more pixels is too slow to follow a brush.
 SIDE = 256
 CANVAS_SCALE = 3  # strokes are drawn this much larger, so that a thin one still counts
-WIDEST_FEATHER = 0.04  # a blur's radius as a share of the long side; more washes a face's mask away
 
 
 class Stroke(NamedTuple):
@@ -47,32 +46,35 @@ def mask_from_strokes(pixels: Pixels, weights: Floats32, strokes: Sequence[Strok
     marks = _drawn(strokes, picture.shape)
     if not marks:
         raise ValueError("a mask needs a tap or a stroke")
-    if is_inverted := not marked_pixels(marks)[0].any():
+    if is_inverted := not any(stroke.selects for stroke in strokes):
         marks = [mark._replace(selects=True) for mark in marks]
+    if not marked_pixels(marks)[0].any():  # all that was selected has been subtracted again
+        return np.zeros(pixels.shape[:2], np.float32)
     # In a picture of one color, the model's features tell only where each patch lies.
     is_blank = all(np.ptp(small_copy[..., channel]) == 0 for channel in range(3))
-    chosen = segment(picture, None if is_blank else find_patches(small_copy), marks)
-    mask = soft_mask(pixels, picture, chosen, np.logical_or(*marked_pixels(marks)))
+    chosen, decided = segment(picture, None if is_blank else find_patches(small_copy), marks)
+    mask = soft_mask(pixels, picture, chosen, decided)
     return np.subtract(1, mask, out=mask) if is_inverted else mask
 
 
 def _drawn(strokes: Sequence[Stroke], shape: tuple[int, ...]) -> list[Mark]:
-    """What is left of each stroke, on a picture of that shape, once the later ones are drawn."""
+    """What is left of each stroke, on a picture of that shape, once the later ones are drawn.
+
+    Nothing is left of one whose whole path was taken back, although its rim may still show.
+    """
     width, height = CANVAS_SCALE * shape[1], CANVAS_SCALE * shape[0]
-    canvas = Image.new("I", (width, height), -1)
-    pen = ImageDraw.Draw(canvas)
+    canvas, paths = (Image.new("I", (width, height), -1) for _ in range(2))
+    pen, fine_pen = ImageDraw.Draw(canvas), ImageDraw.Draw(paths)
     for number, (_, share, points) in enumerate(strokes):
         path = [(x * (width - 1), y * (height - 1)) for x, y in points]
         radius = max(share * max(canvas.size), 1)
         pen.line(path, number, round(2 * radius))
         for point in path:
             pen.circle(point, radius, number)
-    drawn = np.asarray(canvas)
-    areas = ((stroke.selects, drawn == number) for number, stroke in enumerate(strokes))
+        fine_pen.line(path[:1] + path, number)
+    drawn, traced = np.asarray(canvas), np.asarray(paths)
+    sides = np.array([stroke.selects for stroke in strokes])
+    owners, covers = traced[traced >= 0], drawn[traced >= 0]
+    standing = np.unique(owners[(covers < 0) | (sides[owners] == sides[covers])])
+    areas = ((strokes[number].selects, drawn == number) for number in standing)
     return [Mark(selects, resize(area, shape)) for selects, area in areas if area.any()]
-
-
-def feathered(mask: Pixels, feather: float) -> Pixels:
-    """With a soft edge. `feather` runs from 0 to 1, and looks the same at any size."""
-    blur = ImageFilter.GaussianBlur(feather * WIDEST_FEATHER * max(mask.shape))
-    return np.array(Image.fromarray(mask).filter(blur))

@@ -130,6 +130,19 @@ def test_a_target_mask_chooses_where_colors_come_from():
     assert palette_distance(result, SOURCE[~LEFT]) < 0.3 * palette_distance(result, SOURCE[LEFT])
 
 
+@pytest.mark.parametrize("role", ["source", "target"])
+@pytest.mark.parametrize(("black", "white"), [(1, 255), (16, 235), (2, 60)])
+def test_a_nearly_black_ground_gives_no_colors_to_the_match(role, black, white):
+    thing = np.zeros(LEFT.shape, bool)
+    thing[20:40, 20:40] = True
+    pair = (SOURCE, TARGET) if role == "source" else (TARGET, SOURCE)
+    clean, lifted = (
+        fit(*pair, **{f"{role}_mask": np.where(thing, white, ground).astype(np.uint8)}, **QUICK)
+        for ground in (0, black)
+    )
+    np.testing.assert_array_equal(lifted.apply(pair[0]), clean.apply(pair[0]))
+
+
 def test_a_soft_mask_blends():
     source, mask = SOURCE / 255, np.tile(np.linspace(0, 1, 128), (120, 1))
     expected = source + mask[..., None] * (look().apply(source, smooth=0) - source)

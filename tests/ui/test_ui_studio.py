@@ -22,12 +22,14 @@ from page_steps import (
 )
 from PIL import Image
 from playwright.sync_api import expect
+from scipy.ndimage import gaussian_filter
 from skimage import data
 
 import colorot
 from benchmarks.dng import write_dng
 from colorot import Picture
 from colorot.cli import main
+from colorot.vision.feathering import feathered
 
 CLOSEUP_IN_PLACE = """() => {
     const [view, whole, close] = [".view", ".before", ".old .close"]
@@ -184,6 +186,7 @@ def test_strokes_select_up_to_edges_and_the_result_follows_each(page, photos, tm
     horse = ~data.horse()
     noise = np.random.default_rng(0).integers(0, 12, (*horse.shape, 3))
     picture = (np.where(horse[..., None], [120, 60, 30], [150, 190, 230]) + noise).astype(np.uint8)
+    picture[:, :70] = gaussian_filter(picture, (2, 2, 0))[:, :70]  # a feather needs a soft edge
     add(page, as_file("horse.png", picture), photos[1])
     solved(page)
     open_brush(page, "source")
@@ -202,12 +205,13 @@ def test_strokes_select_up_to_edges_and_the_result_follows_each(page, photos, tm
     solved(page, "--source-mask")
     with Image.open(download_mask(page, "source", tmp_path)) as mask:
         assert ((np.asarray(mask) > 127) == ~horse).mean() > 0.99
-        soft = np.isin(mask, range(30, 225)).sum()
+        sharp = np.asarray(mask)
     open_brush(page, "source")
     page.get_by_label("Feather", exact=True).fill("0.5")
     page.click("#brush .done")
     with Image.open(download_mask(page, "source", tmp_path)) as mask:
-        assert np.isin(mask, range(30, 225)).sum() > 5 * soft + 1000
+        assert np.array_equal(mask, feathered(picture, sharp, 0.5))
+        assert (abs(np.asarray(mask, int) - sharp) > 10).sum() > 200
     open_brush(page, "target")
     expect(page.get_by_label("Add", exact=True)).to_be_checked()
     expect(page.locator(".inset")).to_be_visible()
