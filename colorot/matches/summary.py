@@ -21,7 +21,7 @@ from colorot.color.tables.skin import Skin
 from colorot.files.errors import message
 from colorot.files.pictures.profiles import convert_pixels, widest_profile
 from colorot.native import concurrently
-from colorot.picture import PictureLike, name_of, no_data, profile_of, unpack
+from colorot.picture import PictureLike, clearly_selected, name_of, no_data, profile_of, unpack
 from colorot.swatches import Swatches
 from colorot.vision.backdrop import find_backdrop
 from colorot.vision.borders import describe_borders, find_content
@@ -108,6 +108,8 @@ class PictureSummary(Summary):
             raise ArgumentError(role, "holds no data in any pixel")
         elif not weights.size and (weights := weights_without_fill(pixels)).size:
             left_out = "the black fill around it is left out of the match"
+        else:
+            weights = clearly_selected(weights)
         summary = cls._of_pixels(pixels, weights, points, role, image)
         if mask is not None:
             whole = cls._of_pixels(*unpack(image, None, role), points, role, image)
