@@ -30,6 +30,7 @@ BENCHMARKS = {
     "command": "whole runs of the command, against Pillow alone",
     "raw": "opening a RAW file, against rawpy's own developing",
     "clips": "time and memory on a clip, against ffmpeg",
+    "frames": "drifted frames against their originals, beside MKL",
     "page": "the web page in a browser",
     "watching": "a solve with its live chart, against the library",
     "load": "the web page under load",

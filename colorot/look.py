@@ -10,6 +10,7 @@ from typing import Any, overload
 from PIL import Image
 
 from colorot.arrays import Pixels
+from colorot.batches import Batch, Pictures
 from colorot.color.tables.color_map import ColorMap
 from colorot.color.transform import TableSpace, Transform
 from colorot.files.errors import StrPath, message
@@ -114,25 +115,28 @@ class Look:
     def apply(self, image: Picture, **controls: Any) -> Picture: ...
     @overload
     def apply(self, image: Pixels | Image.Image, **controls: Any) -> Pixels: ...
+    @overload
+    def apply(self, image: Pictures, **controls: Any) -> Any: ...
     @one_blas_thread()  # type: ignore[misc]
     def apply(
         self,
-        image: PictureLike,
+        image: Pictures,
         *,
         strength: float = ONE,
         smooth: float = ONE,
         keep_lightness: float = ZERO,
         keep_color: float = ZERO,
         keep_skin: float | None = None,
-        mask: PictureLike | None = None,
-    ) -> Picture | Pixels:
+        mask: Pictures | None = None,
+    ) -> Any:
         """Return a copy of the image in this look.
 
         A control that is left out has the value that `adjusted` gave it, if any.
 
         Args:
-            image: A `Picture`, a Pillow image, or an array (H, W), (H, W, 3) or (H, W, 4) of
-                uint8, uint16 or floats in 0..1.
+            image: A `Picture`, a Pillow image, or an array or tensor (H, W), (H, W, 3) or
+                (H, W, 4) of uint8, uint16 or floats in 0..1. Or a list of those, or a batch
+                (B, H, W, C).
             strength: From 0 (the image, bit for bit) through 1 (the look) to 1.5. It leaves the
                 look's sliders and pins as they are.
             smooth: From 0 (a plain look-up) to 1 (noise and JPEG blocks are not amplified).
@@ -140,11 +144,12 @@ class Look:
             keep_color: From 0 to 1, at which only the lightness changes.
             keep_skin: From 0 to 1, at which people's skin keeps its hue and saturation.
                 None means 0, except that a look fitted with "auto" chooses.
-            mask: White where the image changes. It is scaled to the image's size.
+            mask: White where the image changes. It is scaled to the image's size. Several images
+                may have one each, in a list or as (B, H, W).
 
         Returns:
             A `Picture` for a `Picture`. Otherwise an array (H, W, 3), or (H, W, 4) with the
-            image's alpha, of the image's dtype.
+            image's alpha, of the image's dtype. A tensor, a list or a batch gives its own kind.
 
         Raises:
             TypeError: The image or the mask is not a picture, or a control is not a number.
@@ -158,7 +163,13 @@ class Look:
             True
         """
         controls = Controls(strength, smooth, keep_lightness, keep_skin, keep_color)
-        return recolor(self._transform, controls, image, mask)
+        batch = Batch.of(image, mask, "image")
+
+        def recolored(k: int) -> tuple[int, Picture | Pixels]:
+            with batch.naming(k):
+                return k, recolor(self._transform, controls, batch.pictures[k], batch.masks[k])
+
+        return batch.collect(map(recolored, batch.selected()))
 
     @one_blas_thread()
     def bake(

@@ -1,7 +1,7 @@
 """`Picture`, and helpers that treat it, arrays and Pillow images alike."""
 
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,7 @@ from colorot.files.pictures.samples import rescale
 from colorot.files.pictures.writing import default_suffix, write_picture
 from colorot.native import one_blas_thread
 from colorot.saving import Saving
+from colorot.tensors import as_tensor_like, is_tensor
 
 _NO_PIXELS = np.empty((0, 0, 3), np.uint8)
 
@@ -142,6 +143,8 @@ def with_pixels(image: PictureLike, pixels: Pixels) -> Picture | Pixels:
         return replace(image, pixels=np.asanyarray(with_pixels(image.pixels, pixels)), _file=file)
     if isinstance(image, Image.Image):
         return pixels
+    if is_tensor(image):
+        return cast(Pixels, as_tensor_like(pixels, image))
     pixels = pixels.astype(image.dtype, copy=False)
     if not isinstance(image, np.ma.MaskedArray):
         return pixels

@@ -35,12 +35,14 @@ def fit_look(
     points: int = POINTS,
     progress: Progress | None = None,
     should_stop: Callable[[], bool] = lambda: False,
+    shows_solve: bool = True,
     **solver_options: Any,
 ) -> Look:
     """The look that gives `source` the colors of `target`. See `colorot.fit` for the arguments.
 
     `should_stop` is asked at every step of the solver. Once it is true, the look is made from the
-    last finished stage, and its solution has the status "cancelled".
+    last finished stage, and its solution has the status "cancelled". Without `shows_solve`, a
+    transport that cannot change the look is left out, and the look may have no solution.
     """
     summaries = concurrently(
         partial(summarize, source, "source", points), partial(summarize, target, "target", points)
@@ -59,7 +61,8 @@ def fit_look(
         if should_stop():
             raise StopIteration
 
-    return finished(chosen.fit(Solver(on_step, **solver_options)))
+    known = None if shows_solve else chosen.without_transport()
+    return finished(known or chosen.fit(Solver(on_step, **solver_options)))
 
 
 def summarize(given: Side, role: str, points: int, mask: PictureLike | None = None) -> Summary:

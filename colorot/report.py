@@ -30,7 +30,7 @@ def outcome(report: Report, asked_match: str, controls: Controls) -> str:
     chosen = [f"{report.match} match"] if report.match != asked_match and not report.is_auto else []
     if report.keeps_skin and controls.keep_skin is None:
         chosen.append("skin kept")
-    return ", ".join([*chosen, solve_summary(report.solution)])
+    return ", ".join(filter(None, [*chosen, solve_summary(report.solution)]))
 
 
 def solve_summary(solution: Solution | None) -> str:

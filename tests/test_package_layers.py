@@ -21,13 +21,15 @@ LAYERS = [
     {"cli"},
     {"ui"},
     {"api", "selecting"},
+    {"request"},
     {"road"},
     {"media"},
     {"video"},
+    {"following"},
     {"pipeline"},
     {"matches"},
     {"look"},
-    {"preparing", "report"},
+    {"batches", "preparing", "report"},
     {"correcting", "picture"},
     {"files"},
     {"vision"},
@@ -35,7 +37,7 @@ LAYERS = [
     {"saving", "settings", "swatches"},
     {"color_codes", "ot"},
     {"native"},
-    {"arrays", "checks", "import_errors"},
+    {"arrays", "checks", "import_errors", "tensors"},
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 MODULES = {

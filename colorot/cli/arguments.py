@@ -90,7 +90,7 @@ def _transfer(parser: argparse.ArgumentParser) -> None:
     add(
         "--follow",
         action="store_true",
-        help="for clips: a look for each shot, and drift and flicker undone",
+        help="for clips and folders of frames: a look for each shot, and drift and flicker undone",
     )
     add(
         "--match",

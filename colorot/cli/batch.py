@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import TypeAlias
@@ -80,6 +80,10 @@ class Batch:
     @property
     def sources(self) -> list[Path]:
         return [source for source, _ in self.outputs]
+
+    def in_order_of(self, sources: Iterable[Path]) -> "Batch":
+        places = {source: place for place, source in enumerate(sources)}
+        return replace(self, outputs=sorted(self.outputs, key=lambda each: places[each[0]]))
 
     def check(self, source: Path, output: StrPath, is_done: bool = False) -> None:
         may_exist = self.force or is_done

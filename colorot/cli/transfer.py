@@ -13,7 +13,8 @@ from colorot.checks import ArgumentError
 from colorot.cli.batch import Batch
 from colorot.cli.flags import naming_flags, refuse_for_clips, saving_from
 from colorot.cli.jobs import Job, job_for, photo_bytes
-from colorot.cli.progress import OnProgress, warn
+from colorot.cli.progress import OnProgress, Progress, warn
+from colorot.cli.sequences import FrameLooks, frames_from, sequences_among
 from colorot.files.clips.formats import container_of
 from colorot.files.errors import FileError, message, one_line
 from colorot.files.luts import table_size
@@ -26,7 +27,7 @@ from colorot.media import Media, Photo, open_media
 from colorot.native import concurrently
 from colorot.ot.solution import Step
 from colorot.report import Report, outcome
-from colorot.road import Fitting, Items, Mode, Unread, looks_for, summarize_side
+from colorot.road import Fitting, Item, Items, Mode, Unread, looks_for, summarize_side
 from colorot.settings import Controls, check_settings
 from colorot.swatches import from_text
 from colorot.vision.model import loader
@@ -59,6 +60,9 @@ class Transfer:
         self._batch = Batch.plan(
             arguments.inputs, arguments.output, read, arguments.force, arguments.format
         )
+        self._sequences = sequences_among(self._batch.sources) if arguments.follow else []
+        if self._sequences:
+            self._batch = self._batch.in_order_of(chain(*self._sequences))
         self._saving = saving_from(arguments, self._batch.sources)
         self._check_flags()
         self._check_lut()
@@ -66,6 +70,8 @@ class Transfer:
             None if path is None else read_mask(path) for path in masks
         )
         self._target: Summary | None = None  # if all sources meet the same
+        self._frame_looks: dict[Path, FrameLooks] = {}  # with --follow, for each picture
+        self._original: Item | None = None  # in its place, a clip that is followed along
         self._shared: Look | None = None  # with --together
         self._save_look: Callable[[str, int | None, bool], tuple[str, ...]] | None = None  # --lut
         self._read_ahead: dict[Path, Media] = {}
@@ -75,12 +81,17 @@ class Transfer:
         # The model is loaded on the main thread, where Ctrl-C can end a download.
         compares = MATCHES[arguments.match].compares and self._targets
         load_model = loader.weights if self._fitting.may_keep_skin or compares else lambda: None
-        if self._find_target:
+        # A followed source looks for each of its shots in a target clip, which a summary lacks.
+        if arguments.follow and len(self._targets) == 1 and container_of(self._targets[0]):
+            (self._original,) = self._opened(self._targets)
+        if self._find_target or self._original:
             load_model()
         else:
             _, self._target, _ = concurrently(load_model, self._common_target, self._read_first)
         if arguments.together:
             self._shared = self._fit_together()
+        for paths in self._sequences:
+            self._frame_looks |= dict.fromkeys(paths, self._follow(paths))
         status = self._batch.run(self._start_job)
         if self._save_look is not None and (status == 0 or self._shared):
             warn(self._save_look(arguments.lut, arguments.lut_size, arguments.force))
@@ -98,6 +109,8 @@ class Transfer:
     def _targets_for(self, sources: list[Path]) -> Items:
         if self._target is not None:
             return [self._target]
+        if self._original is not None:
+            return [self._original]
         assert self._find_target
         return self._opened([self._find_target(source) for source in sources])
 
@@ -129,11 +142,14 @@ class Transfer:
         if output is None and not saves_look:
             return Job(str)
         source = self._read(path)
+        # A frame's look comes from those before it, so it is taken here, in the frames' order.
+        known = self._frame_looks[path].of(path) if self._sequences else self._shared
 
         def work() -> str:
             reports: list[Report] = []
             with naming_flags(self._arguments):
-                looks = self._noted(self._looks(source, path, on_progress), reports)
+                looks = iter([known]) if known else self._looks(source, path, on_progress)
+                looks = self._noted(looks, reports, known)
                 if saves_look:
                     look = next(looks)
                     looks = chain([look], looks)
@@ -147,28 +163,48 @@ class Transfer:
         return Job(work) if saves_look else job_for(source, work)
 
     def _looks(self, source: Media, path: Path, on_progress: OnProgress) -> Iterator[Look]:
-        if self._shared:
-            return iter([self._shared])
-
         def on_step(step: Step, *_: object) -> None:
             share = math.log1p(step.gamma) / math.log1p(self._arguments.gamma_f)
             on_progress(_SOLVER_SHARE * share)
 
         progress = on_step if isinstance(source, Photo) else None
-        fitting = replace(self._fitting, progress=progress, on_tracking=on_progress)
+        fitting = replace(
+            self._fitting,
+            progress=progress,
+            on_tracking=on_progress,
+            shows_solve=len(self._batch.sources) == 1,
+        )
         return looks_for([source], self._targets_for([path]), self._mode, fitting)
 
-    def _noted(self, looks: Iterator[Look], reports: list[Report]) -> Iterator[Look]:
-        """Pass the looks on. Each fit's report is added to `reports`, and its new notes printed."""
+    def _noted(
+        self, looks: Iterator[Look], reports: list[Report], known: Look | None = None
+    ) -> Iterator[Look]:
+        """Pass the looks on. Each fit's report is added to `reports`, and its new notes printed.
+
+        The notes of `known` have been printed already.
+        """
         said = set(self._target.notes if self._target else ())
-        if self._shared:
-            said.update(self._shared._report.notes)
+        if known:
+            said.update(known._report.notes)
         for look in looks:
             if look._report not in reports[-1:]:
                 reports.append(look._report)
                 warn(note for note in look._report.notes if note not in said)
                 said.update(look._report.notes)
             yield look
+
+    def _follow(self, paths: list[Path]) -> FrameLooks:
+        """Track the pictures' drift, so that a bad frame is refused before any is written."""
+        source = frames_from(paths, self._source_mask)
+        if self._find_target:
+            originals = [self._find_target(path) for path in paths]
+            targets: Items = [frames_from(originals, self._target_mask)]
+        else:
+            targets = self._targets_for(paths)
+        with Progress(1) as progress, naming_flags(self._arguments):
+            fitting = replace(self._fitting, on_tracking=progress.follow(paths[0].parent))
+            looks = self._noted(looks_for([source], targets, self._mode, fitting), [])
+            return FrameLooks(paths, chain([next(looks)], looks))
 
     def _fit_together(self) -> Look:
         batch = self._batch
@@ -197,12 +233,16 @@ class Transfer:
             other = "--lut" if arguments.lut else "--together"
             cause = "its table changes from frame to frame, so there is no single look"
             raise ValueError(f"--follow cannot be used with {other}: {cause}")
-        if arguments.follow and not any(map(container_of, sources)):
-            raise ValueError("--follow is for clips, and no source is one")
+        if arguments.follow and not (self._sequences or any(map(container_of, sources))):
+            raise ValueError("--follow is for clips and folders of frames, and no source is one")
         of_both = {f"--match {arguments.match}": not MATCHES[arguments.match].takes_sets}
         refuse_for_clips(sources, {"--source-mask": arguments.source_mask} | of_both)
         refuse_for_clips(self._targets, {"--target-mask": arguments.target_mask} | of_both)
-        is_pooled = len(self._targets) > 1 or (arguments.together and len(sources) > 1)
+        is_pooled = (
+            len(self._targets) > 1
+            or (arguments.together and len(sources) > 1)
+            or bool(self._sequences)
+        )
         check_match(arguments.match, bool(self._swatches), is_pooled)
         if self._swatches and arguments.target_mask:
             raise ValueError("--target-mask needs a --target, not a --palette")

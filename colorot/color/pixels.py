@@ -8,8 +8,10 @@ from colorot.arrays import Floats32, Pixels, white
 from colorot.checks import ArgumentError
 from colorot.native import inlined
 from colorot.native.lanes import white_level
+from colorot.tensors import from_tensor
 
 NO_MASK = np.empty((0, 0), np.float32)  # an empty mask, which means that every pixel counts
+MOST_CHANNELS = 4  # red, green, blue and alpha
 
 _FLOAT_SLACK = 0.35  # a cubic or Lanczos filter overshoots 0..1 by up to this much
 _MAX_LABEL = 15  # a mask with values up to this holds class labels, and not shades of gray
@@ -38,17 +40,29 @@ def channels_of(pixels: Pixels) -> list[int] | slice:
     return [0, 0, 0, 1][: count + 2] if count < 3 else slice(None)
 
 
+def check_channels_last(shape: tuple[int, ...], name: str) -> None:
+    """Refuse a picture or a batch in the order that most torch models use."""
+    if shape[-1] > MOST_CHANNELS >= shape[-3]:
+        wanted = "(B, H, W, C)" if len(shape) == 4 else "(H, W, C)"
+        problem = f"must have shape {wanted}, with its channels last, got {shape}"
+        raise ArgumentError(name, f"{problem}; for a tensor, use movedim(-3, -1)")
+
+
 def _as_array(picture: Pixels | Image.Image, name: str) -> Pixels:
     """Validate a picture and return it as (H, W, channels), with floats clipped to 0..1."""
+    picture = from_tensor(picture)
     given: object = picture
     if not isinstance(given, np.ndarray | Image.Image):
         raise TypeError(
-            f"{name} must be a NumPy array or a Pillow image or Picture, got {type(given).__name__}"
+            f"{name} must be a NumPy array or a tensor, Pillow image or Picture,"
+            f" got {type(given).__name__}"
         )
     pixels = _from_pillow(picture) if isinstance(picture, Image.Image) else picture
     if pixels.dtype.kind != "f" and pixels.dtype.str[1:] not in ("u1", "u2"):
         raise TypeError(f"{name} must be uint8, uint16 or floats in 0..1, got {pixels.dtype}")
-    if pixels.ndim not in (2, 3) or (pixels.ndim == 3 and pixels.shape[2] > 4):
+    if pixels.ndim == 3:
+        check_channels_last(pixels.shape, name)
+    if pixels.ndim not in (2, 3) or (pixels.ndim == 3 and pixels.shape[2] > MOST_CHANNELS):
         raise ArgumentError(
             name, f"must have shape (H, W), (H, W, 3) or (H, W, 4), got {pixels.shape}"
         )
@@ -111,6 +125,7 @@ def from_labels(color: Pixels) -> Pixels:
 
 def as_mask(mask: Pixels | Image.Image, height: int, width: int, name: str) -> Floats32:
     """Validate a mask and return it as weights (height, width) in 0..1, resized if necessary."""
+    mask = from_tensor(mask)
     if isinstance(mask, np.ndarray) and mask.dtype == bool:
         mask = mask.astype(np.uint8) * np.uint8(255)
     # Signed integers are usually class labels, such as the result of an argmax.

@@ -54,11 +54,16 @@ class AutoMatch(Match):
             return cls(*pair, GradeMatch.from_comparison(None, *pair), 0.0)
         # The case is decided on the whole photos, so that refining a mask cannot change it.
         whole = unmasked or source, target.pictures[0].unmasked or target, points
-        comparison, scene = concurrently(
-            partial(compare, *whole[:2]), partial(_shared_view, *whole)
-        )
+        comparison = None
+        if not (scene := _shared_view(*whole, searches=False)):  # which spares the model's run
+            comparison, scene = concurrently(
+                partial(compare, *whole[:2]), partial(_shared_view, *whole)
+            )
+        # Of a masked set, only one picture is kept whole, and the view may be in another.
+        if whole != pair and (scene or len(source.pictures) + len(target.pictures) > 2):
+            scene = _shared_view(*pair) or scene
         if scene:
-            return scene if whole == pair else _shared_view(*pair) or scene
+            return scene
         grade, share = GradeMatch.from_comparison(comparison, *whole), 0.0
         if comparison and (share := float(np.interp(comparison.similarity, ONE_SHOOT, (0, 1)))):
             residual = comparison.residual(grade.first_grade)
@@ -125,9 +130,11 @@ class AutoMatch(Match):
         return subject_shares(picture.small_copy, picture.patches, colors)
 
 
-def _shared_view(source: Summary, target: Summary, points: int) -> SceneMatch | None:
+def _shared_view(
+    source: Summary, target: Summary, points: int, searches: bool = True
+) -> SceneMatch | None:
     """None also where one table cannot explain the shared view, as between day and night."""
     with suppress(NoMatchError):
-        if (scene := SceneMatch.of(source, target, points)).from_pixels is not None:
+        if (scene := SceneMatch.of(source, target, points, searches)).from_pixels is not None:
             return scene
     return None

@@ -93,6 +93,10 @@ class Match(ABC):
         """The finished look. Override this for a match that needs more than one transport."""
         return self.preview(solver.solve(*self.clouds))
 
+    def without_transport(self) -> Look | None:
+        """The finished look, if no transport could change it. It then has no solution."""
+        return None
+
     @abstractmethod
     def preview(self, solution: Solution) -> Look:
         """The look that the first transport gives alone, at its end or at any earlier stage."""
@@ -115,7 +119,7 @@ class Match(ABC):
     def make_look(
         self,
         color_map: ColorMap,
-        solution: Solution,
+        solution: Solution | None,
         description: str = "",
         regions: RegionMaps | None = None,
     ) -> Look:
@@ -134,6 +138,6 @@ class Match(ABC):
             description=description,
             notes=(*source.notes, *self.target.notes),
             is_approximate=regions is not None,
-            clouds=tuple(self.clouds),
+            clouds=tuple(self.clouds) if solution else (),
         )
         return Look(transform, report)

@@ -31,11 +31,14 @@ from colorot.vision.model import loader
 from colorot.vision.patches import Patches, find_patches
 from colorot.vision.screenshots import find_photo
 from colorot.vision.similarity import Comparison, PatchGrid
-from colorot.vision.small_copy import small_copy_from_sums
+from colorot.vision.small_copy import shrunk_copy, small_copy_from_sums
+from colorot.vision.views import View
 
 SAMPLES_PER_POINT = 32  # in a thinned summary; fewer make the cloud noisy
 POOLED_SMOOTH = 2**14  # colors of smooth areas that a set keeps; more only cost time
-MOST_MEMBERS = 8  # pictures of a set whose small copies are kept; each takes up to 5 MB
+# The small copies of a set's pictures share this many pixels, of 8 bytes each. A set of more than
+# `MOST_MEMBERS` keeps only some, since smaller copies could no longer be aligned.
+MEMBERS_PIXELS, MOST_MEMBERS = 6_000_000, 256
 _NO_COLORS = np.empty((0, 3), np.float32)
 
 
@@ -81,6 +84,10 @@ class Summary(ABC):
         """With no more samples than a cloud of that size needs."""
         return self.subset(_evenly(len(self.samples), int(points) * SAMPLES_PER_POINT))
 
+    def with_views(self, other: "Summary") -> Self:
+        """With the other's pictures also searched for a shared view. Only a set takes more."""
+        return self
+
     def with_note(self, note: str) -> Self:
         return replace(self, notes=(*self.notes, message(self.name, note)))
 
@@ -96,6 +103,7 @@ class PictureSummary(Summary):
     small_copy: Pixels  # without borders, in 16 bits, and with each pixel's weight as its alpha
     unmasked: "PictureSummary | None" = None  # the same picture without its mask, if it has one
     on_page: "PictureSummary | None" = None  # the whole screenshot, if this is the photo in one
+    number: int = 0  # in a set, the place of the picture or clip that it came from
 
     @classmethod
     def of(cls, image: PictureLike, mask: PictureLike | None, points: int, role: str) -> Self:
@@ -140,6 +148,10 @@ class PictureSummary(Summary):
         return smooth_areas(self.small_copy)[0]
 
     @cached_property
+    def view(self) -> View:
+        return View(self.small_copy)
+
+    @cached_property
     def patches(self) -> Patches | None:
         """What the vision model sees. It is shown the whole picture, since it needs the context."""
         return self.unmasked.patches if self.unmasked else find_patches(self.small_copy)
@@ -151,14 +163,22 @@ class PictureSummary(Summary):
     def subset(self, chosen: Indices) -> Self:
         return replace(self, samples=self.samples[chosen], places=self.places[:, chosen])
 
+    def as_member(self, number: int, pixels: float) -> "PictureSummary":
+        """Only what finding its view takes, with a small copy of at most that many pixels."""
+        small_copy = shrunk_copy(self.small_copy, pixels)
+        return replace(
+            self.thinned(1), small_copy=small_copy, unmasked=None, on_page=None, number=number
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class SetSummary(Summary):
     """Several pictures that count equally, in the widest of their RGB spaces."""
 
-    members: tuple[PictureSummary, ...]  # from all over the set, the nearest to its middle first
+    members: tuple[PictureSummary, ...]  # the one from the middle of the set comes first
     pooled_smooth: SmoothAreas
     pooled_faces: Floats32
+    is_paired: bool = False  # each member meets only the other side's member of the same number
 
     @property
     def pictures(self) -> tuple[PictureSummary, ...]:
@@ -171,6 +191,9 @@ class SetSummary(Summary):
     @property
     def faces(self) -> Floats32:
         return self.pooled_faces
+
+    def with_views(self, other: Summary) -> Self:
+        return replace(self, members=(*self.members, *other.pictures))
 
 
 @dataclass(frozen=True, eq=False)
@@ -202,13 +225,17 @@ def pool(summaries: Iterable[Summary], count: int, finds_faces: bool = False) ->
     Only a share of each is kept, so that memory does not grow with their number. Faces cannot be
     found afterward, so `finds_faces` must be set if skin may have to be kept.
     """
-    parts, members, size = [], dict[int, PictureSummary](), 0
+    parts, members, size = [], list[PictureSummary](), 0
     step = math.ceil(count / MOST_MEMBERS)
     for number, each in enumerate(summaries):
         if count == 1:
             return each
-        if (number - count // 2) % step == 0 or not members:
-            members[number] = each.pictures[0].thinned(1)
+        if number <= count // 2:
+            middle, place = replace(each.pictures[0].thinned(1), number=number), len(members)
+        if number % step == 0 or number == count // 2:
+            pixels = MEMBERS_PIXELS * step / count
+            kept = each.pictures[:: math.ceil(len(each.pictures) * count / step / MOST_MEMBERS)]
+            members += [picture.as_member(number, pixels / len(kept)) for picture in kept]
         smooth, size = each.smooth, len(each.samples)
         few = _evenly(len(smooth.colors), POOLED_SMOOTH / count)
         smooth = SmoothAreas(smooth.colors[few], smooth.weights[few])
@@ -220,7 +247,7 @@ def pool(summaries: Iterable[Summary], count: int, finds_faces: bool = False) ->
     profile = widest_profile(part.profile for part in parts)
     samples = np.vstack([convert_pixels(part.samples, part.profile, profile) for part in parts])
     colors = np.vstack([convert_pixels(p.smooth.colors, p.profile, profile) for p in parts])
-    pictures = tuple(members[k] for k in sorted(members, key=lambda k: abs(k - count // 2)))
+    pictures = middle, *members[:place], *members[place + 1 :]
     return SetSummary(
         samples=samples[_evenly(len(samples), size)],
         grain=float(np.median([part.grain for part in parts])),

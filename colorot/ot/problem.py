@@ -10,6 +10,7 @@ import numpy as np
 from colorot.arrays import Array, Floats, Indices
 from colorot.ot.costs import largest_cost
 from colorot.ot.kdtree import kd_order
+from colorot.tensors import from_tensor, is_tensor
 
 LEAF = 8  # the number of points in the smallest cell of the k-d order
 # The squared cost is divided by at most this many times the largest cost that remains once the two
@@ -128,23 +129,16 @@ def _clip_weightless(points: Floats, weights: Floats) -> Floats:
     return np.asarray(points.clip(points[weights > 0].min(axis=0), points[weights > 0].max(axis=0)))
 
 
-def _is_tensor(values: object) -> bool:
-    return isinstance(values, getattr(sys.modules.get("torch"), "Tensor", ()))
-
-
 def _common_device(x: Array, y: Array) -> Any:
-    devices = {points.device for points in (x, y) if _is_tensor(points)}
+    devices = {points.device for points in (x, y) if is_tensor(points)}
     if len(devices) > 1:
         raise ValueError(f"x and y must be on one device, got {x.device} and {y.device}")
     return devices.pop() if devices else None
 
 
 def _finite(name: str, values: Array) -> Floats:
-    if _is_tensor(values):
-        values = values.detach().cpu()
-        values = (values.double() if values.is_floating_point() else values).numpy()
     try:
-        array = np.asarray(values)
+        array = np.asarray(from_tensor(values))
     except ValueError:
         raise ValueError(f"{name} must be an array, got rows of different lengths") from None
     if array.dtype.kind not in "fiub":

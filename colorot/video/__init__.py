@@ -1,14 +1,13 @@
 """`Clip`: summarizing a clip for a match, and saving it with a look applied to every frame."""
 
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import cached_property
-from itertools import repeat
 
 from av import VideoFrame
 
-from colorot.arrays import Floats32
+from colorot.arrays import Floats32, Indices
 from colorot.color.tables.skin import Skin
 from colorot.color.tables.table import Table
 from colorot.files.clips.frames import map_frame
@@ -19,6 +18,7 @@ from colorot.files.errors import FileError, StrPath, message
 from colorot.files.luts import look_suffix, sized_for, table_size, write_table
 from colorot.files.luts.hdr import input_label
 from colorot.files.pictures.hdr.tone_map import HDR_CURVES
+from colorot.following.reel import BLANKS, Frame, OnProgress, subsampled
 from colorot.look import Look, save_look
 from colorot.matches.summary import Summary
 from colorot.picture import Picture
@@ -26,16 +26,11 @@ from colorot.pipeline import summarize_set
 from colorot.preparing import single_table
 from colorot.saving import Saving
 from colorot.settings import Controls
-from colorot.video.fades import FrameStats
 from colorot.video.footage import Footage
 from colorot.video.sampling import find_bars, take_sample
 from colorot.vision.borders import Box
 
-# Receives the finished share of the work, and may raise to stop it.
-OnProgress = Callable[[float], None]
-
 _FIRST_PASS_SHARE = 0.1  # the share of the progress bar for the first pass, which only decodes
-_BLANKS = "its blank frames and fades are left out of the match"
 _BARS = "its bars are left out of the match"
 _HDR_TABLE = (
     "the table takes the clip's own {} values and gives Rec. 709, so in an editor, put it on the"
@@ -44,7 +39,7 @@ _HDR_TABLE = (
 
 
 class Clip:
-    """It has the interface of `media.Photo`. `name` stands for the path in errors and notes."""
+    """It has the interfaces of `media.Photo` and `Reel`. `name` stands for the path in messages."""
 
     mask = None
 
@@ -53,9 +48,10 @@ class Clip:
         with self._naming():
             self._info = read_clip_info(path)
             self._footage = Footage(self._info)
-            self.picture = self._footage.still  # one pixel, in the clip's color space
+            self.picture = self.still = self._footage.still  # one pixel, in the clip's color space
         self.notes = tuple(message(name or path, note) for note in self.picture.notes)
         self.seconds = self._info.timeline.seconds(self._info.timeline.end)
+        self.count = len(self._info.timeline.times)
         self._is_sound = False  # every frame has been decoded once
 
     @property
@@ -78,36 +74,21 @@ class Clip:
         pictures = map(self._footage.picture, frames)
         pooled = summarize_set(pictures, len(frames), role, points, finds_faces)
         name = self._name or pooled.name
-        return replace(pooled, name=name, notes=self._left_out(role, has_blanks))
+        return replace(pooled, name=name, notes=self.left_out(role, has_blanks))
 
-    def follow(
-        self,
-        fit: Callable[[Summary], Look],
-        points: int,
-        finds_faces: bool = False,
-        target: Summary | None = None,
-        on_progress: OnProgress | None = None,
-    ) -> Iterator[Look]:
-        """A look for each frame, which undoes its drift and then applies `fit`'s look of its shot.
-
-        With a `target`, a moving shot is matched on the frame that overlaps most with it.
-        """
-        from colorot.video.following import Follower  # slow to import, and seldom needed
-        from colorot.video.shots import find_shots
-        from colorot.video.tracking import track
-
-        def measured(frame: VideoFrame) -> tuple[FrameStats, Floats32]:
-            small = self._footage.small(frame, self._box)
-            return FrameStats.of(self._info.timeline.seconds(frame.pts), small), small
-
+    def small_frames(self, on_progress: OnProgress | None) -> Generator[tuple[float, Floats32]]:
         with self._naming(), closing(self._first_pass(on_progress)) as frames:
-            records = track(map(measured, frames))
-        if not records["is_picture"].any():
-            yield from repeat(fit(self.summary(points, "source")), len(records))
-            return
-        notes = self._left_out("source", not records["is_picture"].all())
-        follower = Follower(self._footage, fit, points, finds_faces, target, notes)
-        yield from follower.looks(find_shots(records), records["second"])
+            for frame in frames:
+                yield self._info.timeline.seconds(frame.pts), self._footage.small(frame, self._box)
+
+    def number_at(self, second: float) -> int:
+        timeline = self._info.timeline
+        return timeline.number_at(timeline.times[0] + round(second / float(timeline.time_base)))
+
+    def frames(self, numbers: Indices) -> Iterator[Frame]:
+        with self._naming():
+            for frame in self._info.frames(numbers):
+                yield Frame(self._footage.picture(subsampled(self._footage.colors(frame))))
 
     def save(
         self,
@@ -182,12 +163,12 @@ class Clip:
                 yield frame
         self._is_sound = True
 
-    def _left_out(self, role: str, has_blanks: bool) -> tuple[str, ...]:
+    def left_out(self, role: str, has_blanks: bool) -> tuple[str, ...]:
         notes = []
         if self._box is not None:
             notes.append(f"{_BARS}, and unchanged" if role == "source" else _BARS)
         if has_blanks:
-            notes.append(_BLANKS)
+            notes.append(BLANKS)
         return tuple(message(self._name or self._info.path, note) for note in notes)
 
     def _named(self, lines: Iterable[str]) -> tuple[str, ...]:

@@ -13,11 +13,10 @@ from colorot.files.clips.encoding import with_square_pixels
 from colorot.files.clips.frames import frame_colors, small_colors
 from colorot.files.clips.reading import ClipInfo
 from colorot.files.pictures.samples import rescale
+from colorot.following.reel import SMALL_SIDE
 from colorot.picture import Picture, as_picture
 from colorot.vision.borders import Box
 
-SAMPLED_SIDE = 1000  # a frame's long side is thinned to about this for a match
-SMALL_SIDE = 128  # the long side of the copies for finding fades and drift; less loses fine motion
 HDR_SIZE = 65  # nodes on each axis of the table that tone-maps HDR
 WHOLE: Box = np.s_[:, :]
 
@@ -58,8 +57,3 @@ class Footage:
     def for_stored_colors(self, table: Table) -> Table:
         """Turn a table for displayed colors into one for stored colors. They differ in HDR."""
         return Table(look_up(table, self.tone_map.values)) if self.tone_map else table
-
-
-def subsampled(colors: Floats32) -> Floats32:
-    step = max(round(max(colors.shape) / SAMPLED_SIDE), 1)
-    return colors[::step, ::step]

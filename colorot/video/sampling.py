@@ -9,11 +9,11 @@ from colorot.arrays import Floats32, Indices, Pixels
 from colorot.color.pixels import as_pixels
 from colorot.files.clips.timeline import Timeline
 from colorot.files.pictures.samples import rescale
-from colorot.video.fades import COMPARED_SECONDS, LONGEST_FADE, FrameStats, is_blank, left_out
-from colorot.video.footage import Footage, subsampled
+from colorot.following.fades import COMPARED_SECONDS, LONGEST_FADE, FrameStats, is_blank, left_out
+from colorot.following.reel import FRAMES, subsampled
+from colorot.video.footage import Footage
 from colorot.vision.borders import Box, find_content
 
-FRAMES = 16  # fewer can miss a shot, and each costs a seek
 SEARCHES = 1, 4, 16  # multiples of `FRAMES` that are tried in turn, while nearly all are left out
 
 

@@ -42,6 +42,12 @@ SUPPORT_REACH = 0.04
 # A pixel's weight rises from none to full as the fraction of nearby detail that agrees goes from
 # the first to the second.
 SUPPORT = 0.2, 0.5
+# Pictures that already line up are compared at this long side. At less, small things lose their
+# colors to their surroundings, and more only takes longer.
+LINED_UP_SIDE = 208
+# They line up if this fraction of their detail reaches this SSIM. With a laxer limit, a shift of a
+# few pixels passes, which pairs unlike colors. With a stricter one, a large edit does not pass.
+LINED_UP_SHARE, LINED_UP_SSIM = 0.5, 0.95
 
 _SUPPORT_SIDE = 64  # the long side of the grid on which nearby agreement is measured
 _BLUR = 1.2  # a Gaussian sigma in pixels, which hides differences in sharpness and noise
@@ -65,6 +71,26 @@ class Overlap(NamedTuple):
     source: Floats32  # (h, w, 3)
     target: Floats32  # (h, w, 3)
     weights: Floats32  # (h, w): from 0 to 1, how surely the two pixels show the same thing
+    is_lined_up: bool = False  # as it was given, so the pairs hold no error of an alignment
+
+
+def lined_up(source_copy: Pixels, target_copy: Pixels) -> Overlap | None:
+    """As `find_overlap`, but quick, and only for pictures with the same framing, at any sizes."""
+    shape = min(fitted(each.shape[:2], LINED_UP_SIDE) for each in (source_copy, target_copy))
+    if min(shape) < _MIN_SIDE:
+        return None
+    source, target = (
+        resize(working_copy(each, LINED_UP_SIDE), shape) for each in (source_copy, target_copy)
+    )
+    shared = (source[..., 3] > 0) & (target[..., 3] > 0)
+    grays = [equalized(each, shared) * shared for each in (source, target)]
+    detail = _Detail.of(source, target, *grays)
+    close = np.count_nonzero(detail.is_there & (detail.agreement > LINED_UP_SSIM))
+    smaller = min(np.count_nonzero(each[..., 3]) for each in (source, target))
+    least = MIN_AREA * smaller, LINED_UP_SHARE * np.count_nonzero(detail.is_there)
+    if close <= max(least) or not detail.has_corners():
+        return None
+    return Overlap(source[..., :3], target[..., :3], detail.weights(), is_lined_up=True)
 
 
 def find_overlap(source_copy: Pixels, target_copy: Pixels) -> Overlap | None:
@@ -81,7 +107,7 @@ def find_overlap(source_copy: Pixels, target_copy: Pixels) -> Overlap | None:
     return None
 
 
-def _equalized(picture: Floats32, counts: Pixels) -> Pixels:
+def equalized(picture: Floats32, counts: Pixels) -> Pixels:
     """Return the picture as 8-bit gray, histogram-equalized over the pixels where `counts` is set.
 
     Equalizing makes the result nearly independent of any change of tone.
@@ -99,7 +125,7 @@ def _homographies(source: Floats32, target: Floats32) -> Iterator[tuple[Floats, 
     if min(len(source_keys[0]), len(target_keys[0])) >= MIN_INLIERS:
         # Each target keypoint is matched at most once, or repeated texture could pass for an
         # overlap.
-        pairs = _distinct_matches(source_keys[1], target_keys[1])
+        pairs = distinct_matches(source_keys[1], target_keys[1])
         if len(pairs) >= MIN_INLIERS:
             places = source_keys[0][list(pairs.values())], target_keys[0][list(pairs)]
             # A similarity transform is the safer guess where few or clustered points would distort
@@ -121,7 +147,7 @@ def _homographies(source: Floats32, target: Floats32) -> Iterator[tuple[Floats, 
     yield np.diag([across, down, 1]), False
 
 
-def _distinct_matches(source: Floats32, target: Floats32) -> dict[int, int]:
+def distinct_matches(source: Floats32, target: Floats32) -> dict[int, int]:
     """Match descriptors by the ratio test. Return each matched target index's source index.
 
     Doing this by a matrix product is five times as fast as OpenCV's matcher.
@@ -134,15 +160,17 @@ def _distinct_matches(source: Floats32, target: Floats32) -> dict[int, int]:
     return dict(zip(nearest[is_distinct].tolist(), each[is_distinct].tolist(), strict=True))
 
 
-@remembered
-def _keypoints(picture: Floats32) -> tuple[Floats32, Any]:
+def keypoints(picture: Floats32, count: int = KEYPOINTS) -> tuple[Floats32, Any]:
     """Return the positions (n, 2) and descriptors (n, 128) of the picture's SIFT keypoints."""
     counts = picture[..., 3] > 0
-    detector = cv2.SIFT.create(KEYPOINTS, contrastThreshold=0.02)
+    detector = cv2.SIFT.create(count, contrastThreshold=0.02)
     points, descriptors = detector.detectAndCompute(
-        _equalized(picture, counts), counts.view(np.uint8)
+        equalized(picture, counts), counts.view(np.uint8)
     )
     return np.array([point.pt for point in points], np.float32), descriptors
+
+
+_keypoints = remembered(keypoints)
 
 
 def _aligned(
@@ -159,9 +187,7 @@ def _aligned(
     area_scale = np.linalg.det(homography) / (homography[2] @ middle) ** 3
     if not MAX_ZOOM**-2 < area_scale < MAX_ZOOM**2:
         return None
-    source_gray, target_gray = (
-        _equalized(picture, shared) * shared for picture in (source, warped)
-    )
+    source_gray, target_gray = (equalized(picture, shared) * shared for picture in (source, warped))
     if has_keypoints:
         flow: Any = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_FAST)
         flow.setFinestScale(1)
@@ -170,26 +196,44 @@ def _aligned(
         warped, target_gray = (
             cv2.remap(each, columns, rows, cv2.INTER_LINEAR) for each in (warped, target_gray)
         )
-    weights = cv2.erode(source[..., 3] * warped[..., 3], np.ones((7, 7), np.uint8))
-    agreement, has_detail = _agreement(source_gray, target_gray)
-    # The edge of the valid area is in both pictures, and must not count as detail that agrees.
-    has_detail &= cv2.erode(weights, np.ones(_WINDOW, np.uint8)) > 0
-    agrees = has_detail & (agreement > MIN_SSIM)
-    agreeing = np.count_nonzero(agrees)
+    detail = _Detail.of(source, warped, source_gray, target_gray)
     smaller = min(np.count_nonzero(source[..., 3]), np.count_nonzero(target[..., 3]) / area_scale)
     least_agreement = MIN_AGREEMENT if has_keypoints else AGREEMENT_WITHOUT_KEYPOINTS
-    least = MIN_AREA * smaller, least_agreement * np.count_nonzero(has_detail)
-    # Optical flow can warp any gradient or horizon onto any other, so corners have to agree too.
-    if (
-        agreeing <= max(least)
-        or np.count_nonzero(agrees & _is_corner(source_gray, target_gray)) < MIN_CORNER_PIXELS
-    ):
+    least = MIN_AREA * smaller, least_agreement * np.count_nonzero(detail.is_there)
+    if np.count_nonzero(detail.agrees) <= max(least) or not detail.has_corners():
         return None
     soft: Any = [cv2.GaussianBlur(each, (7, 7), _BLUR)[..., :3] for each in (source, warped)]
-    weights *= np.interp(agreement, _AGREEMENT_RAMP, [0, 1]).astype(np.float32) * _flatness(
-        source_gray
-    )
-    return Overlap(soft[0], soft[1], np.asarray(weights * _support(agrees, has_detail)))
+    return Overlap(soft[0], soft[1], detail.weights())
+
+
+class _Detail(NamedTuple):
+    """How the detail of two pictures on one grid agrees. Each array is (h, w)."""
+
+    grays: tuple[Pixels, Pixels]
+    valid: Floats32  # how much each pixel counts in both pictures
+    agreement: Floats32
+    is_there: Pixels
+    agrees: Pixels
+
+    @classmethod
+    def of(
+        cls, source: Floats32, target: Floats32, source_gray: Pixels, target_gray: Pixels
+    ) -> "_Detail":
+        valid: Any = cv2.erode(source[..., 3] * target[..., 3], np.ones((7, 7), np.uint8))
+        agreement, is_there = _agreement(source_gray, target_gray)
+        # The edge of the valid area is in both pictures, and must not count as detail that agrees.
+        is_there &= cv2.erode(valid, np.ones(_WINDOW, np.uint8)) > 0
+        agrees = is_there & (agreement > MIN_SSIM)
+        return cls((source_gray, target_gray), valid, agreement, is_there, agrees)
+
+    def has_corners(self) -> bool:
+        """Any gradient or horizon can be laid onto any other, so corners have to agree too."""
+        return bool(np.count_nonzero(self.agrees & _is_corner(*self.grays)) >= MIN_CORNER_PIXELS)
+
+    def weights(self) -> Floats32:
+        agreeing = np.interp(self.agreement, _AGREEMENT_RAMP, [0, 1]).astype(np.float32)
+        weights = self.valid * (agreeing * _flatness(self.grays[0]))
+        return np.asarray(weights * _support(self.agrees, self.is_there))
 
 
 def _agreement(source: Pixels, target: Pixels) -> tuple[Floats32, Pixels]:

@@ -7,9 +7,9 @@ from clip_tools import InClipFolder, shown, write_frames
 from PIL import Image
 from skimage import color, data
 
-from colorot.video.fades import FrameStats
-from colorot.video.shots import find_shots
-from colorot.video.tracking import track
+from colorot.following.fades import FrameStats
+from colorot.following.shots import find_shots
+from colorot.following.tracking import track
 
 WIDTH, HEIGHT, COUNT = 192, 108, 40
 TIME = np.linspace(0, 1, COUNT)

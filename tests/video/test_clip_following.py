@@ -9,6 +9,7 @@ from skimage import color, data
 from colorot.color.tables.color_map import ColorMap
 from colorot.color.tables.table import as_table, node_colors
 from colorot.color.transform import Transform
+from colorot.following.follower import Follower
 from colorot.look import Look
 from colorot.matches.summary import PictureSummary
 from colorot.pipeline import fit_look
@@ -59,12 +60,12 @@ class TestFollowing(InClipFolder):
         self.fitted = []
         clip, notes = Clip("a.mp4"), []
 
-        def fit_shot(source):
+        def fit_shot(source, _):
             self.fitted.append(source)
             notes.extend(source.notes)
             return fit(source).adjusted(**controls)
 
-        written = clip.save("out.mp4", clip.follow(fit_shot, POINTS), Saving(force=True))
+        written = clip.save("out.mp4", Follower(clip, fit_shot, POINTS).looks(), Saving(force=True))
         self.notes = (*dict.fromkeys(notes), *written)
         return shown("out.mp4", (WIDTH // 4, HEIGHT // 4))
 

@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colorot.arrays import Floats, Indices, Pixels
+from colorot.arrays import Floats, Pixels
 from colorot.color.clouds.algebra import covariance, mix, thinned
+from colorot.native import compiled, inlined
+from colorot.native.lanes import local
 
 # The weight of the matrix's prior. Along an axis on which the colors have less variance than this,
 # the prior outweighs the data.
@@ -22,7 +24,6 @@ _KNOTS = np.linspace(-0.25, 1.25, 13)
 _STEP = _KNOTS[1] - _KNOTS[0]
 _ITERATIONS = 6  # of Gauss-Newton; from the affine start, further ones gain little
 _GRAY = np.full((3, 3), 1 / 3)
-_CHANNELS = np.arange(3)
 _CLIPPED_LOW, _CLIPPED_HIGH = 0.02, 0.98  # a target value beyond these may have been clipped
 _MAX_CHROMA_GAIN = 2  # the prior's gain on chroma is at most this times its gain on lightness
 
@@ -36,14 +37,15 @@ class Curves(NamedTuple):
 
     def __call__(self, colors: Pixels) -> Floats:
         mixed = mix(colors - self.center, self.matrix[:3]) + self.matrix[3]
-        return _on_curves(mixed, self.curves)[0]
+        _apply_curves(self.curves, mixed.reshape(-1, 3))
+        return np.asarray(mixed)
 
 
-def fit_affine(x: Floats, y: Floats) -> Curves:
+def fit_affine(x: Floats, y: Floats, prior: Floats | None = None) -> Curves:
     """Fit an affine map from the colors x to y (n, 3), by ridge regression toward `_prior`."""
     center = x.mean(axis=0)
     scatter, cross = covariance(x, x) + RIDGE * np.eye(3), covariance(x, y)
-    matrix = np.linalg.solve(scatter, cross + RIDGE * _prior(x, y))
+    matrix = np.linalg.solve(scatter, cross + RIDGE * (_prior(x, y) if prior is None else prior))
     return Curves(center, np.vstack([matrix, y.mean(axis=0)]))
 
 
@@ -52,31 +54,32 @@ def fit_curves(x: Floats, y: Floats) -> Curves:
 
     This runs Gauss-Newton from the affine fit, and shortens each step until it lowers the loss.
     """
-    fitted = fit_affine(x, y)
-    prior = _parameters(fitted._replace(matrix=np.vstack([_prior(x, y), y.mean(axis=0)])))
-    x, y = (thinned(each, MAX_PAIRS) for each in (x, y))
+    scaling = _prior(x, y)
+    fitted = fit_affine(x, y, scaling)
+    prior = _parameters(fitted._replace(matrix=np.vstack([scaling, y.mean(axis=0)])))
+    x, y = (np.array(thinned(each, MAX_PAIRS), np.float64, order="C") for each in (x, y))
     inputs = np.column_stack([x - fitted.center, np.ones(len(x))])
 
-    def loss(fitted: Curves) -> float:
-        values = _on_curves(inputs @ fitted.matrix, fitted.curves)[0]
+    def penalized(fitted: Curves) -> tuple[float, Floats, Floats]:
+        """The loss, its Gauss-Newton matrix, and its right-hand side."""
+        squares, hessian, descent = _normal_equations(fitted, inputs, y)
         drift = _parameters(fitted) - prior
-        return float(
-            (_residual_weights(values, y) * (values - y) ** 2).sum() / len(y)
-            + drift @ _PENALTY @ drift
-        )
+        pull = _PENALTY @ drift
+        return squares + float(drift @ pull), hessian + _PENALTY, descent - pull
 
+    loss, hessian, descent = penalized(fitted)
     for _ in range(_ITERATIONS):
-        hessian, descent = _normal_equations(fitted, inputs, y)
-        now, before = _parameters(fitted), loss(fitted)
-        step = np.linalg.solve(hessian + _PENALTY, descent - _PENALTY @ (now - prior))
+        now, step = _parameters(fitted), np.linalg.solve(hessian, descent)
         for share in 1, 0.4, 0.1:
             moved = (now + share * step).reshape(3, -1)
             trial = Curves(
                 fitted.center, moved[:, :4].T, np.maximum.accumulate(moved[:, 4:], axis=1)
             )
-            if loss(trial) < before:
-                fitted = trial
+            if (found := penalized(trial))[0] < loss:
+                fitted, (loss, hessian, descent) = trial, found
                 break
+        else:  # the next step would be the same
+            break
     return fitted
 
 
@@ -100,23 +103,24 @@ def _variances(colors: Floats) -> tuple[float, float]:
     return float(spread**2), float(((chroma - powers @ toning) ** 2).sum(axis=1).mean())
 
 
-def _on_curves(mixed: Floats, curves: Floats) -> tuple[Floats, Floats, Indices, Floats]:
-    """Evaluate the curves at values (..., 3), and extrapolate linearly beyond their ends.
+@inlined
+def _on_curve(curve: Floats, value: float) -> tuple[float, float, int, float]:
+    """Evaluate one curve, and extrapolate linearly beyond its ends.
 
-    Returns the outputs, the slopes, the index of the knot below each value, and the fraction of the
+    Returns the output, the slope, the index of the knot below the value, and the fraction of the
     way to the next knot.
     """
-    place = (mixed - _KNOTS[0]) / _STEP
-    knot = place.astype(np.intp).clip(0, len(_KNOTS) - 2)
-    rise, fraction = np.diff(curves)[_CHANNELS, knot], place - knot
-    return curves[_CHANNELS, knot] + fraction * rise, rise / _STEP, knot, fraction
+    place = (value - _KNOTS[0]) / _STEP
+    knot = min(max(int(place), 0), len(_KNOTS) - 2)
+    rise, fraction = curve[knot + 1] - curve[knot], place - knot
+    return curve[knot] + fraction * rise, rise / _STEP, knot, fraction
 
 
-def _residual_weights(values: Floats, y: Floats) -> Floats:
-    """Return a weight for each residual: 0 where the fit overshoots a clipped target, else 1."""
-    return np.where(
-        ((y > _CLIPPED_HIGH) & (values > y)) | ((y < _CLIPPED_LOW) & (values < y)), 0.0, 1.0
-    )
+@compiled
+def _apply_curves(curves: Floats, colors: Floats) -> None:
+    for k in range(len(colors)):
+        for channel in range(3):
+            colors[k, channel] = _on_curve(curves[channel], colors[k, channel])[0]
 
 
 def _parameters(fitted: Curves) -> Floats:
@@ -124,21 +128,37 @@ def _parameters(fitted: Curves) -> Floats:
     return np.hstack([fitted.matrix.T, fitted.curves]).ravel()
 
 
-def _normal_equations(fitted: Curves, inputs: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """Return the Gauss-Newton matrix and right-hand side of the data term."""
-    values, slopes, knot, fraction = _on_curves(inputs @ fitted.matrix, fitted.curves)
-    rows, each = np.arange(len(y))[:, None], 4 + len(_KNOTS)
-    jacobian = np.zeros((len(y), 3, each))
-    jacobian[..., :4] = slopes[..., None] * inputs[:, None]
-    jacobian[rows, _CHANNELS, 4 + knot], jacobian[rows, _CHANNELS, 5 + knot] = (
-        1 - fraction,
-        fraction,
-    )
-    jacobian *= _residual_weights(values, y)[..., None]
-    hessian = np.zeros((3, each, 3, each))
-    hessian[_CHANNELS, :, _CHANNELS] = jacobian.transpose(1, 2, 0) @ jacobian.transpose(1, 0, 2)
-    descent = np.einsum("kci,kc->ci", jacobian, y - values)
-    return hessian.reshape(3 * each, -1) / len(y), descent.ravel() / len(y)
+def _normal_equations(fitted: Curves, inputs: Floats, y: Floats) -> tuple[float, Floats, Floats]:
+    """Return the data term's value, its Gauss-Newton matrix and its right-hand side."""
+    size = 3 * (4 + len(_KNOTS))
+    hessian, descent = np.zeros((size, size)), np.zeros(size)
+    squares = _add_residuals(fitted.curves, inputs, inputs @ fitted.matrix, y, hessian, descent)
+    return squares / len(y), hessian / len(y), descent / len(y)
+
+
+@compiled
+def _add_residuals(
+    curves: Floats, inputs: Floats, mixed: Floats, y: Floats, hessian: Floats, descent: Floats
+) -> float:
+    """Add up the normal equations, and return the sum of the squared residuals."""
+    # A residual depends on six parameters: its channel's four of the matrix, and two knots.
+    places, slopes, squares = local(6, np.intp), local(6, np.float64), 0.0
+    for k in range(len(y)):
+        for channel in range(3):
+            value, slope, knot, fraction = _on_curve(curves[channel], mixed[k, channel])
+            goal, first = y[k, channel], channel * (4 + len(_KNOTS))
+            if _CLIPPED_HIGH < goal < value or value < goal < _CLIPPED_LOW:
+                continue  # to overshoot a clipped target is no error
+            for i in range(4):
+                places[i], slopes[i] = first + i, slope * inputs[k, i]
+            places[4], slopes[4] = first + 4 + knot, 1 - fraction
+            places[5], slopes[5] = first + 5 + knot, fraction
+            squares += (goal - value) ** 2
+            for i in range(6):
+                descent[places[i]] += slopes[i] * (goal - value)
+                for j in range(6):
+                    hessian[places[i], places[j]] += slopes[i] * slopes[j]
+    return squares
 
 
 def _penalty() -> Floats:

@@ -5,11 +5,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import cg
 
-from colorot.arrays import Floats, Indices, Pixels
+from colorot.arrays import Floats, Floats32, Indices, Pixels
 from colorot.color.tables.lookup import TableArrays, find_corners
 from colorot.color.tables.table import as_planes
+from colorot.native import compiled, nested
+from colorot.native.lanes import item, put
 
 Sparse: TypeAlias = Any  # a SciPy sparse array
 
@@ -62,20 +63,85 @@ class NormalEquations:
     """A positive definite system on the nodes, which is solved for three channels at once."""
 
     def __init__(self, matrix: Sparse) -> None:
-        # Products vectorize when the matrix is stored by diagonals and in float32. The three
-        # channels are stacked into one system, because SciPy has a fixed overhead for each
-        # iteration of each call.
-        banded = sparse.dia_array(matrix, dtype=np.float32)
-        shape = (3 * matrix.shape[0],) * 2
-        self._matrix = sparse.dia_array((np.tile(banded.data, 3), banded.offsets), shape)
-        self._jacobi = sparse.diags_array(1 / self._matrix.diagonal())
+        # Products vectorize when the matrix is stored by diagonals and in float32. SciPy's own
+        # conversion sorts all entries, which takes longer than solving.
+        entries, nodes = matrix.tocoo(), matrix.shape[0]
+        shifts = entries.col - entries.row + nodes
+        is_used = np.bincount(shifts) > 0
+        self._offsets = np.flatnonzero(is_used) - nodes
+        places = (is_used.cumsum() - 1)[shifts] * nodes + entries.row
+        diagonals = np.bincount(places, entries.data, len(self._offsets) * nodes)
+        self._diagonals = diagonals.astype(np.float32).reshape(-1, nodes)
+        self._jacobi = 1 / self._diagonals[np.searchsorted(self._offsets, 0)]
 
     def refine(self, goals: Pixels, start: Floats, iterations: int) -> Floats:
         """Bring `start` (n, 3) closer to solving matrix @ x = goals, by conjugate gradients."""
-        b, x = (each.T.astype(np.float32).ravel() for each in (goals, start))
-        # Without `atol`, the squares of a tiny residual would underflow, and CG would divide by 0.
-        x, _ = cg(self._matrix, b, x, rtol=1e-6, atol=1e-12, maxiter=iterations, M=self._jacobi)
-        return np.ascontiguousarray(x.reshape(3, -1).T, np.float64)
+        b, x = as_planes(goals), as_planes(start)
+        if not b.any():
+            return np.zeros(start.shape)
+        scratch = np.zeros((2, *b.shape), np.float32)
+        # Without a least residual, its squares would underflow, and CG would divide by 0.
+        enough = max(1e-6 * float(np.linalg.norm(b)), 1e-12)
+        arrays = self._diagonals, self._offsets, self._jacobi
+        _conjugate_gradients(*arrays, b, x, scratch[0], scratch[1], iterations, enough)
+        return np.ascontiguousarray(x.T, np.float64)
+
+
+@compiled
+def _conjugate_gradients(
+    diagonals: Floats32,
+    offsets: Indices,
+    jacobi: Floats32,
+    residual: Floats32,
+    x: Floats32,
+    direction: Floats32,
+    product: Floats32,
+    iterations: int,
+    enough: float,
+) -> None:
+    """Improve x (3, n) in place. `residual` comes in as the right-hand side.
+
+    SciPy's `cg` spends most of its time on so small a system in its own overhead.
+    """
+    nodes, before = len(jacobi), np.float32(np.inf)
+    _multiply(diagonals, offsets, x, product)
+    for k in range(3 * nodes):
+        put(residual, k, item(residual, k) - item(product, k))
+    for _ in range(iterations):
+        squares = rho = curvature = np.float32(0)
+        for at in range(0, 3 * nodes, nodes):
+            for k in range(nodes):
+                square = item(residual, at + k) * item(residual, at + k)
+                squares, rho = squares + square, rho + square * jacobi[k]
+        if squares < enough * enough:
+            return
+        kept, before = rho / before, rho
+        for at in range(0, 3 * nodes, nodes):
+            for k in range(nodes):
+                preconditioned = item(residual, at + k) * jacobi[k]
+                put(direction, at + k, preconditioned + kept * item(direction, at + k))
+        _multiply(diagonals, offsets, direction, product)
+        for k in range(3 * nodes):
+            curvature += item(direction, k) * item(product, k)
+        step = rho / curvature
+        for k in range(3 * nodes):
+            put(x, k, item(x, k) + step * item(direction, k))
+            put(residual, k, item(residual, k) - step * item(product, k))
+
+
+@nested
+def _multiply(diagonals: Floats32, offsets: Indices, x: Floats32, product: Floats32) -> None:
+    nodes = x.shape[1]
+    for at in range(0, 3 * nodes, nodes):
+        for k in range(nodes):
+            put(product, at + k, np.float32(0))
+        for number in range(len(offsets)):
+            offset = offsets[number]
+            first = max(-offset, 0)
+            entry, row = number * nodes + first, at + first
+            for k in range(nodes - abs(offset)):
+                term = item(diagonals, entry + k) * item(x, row + offset + k)
+                put(product, row + k, item(product, row + k) + term)
 
 
 def refined(values: Floats, size: int) -> Floats:

@@ -13,7 +13,7 @@ import cv2
 import numpy as np
 
 from colorot.arrays import Floats, Floats32, Pixels
-from colorot.video.drift import Flags, PointPairs, fit_drift, mapped, refined_vignetting
+from colorot.following.drift import Flags, PointPairs, fit_drift, mapped, refined_vignetting
 
 POINTS = 200  # about; fewer make the drift jitter, and each costs time in every frame
 WINDOW = 9  # the side of the patch around a point that is searched for; smaller ones are ambiguous

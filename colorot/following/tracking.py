@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from colorot.arrays import Floats, Floats32
-from colorot.video.anchors import CLIPPED, Alignment, Anchor, View
-from colorot.video.fades import FrameStats, with_fade_flags
+from colorot.following.anchors import CLIPPED, Alignment, Anchor, View
+from colorot.following.fades import FrameStats, with_fade_flags
 
 # Shares of an anchor's points that a frame still shows:
 WEAK = 0.35  # with fewer, the fit is unreliable, and the previous frame becomes the new anchor

@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import median_filter
 
 from colorot.arrays import Floats, Indices
-from colorot.video.drift import Flags
+from colorot.following.drift import Flags
 
 FAINTEST_CUT = 0.015  # the least mean change of color at a cut; noise alone can cause less
 # A cut changes the colors this many times as much as the frames around it do. With a lower ratio,
