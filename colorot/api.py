@@ -16,7 +16,7 @@ from colorot.native import one_blas_thread
 from colorot.picture import Picture
 from colorot.request import Request, Watcher
 from colorot.road import Fitting, Mode
-from colorot.settings import ONE, POINTS, ZERO, Controls, check_settings
+from colorot.settings import NO_PINS, ONE, POINTS, ZERO, Controls, check_settings
 
 Target: TypeAlias = Pictures | Sequence[str] | str
 
@@ -104,6 +104,13 @@ def transfer(
     paired: bool = False,
     together: bool = False,
     follow: bool = False,
+    exposure: float = ZERO,
+    shadows: float = ZERO,
+    highlights: float = ZERO,
+    warmth: float = ZERO,
+    tint: float = ZERO,
+    saturation: float = ZERO,
+    pins: Sequence[tuple[str, str | None]] = NO_PINS,
     **solver_options: Any,
 ) -> Any:
     """Return `source` in the colors of `target`.
@@ -116,6 +123,8 @@ def transfer(
         together: All sources share one look.
         follow: The sources are the frames of a clip. Each shot gets a look, and drift and flicker
             are undone.
+        exposure, shadows, highlights, warmth, tint, saturation, pins: As for `Look.adjusted`, since
+            a batch's many looks cannot be corrected one by one.
         solver_options: As for `fit`. Between the pictures of a batch, `progress` also gets a step
             whose `points` is 0, and whose `passes` is the number of finished pictures. If it raises
             StopIteration, the pictures that were not begun come back unchanged.
@@ -132,7 +141,8 @@ def transfer(
         >>> result.shape, result.dtype.name
         ((400, 600, 3), 'uint8')
     """
-    controls = Controls(strength, smooth, keep_lightness, keep_skin, keep_color)
+    arguments = locals()
+    controls = Controls(**{name: arguments[name] for name in vars(Controls())})
     request = Request.of(source, target, source_mask, target_mask, Mode(together, paired, follow))
     sources, logged = request.sources, set[str]()
     watcher = Watcher(solver_options.pop("progress", None), sources.is_several)

@@ -13,7 +13,7 @@ from colorot.picture import Picture
 
 
 def sequences_among(sources: list[Path]) -> list[list[Path]]:
-    """The pictures of each folder, in the order of their numbers. Beside a clip, they are photos."""
+    """The pictures of each folder, in the order of their numbers. There are none beside a clip."""
     folders = defaultdict(list)
     for path in sorted(dict.fromkeys(sources), key=_numbered):
         folders[path.parent].append(path)

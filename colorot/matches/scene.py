@@ -41,6 +41,8 @@ class SceneMatch(PaletteMatch):
         share = -(-(CELLS * PER_CELL if is_lined_up else count // 2) // len(found))
         x, y = np.hstack([_paired_colors(*each, source, share) for each in found])
         table, trust = fit_pairs(x, y)
+        if is_lined_up:  # there are fewer pairs to draw from
+            count = int(points) * -(-len(x) // int(points))
         kept = resample_indices(trust, count)
         target = replace(target, samples=y[kept], profile=source.profile)
         return cls(replace(source, samples=x[kept]), target, points, table, is_lined_up)

@@ -49,10 +49,8 @@ def fit_pairs(source: Floats32, target: Floats32) -> tuple[Table | None, Floats]
     for stiffness, finest in (FIRST_STIFFNESS, SIZES[0]), (STIFFNESS, SIZES[1]):
         weights = _inlier_weights(_errors(table, source_cells, target_cells))
         kept = weights.sum(axis=1) > 0.5
-        x, y = (
-            np.average(each[kept], 1, np.dstack([weights[kept]] * 3))
-            for each in (source_cells, target_cells)
-        )
+        shares = (weights[kept] / weights[kept].sum(axis=1, keepdims=True))[:, None]
+        x, y = ((shares @ each[kept])[:, 0] for each in (source_cells, target_cells))
         table = as_table(fit_nodes(x, y, fit_curves(x, y)(node_colors(SIZE)), stiffness, finest))
     errors = _errors(table, source, target)
     if np.median(errors) > MAX_UNEXPLAINED * np.sqrt(target.var(axis=0).sum()):
