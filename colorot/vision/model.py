@@ -144,7 +144,9 @@ def _download(on_progress: Callable[[float], None], replaces: bool) -> Path:
     try:
         _require_hub()
         with _showing_progress(on_progress) as counter:
-            options = {"revision": REVISION, "force_download": replaces, "tqdm_class": counter}
+            options: dict[str, Any] = {"revision": REVISION, "force_download": replaces}
+            # Beside transformers 4, as often in ComfyUI, the hub's client is too old to take a bar.
+            options |= {} if hub.__version__.startswith("0.") else {"tqdm_class": counter}
             return Path(hub.hf_hub_download(REPOSITORY, FILE, **options))
     except ModelError:
         raise
