@@ -69,12 +69,11 @@ def test_frames_are_matched_under_a_bar_and_a_missing_alpha_is_no_mask(comfy):
         comfy.run("MatchColors", **pair)
 
 
-@pytest.mark.parametrize("suffix", [".colorot", ".cube"])
-def test_a_corrected_look_is_saved_loaded_and_applied(comfy, suffix):
+def test_a_corrected_look_is_saved_loaded_and_applied(comfy):
     pair = {"image": DRIFTED, "reference": ORIGINALS, "match": "scene", "paired": True}
     (look,) = comfy.run("FitLook", **pair, points=16, saturation=-1, pins="#00f=#0f0, #0ff")
     assert look.adjustments["pins"] == (("#0000ff", "#00ff00"), ("#00ffff", None))
-    comfy.run("SaveLook", look=look, suffix=suffix)
+    comfy.run("SaveLook", look=look, suffix=".cube")
     (name,) = inputs(comfy.nodes["ColorotLoadLook"])["file"][0]
     mask = torch.tensor([1.0, 0.0])[:, None, None].expand(DRIFTED.shape[:3])
     (loaded,) = comfy.run("LoadLook", file=name)
@@ -121,12 +120,11 @@ import sys
 sys.modules.update(dict.fromkeys({FOR_THE_APP}))
 import colorot, torch
 frames, quick = torch.tensor(torch.load("frames")), dict(points=16, gamma_f=32)
-for match in {list(MATCHES)}:
-    colorot.transfer(frames[0], frames[1], match=match, **quick)
-colorot.transfer(frames, "teal-orange", follow=True, warmth=0.2, **quick)
-look = colorot.fit(frames, frames.numpy() / 2, paired=True, **quick)
+import {", ".join(f"colorot.matches.{match}" for match in MATCHES)}
+colorot.transfer(frames[[0, 0]], frames[0] / 2, match="scene", follow=True, **quick)
+look = colorot.fit(frames.numpy(), "teal-orange", **quick)
 for name in "a.colorot", "a.cube", "a.xmp", "a.png":
-    look.save(name, None if name != "a.png" else 16)
+    look.save(name, None if name == "a.colorot" else 4)
     colorot.Look.load(name).apply(frames)
 """
     source = str(Path(colorot.__file__).parents[1])

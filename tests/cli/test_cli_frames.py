@@ -44,7 +44,7 @@ def test_frames_come_out_steady_also_after_a_break(target, capsys):
 
 def test_a_short_shot_finds_its_own_view_in_a_larger_clip():
     """The first shot is too short for the frames that stand for the whole clip."""
-    shots = [data.coffee()[:256, :384]] * 2 + [data.astronaut()[:256, :384]] * 78
+    shots = [data.coffee()[:256, :384]] + [data.astronaut()[:256, :384]] * 33
     with av.open("original.mp4", "w") as clip:
         options = {"crf": "8", "preset": "ultrafast", "g": "1"}
         video = clip.add_stream("libx264", 24, options, width=384, height=256)
@@ -53,10 +53,10 @@ def test_a_short_shot_finds_its_own_view_in_a_larger_clip():
         clip.mux(video.encode())
     small = [np.asarray(Image.fromarray(frame).reduce(3)) for frame in shots]
     for k, frame in enumerate(small):
-        cast = (1, 0.9, 0.7) if k < 2 else (0.7, 0.9, 1)
+        cast = (1, 0.9, 0.7) if k == 0 else (0.7, 0.9, 1)
         Image.fromarray(np.rint(frame * cast).astype(np.uint8)).save(f"frames/{k}.png")
     assert main([*LINE.split(), "original.mp4"]) == 0
-    assert worst_error(small[:4]) < 2
+    assert worst_error(small[:3]) < 2
 
 
 def test_a_frame_of_another_size_is_named_before_anything_is_written(capsys):

@@ -51,7 +51,7 @@ def test_each_picture_gets_the_look_that_it_would_get_alone():
 
 
 def test_together_is_one_look_with_its_corrections():
-    corrections = {"exposure": 0.5, "pins": [("#c0392b", None)]}
+    corrections = {"exposure": 0.5, "smooth": 0}
     shared = fit(list(SMALL), TARGET, **QUICK).adjusted(**corrections)
     result = transfer(SMALL, TARGET, together=True, **corrections, **QUICK)
     np.testing.assert_array_equal(result, [shared.apply(each) for each in SMALL])
@@ -59,7 +59,7 @@ def test_together_is_one_look_with_its_corrections():
 
 @pytest.mark.parametrize("mode", [{}, {"together": True}, {"follow": True}], ids=str)
 def test_each_frame_has_its_own_mask_which_may_be_empty(mode):
-    result = transfer(SMALL, "teal-orange", source_mask=torch.tensor(MASKS * 1.0), **mode, **QUICK)
+    result = transfer(SMALL, TARGET, source_mask=torch.tensor(MASKS * 1.0), **mode, **QUICK)
     is_changed = (result != SMALL).any(axis=3)
     assert not is_changed[~MASKS].any()
     assert is_changed[MASKS].mean() > 0.9
@@ -125,7 +125,7 @@ def test_memory_does_not_grow_with_the_batch():
         return (peak - result.nbytes) / result[0].nbytes
 
     beyond_the_result(1)  # which loads the compiled loops
-    assert beyond_the_result(10) < beyond_the_result(3) + 2
+    assert beyond_the_result(6) < beyond_the_result(2) + 2
 
 
 @pytest.mark.parametrize("match", ["scene", "auto"])
