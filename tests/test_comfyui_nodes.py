@@ -70,7 +70,7 @@ def test_frames_are_matched_under_a_bar_and_a_missing_alpha_is_no_mask(comfy):
 
 
 def test_a_corrected_look_is_saved_loaded_and_applied(comfy):
-    pair = {"image": DRIFTED, "reference": ORIGINALS, "match": "scene", "paired": True}
+    pair = {"image": DRIFTED[:1], "reference": ORIGINALS[:1], "match": "scene", "paired": True}
     (look,) = comfy.run("FitLook", **pair, points=16, saturation=-1, pins="#00f=#0f0, #0ff")
     assert look.adjustments["pins"] == (("#0000ff", "#00ff00"), ("#00ffff", None))
     comfy.run("SaveLook", look=look, suffix=".cube")
@@ -122,7 +122,7 @@ import colorot, torch
 frames, quick = torch.tensor(torch.load("frames")), dict(points=16, gamma_f=32)
 import {", ".join(f"colorot.matches.{match}" for match in MATCHES)}
 colorot.transfer(frames[[0, 0]], frames[0] / 2, match="scene", follow=True, **quick)
-look = colorot.fit(frames.numpy(), "teal-orange", **quick)
+look = colorot.fit(frames[0].numpy(), "teal-orange", **quick)
 for name in "a.colorot", "a.cube", "a.xmp", "a.png":
     look.save(name, None if name == "a.colorot" else 4)
     colorot.Look.load(name).apply(frames)

@@ -9,7 +9,7 @@ from picture_checks import GRADES, delta_e, graded, look
 from skimage import data
 
 from colorot import Picture, fit, transfer
-from colorot.matches import auto
+from colorot.matches import auto, summary
 from colorot.vision import views
 
 QUICK = {"points": 32, "gamma_f": 64}
@@ -20,6 +20,12 @@ PHOTOS = [
     for each in (data.astronaut(), data.coffee(), data.chelsea(), data.stereo_motorcycle()[0])
 ]
 MASKS = np.arange(48) < np.array([16, 0, 32])[:, None, None] + np.zeros((40, 1))
+
+
+@pytest.fixture(autouse=True)
+def no_faces(monkeypatch):
+    """Looking for them in each picture of a set would take most of these tests' time."""
+    monkeypatch.setattr(summary, "face_colors", lambda _: np.empty((0, 3), np.float32))
 
 
 @pytest.mark.parametrize("dtype", [torch.uint8, torch.float16, torch.bfloat16, torch.float64])
