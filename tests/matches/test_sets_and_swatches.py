@@ -44,8 +44,8 @@ def test_a_set_may_mix_profiles():
 
 
 def test_a_pools_memory_does_not_grow_with_its_size():
-    one, peaks = PictureSummary.of(CAT, None, 256, "source"), []
-    for count in 50, 250:  # the small copies fill their shared room from about 45 pictures on
+    one, peaks = PictureSummary.of(data.astronaut(), None, 256, "source"), []
+    for count in 30, 90:  # the small copies fill their shared room from about 23 pictures on
         tracemalloc.start()
         pool((replace(one, samples=one.samples + 0) for _ in range(count)), count)
         peaks.append(tracemalloc.get_traced_memory()[1])
