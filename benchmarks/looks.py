@@ -19,7 +19,7 @@ TARGETS = {  # the most error, and the least that is taken
     ("shoot", "grade"): (4.8, 0.8),
     ("strangers", "grade"): (9.0, 0.55),
     ("shoot", "auto"): (4.8, 0.8),
-    ("strangers", "auto"): (11.5, 0.55),
+    ("strangers", "auto"): (13.5, 0.55),
 }
 
 

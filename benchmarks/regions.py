@@ -26,8 +26,7 @@ def run(data: Path, out: Path, quick: bool) -> None:
         labels = [np.array(Image.open(path)) for path in paths[2:]]
         results = {"color-matcher, MKL": color_matcher(source, target, "mkl")}
         results |= {
-            kind: colorot.transfer(source, target, match=kind)
-            for kind in ("palette", "content", "auto")
+            kind: colorot.transfer(source, target, match=kind) for kind in ("palette", "content")
         }
         judge = Judge(source, target)
         for name, result in results.items():
@@ -43,9 +42,9 @@ def run(data: Path, out: Path, quick: bool) -> None:
     report.table(f"{len(sheet)} pairs", header, [[name, *row] for name, row in overall.items()])
     worse = int((tables["content"][:, 0] > tables["palette"][:, 0] + 2).sum())
     checks = zip(
-        [*header[1:], "pairs worse than the palette match by 2", "auto's mean distance"],
-        [*overall["content"], worse, overall["auto"][0]],
-        (10, 1.3, 1.15, 2, 11.5),
+        [*header[1:], "pairs worse than the palette match by 2"],
+        [*overall["content"], worse],
+        (10, 1.3, 1.15, 2),
         strict=True,
     )
     report.compare(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from colorot.arrays import Floats, Pixels
+from colorot.arrays import Floats, Floats32, Pixels
 from colorot.color.rendering.lightness import LEVELS, SRGB, Space, make_space
 from colorot.color.tables.pins import reach, with_pins
 from colorot.color.tables.sliders import with_sliders
@@ -10,15 +10,20 @@ from colorot.color.tables.table import Table, as_table, on_nodes
 from colorot.color_codes import from_hex_code
 from colorot.files.pictures.profiles import convert_pixels, measure_profile
 from colorot.settings import Controls
+from colorot.vision.cache import remember
 
 
 def corrected(table: Table, controls: Controls, profile: bytes | None) -> Table:
     """The table with the corrections in it. `profile` is the RGB space that it works in."""
-    space = space_of(profile)
-    outputs = with_sliders(on_nodes(table)[1].clip(0, 1).astype(np.float64), controls, space)
-    if not controls.pins:
-        return as_table(outputs)
-    return with_pins(outputs, _pin_colors(controls, profile), space)
+    space, colors = space_of(profile), on_nodes(table)[1]
+
+    def correct() -> Floats32:
+        outputs = with_sliders(colors.clip(0, 1).astype(np.float64), controls, space)
+        pins = _pin_colors(controls, profile) if controls.pins else None
+        return (as_table(outputs) if pins is None else with_pins(outputs, pins, space)).values
+
+    # One look often goes to many photos, or to several sizes of one.
+    return Table(remember((*controls.corrections.items(), profile), colors, correct))
 
 
 def pin_reach(colors: Pixels, controls: Controls, number: int, profile: bytes | None) -> Pixels:

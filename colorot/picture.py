@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias, cast
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
@@ -136,8 +137,10 @@ def unpack(image: PictureLike, mask: PictureLike | None, name: str) -> tuple[Pix
 
 
 def clearly_selected(weights: Floats32) -> Floats32:
-    """The weights without their faintest part, which is not meant to give colors to a match."""
-    return weights * (weights >= _FAINTEST * weights.max()) if weights.size else weights
+    """The weights, with their faintest part zeroed in place. It is not meant to give colors."""
+    if weights.size:
+        cv2.threshold(weights, _FAINTEST * float(weights.max()), 0, cv2.THRESH_TOZERO, dst=weights)
+    return weights
 
 
 def with_pixels(image: PictureLike, pixels: Pixels) -> Picture | Pixels:

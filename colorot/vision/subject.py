@@ -1,9 +1,9 @@
 """A picture's subject: the dog, the ship or the dish, whose colors a viewer knows."""
 
 import numpy as np
-from scipy.ndimage import gaussian_filter, map_coordinates
 
 from colorot.arrays import Floats, Floats32, Pixels
+from colorot.color.tables.table import Table, look_up
 from colorot.vision.patches import Patches
 from colorot.vision.smoothing import resize
 
@@ -28,9 +28,15 @@ def subject_shares(small_copy: Pixels, patches: Patches, colors: Pixels) -> Floa
     on_subject = weights * resize(find_subject(patches), pixels.shape[:2])
     counts = (np.bincount(bins.ravel(), each.ravel(), BINS**3) for each in (on_subject, weights))
     # The blur keeps the shares smooth, and hands them on to colors that the picture lacks.
-    part, whole = (gaussian_filter(each.reshape(3 * [BINS]), BLUR) for each in counts)
-    shares = part / (whole + 1e-9)
-    return np.asarray(map_coordinates(shares, BINS * colors.T - 0.5, order=1, mode="nearest"))
+    blur = np.exp(-((np.subtract.outer(*2 * [np.arange(BINS)]) / BLUR) ** 2) / 2)
+    part, whole = (
+        np.einsum("ri,gj,bk,ijk->rgb", blur, blur, blur, each.reshape(3 * [BINS]), optimize=True)
+        for each in counts
+    )
+    shares = np.repeat(part[..., None] / (whole[..., None] + 1e-9), 3, axis=3).astype(np.float32)
+    low, high = 0.5 / BINS, 1 - 0.5 / BINS  # the middles of the outermost bins
+    table = Table(shares, (low, low, low), (high, high, high))
+    return np.asarray(look_up(table, colors)[:, 0], np.float64)
 
 
 def find_subject(patches: Patches) -> Floats32:

@@ -10,12 +10,11 @@ All colors here are in Oklab, with a + ib as one complex number c, which becomes
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag
-from scipy.optimize import lsq_linear
 
 from colorot.arrays import Floats
 from colorot.color.lab import Chromas, chromas
 from colorot.color.oklab import joined
+from colorot.color.tables.least_squares import bounded_least_squares
 
 KNOTS = np.linspace(0, 100, 9)  # of the tone curve, which is straight between them
 # How far the tones go toward their wishes, in general and in the darkest part. With more, a photo
@@ -90,15 +89,15 @@ def _fit_tones(lightness: Floats, wished: Floats) -> Floats:
     # The curve may start below black, as long as the picture's darkest tones are not crushed.
     least_black = -float(rises(old[:1])[0, 1:] @ LEAST_SLOPES)
     bounds = (least_black, *LEAST_SLOPES), (MOST_BLACK, *MOST_SLOPES)
-    return np.asarray(rises(KNOTS) @ lsq_linear(design, wanted, bounds, "bvls").x).clip(0, 100)
+    return np.asarray(rises(KNOTS) @ bounded_least_squares(design, wanted, *bounds)).clip(0, 100)
 
 
 def _fit_colors(oklab: Floats, moves: Chromas, weights: Floats) -> Chromas:
     """A ridge regression within bounds, whose unknowns are the real and the imaginary parts."""
-    zones, bands = np.eye(len(ZONES)), np.eye(BANDS)
-    penalty = block_diag(
-        np.vstack([TINT_RIDGE * zones, TINT_TIE * np.diff(zones, axis=0)]),
-        np.vstack([GAIN_RIDGE * bands, GAIN_TIE * (bands - np.roll(bands, 1, axis=1))]),
+    zones, bands = np.split(np.eye(len(ZONES) + BANDS), [len(ZONES)])
+    tint_ties, gain_ties = np.diff(zones, axis=0), bands - np.roll(bands, 1, axis=0)
+    penalty = np.vstack(
+        [TINT_RIDGE * zones, TINT_TIE * tint_ties, GAIN_RIDGE * bands, GAIN_TIE * gain_ties]
     )
     roots = np.sqrt(weights / weights.sum())
     # Its QR decomposition gives the same problem in ten rows, in place of one for each color.
@@ -106,13 +105,12 @@ def _fit_colors(oklab: Floats, moves: Chromas, weights: Floats) -> Chromas:
     wanted = q[: len(moves)].conj().T @ (roots * moves)
     least = -MOST_AMBER, SATURATION[0] - 1, -MOST_GREEN, -MOST_TURN
     most = MOST_AMBER, SATURATION[1] - 1, MOST_GREEN, MOST_TURN
-    found = lsq_linear(
+    found = bounded_least_squares(
         np.block([[design.real, -design.imag], [design.imag, design.real]]),
         np.r_[wanted.real, wanted.imag],
-        tuple(np.repeat(each, 2 * (len(ZONES), BANDS)) for each in (least, most)),
-        "bvls",
+        *(np.repeat(each, 2 * (len(ZONES), BANDS)) for each in (least, most)),
     )
-    real, imaginary = np.split(found.x, 2)
+    real, imaginary = np.split(found, 2)
     return np.asarray(real + 1j * imaginary)
 
 
