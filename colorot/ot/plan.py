@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from colorot.arrays import Array, Floats, Indices
+from colorot.native import one_blas_thread
 from colorot.ot.costs import pairwise
 from colorot.ot.problem import export
 
@@ -28,6 +29,7 @@ class FactoredPlan(NamedTuple):
     mass: float
     device: Any
 
+    @one_blas_thread()
     def dense(self) -> Array:
         """Return the rounded plan as a matrix (n, m).
 

@@ -83,7 +83,7 @@ def test_every_public_call_does_its_work_under_the_limit():
         call_everything()
     finally:
         sys.setprofile(None)
-    assert {"render", "read_picture", "dense_plan"} <= counts.pop(1)
+    assert {"render", "read_picture", "FactoredPlan.dense"} <= counts.pop(1)
     assert counts == {}
     assert blas_threads() == HOSTS
 

@@ -7,6 +7,11 @@ from skimage import data
 from benchmarks import serving
 
 expect.set_options(timeout=60_000)  # a server's first start compiles
+# Fifteen thumbnails follow each picture, and take longer than most tests. So the page is told that
+# there are none, unless the test is marked.
+WITHOUT_THUMBNAILS = """const ask = fetch;
+window.fetch = async (url, ...others) =>
+    /studio.(matches|palettes)$/.test(url) ? new Response('{"done": true}\\n') : ask(url, ...others);"""
 
 
 @pytest.fixture(scope="module")
@@ -17,9 +22,20 @@ def chromium():
         yield browser
 
 
-def open_page(chromium, faults, url, width=1440, height=800, may_lose_connection=False, **options):
+def open_page(
+    chromium,
+    faults,
+    url,
+    width=1440,
+    height=800,
+    may_lose_connection=False,
+    thumbnails=False,
+    **options,
+):
     """`faults` gets each error that the page logs, and all that it asks another site for."""
     page = chromium.new_context(viewport={"width": width, "height": height}, **options).new_page()
+    if not thumbnails:
+        page.context.add_init_script(WITHOUT_THUMBNAILS)
     own = ("/".join(url.split("/")[:3]), "data:", "blob:")
 
     def note(line):
@@ -35,12 +51,12 @@ def open_page(chromium, faults, url, width=1440, height=800, may_lose_connection
 
 
 @pytest.fixture
-def visit(chromium):
+def visit(chromium, request):
     """Opens pages for one test alone."""
-    faults, pages = [], []
+    faults, pages, thumbnails = [], [], bool(request.node.get_closest_marker("thumbnails"))
 
     def open_own(*arguments, **options):
-        pages.append(open_page(chromium, faults, *arguments, **options))
+        pages.append(open_page(chromium, faults, *arguments, thumbnails=thumbnails, **options))
         return pages[-1]
 
     yield open_own
@@ -62,9 +78,12 @@ def shared(chromium, desktop):
 
 
 @pytest.fixture
-def page(shared):
+def page(request):
     """A file's tests share it, since opening one takes longer than most of them do."""
-    page, faults = shared
+    if request.node.get_closest_marker("thumbnails"):
+        yield request.getfixturevalue("own_page")
+        return
+    page, faults = request.getfixturevalue("shared")
     yield page
     found = faults[:]
     faults.clear()

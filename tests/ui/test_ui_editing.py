@@ -34,6 +34,7 @@ from colorot.cli import main
 from colorot.matches import MATCHES
 
 
+@pytest.mark.thumbnails
 def test_a_first_visit_shows_an_example_and_ones_own_photo_takes_its_place(page):
     solved(page, "motorcycle_left.png --palette")
     for part in ".divider", "#convergence polyline.error >> nth=0":

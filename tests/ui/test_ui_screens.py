@@ -124,6 +124,7 @@ def test_a_phone_shows_more_photos_and_work_and_on_its_side_the_main_buttons(vis
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
 
 
+@pytest.mark.thumbnails
 def test_a_matchs_tile_shows_most_of_a_portraits_height(page):
     add(page, as_file("a.png", PORTRAIT[::4, ::4]), as_file("b.png", SMALL[1]))
     solved(page, " a.png")
@@ -131,6 +132,7 @@ def test_a_matchs_tile_shows_most_of_a_portraits_height(page):
     assert box["height"] / (box["width"] * height / width) > 0.7
 
 
+@pytest.mark.thumbnails
 def test_on_a_small_phone_no_label_is_clipped_and_the_picture_stays_in_view(visit, desktop):
     page = visit(desktop.url, 360, 640, has_touch=True, is_mobile=True)
     add(

@@ -41,6 +41,7 @@ CLOSEUP_IN_PLACE = """() => {
 }"""
 
 
+@pytest.mark.thumbnails
 def test_one_photo_is_enough_and_an_earlier_result_comes_back(page, photos, tmp_path):
     page.set_input_files("#source input", photos[0])
     expect(page.locator("[data-palette=black-white] .face")).to_have_attribute(
@@ -93,6 +94,7 @@ def test_a_raw_file_comes_back_as_a_deep_tiff(page, photos, tmp_path):
     assert (path.suffix, Picture.load(path).pixels.dtype) == (".tif", np.uint16)
 
 
+@pytest.mark.thumbnails
 def test_auto_finds_a_shared_view_at_once_and_content_shows_its_regions(page):
     left, right, _ = data.stereo_motorcycle()
     assert (
@@ -109,6 +111,7 @@ def test_auto_finds_a_shared_view_at_once_and_content_shows_its_regions(page):
     expect(page.locator(".regions img")).to_be_visible()
 
 
+@pytest.mark.thumbnails
 def test_skin_is_kept_at_once_when_there_is_a_face(page):
     assert (
         pictures_when_done(
@@ -151,12 +154,13 @@ def pictures_when_done(page, source, target):
 
 
 @pytest.mark.parametrize("density", [1, 2])
+@pytest.mark.thumbnails
 def test_at_100_percent_the_screen_shows_the_downloads_pixels(
     visit, desktop, photos, tmp_path, density
 ):
     page = visit(desktop.url, 1200, 560, device_scale_factor=density)
     add(page, *photos)
-    solved(page)
+    solved(page, "cat.png --target night.jpg")
     page.get_by_role("slider", name="Before and after").press("Home")
     page.click(".zoom .level")
     expect(page.locator(".old .close")).to_be_visible()
