@@ -185,7 +185,7 @@ def _visit(page: Page, source: Path, target: Path, is_whole: bool) -> list[float
     page.locator("#result .view").click(position={"x": 550, "y": 200})
     corrections.append(_waited(page, "after"))
     page.click("#correct .reset")
-    page.click("#correct .close")
+    page.click("#correct .fold")
     page.wait_for_timeout(1000)
     page.click(".zoom .level")
     waits.append(_waited(page, "close"))

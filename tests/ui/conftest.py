@@ -10,8 +10,8 @@ expect.set_options(timeout=60_000)  # a server's first start compiles
 # Fifteen thumbnails follow each picture, and take longer than most tests. So the page is told that
 # there are none, unless the test is marked.
 WITHOUT_THUMBNAILS = """const ask = fetch;
-window.fetch = async (url, ...others) =>
-    /studio.(matches|palettes)$/.test(url) ? new Response('{"done": true}\\n') : ask(url, ...others);"""
+window.fetch = async (url, ...others) => /studio.(matches|palettes)$/.test(url)
+    ? new Response('{"done": true}\\n') : ask(url, ...others);"""
 
 
 @pytest.fixture(scope="module")

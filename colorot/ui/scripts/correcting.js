@@ -38,7 +38,7 @@ export function mountCorrecting() {
       find("[type=range]", card).focus({ preventScroll: true });
     });
   };
-  find(".close", card).onclick = () => {
+  find(".fold", card).onclick = () => {
     update({ isCorrecting: false });
     opener.focus();
   };
