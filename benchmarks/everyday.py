@@ -10,7 +10,7 @@ from skimage.color import deltaE_ciede2000, rgb2lab
 import colorot
 from benchmarks import report
 from benchmarks.datasets import Rgb, find, read_rgb
-from benchmarks.measures import palette_distance
+from benchmarks.measures import mean_palette_distance
 from benchmarks.report import Row, Target
 
 
@@ -22,7 +22,7 @@ def run(data: Path, out: Path, quick: bool) -> None:
         )
         result = colorot.transfer(source, target, match="auto")
         left, whole = (
-            palette_distance(rgb2lab(each), rgb2lab(target)) for each in (result, source)
+            mean_palette_distance(rgb2lab(each), rgb2lab(target)) for each in (result, source)
         )
         shares.append(1 - left / whole)
         again = colorot.transfer(_resaved(source), _resaved(target), match="auto")

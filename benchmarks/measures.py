@@ -46,6 +46,11 @@ def palette_distance(first: Floats, second: Floats) -> float:
     return float(np.sqrt(3 * np.square(_quantiles(first) - _quantiles(second)).mean()))
 
 
+def mean_palette_distance(first: Floats, second: Floats) -> float:
+    """The same with absolute differences, so that a few far colors weigh less."""
+    return float(abs(_quantiles(first) - _quantiles(second)).mean())
+
+
 def delta_e(first: Rgb, second: Rgb) -> float:
     """The mean ΔE2000."""
     return float(deltaE_ciede2000(rgb2lab(first), rgb2lab(second)).mean())
