@@ -9,7 +9,8 @@ from pathlib import Path
 ROOT = Path(__file__).parent
 PYTHON = "3.12.12"  # of ZeroGPU's two, the one that colorot runs on
 # The Space brings its own Gradio, ZeroGPU takes only some releases of torch, and KeOps is not used.
-REPLACED = {"gradio": "", "pykeops": "", "torch": "torch"}
+FOR_KEOPS = "pykeops", "cuda-pathfinder", "nvidia-cuda-cccl", "nvidia-cuda-crt"
+REPLACED = {"gradio": "", "torch": "torch"} | dict.fromkeys(FOR_KEOPS, "")
 
 
 def build(folder: Path) -> None:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from colorot.arrays import Floats, Floats32
-from colorot.ot.solution import Solution
+from colorot.ot.solution import Solution, place_of
 from colorot.settings import Controls
 
 
@@ -53,7 +53,7 @@ def proof(solution: Solution) -> str:
 
 def _effort(solution: Solution) -> str:
     seconds = f"{solution.seconds:.{2 if solution.seconds < 0.1 else 1}f} s"
-    return seconds if solution.backend == "cpu" else f"{seconds}, {solution.backend} back end"
+    return seconds if solution.backend == "cpu" else f"{seconds} on {place_of(solution)}"
 
 
 def closeness(solution: Solution) -> str:

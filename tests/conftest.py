@@ -56,11 +56,6 @@ def _release_tests_share_the_server(request, monkeypatch):
 
 
 def pytest_runtest_setup(item):
-    if item.get_closest_marker("cuda"):
-        from colorot.ot.devices.faults import has_gpu
-
-        if not has_gpu():
-            pytest.skip("needs an NVIDIA GPU")
     if item.get_closest_marker("model"):
         from colorot.vision.model import loader
 

@@ -42,6 +42,8 @@ SYSTEMS = {
 @pytest.mark.parametrize(("markers", "lacking", "opencv"), SYSTEMS.values(), ids=SYSTEMS)
 def test_a_system_is_asked_only_for_what_has_wheels_there(markers, lacking, opencv):
     wanted = [each for each in REQUIREMENTS if not each.marker or each.marker.evaluate(markers)]
+    if markers["sys_platform"] != "linux":
+        lacking += " cuda-pathfinder nvidia-cuda-cccl nvidia-cuda-crt"
     assert {r.name for r in REQUIREMENTS} - {r.name for r in wanted} == set(lacking.split())
     wanted += [each for each in PINS if not each.marker or each.marker.evaluate(markers)]
     versions = ["5.1.0.95", "5.0.0.93", "4.11.0.86", "4.10.0.84"]

@@ -151,7 +151,7 @@ def _transfer(parser: argparse.ArgumentParser) -> None:
         "--backend",
         choices=BACKENDS,
         default=Options.backend,
-        help="auto takes a GPU where it is faster (default: %(default)s)",
+        help="auto takes a GPU from 32,768 points (default: %(default)s)",
     )
 
 

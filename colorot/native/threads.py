@@ -9,12 +9,17 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+import loky
+
 
 def _count_cores() -> int:
-    """Return NUMBA_NUM_THREADS if it is a positive number, or else the number of usable cores."""
+    """Return NUMBA_NUM_THREADS if it is a positive number, or else the number of usable cores.
+
+    A container may see all of its host's cores, and have a quota of only a few.
+    """
     if (wanted := os.environ.get("NUMBA_NUM_THREADS", "").strip()).isdecimal() and int(wanted):
         return int(wanted)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return int(loky.cpu_count())
 
 
 CORES = _count_cores()

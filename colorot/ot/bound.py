@@ -10,11 +10,8 @@ from colorot.ot.problem import Problem
 _ROUNDING_MARGIN = 2**-46
 
 
-def lower_bound(problem: Problem, kernel: Kernel, g: Floats) -> float:
-    """Return a lower bound on the optimal cost, from any column potential g (m).
-
-    Two c-transforms turn g into a pair with f_i + g_j <= C_ij, whose dual value is the bound.
-    """
+def feasible_potentials(problem: Problem, kernel: Kernel, g: Floats) -> tuple[Floats, Floats]:
+    """Turn any column potential g (m) into a pair with f_i + g_j <= C_ij, by two c-transforms."""
 
     def c_transform(side: int, potential: Floats, weights: Floats) -> Floats:
         # Points without weight impose no constraint.
@@ -22,5 +19,9 @@ def lower_bound(problem: Problem, kernel: Kernel, g: Floats) -> float:
         return -kernel.hard_max(side, binding, 1.0)
 
     f = c_transform(ROWS, g - g[problem.c > 0].max(), problem.c)
-    g = c_transform(COLUMNS, f, problem.r)
+    return f, c_transform(COLUMNS, f, problem.r)
+
+
+def lower_bound(problem: Problem, f: Floats, g: Floats) -> float:
+    """Return the dual value of feasible potentials, below which no plan's cost can lie."""
     return max(float((problem.r * f).sum() + (problem.c * g).sum()) - _ROUNDING_MARGIN, 0.0)

@@ -57,3 +57,16 @@ def mean_costs(x: Floats, y: Floats, weights: Floats, cost: str) -> Floats:
 
 def _along_axis(difference: Array, cost: str) -> Array:
     return difference * difference if cost == "l2sq" else abs(difference)
+
+
+def mean_slopes(x: Floats, y: Floats, weights: Floats, cost: str) -> Floats:
+    """Return the gradient (n, d) of `mean_costs` in x."""
+    if cost == "l2sq":
+        return 2 * (x - weights @ y)
+    slopes = []
+    for at, values in zip(x.T, y.T, strict=True):
+        order = values.argsort()
+        mass = np.append(0, weights[order].cumsum())
+        below, not_above = (mass[np.searchsorted(values[order], at, s)] for s in ("left", "right"))
+        slopes.append(below - (1 - not_above))
+    return np.column_stack(slopes)

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -38,11 +38,19 @@ class Problem:
     mass: float  # the sum of the caller's weights on either side
     base_cost: float  # the cost of the translation applied to x, which every plan pays
     device: Any  # the device of the caller's tensors, or None for NumPy arrays
+    shift: Floats  # (d): that translation, in the units of x
+    given: tuple[Floats, Floats]  # the caller's own coordinates, in the order of x and y
 
     @property
     def cost_unit(self) -> float:
         """The factor that converts a plan's cost to the caller's units."""
         return self.mass * self.length * (self.length if self.cost == "l2sq" else 1)
+
+    def in_callers_units(self, f: Floats, g: Floats) -> tuple[Floats, Floats]:
+        """Convert potentials with f + g <= C to ones that obey this for the caller's own costs."""
+        unit, shift = self.cost_unit / self.mass, self.shift
+        # |x - shift - y|² differs from |x - y|² by one term in x and one in y.
+        return unit * (f - 2 * self.x @ shift + shift @ shift), unit * (g + 2 * self.y @ shift)
 
     @property
     def least_entropy(self) -> float:
@@ -54,6 +62,29 @@ class Problem:
         """Whether one side has all its mass in one place, so that every plan costs the same."""
         sides = (self.x[self.r > 0], self.y[self.c > 0])
         return any((points == points[0]).all() for points in sides)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What `Solution.loss` must know of the caller's arguments x, y, r and c."""
+
+    tracked: dict[str, Any] = field(default_factory=dict)  # the tensors that require a gradient
+    left_out: tuple[str, ...] = ()
+    is_narrow: bool = False  # whether the clouds are tensors of less than float64's precision
+
+    @classmethod
+    def of(cls, **given: Any) -> "Inputs":
+        tensors = {name: each for name, each in given.items() if is_tensor(each)}
+        sizes = [tensors[name].element_size() for name in "xy" if name in tensors]
+        return cls(
+            {name: each for name, each in tensors.items() if each.requires_grad},
+            tuple(name for name, each in given.items() if each is None),
+            max(sizes, default=8) < 8,
+        )
+
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        """A copy leaves the tensors behind, since their graph cannot be copied."""
+        return Inputs, ({}, self.left_out, self.is_narrow)
 
 
 def export(values: Floats, device: Any) -> Array:
@@ -74,7 +105,7 @@ def make_problem(
     translated onto y.
     """
     device = _common_device(x, y)
-    x, y = _points("x", x), _points("y", y)
+    x, y = given = _points("x", x), _points("y", y)
     if x.shape[1] != y.shape[1]:
         raise ValueError(f"x and y must have as many columns, got {x.shape[1]} and {y.shape[1]}")
     r, c, mass = _marginals(r, c, len(x), len(y))
@@ -119,6 +150,8 @@ def make_problem(
         mass,
         mass * distance * distance,
         device,
+        shift / scale if distance else 0 * shift,
+        (given[0][rows], given[1][columns]),
     )
 
 

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from colorot.native import one_blas_thread
-from colorot.ot.bound import lower_bound
+from colorot.ot.bound import feasible_potentials, lower_bound
 from colorot.ot.kernels import Backend
 from colorot.ot.kernels.base import DeviceError
 from colorot.ot.levels import Hierarchy, Stage
@@ -14,39 +14,38 @@ from colorot.ot.mdot import mdot
 from colorot.ot.monitor import Monitor, Stopped
 from colorot.ot.options import Options
 from colorot.ot.plan import FactoredPlan
-from colorot.ot.problem import Problem, export
+from colorot.ot.problem import Inputs, Problem, export
 from colorot.ot.rounding import log_weights, round_plan
 from colorot.ot.solution import Solution, Status
 
 
-def run(problem: Problem, options: Options, backend: Backend, monitor: Monitor) -> Solution:
+def run(
+    problem: Problem, options: Options, backend: Backend, monitor: Monitor, inputs: Inputs
+) -> Solution:
     """Solve the problem. If the monitor stops it, the last finished stage is returned."""
-    name, hierarchy = (
-        backend.name,
-        Hierarchy(problem, backend.kernel_maker(problem.cost), options.multiscale),
-    )
+    hierarchy = Hierarchy(problem, backend.kernel_maker(problem.cost), options.multiscale)
+    solution = partial(make_solution, problem, hierarchy, backend, monitor, inputs)
     stage = Stage.at_zero(hierarchy.full, log_weights(np.append(problem.r, problem.c)))
     status = Status.CONVERGED
     stages = () if problem.is_trivial else mdot(hierarchy, problem.least_entropy, options, monitor)
     try:
         for stage in stages:
-            so_far = partial(
-                make_solution, problem, hierarchy, stage, Status.RUNNING, name, monitor
-            )
+            so_far = partial(solution, stage, Status.RUNNING)
             monitor.report(stage.gamma, stage.error, stage.tolerance, len(stage.level.x), so_far)
     except Stopped as stop:
         status = stop.status
-    return make_solution(problem, hierarchy, stage, status, name, monitor)
+    return solution(stage, status)
 
 
 @one_blas_thread()
 def make_solution(
     problem: Problem,
     hierarchy: Hierarchy,
+    backend: Backend,
+    monitor: Monitor,
+    inputs: Inputs,
     stage: Stage,
     status: Status,
-    backend: str,
-    monitor: Monitor,
 ) -> Solution:
     """Round a stage's plan (Algorithm 1, L12 and L13) and bound its error."""
     full, z, gamma = hierarchy.full, stage.z, stage.gamma
@@ -56,13 +55,12 @@ def make_solution(
     u, v = np.split(z, [kernel.n])
     rounded = round_plan(problem, kernel, u, v, gamma)
     if not math.isfinite(rounded.cost):
-        raise DeviceError(f"backend {backend!r} gave values that are not numbers")
+        raise DeviceError(f"backend {backend.name!r} gave values that are not numbers")
     # Of the two estimates of the unregularized dual, dv / dgamma is the better, since unlike v /
     # gamma it contains no entropy term.
     dual = stage.rate[kernel.n :] if stage.level is full else v / gamma
-    bound = rounded.cost
-    if not problem.is_trivial:
-        bound = min(lower_bound(problem, kernel, dual), bound)
+    duals = feasible_potentials(problem, kernel, dual)
+    bound = rounded.cost if problem.is_trivial else min(lower_bound(problem, *duals), rounded.cost)
     # The small margin covers the floating-point error of `base_cost`.
     base_bound = problem.base_cost * (1 if problem.is_trivial else 1 - 2**-46)
     barycentric = (rounded.barycenters * problem.length + problem.origin)[problem.row_ranks]
@@ -74,7 +72,7 @@ def make_solution(
         gamma=gamma,
         passes=monitor.passes,
         seconds=monitor.seconds,
-        backend=backend,
+        backend=backend.name,
         trace=tuple(monitor.trace),
         _plan=FactoredPlan(
             problem.x,
@@ -88,5 +86,9 @@ def make_solution(
             (problem.row_ranks, problem.column_ranks),
             problem.mass,
             problem.device,
+            problem.given,
+            problem.in_callers_units(*duals),
         ),
+        _ran_on=backend,
+        _inputs=inputs,
     )

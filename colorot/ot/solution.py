@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
-if TYPE_CHECKING:  # it loads Numba, and the command's --help imports this module
+if TYPE_CHECKING:  # they load Numba, and the command's --help imports this module
+    from colorot.ot.kernels import Backend
     from colorot.ot.plan import FactoredPlan
+    from colorot.ot.problem import Inputs
 
 
 class Status(StrEnum):
@@ -38,7 +40,8 @@ class Solution:
     """A feasible transport plan, and how far from optimal it can be at most.
 
     Attributes:
-        cost: The rounded plan's cost, in the points' own units.
+        cost: The rounded plan's cost, in the points' own units. It is a float, and has no gradient:
+            for training, use `loss`.
         lower_bound: No plan costs less than this.
         barycentric: (n, d), the mean destination of each point of x.
         status: "converged", or why the solve stopped short: "cancelled", "time limit",
@@ -70,6 +73,8 @@ class Solution:
     backend: str
     trace: tuple[Step, ...] = field(repr=False)
     _plan: "FactoredPlan" = field(repr=False)
+    _ran_on: "Backend" = field(repr=False)
+    _inputs: "Inputs" = field(repr=False)
 
     @property
     def converged(self) -> bool:
@@ -80,6 +85,38 @@ class Solution:
         """(cost - lower_bound) / cost: at most this share of the cost could be saved."""
         return (self.cost - self.lower_bound) / self.cost if self.cost > 0 else 0.0
 
+    @property
+    def potentials(self) -> tuple[Any, Any]:
+        """The dual potentials (f, g) in the cost's units, with f[i] + g[j] <= C[i, j].
+
+        Their weighted sums are equal, and add up to `lower_bound`.
+        """
+        from colorot.ot.problem import export
+
+        f, g = self._plan.potentials()
+        return export(f, self._plan.device), export(g, self._plan.device)
+
+    @property
+    def loss(self) -> Any:
+        """The cost as a torch tensor, differentiable in the points and in the weights.
+
+        Example:
+            >>> import colorot
+            >>> import torch
+            >>> x = torch.tensor([[0.0], [1.0]], requires_grad=True)
+            >>> colorot.solve(x, x.detach() + 2).loss.backward()
+            >>> x.grad.round(decimals=3).tolist()
+            [[-2.0], [-2.0]]
+        """
+        from colorot.ot.loss import loss
+
+        return loss(self.cost, self._plan, self._inputs, self._ran_on.device)
+
     def plan(self) -> Any:
         """The dense (n, m) plan, which is built anew on each call."""
         return self._plan.dense()
+
+
+def place_of(solution: Solution) -> str:
+    """Return where the solve ran, in words, such as "the GPU with keops"."""
+    return solution._ran_on.place

@@ -1,14 +1,15 @@
 """The solver's entry point."""
 
+import logging
 from collections.abc import Callable
 
 from colorot.arrays import Array
 from colorot.native import one_blas_thread
-from colorot.ot.devices.choice import choose_backend, give_up, on_cpu
+from colorot.ot.devices.choice import backends_for
 from colorot.ot.kernels.base import DeviceError
 from colorot.ot.monitor import Monitor
 from colorot.ot.options import Options
-from colorot.ot.problem import make_problem
+from colorot.ot.problem import Inputs, make_problem
 from colorot.ot.run import run
 from colorot.ot.solution import Solution, Step
 
@@ -44,7 +45,8 @@ def solve(
         p: A stage ends when the marginals are within H_min / (2 gamma^p).
         gamma_i: The first gamma. With gamma_i = gamma_f there is one stage.
         projector: "pncg" or "sinkhorn".
-        backend: "cpu", "keops", "torch", or "auto", which takes a GPU where that is faster.
+        backend: "cpu", "keops", "torch", or "auto", which takes a GPU for tensors that lie on
+            it and for clouds of 32,768 points or more.
         warm_start: "taylor" (the paper's) or "scaling" (epsilon-scaling).
         multiscale: Run early stages on coarser clouds and give PNCG a better preconditioner.
             False runs the paper's algorithm as printed.
@@ -83,12 +85,15 @@ def solve(
         progress,
     )
     problem = make_problem(x, y, r, c, cost, as_printed=not multiscale)
-    chosen = choose_backend(backend, problem)
-    monitor = Monitor(progress, time_limit)
-    try:
-        return run(problem, options, chosen, monitor)
-    except DeviceError as error:
-        if backend != "auto" or chosen == on_cpu(problem):
-            raise
-        give_up(chosen.device, error)
-    return run(problem, options, on_cpu(problem), monitor)
+    inputs, monitor = Inputs.of(x=x, y=y, r=r, c=c), None
+    for chosen in backends_for(backend, problem):
+        monitor = monitor or Monitor(progress, time_limit)
+        try:
+            return run(problem, options, chosen, monitor, inputs)
+        except DeviceError as error:
+            if backend != "auto" or chosen.device == "cpu":
+                raise
+            logging.getLogger("colorot").warning(
+                "the solve failed on %s, and goes on without it: %s", chosen.place, error
+            )
+    raise AssertionError("the last back end runs on the CPU")

@@ -2,7 +2,7 @@
 
 import math
 
-from colorot.ot.devices.faults import has_gpu
+from colorot.ot.devices.faults import has_driver
 from colorot.ot.options import Options
 from colorot.settings import POINTS
 from colorot.ui.hosting.limits import Limits
@@ -33,7 +33,7 @@ def solver_controls(limits: Limits) -> str:
         choice("cost", "Cost", "Squared or city-block distance in RGB.", _COSTS, Options.cost),
         control_sliders("solver"),
     ]
-    if has_gpu():
+    if has_driver():  # asking whether the GPU works would import torch before the page can open
         more.append(
             choice("device", "Device", "KeOps and torch use the GPU.", _DEVICES, Options.backend)
         )

@@ -9,13 +9,14 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
+from unittest.mock import mock_open, patch
 
 import numba
 import numpy as np
 import pytest
 
 import colorot
-from colorot.native import compiled, run_in_parallel
+from colorot.native import compiled, run_in_parallel, threads
 from colorot.native.jit import on_first_compile
 from colorot.native.lanes import WIDTH, exponentiate
 
@@ -144,6 +145,20 @@ if os.fork() == 0:
 print(os.wait()[1])
 """
     assert run_python("-c", code, NUMBA_NUM_THREADS="2") == ["0"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="quotas are Linux's")
+def test_the_cores_are_those_of_a_containers_quota(monkeypatch):
+    path = "/sys/fs/cgroup/cpu.max"
+    monkeypatch.delenv("NUMBA_NUM_THREADS", raising=False)
+    monkeypatch.setattr(os, "cpu_count", lambda: 64)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
+    with (
+        patch("os.path.exists", lambda each: each == path),
+        patch("builtins.open", mock_open(read_data="250000 100000")),
+    ):
+        cores = threads._count_cores()
+    assert cores == 3
 
 
 def test_machine_code_is_kept_between_runs(tmp_path):

@@ -10,6 +10,7 @@ import torch
 from torch.overrides import TorchFunctionMode
 from transport_checks import BACKENDS, KEOPS, TENSOR_BACKENDS, check_solved, problem, solve_on
 
+from benchmarks.device_work import work_in_iterations
 from colorot import solve
 from colorot.ot import monitor
 from colorot.ot.kernels.cpu import sums
@@ -19,15 +20,12 @@ SMALL = problem(40, 33)
 
 
 class Watch(TorchFunctionMode):
-    """Counts the calls that wait for a device, and notes the largest tensor."""
+    """Notes the largest tensor."""
 
-    WAITS = frozenset({"item", "tolist", "cpu", "__float__", "__bool__"})
-    waits = largest = 0
+    largest = 0
 
     def __torch_function__(self, function, types, args=(), kwargs=None):
         result = function(*args, **(kwargs or {}))
-        is_upload = function is torch.tensor and result.is_floating_point()
-        self.waits += is_upload or function.__name__ in self.WAITS
         if isinstance(result, torch.Tensor):
             self.largest = max(self.largest, result.numel())
         return result
@@ -69,18 +67,24 @@ def test_inputs_on_two_devices_are_refused():
         solve(torch.eye(2), torch.eye(2, device="meta"))
 
 
-@pytest.mark.parametrize("backend", TENSOR_BACKENDS)
+@pytest.mark.parametrize(
+    ("backend", "waits"), [("torch", 1), pytest.param("keops", 3, marks=KEOPS)]
+)
 @pytest.mark.parametrize("projector", ["pncg", "sinkhorn"])
-def test_few_waits_for_the_device_in_a_pass(backend, projector):
-    with Watch() as watch:
-        solution = solve_on(backend, *SMALL, projector=projector, gamma_f=2**9)
-    assert solution.passes <= watch.waits <= 4 * solution.passes + 120
+def test_few_waits_for_the_device_in_an_iteration(backend, waits, projector):
+    """KeOps itself waits twice in a call. Sinkhorn sums the rows and the columns apart."""
+    work = work_in_iterations(
+        *map(torch.tensor, SMALL[:2]), backend, projector=projector, gamma_f=2**9
+    )
+    sums = 1 if projector == "pncg" else 2
+    assert (work["median passes"], work["median waits"]) == (1, sums * waits)
+    assert work["mean waits"] <= sums * (waits + 0.5) * work["mean passes"]
+    assert 4 <= work["median launches"] <= 12 * sums
 
 
 @pytest.mark.parametrize("backend", TENSOR_BACKENDS)
-def test_tensors_stay_linear_in_size(monkeypatch, backend):
+def test_tensors_stay_linear_in_size(backend):
     n, m = 900, 800
-    monkeypatch.setitem(BLOCK_ENTRIES, "cuda", BLOCK_ENTRIES["cpu"])
     with Watch() as watch:
         solve_on(backend, *problem(n, m), gamma_f=4)
     assert n <= watch.largest <= BLOCK_ENTRIES["cpu"]

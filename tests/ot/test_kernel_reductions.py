@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.special import logsumexp, softmax
+from kernel_checks import check_reductions, check_tiles
+from scipy.special import logsumexp
 from transport_checks import BACKENDS_AND_COSTS, COSTS, KEOPS, TENSOR_BACKENDS, cost_matrix, problem
 
 from colorot.ot.costs import largest_cost, mean_costs
 from colorot.ot.kdtree import kd_order
 from colorot.ot.kernels import Backend
-from colorot.ot.kernels.base import COLUMNS, NO_MASS, ROWS
+from colorot.ot.kernels.base import ROWS
 from colorot.ot.kernels.cpu import sums
 from colorot.ot.kernels.cpu.kernel import CpuKernel
 from colorot.ot.problem import make_problem
@@ -19,24 +20,7 @@ from colorot.ot.problem import make_problem
 @pytest.mark.parametrize(("backend", "cost"), BACKENDS_AND_COSTS)
 @pytest.mark.parametrize("gamma", [0.0, 3.0, 2.0**14])
 def test_reductions(backend, cost, gamma):
-    clouds = make_problem(*problem(517, 301), cost)
-    kernel = Backend(*backend).kernel_maker(cost)(clouds.x, clouds.y)
-    matrix = cost_matrix(clouds.x, clouds.y, cost)
-
-    def check(found, expected):
-        np.testing.assert_allclose(found, expected, rtol=0, atol=1e-9)
-
-    for side, other, costs in (COLUMNS, clouds.x, matrix.T), (ROWS, clouds.y, matrix):
-        potential = 0.3 * gamma * other[:, 0] + np.sin(np.arange(len(other)))
-        potential[:70] = potential[::7] = NO_MASS
-        exponents = potential - gamma * costs
-        check(kernel.hard_max(side, potential, gamma), exponents.max(axis=1))
-        check(kernel.soft_max(side, potential, gamma), logsumexp(exponents, axis=1))
-    log_sums, costs, targets = kernel.row_means(potential, gamma)
-    shares = softmax(exponents, axis=1)
-    check(log_sums, logsumexp(exponents, axis=1))
-    check(costs, (shares * matrix).sum(axis=1))
-    check(targets, shares @ clouds.y)
+    check_reductions(backend, cost, gamma)
 
 
 @pytest.mark.parametrize("backend", [pytest.param("keops", marks=KEOPS)])
@@ -79,30 +63,6 @@ def test_the_last_sums_on_a_device_are_float64(cost, d):
     clouds = make_problem(*problem(333, 270, d, uneven=False), cost)
     kernel = Backend("torch").kernel_maker(cost)(clouds.x, clouds.y)
     assert check_tiles(kernel, clouds, 400.0, 2e-6, 1e-7, is_last=True).dtype.itemsize == 8
-
-
-def check_tiles(kernel, clouds, gamma, accuracy, error, is_last=False):
-    n, m = kernel.n, kernel.m
-    log_weights = np.log(np.append(clouds.r, clouds.c))
-    tiles = kernel.sums(gamma, log_weights, accuracy, is_last)
-    exponents = -gamma * cost_matrix(clouds.x, clouds.y, clouds.cost)
-    u = log_weights[:n] - logsumexp(exponents, axis=1)
-    start = np.append(u, log_weights[n:] - logsumexp(u[:, None] + exponents, axis=0))
-    rng = np.random.default_rng(0)
-    for reach in 0, 0.1, 8, 100, 0:  # stored, reused, rebuilt, overflowing, and back
-        z = start + reach * rng.uniform(-1, 1, n + m)
-        plan = np.exp(z[:n, None] + z[n:] + exponents)
-        expected = np.append(plan.sum(axis=1), plan.sum(axis=0))
-        found = np.exp(tiles.of_both(z))
-        np.testing.assert_allclose(found, expected, rtol=error, atol=error / m)
-    blocks = np.add.reduceat(np.add.reduceat(plan, range(0, n, 16)), range(0, m, 8), axis=1)
-    np.testing.assert_allclose(tiles.of_blocks(z, (16, 8)), blocks, atol=error)
-    ends, masses = tiles.sketch(z, np.full(n + m, 1e-6), np.arange(n + m) * 1.0, n * m)
-    drawn = np.zeros_like(plan)
-    drawn[ends[0], ends[1] - n] = masses
-    np.testing.assert_allclose(drawn[plan > 2e-6], plan[plan > 2e-6], rtol=1e-3)
-    assert drawn.sum() == pytest.approx(plan.sum(), rel=2e-3)
-    return tiles
 
 
 @given(st.integers(1, 200), st.integers(1, 200), st.integers(1, 5), st.sampled_from(COSTS))

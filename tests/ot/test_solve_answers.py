@@ -112,7 +112,7 @@ def test_the_last_stage_meets_the_papers_stopping_rule(
     monkeypatch, cost, backend, n, m, gamma, p, store_bytes
 ):
     module, seen = importlib.import_module("colorot.ot.run"), []
-    monkeypatch.setattr(module, "make_solution", lambda _, __, stage, *rest: seen.append(stage))
+    monkeypatch.setattr(module, "make_solution", lambda *given: seen.append(given[-2]))
     monkeypatch.setattr(sums, "STORE_BYTES", store_bytes)
     solve(*problem(n, m), cost=cost, gamma_f=gamma, p=p, backend=backend)
     level, z = seen[0].level, on_host(seen[0].z)

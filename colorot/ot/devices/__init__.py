@@ -1,1 +1,1 @@
-"""Choosing a back end for a solve, by what works on this machine and what is fastest."""
+"""Choosing a back end for a solve, and finding out which ones work on this machine."""

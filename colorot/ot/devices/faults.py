@@ -9,6 +9,7 @@ from importlib.util import find_spec
 
 from colorot.ot.kernels import Backend
 from colorot.ot.kernels.base import DeviceError
+from colorot.ot.kernels.tensors import keops_build
 
 GPU = "cuda"
 NO_TORCH = (
@@ -34,9 +35,8 @@ def has_gpu() -> bool:
     return why_unavailable(Backend("torch", GPU)) is None
 
 
-@cache
 def why_unavailable(backend: Backend) -> str | None:
-    """Return the reason why a back end cannot run here, or None if it can."""
+    """Return the reason why a back end cannot run now, or None if it can."""
     if backend.name == "cpu":
         return None
     if backend.device != "cpu" and not has_driver():
@@ -44,7 +44,10 @@ def why_unavailable(backend: Backend) -> str | None:
     if find_spec("torch") is None:
         return NO_TORCH
     if backend.name == "keops":
-        return why_unavailable(Backend("torch", backend.device)) or _keops_fault(backend.device)
+        fault = why_unavailable(Backend("torch", backend.device)) or _keops_fault(backend.device)
+        if fault and "memory" in fault.lower():  # this may pass, unlike KeOps' other faults
+            _keops_fault.cache_clear()
+        return fault
     return None if backend.device == "cpu" else _card_fault(backend.device)
 
 
@@ -66,21 +69,20 @@ def _card_fault(device: str) -> str | None:
     return None
 
 
+@cache
 def _keops_fault(device: str) -> str | None:
-    """Return why KeOps cannot run, or None. It is tried out, as its own messages are unreliable."""
+    """Return why KeOps cannot run, or None. This builds it, unless it is built already."""
     if find_spec("pykeops") is None:
         return "PyKeOps is not installed; it has no build for Windows"
     if shutil.which(os.environ.get("CXX", "g++").split()[0]) is None:
         return "KeOps needs a C++ compiler, and g++ was not found"
+    if path := keops_build.unquotable_path():
+        return f"KeOps cannot build with a space or a shell's sign in a path, as in {path}"
     try:
         from colorot.ot.kernels.tensors.keops import self_test
 
         self_test(device)
     except Exception as error:  # a failed import or compile surfaces as almost any exception
-        text = str(error) if isinstance(error, DeviceError) else f"{type(error).__name__}: {error}"
-        if "nvrtc" in text.lower() or "Cpu only mode" in text:
-            return (
-                "KeOps needs the CUDA toolkit (nvrtc and its headers); install it, or set CUDA_PATH"
-            )
-        return f"KeOps does not work ({' '.join(text.split())[:200]})"
+        raised = error if isinstance(error, DeviceError) else f"{type(error).__name__}: {error}"
+        return f"KeOps says: {keops_build.complaint() or raised}"
     return None

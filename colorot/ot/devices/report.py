@@ -2,18 +2,14 @@
 
 from collections.abc import Iterator
 
-from colorot.ot.devices import choice, faults
-from colorot.ot.devices.trial import CPU, run_trial
-from colorot.ot.kernels import Backend
+from colorot.ot.devices import faults
+from colorot.ot.devices.trial import run_trial
+from colorot.ot.kernels import CPU, Backend
 from colorot.ot.options import Options
 
 
 def check_backends(points: int) -> Iterator[str]:
-    """Try each back end on clouds of this size, and yield a line about it as soon as it is done.
-
-    The cached trials are deleted too, so that `auto` measures again.
-    """
-    choice.forget_trials()
+    """Try each back end on clouds of this size, and yield a line about it as soon as it is done."""
     on_gpu = [Backend(name, faults.GPU) for name in ("keops", "torch")]
     on_cpu = [] if faults.has_gpu() else [Backend(name) for name in ("keops", "torch")]
     for backend in CPU, *on_gpu, *on_cpu:

@@ -10,6 +10,12 @@ class Backend(NamedTuple):
     name: str
     device: str = "cpu"
 
+    @property
+    def place(self) -> str:
+        """Where a solve runs, in words, such as "the GPU with keops"."""
+        processor = "the CPU" if self.device == "cpu" else "the GPU"
+        return processor if self.name == "cpu" else f"{processor} with {self.name}"
+
     def kernel_maker(self, cost: str) -> KernelMaker:
         """Return a function that builds this back end's `Kernel` for two clouds."""
         if self.name == "cpu":
@@ -23,3 +29,6 @@ class Backend(NamedTuple):
         from colorot.ot.kernels.tensors.keops import KeopsKernel
 
         return partial(KeopsKernel, cost=cost, device=self.device)
+
+
+CPU = Backend("cpu")

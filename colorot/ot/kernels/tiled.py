@@ -49,9 +49,9 @@ class TiledSums(Sums):
         Either array may have padding at its end.
         """
 
+    @abstractmethod
     def exact(self, side: int, potential: Floats, wanted: Indices) -> Floats:
-        """Return the kernel's `soft_max`. Only the values at the indices `wanted` need be right."""
-        return self.kernel.soft_max(side, potential, self.gamma)
+        """Return the kernel's `soft_max` at the indices `wanted`."""
 
     def of_side(self, side: int, z: Floats) -> Floats:
         return self._log_sums([side], z)[self._sides[side]]
@@ -91,7 +91,7 @@ class TiledSums(Sums):
         for side in sides if is_unreliable.any() else ():
             this_side, other_side = self._sides[side], self._sides[1 - side]
             if len(unreliable := np.flatnonzero(is_unreliable[this_side])):
-                found[this_side][unreliable] = (
-                    z[this_side] + self.exact(side, z[other_side], unreliable)
-                )[unreliable]
+                found[this_side][unreliable] = z[this_side][unreliable] + self.exact(
+                    side, z[other_side], unreliable
+                )
         return found

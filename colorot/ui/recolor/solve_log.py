@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from colorot.ot.solution import Solution, Step
+from colorot.ot.solution import Solution, Step, place_of
 
 # About this many steps of a solve are sent. More are finer than the chart's pixels, and sending
 # them takes time from the solver.
@@ -48,10 +48,11 @@ class SolveLog:
         """The solve that gave this solution, and its place among the match's solves."""
         first_times = {stages[0].steps[0][0]: number for number, stages in self._solves.items()}
         number = first_times[solution.trace[0].seconds] if solution.trace else 1
-        measures = "gap", "status", "gamma", "backend"
+        measures = "gap", "status", "gamma"
         return (
             self._run(number, solution.seconds, solution.passes)
             | {name: getattr(solution, name) for name in measures}
+            | {"place": place_of(solution)}
             | {"points": len(solution.barycentric), "solves": max(self._solves, default=1)}
         )
 

@@ -124,15 +124,15 @@ function labelStages(stages, edges) {
 }
 
 /** @param {Run} run */
-function whichSolve({ number, solves, points, settings, status, gamma, backend }) {
+function whichSolve({ number, solves, points, settings, status, gamma, place }) {
   if (!status) return state.result.isRunning ? `Solve ${number} is under way.` : "";
-  const place = solves > 1 ? `Solve ${number} of the ${solves} in this match` : "One solve";
+  const which = solves > 1 ? `Solve ${number} of the ${solves} in this match` : "One solve";
   return [
-    `${place}, on ${whole(points)} points.`,
+    `${which}, on ${whole(points)} points.`,
     ...(solves > 1 ? ["Time and passes add up all of them."] : []),
     ...(points < settings.points ? [`This match needs fewer than ${whole(settings.points)}.`] : []),
     ...(status === "converged" ? [] : [`It stopped at γ = ${whole(gamma)} (${status}).`]),
-    ...(backend === "cpu" ? [] : [`It ran on the ${backend} back end.`]),
+    `It ran on ${place}.`,
   ].join(" ");
 }
 

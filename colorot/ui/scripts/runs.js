@@ -20,7 +20,7 @@ import { state, watch } from "./state.js";
  * @property {number} gap
  * @property {string} [status]
  * @property {number} gamma
- * @property {string} backend
+ * @property {string} place Where it ran, such as "the CPU".
  * @property {number} points The size of its clouds, which a match may set below the user's.
  * @property {number} solves
  */

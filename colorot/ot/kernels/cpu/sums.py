@@ -86,7 +86,7 @@ class TileSums(TiledSums):
         return bool(max(tops) <= tiles.HIGHEST_EXPONENT)
 
     def exact(self, side: int, potential: Floats, wanted: Indices) -> Floats:
-        return self.kernel.soft_max(side, potential, self.gamma, np.unique(wanted // GROUP))
+        return self.kernel.soft_max(side, potential, self.gamma, np.unique(wanted // GROUP))[wanted]
 
     def of_blocks(self, z: Floats, shape: tuple[int, int]) -> Floats | None:
         kernel = self.kernel

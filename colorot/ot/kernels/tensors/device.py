@@ -15,7 +15,8 @@ BLOCK_ENTRIES = {"cpu": 2**17, "cuda": 2**24}
 
 
 def upload(values: Floats, device: torch.device | str) -> Tensor:
-    return torch.tensor(values, dtype=torch.float64, device=device)
+    """Copy the values to the device, without waiting for the work that is queued there."""
+    return torch.tensor(values, dtype=torch.float64, device="cpu").to(device, non_blocking=True)
 
 
 def download(values: Tensor) -> Floats:
@@ -24,13 +25,13 @@ def download(values: Tensor) -> Floats:
 
 @contextmanager
 def on_device() -> Iterator[None]:
-    """Run tensor code with autocast off, and turn any exception into a `DeviceError`.
+    """Run tensor code without autocast or inference mode, and raise its errors as `DeviceError`.
 
-    A caller's autocast would lower the precision, and drivers and compilers fail with almost any
-    type of exception.
+    A caller's autocast would lower the precision. Tensors from inference mode could not be used by
+    a stage's solution after it. Drivers and compilers fail with almost any type of exception.
     """
     try:
-        with ExitStack() as stack:
+        with torch.inference_mode(False), ExitStack() as stack:
             for kind in filter(torch.is_autocast_enabled, BLOCK_ENTRIES):
                 stack.enter_context(torch.autocast(kind, enabled=False))
             yield

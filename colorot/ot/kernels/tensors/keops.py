@@ -1,7 +1,6 @@
 """The `keops` back end: fused reductions that compute each entry where it is used."""
 
 import math
-import os
 import threading
 from functools import cache
 from typing import Any
@@ -10,17 +9,18 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from colorot.arrays import Floats
+from colorot.arrays import Floats, Indices
 from colorot.ot.kernels.base import ROWS, DeviceError
 from colorot.ot.kernels.tensors.device import download, on_device, upload
+from colorot.ot.kernels.tensors.keops_build import building
 from colorot.ot.kernels.tensors.kernel import TorchKernel
 from colorot.ot.kernels.tensors.sums import TensorSums
 from colorot.ot.kernels.tensors.tiles import CELL, Tiles
 
-os.environ.setdefault("PYKEOPS_VERBOSE", "0")
-os.environ.setdefault("KEOPS_VERBOSE", "0")
-
-from pykeops.torch import Genred
+with building():
+    import pykeops
+    from pykeops.torch import Genred
+pykeops.set_verbose(False)
 
 _COSTS = {"l2sq": "SqDist(x, y)", "l1": "Sum(Abs(x - y))"}
 _REMAINDERS = {"l2sq": "SqDist(x, y)", "l1": "Sum(ReLU(x - y))"}
@@ -38,20 +38,25 @@ class KeopsSums(TensorSums):
     def tile_values(self) -> int:
         return 4 * CELL * (1 + self._cells[0].centers.shape[1])
 
-    def prepare(self, tiles: Tiles) -> Any:
-        ends = torch.arange(1, len(tiles.a) + 1, device=self.device)
-        spans = CELL * torch.column_stack([ends - 1, ends])
-        a, b, p, q = (part.reshape(len(ends) * CELL, -1) for part in tiles)
-        return (a, b, p, q), (b, a, -q, -p), (spans, ends, spans) * 2
+    @property
+    def batch_size(self) -> int:
+        """The whole store, because KeOps waits for the GPU in every call."""
+        return self.capacity
 
-    def products(self, prepared: Any, a: Tensor, b: Tensor) -> tuple[Tensor, Tensor]:
-        by_row, by_column, ranges = prepared
-        routine = _tile_routine(self.cost, by_row[2].shape[1])
-        rows, columns = (
-            _call(routine, *terms, weights.reshape(-1, 1), ranges=ranges).reshape(-1, CELL)
-            for terms, weights in ((by_row, b), (by_column, a))
-        )
-        return rows, columns
+    def prepare(self, tiles: Tiles) -> Any:
+        """The tiles are followed by their transposes, so that one call sums rows and columns."""
+        a, b, p, q = tiles
+        count = 2 * len(a)
+        pairs = (a, b), (b, a), (p, -q), (q, -p)
+        ends = torch.arange(1, count + 1, device=self.device)
+        spans = CELL * torch.column_stack([ends - 1, ends])
+        terms = [torch.cat(pair).reshape(count * CELL, -1) for pair in pairs]
+        return terms, (spans, ends, spans) * 2
+
+    def products(self, prepared: Any, scales: Tensor) -> Tensor:
+        terms, ranges = prepared
+        routine = _tile_routine(self.cost, terms[2].shape[1])
+        return _call(routine, *terms, scales.reshape(-1, 1), ranges=ranges).reshape(-1, CELL)
 
 
 class KeopsKernel(TorchKernel):
@@ -62,17 +67,25 @@ class KeopsKernel(TorchKernel):
     def hard_max(self, side: int, potential: Floats, gamma: float) -> Floats:
         return self._reduce("Max", side, potential, gamma)[:, 0]
 
-    def soft_max(self, side: int, potential: Floats, gamma: float) -> Floats:
-        return self._reduce("LogSumExp", side, potential, gamma)[:, 0]
+    def soft_max(
+        self, side: int, potential: Floats, gamma: float, wanted: Indices | None = None
+    ) -> Floats:
+        return self._reduce("LogSumExp", side, potential, gamma, wanted)[:, 0]
 
     def row_means(self, v: Floats, gamma: float) -> tuple[Floats, Floats, Floats]:
         means = self._reduce("SumSoftMaxWeight", ROWS, v, gamma)  # (n, 1 + d)
         return self.soft_max(ROWS, v, gamma), means[:, 0], means[:, 1:]
 
     @on_device()
-    def _reduce(self, reduction: str, side: int, potential: Floats, gamma: float) -> Floats:
-        # Both costs are symmetric, so columns are rows with the clouds swapped.
-        x, y = self.clouds[side], self.clouds[1 - side]
+    def _reduce(
+        self,
+        reduction: str,
+        side: int,
+        potential: Floats,
+        gamma: float,
+        wanted: Indices | None = None,
+    ) -> Floats:
+        x, y = self.facing(side, wanted)
         values, scale = (upload(each, self.device) for each in (potential, np.array([gamma])))
         routine = _routine(reduction, self.cost, x.shape[1])
         return download(_call(routine, x, y, values[:, None], scale))
@@ -80,6 +93,7 @@ class KeopsKernel(TorchKernel):
 
 def _call(routine: Any, *arguments: Tensor, ranges: Any = None) -> Tensor:
     backend = "GPU" if arguments[0].is_cuda else "CPU"
+    _wait_for_callers_stream(arguments[0].device)
     # KeOps creates a bookkeeping tensor on the default device and reads it back, so the default has
     # to be the CPU.
     with _LOCK, torch.device("cpu"):
@@ -87,6 +101,14 @@ def _call(routine: Any, *arguments: Tensor, ranges: Any = None) -> Tensor:
             *(each.contiguous() for each in arguments), backend=backend, ranges=ranges
         )
     return result
+
+
+def _wait_for_callers_stream(device: torch.device) -> None:
+    """KeOps launches on the default stream, which does not wait for the work on another one."""
+    if device.type == "cuda":
+        stream = torch.cuda.current_stream(device)
+        if stream != torch.cuda.default_stream(device):
+            stream.synchronize()
 
 
 @cache
@@ -106,6 +128,11 @@ def _tile_routine(cost: str, dimensions: int) -> Any:
 def self_test(device: str) -> None:
     """Raise unless a real reduction on this device gives the right number."""
     kernel = KeopsKernel(np.zeros((1, 3)), np.eye(3), "l2sq", device)
-    found = kernel.soft_max(ROWS, np.zeros(3), 2.0).item()
+    with building():
+        pykeops.set_verbose(True)
+        try:
+            found = kernel.soft_max(ROWS, np.zeros(3), 2.0).item()
+        finally:
+            pykeops.set_verbose(False)
     if not math.isclose(found, math.log(3) - 2):
         raise DeviceError(f"a test reduction gave {found}")

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import torch
 from torch import Tensor
 
-from colorot.arrays import Floats
+from colorot.arrays import Floats, Indices
 from colorot.ot.costs import pairwise
-from colorot.ot.kernels.base import ROWS, Kernel, Sums
+from colorot.ot.kernels.base import ROWS, Kernel
 from colorot.ot.kernels.tensors.device import BLOCK_ENTRIES, download, on_device, upload
 from colorot.ot.kernels.tensors.sums import TensorSums
 from colorot.ot.kernels.tensors.tiles import Cells
@@ -22,13 +22,14 @@ class TorchKernel(Kernel):
     def __init__(self, x: Floats, y: Floats, cost: str, device: str) -> None:
         super().__init__(x, y)
         self.cost, self.device = cost, torch.device(device)
+        self._points = x, y
         self.clouds = upload(x, device), upload(y, device)
         self._cells = Cells.of(self.clouds[0]), Cells.of(self.clouds[1])
 
     @on_device()
     def sums(
         self, gamma: float, log_weights: Floats, accuracy: float, is_last: bool = False
-    ) -> Sums:
+    ) -> TensorSums:
         """Return sums from tiles, in float32 if that is accurate enough.
 
         Float32 adds a small independent error to each entry. The iterations tolerate that, but the
@@ -40,8 +41,13 @@ class TorchKernel(Kernel):
     def hard_max(self, side: int, potential: Floats, gamma: float) -> Floats:
         return self._by_blocks(side, potential, gamma, lambda terms, _: terms.amax(dim=1))
 
-    def soft_max(self, side: int, potential: Floats, gamma: float) -> Floats:
-        return self._by_blocks(side, potential, gamma, lambda terms, _: terms.logsumexp(dim=1))
+    def soft_max(
+        self, side: int, potential: Floats, gamma: float, wanted: Indices | None = None
+    ) -> Floats:
+        """As `Kernel.soft_max`. With `wanted`, the result has only those rows (or columns)."""
+        return self._by_blocks(
+            side, potential, gamma, lambda terms, _: terms.logsumexp(dim=1), wanted=wanted
+        )
 
     def row_means(self, v: Floats, gamma: float) -> tuple[Floats, Floats, Floats]:
         def means(terms: Tensor, cost: Tensor) -> Tensor:
@@ -52,6 +58,14 @@ class TorchKernel(Kernel):
         found = self._by_blocks(ROWS, v, gamma, means, 2 + self.clouds[1].shape[1])
         return found[:, 0], found[:, 1], found[:, 2:]
 
+    def facing(self, side: int, wanted: Indices | None) -> tuple[Tensor, Tensor]:
+        """Return the wanted points of this side's cloud, or all of them, and the other cloud.
+
+        Both costs are symmetric, so columns are rows with the clouds swapped.
+        """
+        x = self.clouds[side] if wanted is None else upload(self._points[side][wanted], self.device)
+        return x, self.clouds[1 - side]
+
     @on_device()
     def _by_blocks(
         self,
@@ -60,12 +74,13 @@ class TorchKernel(Kernel):
         gamma: float,
         reduce: Callable[[Tensor, Tensor], Tensor],
         *shape: int,
+        wanted: Indices | None = None,
     ) -> Floats:
         """Call `reduce(exponents, costs)` on blocks of rows (or columns), and join the results.
 
         `shape` is that of the result for one row.
         """
-        x, y = self.clouds[side], self.clouds[1 - side]
+        x, y = self.facing(side, wanted)
         rows = max(1, BLOCK_ENTRIES[self.device.type] // len(y))
         # The result is allocated first. Small allocations between the blocks would fragment the
         # heap and keep freed blocks from being reused, until it had grown to n x m.
