@@ -6,14 +6,20 @@ INSTALL := $(BIN)/python -m pip install --prefer-binary $(PINS) -e
 IS_SUPPORTED := -c "import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15) and \
 	'colorot needs Python 3.11 to 3.14; name one, as in: make run PYTHON=python3.12')"
 
-.PHONY: run test lint bench
+# Without cached bytecode, each of the tests' many processes would compile its imports again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: run test test-tools lint bench
 
 run: .venv/.app
 	$(BIN)/colorot
 
 test: .venv/.test
 	$(BIN)/python -c "from colorot.vision.model import loader; loader.weights()"
-	$(BIN)/python -m pytest -n 2
+	$(BIN)/python -m pytest -n 2 -m "not tools"
+
+test-tools: .venv/.test
+	$(BIN)/python -m pytest -n 2 -m tools
 
 lint: .venv/.test node_modules/.made
 	$(BIN)/ruff check .

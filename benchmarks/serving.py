@@ -16,9 +16,9 @@ from typing import Any
 
 from playwright.sync_api import Browser, sync_playwright
 
-CHROMIUM = next(
-    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-)
+# The headless shell is Chromium without its own interface, and opens a page with far less work.
+_CHROMIUMS = "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"
+CHROMIUM = next(filter(None, map(shutil.which, _CHROMIUMS)), None)
 DESKTOP = ("-m", "colorot", "serve", "--no-browser")
 _QUIET_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 

@@ -4,6 +4,7 @@ import os
 from contextlib import nullcontext
 
 import pytest
+import shortcuts
 from hypothesis import settings
 
 # The problems are tiny, and on a busy machine OpenMP's waiting threads slow them a hundredfold.
@@ -22,11 +23,31 @@ def pytest_configure(config):
 def pytest_collection_modifyitems(items):
     """A file's tests share a process and its servers. KeOps may compile in only one at a time."""
     for item in items:
-        may_use_keops = item.path.parent.name == "ot" or "back_ends" in item.name
-        # The page opens on auto, and the release tests may not be edited to add the mark.
+        # The release tests may not be edited to add marks. The page opens on auto.
         if item.path.parent.name in ("ui", "release"):
             item.add_marker(pytest.mark.model)
-        item.add_marker(pytest.mark.xdist_group("ot" if may_use_keops else item.path.stem))
+        if item.name == "test_check_lists_the_back_ends":
+            item.add_marker(pytest.mark.tools)
+        may_use_keops = "keops" in item.name or "back_ends" in item.name
+        item.add_marker(pytest.mark.xdist_group("keops" if may_use_keops else item.path.stem))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _folder_for_model_passes(tmp_path_factory):
+    own = tmp_path_factory.getbasetemp()
+    folder = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "model-passes"
+    folder.mkdir(exist_ok=True)
+    os.environ[shortcuts.FOLDER_VARIABLE] = str(folder)
+
+
+@pytest.fixture(autouse=True)
+def _shared_model_passes(request, monkeypatch):
+    if request.path.parent.name not in ("vision", "native", "ot", "gpu"):
+        from colorot.vision import dinov2
+
+        monkeypatch.setattr(
+            dinov2, "embed_patches", shortcuts.sharing_results(dinov2.embed_patches)
+        )
 
 
 @pytest.fixture(scope="session")
@@ -34,7 +55,7 @@ def desktop():
     """One server with the default settings for each process, since starting one takes long."""
     from benchmarks import serving
 
-    with serving.server() as server:
+    with serving.server(shortcuts.quick(serving.DESKTOP)) as server:
         yield server
         assert "Traceback" not in server.log.read_text()
 

@@ -110,7 +110,8 @@ def test_installing_asks_for_nothing_that_brings_torch(comfy, monkeypatch):
     asked = {Requirement(line).name for line in path.read_text().splitlines() if line[0] != "#"}
     others = {Requirement(line).name for line in project["project"]["dependencies"]} - asked
     modules = {name.replace("-", "_").replace("scikit_", "sk") for name in others}
-    assert modules == FOR_THE_APP | {"torch", "opencv_python_headless"}
+    for_keops = {"cuda_pathfinder", "nvidia_cuda_cccl", "nvidia_cuda_crt"}
+    assert modules == FOR_THE_APP | {"torch", "opencv_python_headless"} | for_keops
 
 
 def test_tensors_and_looks_need_none_of_the_apps_packages(tmp_path):

@@ -26,6 +26,7 @@ def test_inside(): pytest.skip("no program")
 )
 def test_skips(tmp_path, value, outcome):
     shutil.copy(Path(__file__).with_name("conftest.py"), tmp_path)
+    shutil.copy(Path(__file__).parent / "support" / "shortcuts.py", tmp_path)
     (tmp_path / "pytest.ini").write_text("[pytest]\nmarkers = cuda\n  xdist_group")
     (tmp_path / "test_some.py").write_text(TESTS)
     (tmp_path / "test_module.py").write_text("import pytest; pytest.importorskip('not_a_module')")

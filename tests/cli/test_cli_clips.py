@@ -160,6 +160,23 @@ class TestClips(InPhotoFolder):
             )
         assert abs(hues[0] - 60) < 25 < 40 < abs(hues[1] - 60)
 
+    @pytest.mark.parametrize("line", ["", "--follow", "apply"])
+    def test_a_pin_and_a_slider_reach_every_frame(self, line):
+        boxes = "drawbox=0:0:40:40:0xc0392b:fill,drawbox=120:56:40:40:0x808080:fill"
+        make("a.mp4", TAGS, f"{boxes},scale=out_color_matrix=bt709", sound="")
+        Path("same.cube").write_text(SAME)
+        start = f"transfer a.mp4 --target target.png --points 64 {line}"
+        found = []
+        for flags in "", "--pin #c0392b=#2a7d4c --exposure -1":
+            words = "apply same.cube a.mp4" if line == "apply" else start
+            assert self.run(f"{words} {flags} -o out.mp4 --force").status == 0
+            frames = colors("out.mp4").reshape(-1, 96, 160, 3) / 255
+            found.append([color.rgb2lab(frames[:, y, x]) for y, x in ((20, 20), (76, 140))])
+        (_, plain_gray), (pinned, darker_gray) = found
+        wanted = color.rgb2lab(np.array([[0x2A, 0x7D, 0x4C]]) / 255)
+        assert color.deltaE_ciede2000(pinned, wanted).max() < 2.5
+        assert (darker_gray[:, 0] < plain_gray[:, 0] - 5).all()
+
     def test_hlg_becomes_standard_range_with_a_note(self):
         tags = "-color_primaries bt2020 -color_trc arib-std-b67 -colorspace bt2020nc"
         make("a.mp4", f"-pix_fmt yuv420p10le {tags}", "lutrgb=191:191:191")  # HLG's paper white

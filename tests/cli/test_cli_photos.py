@@ -82,7 +82,9 @@ class TestPhotos(InPhotoFolder):
         )
         np.testing.assert_array_equal(found, expected)
         np.testing.assert_array_equal(found[:, 66:], SOURCE[:, 66:])
-        assert "torch back end" in self.transfer("source.png -o out.png --backend torch").out[0]
+        assert (
+            "on the CPU with torch" in self.transfer("source.png -o out.png --backend torch").out[0]
+        )
 
     @pytest.mark.parametrize("space", SPACES)
     def test_a_targets_profile_does_not_change_the_result(self, space):

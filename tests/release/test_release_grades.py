@@ -51,7 +51,7 @@ def test_grade_and_auto_take_a_cast_off(match):
     tinted = (CUP * (0.8, 0.9, 1)).astype(np.uint8)
     look = fit(tinted, CUP[:, ::-1], match=match, **QUICK)
     assert apart(look.apply(tinted), CUP) < 0.6 * apart(tinted, CUP)
-    assert look.match in ("grade", "palette", "scene", "content")
+    assert look.match == "grade"
     assert look.solution.converged
 
 

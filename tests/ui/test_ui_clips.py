@@ -26,12 +26,12 @@ from colorot.cli import main
 av = pytest.importorskip("av")
 
 
-def write_clip(path, frames, size):
+def write_clip(path, frames, size, options=None):
     """The cat, and then the rocket."""
     shots = [av.VideoFrame.from_image(Image.fromarray(each).resize(size)) for each in SMALL]
     shots = [shot.reformat(format="yuv420p") for shot in shots]
     with av.open(path, "w") as file:
-        stream = file.add_stream("libx264", 10, {"preset": "ultrafast"})
+        stream = file.add_stream("libx264", 10, {"preset": "ultrafast"} | (options or {}))
         stream.width, stream.height = size
         for number in range(frames):
             (frame := shots[2 * number // frames]).pts = number
@@ -78,6 +78,19 @@ def test_scrub_try_a_look_and_download_what_the_command_makes(page, tmp_path, mo
     saved = download(page, "Download the clip", tmp_path / "page")
     assert main(arguments(page)) == 0
     assert np.array_equal(frames_of(saved.name), frames_of(saved))
+
+
+def test_a_table_from_an_hdr_clip_is_the_commands(page, tmp_path, monkeypatch):
+    tags = {"x264-params": "transfer=arib-std-b67:colorprim=bt2020:colormatrix=bt2020nc"}
+    page.set_input_files("#source input", write_clip(tmp_path / "hlg.mp4", 2, (160, 96), tags))
+    page.click("[data-palette=autumn]")
+    solved(page, "hlg.mp4 --palette autumn")
+    (tmp_path / "page").mkdir()
+    saved = save_look(page, ".cube", tmp_path / "page")
+    expect(notice(page)).to_contain_text("the clip's own HLG values")
+    monkeypatch.chdir(tmp_path)
+    assert main(arguments(page)) == 0
+    assert saved.read_bytes() == (tmp_path / saved.name).read_bytes()
 
 
 def test_a_clip_is_told_by_its_content_and_a_second_download_waits_its_turn(page, tmp_path):

@@ -203,15 +203,20 @@ def test_a_drop_lands_where_the_page_says_and_names_what_it_leaves_out(page, tmp
     for path in paths:
         Image.fromarray(SMALL[0]).save(path)
     (tmp_path / "film.mp4").write_bytes(b"frames")
+    read_sign = """[document.querySelector("#landing:not([hidden]) b")?.textContent ?? "",
+        [...document.querySelectorAll(".over")].map((card) => card.id)]"""
     for dropped, words, cards, names in (
         ([a], "as your photo", ["source"], ["a.png", ""]),
         ([b], "as the reference", ["target"], ["a.png", "b.png"]),
         ([c], "as your photo", ["source"], ["c.png", "b.png"]),
         ([*paths, tmp_path / "film.mp4"], "as your photo", ["source"], ["1 of 4: a.png", "b.png"]),
     ):
-        drag_files(page, ".stage", *dropped, kinds=["dragEnter", "dragOver"])
-        expect(page.locator("#landing")).to_contain_text(words)
-        assert [each.get_attribute("id") for each in page.locator(".over").all()] == cards
+        for _ in range(20):  # a stray pointer event can hide the sign until the next dragover
+            drag_files(page, ".stage", *dropped, kinds=["dragEnter", "dragOver"])
+            sign, marked = page.evaluate(read_sign)
+            if sign:
+                break
+        assert (words in sign, marked) == (True, cards)
         drag_files(page, ".stage", *dropped)
         expect(page.locator(".picker .name")).to_have_text(names)
         expect(page.locator("#landing")).to_be_hidden()

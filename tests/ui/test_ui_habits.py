@@ -3,7 +3,6 @@
 import zipfile
 
 import numpy as np
-import pytest
 from page_steps import (
     SMALL,
     add,
@@ -60,10 +59,12 @@ def test_a_large_photo_is_recolored_during_its_upload_and_saved_from_the_origina
 
 def test_the_quick_preview_does_not_ask_for_the_vision_model(tmp_path, monkeypatch):
     monkeypatch.setenv("GRADIO_TEMP_DIR", str(tmp_path))
-    monkeypatch.setattr(loader, "weights", lambda: pytest.fail("the model was asked for"))
+    asked = []
+    monkeypatch.setattr(loader, "weights", lambda: asked.append("weights"))
     sent = serving.recipe({"name": "astronaut.png"}, {"name": "rocket.jpg"})
     sent |= {"match": "auto", "controls": {"keep_skin": 1}}
     preview_small_copy(Studio(DESKTOP), Recipe.parse(sent), sent, Job())
+    assert asked == []
 
 
 def test_a_tap_is_one_point_alt_subtracts_and_a_face_outside_the_mask_still_counts(page):

@@ -4,8 +4,10 @@ import shutil
 import socket
 import subprocess
 import sys
+import threading
 import time
 from contextlib import ExitStack, suppress
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import httpx
@@ -18,6 +20,7 @@ from page_steps import add, as_file, begin_work, download, notice, shown, slide,
 from PIL import Image
 from playwright.sync_api import expect
 from relay import relay
+from shortcuts import quick
 
 import colorot
 from benchmarks import serving
@@ -25,6 +28,14 @@ from colorot.files.pictures.reading import read_picture
 
 ROOT = Path(__file__).parents[2]
 MANUAL = (ROOT / "docs/hosting.md").read_text(encoding="utf-8")
+# The part of the `spaces` package that patches torch needs a CUDA build, so it is left out.
+ON_ZEROGPU = """
+import sys
+from unittest.mock import Mock
+sys.modules["spaces.zero.torch"] = Mock(is_in_bad_fork=lambda: False, pack=lambda: 0)
+import app
+app.demo.launch()
+"""
 
 
 @pytest.fixture(scope="module")
@@ -33,11 +44,11 @@ def public(tmp_path_factory):
     folder = tmp_path_factory.mktemp("host") / "space"
     subprocess.run([sys.executable, ROOT / "space.py", folder], check=True)
     assert "torch" in (folder / "requirements.txt").read_text().split()
-    for cache in (ROOT / "colorot").rglob("*.loop"):  # or it would all be compiled again
+    for cache in (ROOT / "colorot").rglob("*.nb[ci]"):  # or it would all be compiled again
         copy = folder / cache.relative_to(ROOT)
         copy.parent.mkdir(exist_ok=True)
         shutil.copy(cache, copy)
-    with serving.server([str(folder / "app.py")]) as server:
+    with serving.server(quick([str(folder / "app.py")])) as server:
         yield server
         assert "Traceback" not in server.log.read_text()
 
@@ -201,9 +212,34 @@ def test_going_offline_and_a_restart_lose_nothing(visit, desktop, public, tmp_pa
         assert not "".join(page.locator(".failed, .toast-body").all_text_contents())
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="Spaces run on Linux")
+def test_on_zerogpu_it_reports_its_start_and_never_asks_for_the_card(connect, photos):
+    """With Hugging Face's own `spaces` package, and a stand-in for the host's scheduler."""
+    asked = []
+
+    class Scheduler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            asked.append(self.path)
+            self.send_response(200)
+            self.end_headers()
+
+    with HTTPServer(("127.0.0.1", 0), Scheduler) as scheduler:
+        threading.Thread(target=scheduler.serve_forever, daemon=True).start()
+        settings = {
+            "SPACES_ZERO_GPU": "true",
+            "SPACES_ZERO_DEVICE_API_URL": f"http://127.0.0.1:{scheduler.server_port}",
+        }
+        with serving.server(quick(["-c", ON_ZEROGPU]), **settings) as server:
+            path, report = transfer(connect(server.url), *photos, match="auto", points=64)
+            assert "Traceback" not in server.log.read_text()
+        scheduler.shutdown()
+    assert asked == ["/startup-report"]
+    assert read_picture(path).pixels.shape == (1000, 1500, 3) and "of the optimum" in report
+
+
 def test_time_limit_full_queue_and_deletion(connect, photos):
     limits = serving.public_with(solve_seconds=2, working=1, waiting=1, keep_minutes=0.05)
-    with serving.server(limits) as server:
+    with serving.server(quick(limits)) as server:
         client = connect(server.url)
         with suppress(AppError):  # waits for the warm-up, which may outlast these uploads
             transfer(client, *[photos[1]] * 2, points=64)
@@ -224,6 +260,7 @@ def test_time_limit_full_queue_and_deletion(connect, photos):
             assert list(server.folder.glob("colorot*")) == []
 
 
+@pytest.mark.tools
 def test_the_manuals_nginx_recipe_serves_two_replicas_under_a_sub_path(
     visit, connect, photos, tmp_path
 ):
@@ -231,7 +268,7 @@ def test_the_manuals_nginx_recipe_serves_two_replicas_under_a_sub_path(
     if nginx is None:
         pytest.skip("needs nginx on PATH")
     with ExitStack() as stack:
-        arguments = [*serving.DESKTOP, "--public"]
+        arguments = quick([*serving.DESKTOP, "--public"])
         replicas = [
             stack.enter_context(serving.server(arguments, GRADIO_ROOT_PATH="/colorot"))
             for _ in range(2)

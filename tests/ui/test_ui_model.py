@@ -4,6 +4,7 @@ import pytest
 from gradio_client import Client, handle_file
 from page_steps import solved
 from playwright.sync_api import expect
+from shortcuts import quick
 
 from benchmarks import serving
 from colorot.ui.hosting.limits import PUBLIC
@@ -38,7 +39,9 @@ def test_the_page_works_during_the_download_and_remakes_its_result_after_it(
         return report
 
     set_status("downloaded=0.25")
-    with serving.server(["-c", SCRIPTED_LOADER], MODEL_STATUS=str(tmp_path / "status")) as server:
+    with serving.server(
+        quick(["-c", SCRIPTED_LOADER]), MODEL_STATUS=str(tmp_path / "status")
+    ) as server:
         page = visit(server.url)
         solved(page)
         line = page.locator("#model")

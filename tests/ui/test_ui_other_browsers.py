@@ -44,6 +44,7 @@ def downloaded(driver, folder, is_saved):
     raise TimeoutError("nothing was downloaded")
 
 
+@pytest.mark.tools
 @pytest.mark.parametrize("browser", [firefox, webkit])
 def test_add_compare_mask_download_and_reload(desktop, tmp_path, browser):
     with browser(tmp_path) as driver:

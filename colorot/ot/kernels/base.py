@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from colorot.arrays import Floats
+from colorot.arrays import Floats, Indices
 
 NO_MASS = -1e30  # the potential of a point without weight; unlike -inf it never makes a NaN
 ROWS, COLUMNS = 0, 1  # values of `side`: a reduction gives one value for each row or each column
@@ -32,8 +32,10 @@ class Kernel(ABC):
         """Return max_j (potential_j - gamma C_ij) for each row i, or likewise for each column."""
 
     @abstractmethod
-    def soft_max(self, side: int, potential: Floats, gamma: float) -> Floats:
-        """As `hard_max`, with log-sum-exp in place of the maximum."""
+    def soft_max(
+        self, side: int, potential: Floats, gamma: float, wanted: Indices | None = None
+    ) -> Floats:
+        """As `hard_max`, with log-sum-exp for the maximum. `wanted` picks rows (or columns)."""
 
     @abstractmethod
     def row_means(self, v: Floats, gamma: float) -> tuple[Floats, Floats, Floats]:

@@ -11,7 +11,7 @@ from abc import abstractmethod
 
 import numpy as np
 
-from colorot.arrays import Floats, Indices
+from colorot.arrays import Floats
 from colorot.ot.kernels.base import COLUMNS, ROWS, Kernel, Sums
 
 MAX_DRIFT = 6.0  # the log of the factor by which a dropped entry may grow before a rebuild
@@ -48,10 +48,6 @@ class TiledSums(Sums):
 
         Either array may have padding at its end.
         """
-
-    @abstractmethod
-    def exact(self, side: int, potential: Floats, wanted: Indices) -> Floats:
-        """Return the kernel's `soft_max` at the indices `wanted`."""
 
     def of_side(self, side: int, z: Floats) -> Floats:
         return self._log_sums([side], z)[self._sides[side]]
@@ -91,7 +87,7 @@ class TiledSums(Sums):
         for side in sides if is_unreliable.any() else ():
             this_side, other_side = self._sides[side], self._sides[1 - side]
             if len(unreliable := np.flatnonzero(is_unreliable[this_side])):
-                found[this_side][unreliable] = z[this_side][unreliable] + self.exact(
-                    side, z[other_side], unreliable
+                found[this_side][unreliable] = z[this_side][unreliable] + self.kernel.soft_max(
+                    side, z[other_side], self.gamma, unreliable
                 )
         return found

@@ -25,10 +25,11 @@ class ExactKernel(Kernel):
         return -self._peaks(side, pad(potential), gamma, self._groups(side))[: self._size(side)]
 
     def soft_max(
-        self, side: int, potential: Floats, gamma: float, groups: Indices | None = None
+        self, side: int, potential: Floats, gamma: float, wanted: Indices | None = None
     ) -> Floats:
-        """As `Kernel.soft_max`. With `groups`, only those groups of 64 points get valid values."""
-        return self._moments(side, potential, gamma, groups, kinds=1)[0]
+        if wanted is None:
+            return self._moments(side, potential, gamma, None, kinds=1)[0]
+        return self._moments(side, potential, gamma, np.unique(wanted // GROUP), kinds=1)[0][wanted]
 
     def row_means(self, v: Floats, gamma: float) -> tuple[Floats, Floats, Floats]:
         log_mass, means = self._moments(ROWS, v, gamma, None, kinds=2 + AXES)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from colorot.arrays import Floats, Indices
+from colorot.arrays import Floats
 from colorot.native import run_in_parallel, run_serially
 from colorot.native.lanes import WIDTH
 from colorot.ot.kernels.base import Sketch
@@ -84,9 +84,6 @@ class TileSums(TiledSums):
         tops = run_in_parallel(tiles.store_tiles, kernel.parts, self._anchor, *self._stored)
         self._uses_one_thread = self._stored[0].min() >= 0 and self.entries < SINGLE_THREAD_ENTRIES
         return bool(max(tops) <= tiles.HIGHEST_EXPONENT)
-
-    def exact(self, side: int, potential: Floats, wanted: Indices) -> Floats:
-        return self.kernel.soft_max(side, potential, self.gamma, np.unique(wanted // GROUP))[wanted]
 
     def of_blocks(self, z: Floats, shape: tuple[int, int]) -> Floats | None:
         kernel = self.kernel

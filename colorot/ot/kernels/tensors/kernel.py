@@ -44,7 +44,6 @@ class TorchKernel(Kernel):
     def soft_max(
         self, side: int, potential: Floats, gamma: float, wanted: Indices | None = None
     ) -> Floats:
-        """As `Kernel.soft_max`. With `wanted`, the result has only those rows (or columns)."""
         return self._by_blocks(
             side, potential, gamma, lambda terms, _: terms.logsumexp(dim=1), wanted=wanted
         )

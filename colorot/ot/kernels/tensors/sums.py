@@ -1,20 +1,17 @@
 """A stage's marginals, computed on a torch device with one upload and one download per pass."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
 from torch import Tensor
 
-from colorot.arrays import Floats, Indices
-from colorot.ot.kernels.base import NO_MASS, Sketch
+from colorot.arrays import Floats
+from colorot.ot.kernels.base import NO_MASS, Kernel, Sketch
 from colorot.ot.kernels.tensors.device import BLOCK_ENTRIES, download, on_device, upload
 from colorot.ot.kernels.tensors.tiles import CELL, Anchor, Cells, Tiles
 from colorot.ot.kernels.tiled import Pair, TiledSums
-
-if TYPE_CHECKING:
-    from colorot.ot.kernels.tensors.kernel import TorchKernel
 
 STORE_BYTES = 512 * 2**20
 HIGHEST_SUM = 1e13  # above it, float32 could have overflowed on the way
@@ -31,11 +28,9 @@ class Batch(NamedTuple):
 class TensorSums(TiledSums):
     """Stores as many tiles as fit in `STORE_BYTES`, and computes the rest again in every pass."""
 
-    kernel: "TorchKernel"
-
     def __init__(
         self,
-        kernel: "TorchKernel",
+        kernel: Kernel,
         gamma: float,
         log_weights: Floats,
         accuracy: float,
@@ -77,9 +72,6 @@ class TensorSums(TiledSums):
         b, a = scales.chunk(2)
         # A matrix product would obey the caller's TF32 setting, and keep only 10 bits.
         return torch.cat([(prepared * b[:, None]).sum(2), (prepared * a[:, :, None]).sum(1)])
-
-    def exact(self, side: int, potential: Floats, wanted: Indices) -> Floats:
-        return self.kernel.soft_max(side, potential, self.gamma, wanted)
 
     @on_device()
     def make_tiles(self, u: Floats, v: Floats) -> bool:
