@@ -37,4 +37,4 @@ def test_skips(tmp_path, value, outcome):
         capture_output=True,
         text=True,
     )
-    assert run.stdout.splitlines()[-1].startswith(outcome)
+    assert run.stdout.splitlines()[-1].lstrip("= ").startswith(outcome)

@@ -127,6 +127,27 @@ server.serve("127.0.0.1", None, False, False)
 """
 
 
+HANGS_UP_AT_THE_ADDRESS = """
+import pathlib, signal, tempfile
+from colorot.ui import server, studio
+
+def close_the_terminal(*words, **options):
+    pathlib.Path(tempfile.gettempdir(), "idle.jpg").write_bytes(b"a photo")
+    signal.raise_signal(signal.SIGTERM)
+
+server.print, studio.warm_first_picture = close_the_terminal, lambda: None
+server.serve("127.0.0.1", None, False, False)
+"""
+
+
+def test_a_signal_while_the_address_is_printed_leaves_no_photo_behind(tmp_path, monkeypatch):
+    monkeypatch.setenv("GRADIO_TEMP_DIR", str(tmp_path))
+    command = [sys.executable, "-c", HANGS_UP_AT_THE_ADDRESS]
+    ended = subprocess.run(command, capture_output=True, timeout=120)
+    assert ended.returncode == 130, ended.stderr
+    assert list(tmp_path.rglob("*.jpg")) == []
+
+
 def test_closing_its_window_leaves_no_photo_behind(tmp_path, monkeypatch):
     monkeypatch.setenv("GRADIO_TEMP_DIR", str(tmp_path))
     code = CLOSES_ITS_CONSOLE if sys.platform == "win32" else HANGS_UP
