@@ -51,11 +51,28 @@ def _library(source: Rgb, target: Rgb, rounds: int) -> None:
         peer="color-matcher, MKL",
     )
     pins = [("#4a7d2c", "#7d8a2e"), ("#c0392b", None)]
-    fixed = look.adjusted(exposure=0.5, shadows=0.3, warmth=0.2, pins=pins)
-    plain, times = take_turns((lambda: look.apply(source), lambda: fixed.apply(source)), 3 * rounds)
-    ratio, case = median_ratio(times, plain), "three sliders and two pins"
-    row = Row(case, median(times), "s", median(plain), ratio, Target(most=1.1))
-    report.compare("`apply` of a corrected look", [row], peer="the plain look")
+    correct = partial(look.adjusted, exposure=0.5, shadows=0.3, warmth=0.2, pins=pins)
+    corrected = correct()
+    applies = {
+        "the first time": lambda: correct().apply(source),
+        "again, with its table kept": lambda: corrected.apply(source),
+    }
+    plain, *others = take_turns((lambda: look.apply(source), *applies.values()), 3 * rounds)
+    report.compare(
+        "`apply` of a look with three sliders and two pins",
+        [
+            Row(
+                case,
+                median(times),
+                "s",
+                median(plain),
+                median_ratio(times, plain),
+                Target(most=1.1),
+            )
+            for case, times in zip(applies, others, strict=True)
+        ],
+        peer="the plain look",
+    )
 
 
 def _matches(source: Rgb, target: Rgb, scene_limit: Target | None, rounds: int) -> None:
