@@ -169,12 +169,15 @@ function mountSampler() {
 function mountReach(view) {
   const veil = find(".reach", view);
   let fetching = new AbortController();
+  // The veil would take the server's cores from the picture, so it waits, but not for a solve.
+  const isPictureDue = () => Boolean(state.result.isRunning && !state.result.isSolving);
   watch(
-    () => [chosen(), String(pins()), photoIn("source"), state.moment],
+    () => [chosen(), String(pins()), photoIn("source"), state.moment, isPictureDue()],
     async () => {
       fetching.abort();
       const pin = chosen();
       if (!pin) return showImage(veil, null);
+      if (isPictureDue()) return;
       const { signal } = (fetching = new AbortController());
       const last = await request("reach", { ...fullRecipe(), pin: pins().indexOf(pin) }, signal);
       if (!signal.aborted) showImage(veil, last?.veil);
