@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 from colorot.arrays import Floats32, Pixels
-from colorot.color.pixels import weight_at
+from colorot.color.pixels import row_weights
 from colorot.native import CORES, compiled, run_in_parallel
 from colorot.native.lanes import item, put, white_level
 
@@ -82,10 +82,10 @@ def _add_pixels(
             for column in range(width if channels == 3 and mask.size else 0):  # this vectorizes
                 for channel in range(3):
                     put(weights, 3 * column + channel, mask[row, column])
-            for column in range(width if channels == 4 else 0):
-                weight = weight_at(pixels, mask, row, column)
-                for channel in range(3):
-                    weights[column * channels + channel] = weight
+            if channels == 4:
+                for column, weight in enumerate(row_weights(pixels, mask, row)):
+                    for channel in range(3):
+                        weights[column * channels + channel] = weight
             for k in range(length):
                 value = np.float32(item(pixels, row * length + k)) * scale
                 values[k] += weights[k] * value

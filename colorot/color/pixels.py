@@ -4,9 +4,9 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from colorot.arrays import Floats32, Pixels, white
+from colorot.arrays import Floats, Floats32, Pixels, white
 from colorot.checks import ArgumentError
-from colorot.native import inlined
+from colorot.native import nested
 from colorot.native.lanes import white_level
 from colorot.tensors import from_tensor
 
@@ -80,15 +80,18 @@ def _as_array(picture: Pixels | Image.Image, name: str) -> Pixels:
     return pixels if pixels.ndim == 3 else pixels[..., None]
 
 
-@inlined
-def weight_at(pixels: Pixels, mask: Floats32, row: int, column: int) -> float:
-    """Return a pixel's weight, which is its opacity times its mask value."""
-    weight = 1.0
-    if pixels.shape[2] == 4:
-        weight = max(pixels[row, column, 3] / white_level(pixels), 0.0)
-    if mask.size:
-        weight *= mask[row, column]
-    return weight
+@nested
+def row_weights(pixels: Pixels, mask: Floats32, row: int) -> Floats:
+    """Return the weight of each pixel in a row, which is its opacity times its mask value.
+
+    A call for each pixel would be several times slower, as Numba would count references in it.
+    """
+    _, width, channels = pixels.shape
+    weights = np.empty(width)
+    for column in range(width):
+        opacity = pixels[row, column, 3] / white_level(pixels) if channels == 4 else 1.0
+        weights[column] = max(opacity, 0.0) * (mask[row, column] if mask.size else 1.0)
+    return weights
 
 
 def _from_pillow(image: Image.Image) -> Pixels:
@@ -143,8 +146,8 @@ def as_mask(mask: Pixels | Image.Image, height: int, width: int, name: str) -> F
         )
     color = from_labels(pixels[..., : 3 if channels > 2 else 1])
     # Each pass over a large mask takes a noticeable time, and a mean of one channel takes two.
-    values = color.mean(axis=2, dtype=np.float32) if channels > 2 else color[..., 0].astype("f4")
-    values /= np.float32(white_level(pixels))
+    levels = color.mean(axis=2, dtype=np.float32) if channels > 2 else color[..., 0]
+    values = np.divide(levels, white_level(pixels), dtype=np.float32)
     if channels in (2, 4):
         values *= pixels[..., -1].astype(np.float32) / np.float32(white_level(pixels))
     if values.shape != (height, width):

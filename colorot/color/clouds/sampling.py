@@ -4,7 +4,7 @@ import numpy as np
 
 from colorot.arrays import Floats, Floats32, Indices, Pixels
 from colorot.checks import ArgumentError
-from colorot.color.pixels import weight_at
+from colorot.color.pixels import row_weights
 from colorot.native import compiled
 from colorot.native.lanes import white_level
 from colorot.ot.kdtree import kd_order
@@ -89,12 +89,12 @@ def _place_by_weight(pixels: Pixels, mask: Floats32, shares: Floats, places: Ind
     height, width, _ = pixels.shape
     total = 0.0
     for row in range(height):
-        for column in range(width):
-            total += weight_at(pixels, mask, row, column)
+        for weight in row_weights(pixels, mask, row):
+            total += weight
     found, cumulative = 0, 0.0
     for row in range(height):
-        for column in range(width):
-            cumulative += weight_at(pixels, mask, row, column)
+        for column, weight in enumerate(row_weights(pixels, mask, row)):
+            cumulative += weight
             while found < len(shares) and cumulative > 0 and shares[found] * total <= cumulative:
                 places[found] = row * width + column
                 found += 1

@@ -6,7 +6,7 @@ import numpy as np
 
 from colorot.arrays import Floats32, Pixels
 from colorot.color.cells import cell_size, cell_sums
-from colorot.color.pixels import weight_at
+from colorot.color.pixels import row_weights
 from colorot.color.rendering.lightness import Space, restore
 from colorot.color.rendering.noise import Noise, fill_denoised, is_flat_art, measure_noise
 from colorot.color.rendering.unmixing import Matte, Unmixer
@@ -130,8 +130,8 @@ def _write(pixels: Pixels, mask: Floats32, colors: Floats32, result: Pixels) -> 
             put(result, 3 * k + 2, _level(item(colors, 2 * length + k), white, half))
         return
     for row in range(height):
-        for column in range(width):
-            if weight_at(pixels, mask, row, column) > 0:
+        for column, weight in enumerate(row_weights(pixels, mask, row)):
+            if weight > 0:
                 for channel in range(3):
                     color = colors[channel, row * width + column]
                     result[row, column, channel] = _level(color, white, half)
