@@ -103,8 +103,7 @@ def recolor(
         partial(prepare, transform, asked, image, find_skin or partial(skin_in, image, mask)),
         partial(noise_limit, transform.color_map, inner, weights, controls.smooth),
     )
-    sets_every_value = not weights.size and inner.shape == (*pixels.shape[:2], 3)
-    result = np.empty_like(pixels) if sets_every_value else pixels.copy()
+    result = np.empty_like(pixels) if inner.shape == pixels.shape else pixels.copy()
     changed = np.ascontiguousarray(result[content])
     render(prepared, inner, weights, changed, noise)
     result[content] = changed

@@ -53,8 +53,8 @@ def render(
     result: Pixels,
     limit: NoiseLimit | None = None,
 ) -> None:
-    """Write the mapped pixels into `result`. Its alpha and what is masked out stay unchanged."""
-    (height, width, _), controls = pixels.shape, prepared.controls
+    """Write the mapped pixels into `result`. Alpha and what is masked out are copied."""
+    (height, width, channels), controls = pixels.shape, prepared.controls
     strength, smooth = min(float(controls.strength), 1), float(controls.smooth)
     keeps = float(controls.keep_lightness), float(controls.keep_color)
     tables = [
@@ -71,6 +71,8 @@ def render(
         shares = unmixer.allocate_parts(rows * width) if unmixer else EVERY_COLOR[None]
         for top in range(part * rows, height, parts * rows):
             band = slice(top, top + rows)
+            if mask.size or channels == 4:
+                result[band] = pixels[band]
             if mask.size and not mask[band].max():
                 continue
             before, bases, after = scratch[: 9 * len(pixels[band]) * width].reshape(3, 3, -1)
