@@ -45,6 +45,7 @@ def test_a_pin_is_set_changed_removed_and_undone(page, tmp_path, monkeypatch):
     add(page, as_file("flag.png", FLAG), as_file("lawn.png", lawn))
     solved(page, "flag.png --target lawn.png")
     plain, solves = shown(page), page.evaluate("document.querySelector('#convergence').innerHTML")
+    expect(page.locator(".tag.right")).to_have_text("After")
     open_corrections(page)
     tap(page, 0.2, 0.3)
     solved(page, "--pin")
@@ -70,6 +71,7 @@ def test_a_pin_is_set_changed_removed_and_undone(page, tmp_path, monkeypatch):
     solved(page, "=#ffd700")
     type_in(page, "exposure", "-0,5")
     solved(page, "--exposure -0.5")
+    expect(page.locator(".tag.right")).to_have_text("After, corrected by 1 slider and 1 pin")
     assert page.evaluate("document.querySelector('#convergence').innerHTML") == solves
 
     monkeypatch.chdir(tmp_path)

@@ -1,7 +1,7 @@
 // The card of the corrections, which a shoot shares unless a photo has its own.
 
 import { changeSettings, defaults } from "./controls.js";
-import { find } from "./dom.js";
+import { find, setText } from "./dom.js";
 import { correctionsOf, isPapersPicture, isShoot } from "./recipe.js";
 import { photoIn, state, update, watch } from "./state.js";
 
@@ -10,8 +10,20 @@ import { photoIn, state, update, watch } from "./state.js";
 const photoId = () => photoIn("source")?.id ?? "";
 const hasOwn = () => photoId() in state.corrections;
 export const correctionsOnView = () => correctionsOf(photoIn("source"));
-const isCorrected = () =>
-  Object.entries(correctionsOnView()).some(([id, value]) => String(value) !== String(defaults[id]));
+
+/** Such as "2 sliders and 1 pin". It is empty if the picture on view is not corrected. */
+function correctionsInWords() {
+  if (isPapersPicture()) return "";
+  const { pins, ...sliders } = correctionsOnView();
+  const counts = {
+    slider: Object.keys(sliders).filter((id) => Number(sliders[id]) !== defaults[id]).length,
+    pin: /** @type {string[]} */ (pins).length,
+  };
+  return Object.entries(counts)
+    .filter(([, count]) => count)
+    .map(([kind, count]) => `${count} ${kind}${count > 1 ? "s" : ""}`)
+    .join(" and ");
+}
 
 /** @param {Settings} changes */
 export function changeCorrections(changes) {
@@ -48,13 +60,16 @@ export function mountCorrecting() {
     );
   own.onchange = () => setOwn(own.checked ? correctionsOnView() : null);
   watch(
-    () => [state.isCorrecting, isPapersPicture(), isCorrected(), isShoot(), hasOwn()],
+    () => [state.isCorrecting, isPapersPicture(), correctionsInWords(), isShoot(), hasOwn()],
     () => {
       card.hidden = !state.isCorrecting || isPapersPicture();
       opener.ariaExpanded = String(!card.hidden);
-      opener.classList.toggle("on", isCorrected());
-      opener.ariaDescription = isCorrected() ? "Corrections are in use" : null;
-      reset.ariaDisabled = String(!isCorrected());
+      const inUse = correctionsInWords();
+      // Corrections stay on for the next photo or look, where they could be blamed on the match.
+      setText(find("#result .tag.right"), inUse ? `After, corrected by ${inUse}` : "After");
+      opener.classList.toggle("on", Boolean(inUse));
+      opener.ariaDescription = inUse ? `In use: ${inUse}` : null;
+      reset.ariaDisabled = String(!inUse);
       own.parentElement.hidden = !isShoot() && !hasOwn();
       own.checked = hasOwn();
     },
