@@ -52,8 +52,9 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     ):
         add_flags(commands.add_parser(name, help=summary, description=summary, allow_abbrev=False))
     arguments = parser.parse_args(list(sys.argv[1:] if argv is None else argv) or ["serve"])
-    if arguments.command == "transfer" and arguments.output is None and arguments.lut is None:
-        commands.choices["transfer"].error("this is required: -o/--output, unless --lut is given")
+    if "output" in arguments and arguments.output is None and arguments.lut is None:
+        problem = "this is required: -o/--output, unless --lut is given"
+        commands.choices[arguments.command].error(problem)
     if arguments.command == "transfer":
         arguments.names_match, arguments.match = bool(arguments.match), arguments.match or DEFAULT
     return arguments
@@ -99,19 +100,7 @@ def _transfer(parser: argparse.ArgumentParser) -> None:
         choices=MATCHES,
         help="; ".join(f"{k}: {v.hint}" for k, v in MATCHES.items()) + f" (default: {DEFAULT})",
     )
-    _output(parser, required=False)
-    add(
-        "--lut",
-        metavar="FILE",
-        help="save the look: whole as .colorot, or as a table in .cube, a Lightroom .xmp or a Hald"
-        " .png; -o is then optional",
-    )
-    add(
-        "--lut-size",
-        type=int,
-        metavar="N",
-        help="its nodes an axis (default: 33; .xmp: 32; Hald: 64)",
-    )
+    _output(parser)
     add("--source-mask", metavar="FILE", help="white where your photo is matched and changed")
     add("--target-mask", metavar="FILE", help="white where colors are taken from")
     add = parser.add_argument_group("solver").add_argument
@@ -166,17 +155,28 @@ def _apply(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--mask", metavar="FILE", help="white where the photos change")
     defaults = "A .colorot look brings its own defaults. For a table, --smooth defaults to 0."
-    _output(parser, required=True, defaults=defaults)
+    _output(parser, defaults)
 
 
-def _output(parser: argparse.ArgumentParser, required: bool, defaults: str | None = None) -> None:
+def _output(parser: argparse.ArgumentParser, defaults: str | None = None) -> None:
     add = parser.add_argument
     add(
         "-o",
         "--output",
-        required=required,
         metavar="OUT",
         help="a file for one input (its extension chooses the format), a folder for several",
+    )
+    add(
+        "--lut",
+        metavar="FILE",
+        help="save the look: whole as .colorot, or as a table in .cube, a Lightroom .xmp or a Hald"
+        " .png; -o is then optional",
+    )
+    add(
+        "--lut-size",
+        type=int,
+        metavar="N",
+        help="its nodes an axis (default: 33; .xmp: 32; Hald: 64)",
     )
     add(
         "--format",

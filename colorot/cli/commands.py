@@ -8,10 +8,11 @@ from colorot.cli.batch import Batch
 from colorot.cli.check import check
 from colorot.cli.flags import controls_from, naming_flags, refuse_for_clips, saving_from
 from colorot.cli.jobs import Job, job_for
+from colorot.cli.lut import check_lut, report_lut
 from colorot.cli.progress import OnProgress, warn
 from colorot.cli.transfer import Transfer
 from colorot.files.pictures.masks import read_mask
-from colorot.look import load_look
+from colorot.look import file_ready, load_look
 from colorot.media import open_media
 from colorot.native import one_blas_thread
 from colorot.native.jit import on_first_compile
@@ -35,6 +36,7 @@ def apply(arguments: Namespace, controls: Controls) -> int:
     read = [arguments.look, arguments.mask]
     batch = Batch.plan(arguments.inputs, arguments.output, read, arguments.force, arguments.format)
     refuse_for_clips(batch.sources, {"--mask": arguments.mask})
+    check_lut(arguments, batch)
     mask = None if arguments.mask is None else read_mask(arguments.mask)
     if look.match is None:  # a table, which other programs apply as a plain look-up
         refuse_for_clips(batch.sources, {"--smooth": controls.given.get("smooth")})
@@ -54,7 +56,13 @@ def apply(arguments: Namespace, controls: Controls) -> int:
 
         return job_for(source, work)
 
-    return batch.run(start_job)
+    status = batch.run(start_job)
+    if (lut := arguments.lut) is not None and status == 0:
+        first = open_media(batch.sources[0], mask)
+        ready = file_ready(look, first.picture, first.mask, lut)
+        notes = first.save_look(ready, lut, arguments.lut_size, arguments.force)
+        report_lut(lut, notes, mask is not None)
+    return status
 
 
 def _explain_the_wait() -> None:

@@ -13,12 +13,11 @@ from colorot.checks import ArgumentError
 from colorot.cli.batch import Batch
 from colorot.cli.flags import naming_flags, refuse_for_clips, saving_from
 from colorot.cli.jobs import Job, job_for, photo_bytes
+from colorot.cli.lut import check_lut, report_lut
 from colorot.cli.progress import OnProgress, Progress, warn
 from colorot.cli.sequences import FrameLooks, frames_from, sequences_among
 from colorot.files.clips.formats import container_of
-from colorot.files.errors import FileError, message, one_line
-from colorot.files.luts import table_size
-from colorot.files.paths import by_stem, check_output
+from colorot.files.paths import by_stem
 from colorot.files.pictures.masks import read_mask
 from colorot.look import Look, file_ready
 from colorot.matches import MATCHES, check_match
@@ -33,7 +32,6 @@ from colorot.swatches import from_text
 from colorot.vision.model import loader
 
 _SOLVER_FLAGS = ("cost", "gamma_f", "q", "p", "backend")
-_MASKED = "a look holds no mask, and this one can turn all but the selected part garish"
 # With --together, photos up to this many bytes stay in memory between the fit and their recoloring.
 # The rest are read twice.
 HELD_BYTES = 2**29
@@ -65,7 +63,7 @@ class Transfer:
             self._batch = self._batch.in_order_of(chain(*self._sequences))
         self._saving = saving_from(arguments, self._batch.sources)
         self._check_flags()
-        self._check_lut()
+        check_lut(arguments, self._batch)
         self._source_mask, self._target_mask = (
             None if path is None else read_mask(path) for path in masks
         )
@@ -94,10 +92,8 @@ class Transfer:
             self._frame_looks |= dict.fromkeys(paths, self._follow(paths))
         status = self._batch.run(self._start_job)
         if self._save_look is not None and (status == 0 or self._shared):
-            warn(self._save_look(arguments.lut, arguments.lut_size, arguments.force))
-            if self._source_mask is not None:
-                warn([message(arguments.lut, _MASKED)])
-            print(one_line(arguments.lut))
+            notes = self._save_look(arguments.lut, arguments.lut_size, arguments.force)
+            report_lut(arguments.lut, notes, self._source_mask is not None)
         return status
 
     def _common_target(self) -> Summary:
@@ -248,19 +244,7 @@ class Transfer:
         check_match(arguments.match, bool(self._swatches), is_pooled)
         if self._swatches and arguments.target_mask:
             raise ValueError("--target-mask needs a --target, not a --palette")
-
-    def _check_lut(self) -> None:
-        path, batch = self._arguments.lut, self._batch
-        if path is None:
-            if self._arguments.lut_size is not None:
-                raise ValueError("--lut-size needs --lut")
-            return
-        if len(batch.sources) > 1 and not self._arguments.together:
+        if arguments.lut and len(sources) > 1 and not arguments.together:
             raise ValueError(
                 "--lut needs one source, since each gets its own match; or add --together"
             )
-        table_size(path, self._arguments.lut_size, "lut_size")
-        check_output(path, inputs=batch.protected, force=batch.force, kind="look")
-        taken = {str(output.resolve()).casefold() for _, output in batch.outputs if output}
-        if str(Path(path).resolve()).casefold() in taken:
-            raise FileError(message(path, "the look and the picture cannot be the same file"))

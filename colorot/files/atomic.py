@@ -8,7 +8,7 @@ from pathlib import Path
 
 from colorot.files.errors import StrPath, UnusableError
 
-_EXISTS = "the file already exists; use --force to replace it"
+_EXISTS = "the file already exists; use --force to replace it (in Python, force=True)"
 
 
 def check_replaceable(path: StrPath, force: bool) -> None:

@@ -220,7 +220,8 @@ def test_permissions_are_those_of_any_new_file(tmp_path):
 @pytest.mark.parametrize(
     ("name", "options", "cause"),
     [
-        ("new.cube", {"force": True}, "unknown output format"),
+        ("new.xyz", {"force": True}, "unknown output format"),
+        ("new.cube", {"force": True}, "for a look, not a picture"),
         ("new.jpg", {"force": True, "kind": "look"}, "unknown format for a look"),
         ("nowhere/new.png", {"force": True}, "folder does not exist"),
         ("folder.png", {"force": True}, "is a folder"),

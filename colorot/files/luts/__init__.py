@@ -56,7 +56,8 @@ def read_table(path: StrPath, *, name: str | None = None) -> Table:
             return decode_cube(file)
         if picture_format.name == "PNG":
             return decode_hald(file)
-        raise UnusableError(f"this is a {picture_format.name} picture, not a .cube or a Hald PNG")
+        looks = "a .colorot, .cube or .xmp file, or a Hald PNG"
+        raise UnusableError(f"this is a {picture_format.name} picture, not a look ({looks})")
 
 
 def write_table(

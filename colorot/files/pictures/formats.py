@@ -48,6 +48,7 @@ RAW_SUFFIXES = frozenset(
     | {".mef", ".mos", ".mrw", ".nef", ".nrw", ".orf", ".pef", ".raf", ".rw2", ".rwl", ".sr2"}
     | {".srf", ".srw", ".x3f"}
 )
+_LOOK_SUFFIXES = (".colorot", ".cube")
 _CLIP_SUFFIXES = (".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".mxf", ".ts", ".mts", ".m2ts")
 _RAW_SIGNATURE = (
     rb"II\*\0.{4}CR\x02|.{4}ftypcrx |II.{4}HEAPCCDR|FUJIFILMCCD-RAW|IIR[OS]|MMOR|IIU\0|FOVb|\0MRM"
@@ -80,6 +81,8 @@ def identify(head: bytes, suffix: str) -> str:
         return RAW
     if found is None and suffix.lower() in _CLIP_SUFFIXES:
         raise UnusableError("this is not a picture; if it is a clip, its start is damaged")
+    if found is None and suffix.lower() in _LOOK_SUFFIXES:
+        raise UnusableError("this is a saved look, not a picture; use it with colorot apply")
     if found is None:
         raise UnusableError(f"not a picture in a known format ({', '.join(FORMATS)}, camera RAW)")
     return found.name
@@ -87,6 +90,8 @@ def identify(head: bytes, suffix: str) -> str:
 
 def output_format(path: StrPath) -> Format:
     found = BY_SUFFIX.get(Path(path).suffix.lower())
+    if Path(path).suffix.lower() in _LOOK_SUFFIXES:
+        raise UnusableError("this name is for a look, not a picture; save the look with --lut")
     if found is None:
         choices = ", ".join(known.suffixes[0] for known in FORMATS.values())
         is_raw = Path(path).suffix.lower() in RAW_SUFFIXES
