@@ -224,6 +224,10 @@ def test_a_drop_lands_where_the_page_says_and_names_what_it_leaves_out(page, tmp
     clear_work(page)
     drag_files(page, ".stage", c, d)
     expect(page.locator(".picker .name")).to_have_text(["c.png", "d.png"])
+    page.click("#source .remove")
+    # The sign hides the empty page's hint, so this drop falls on another element than the drag.
+    drag_files(page, "#result .hint .add", a)
+    expect(page.locator(".picker .name")).to_have_text(["a.png", "d.png"])
 
 
 def test_a_slip_bad_files_and_a_look_at_the_references_mask_change_nothing(page):

@@ -20,8 +20,8 @@ export function mountDropping() {
   // A browser offers a dragged thumbnail as a file, which would replace the photo that it shows.
   document.ondragstart = ({ target }) => !(target instanceof HTMLImageElement);
   // Drops are taken on the whole page. Otherwise a drop beside a card would make the browser leave
-  // the page and open the file.
-  document.ondragover = (/** @type {any} */ event) => {
+  // the page and open the file. It also refuses a drop on an element whose dragenter was ignored.
+  document.ondragenter = document.ondragover = (/** @type {any} */ event) => {
     event.preventDefault();
     if (event.dataTransfer.types.includes("Files")) showPlace(placeOf(event));
   };
