@@ -33,7 +33,7 @@ def main() -> None:
 
 
 def _show_auto() -> None:
-    photo, target = data.stereo_motorcycle()[0], data.rocket()
+    photo, target = data.rocket(), data.coffee()
     result = colorot.transfer(photo, target, match="auto")
     row = {"Your photo": photo, "Reference": target, "Result of Auto": result}
     save_sheet([row], ASSETS / "before-after.jpg")

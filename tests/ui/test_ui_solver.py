@@ -70,9 +70,7 @@ def test_the_gap_time_and_passes_are_those_of_the_library_beside_the_run_before(
     assert [step[1:] for step in steps] == [[each.passes, each.error] for each in expected.trace]
     assert seconds == pytest.approx(run["seconds"], rel=0.05)
     assert 0 < steps[-1][0] < run["seconds"]
-    expect(page.locator("#runs .which")).to_have_text(
-        "One solve, on 4,096 points. It ran on the CPU."
-    )
+    expect(page.locator("#runs .which")).to_have_text("One solve, of 4,096 points on the CPU.")
 
 
 def test_runs_share_one_true_axis_and_a_dot_brings_back_its_settings(page, photos):

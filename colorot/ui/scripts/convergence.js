@@ -128,11 +128,10 @@ function whichSolve({ number, solves, points, settings, status, gamma, place }) 
   if (!status) return state.result.isRunning ? `Solve ${number} is under way.` : "";
   const which = solves > 1 ? `Solve ${number} of the ${solves} in this match` : "One solve";
   return [
-    `${which}, on ${whole(points)} points.`,
+    `${which}, of ${whole(points)} points on ${place}.`,
     ...(solves > 1 ? ["Time and passes add up all of them."] : []),
     ...(points < settings.points ? [`This match needs fewer than ${whole(settings.points)}.`] : []),
     ...(status === "converged" ? [] : [`It stopped at γ = ${whole(gamma)} (${status}).`]),
-    `It ran on ${place}.`,
   ].join(" ");
 }
 
