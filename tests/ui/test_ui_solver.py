@@ -122,7 +122,7 @@ def test_the_papers_picture_is_the_barycentric_map_whatever_else_is_set(page, ph
     choose_match(page, "grade")
     slide(page, "strength", 0.5)
     solved(page, "--strength 0.5")
-    expect(page.locator("#runs .which")).to_contain_text("on 256 points. This match needs fewer")
+    expect(page.locator("#runs .which")).to_contain_text("256 points on the CPU. This match")
     page.click("#paper")
     solved(page, ".cube --smooth 0")
     for hidden in "#matches", "#adjust":
