@@ -50,7 +50,7 @@ class TestFolders(InPhotoFolder):
             ("source.png --format png -o . --force", "source.png: the output is also an input"),
             ("headless.mp4 -o out.mp4", "headless.mp4: this is not a picture; if it is a clip"),
             ("headless.mp4 -o out.mp4 --follow", "headless.mp4: this is not a picture"),
-            ("same.cube -o out.mp4", "same.cube: not a picture in a known format"),
+            ("same.cube -o out.mp4", "same.cube: this is a saved look, not a picture"),
         ],
     )
     def test_a_refusal_names_what_is_at_fault(self, line, start):
