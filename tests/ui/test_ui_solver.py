@@ -154,7 +154,8 @@ def test_the_picture_and_the_cloud_follow_the_stages_of_a_long_solve(page, photo
     page.evaluate(f"window.washedOut = {cloud}")
     slide(page, "p", 2)
     slide(page, "gamma", 20)
-    expect(status(page)).to_contain_text("The picture shows γ = ")
+    # Under γ = 100, a stage's picture is still washed out.
+    expect(status(page)).to_contain_text(re.compile(r"The picture shows γ = [\d,]{3}"))
     assert shown(page).std(axis=(0, 1)).min() > 10
     page.wait_for_function(f"{cloud} !== washedOut")
     expect(page.locator("#actions")).to_have_attribute("aria-busy", "true")
