@@ -174,3 +174,14 @@ def test_a_photo_with_no_gray_gives_one_grade_however_it_was_saved(tint):
     as_target = [transfer(NIGHT[::2, ::2], each, match="grade") for each in copies]
     for first, *others in as_source, as_target:
         assert max(delta_e(first, other) for other in others) < 2
+
+
+@pytest.mark.model
+@pytest.mark.parametrize("power", [2.2, 0.5], ids=["darker", "lighter"])
+def test_other_surroundings_in_a_shoot_leave_a_face_about_as_light(power):
+    person, cheeks = data.astronaut() / 255, np.s_[118:130, 197:253]
+    y, x = np.ogrid[:512, :512]
+    target = np.where(np.hypot(y - 115, x - 225)[..., None] < 70, person, person**power)
+    result = transfer((person * (0.9, 1, 1.1)).clip(0, 1), target[:, ::-1], match="grade")
+    lightness, wanted = (color.rgb2lab(each[cheeks])[..., 0].mean() for each in (result, person))
+    assert lightness == pytest.approx(wanted, abs=5)

@@ -103,14 +103,40 @@ class GradeMatch(Match):
         return toning_weight(x, y) if self.target.pictures else monochrome_weight(x, y)
 
     def _corrected(self, correction: Floats, solution: Solution) -> Look:
-        nodes, share = to_lab(node_colors(SIZE)), max(self.relatedness, LEAST_REFINEMENT)
-        outputs = self.first_grade(nodes) + share * np.einsum("nk,kc->nc", terms(nodes), correction)
+        def refined(lab: Floats) -> Floats:
+            share = max(self.relatedness, LEAST_REFINEMENT)
+            moves = np.einsum("nk,kc->nc", terms(lab), correction)
+            return np.asarray(self.first_grade(lab) + share * moves)
+
+        outputs = refined(to_lab(node_colors(SIZE)))
+        if self.relatedness and _shows_faces(self.source) and _shows_faces(self.target):
+            faces, wanted = to_lab(self.source.faces), to_lab(self.target.faces)
+            mend = _overshoot(outputs[:, 0], faces[:, 0], refined(faces)[:, 0], wanted[:, 0])
+            outputs[:, 0] -= self.relatedness * mend
         x, y = self.clouds
         colors = with_own_colors(from_lab(outputs), self.balance, x, y)
         table = as_table(apply_toning(colors, x, y, self.toning(x, y)))
         is_mild = contrast_ratio(x, look_up(table, x).astype(np.float64)) < MILD_CONTRAST
         color_map = ColorMap.of(table, ANY_GRAIN if is_mild else self.target.grain)
         return self.make_look(color_map, solution, "copied the reference's tone and color balance")
+
+
+def _shows_faces(summary: Summary) -> bool:
+    """Of one whole photo. A mask may leave its faces out, and a set's are not always sought."""
+    is_whole_photo = isinstance(summary, PictureSummary) and summary.unmasked is None
+    return is_whole_photo and len(summary.faces) > 0
+
+
+def _overshoot(lightness: Floats, before: Floats, after: Floats, wanted: Floats) -> Floats:
+    """What to take off each graded lightness, so that faces end between their own and the target's.
+
+    Two photos of a shoot show other amounts of dark clothes and bright sky, which the statistics
+    take for a change of exposure. Their faces tell better. Black and white stay as they are graded.
+    """
+    ends = np.median(before), np.median(wanted)
+    reached = np.median(after)
+    excess = reached - np.clip(reached, min(ends), max(ends))
+    return np.asarray(np.interp(lightness, (0, reached, 100), (0, excess, 0)))
 
 
 def _strengths(relatedness: float) -> Strengths:
