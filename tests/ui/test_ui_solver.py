@@ -166,7 +166,8 @@ def test_at_a_small_q_no_label_overprints_and_a_stage_tells_its_numbers(visit, d
     page = visit(desktop.url, *size)
     solved(page)
     set_and_solve(page, "q", 1.1, "--q 1.1")
-    assert page.locator("#convergence text.gamma").count() >= 2
+    page.click("#convergence .unit")  # in seconds, the labels' room depends on the load
+    expect(page.locator("#convergence text.gamma").nth(1)).to_be_attached()
     labels = page.evaluate(ON_SCREEN, "#runs text")
     for k, one in enumerate(labels):
         assert 0 <= one["left"] < one["right"] <= size[0]
