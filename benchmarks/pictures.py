@@ -4,6 +4,7 @@ import math
 import subprocess
 import sys
 from functools import partial
+from itertools import count
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -51,10 +52,12 @@ def _library(source: Rgb, target: Rgb, rounds: int) -> None:
         peer="color-matcher, MKL",
     )
     pins = [("#4a7d2c", "#7d8a2e"), ("#c0392b", None)]
-    correct = partial(look.adjusted, exposure=0.5, shadows=0.3, warmth=0.2, pins=pins)
-    corrected = correct()
+    correct = partial(look.adjusted, shadows=0.3, warmth=0.2, pins=pins)
+    corrected = correct(exposure=0.5)
+    # A corrected table is cached by its settings, so a first time needs settings of its own.
+    exposures = count(0.501, 0.001)
     applies = {
-        "the first time": lambda: correct().apply(source),
+        "the first time": lambda: correct(exposure=next(exposures)).apply(source),
         "again, with its table kept": lambda: corrected.apply(source),
     }
     plain, *others = take_turns((lambda: look.apply(source), *applies.values()), 3 * rounds)
