@@ -122,7 +122,9 @@ def test_the_papers_picture_is_the_barycentric_map_whatever_else_is_set(page, ph
     choose_match(page, "grade")
     slide(page, "strength", 0.5)
     solved(page, "--strength 0.5")
-    expect(page.locator("#runs .which")).to_contain_text("256 points on the CPU. This match")
+    expect(page.locator("#runs .which")).to_contain_text(
+        "of 256 points on the CPU. This match needs fewer"
+    )
     page.click("#paper")
     solved(page, ".cube --smooth 0")
     for hidden in "#matches", "#adjust":
